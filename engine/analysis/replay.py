@@ -1,0 +1,227 @@
+"""Running one iteration again, to see every group and every minute of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, starts
+from ..errors import InputError, listing
+from ..evacuation.kernel.records import MOVING, NONE, SAFE, SWEPT, TRAPPED
+from ..evacuation.kernel.runtime import Run
+from ..evacuation.trips import Travellers
+from ..geo import Points
+from ..monitor import Monitor
+from ..roads.network import Network
+from ..sampling.luck import Luck
+from ..simulation.alternative import alternative_of
+from ..simulation.iteration import Iteration, run_iteration
+from ..simulation.model import Model
+from ..simulation.results import Results
+from ..simulation.tallies import summarise
+from .tables import Columns
+
+KINDS = np.array(["car", "SUV or truck", "on foot"])
+_MOST_ROWS = 5_000_000
+
+
+class Frame(NamedTuple):
+    minute: float
+    agent: Array
+    """Those on a road, moving or caught."""
+    records: Array
+    vehicles: Array
+    """On each link."""
+
+
+@dataclass
+class _Camera:
+    step_s: float
+    every_s: float
+    until_s: float | None
+    flood_ends_s: float
+    monitor: Monitor
+    frames: list[Frame] = field(default_factory=list)
+
+    def __call__(self, run: Run) -> None:
+        self.frames, rows = [], 0
+        departures = run.read("agents")["clock"]
+        if not len(departures):
+            return
+        # By default: to the end of the flood, or for the first two hours if the flood is over by then.
+        last = max(self.flood_ends_s, departures[0] + 7200) if self.until_s is None else self.until_s
+        steps = max(round(self.every_s / self.step_s), 1)
+        frame = int(departures[0] // (steps * self.step_s))
+        while (time := frame * steps * self.step_s) <= last:
+            finished = run.until(time, self.monitor)
+            agents = run.read("agents")
+            shown = np.flatnonzero(np.isin(agents["status"], (MOVING, SWEPT, TRAPPED)))
+            self.frames.append(
+                Frame(time / 60, shown, agents[shown], run.read("links")["vehicles"].astype(np.float32))
+            )
+            rows += len(shown) + len(self.frames[-1].vehicles) // 50
+            if rows > _MOST_ROWS:
+                raise InputError(
+                    "The replay would be too large. Give a longer INTERVAL or an earlier END_TIME."
+                )
+            if finished and time >= self.flood_ends_s:
+                return
+            frame += 1
+
+
+@dataclass(frozen=True)
+class Replay:
+    model: Model
+    iteration: Iteration
+    frames: list[Frame]
+    frame_min: float
+    totals: dict[str, float]
+
+
+def replay(
+    results: Results,
+    hour: float | None,
+    number: int,
+    every_min: float,
+    until_min: float | None,
+    monitor: Monitor,
+) -> Replay:
+    stored = [each for each in results.hours if hour is None or each.hour == hour]
+    if not stored:
+        raise InputError(
+            f"The run has no hour {hour:g}. It has: {listing(f'{each.hour:g}' for each in results.hours)}."
+        )
+    if not 1 <= number <= results.iterations:
+        raise InputError(f"The run has no iteration {number}. Its iterations are 1 to {results.iterations}.")
+    model = Model(results.study, alternative_of(results.alternative), monitor)
+    ways, step_s = results.study.ways, model.alternative.evacuation.time_step_s
+    flood_ends_s = float(ways.water.time_min.max(initial=0)) * 60 if ways else 0.0
+    camera = _Camera(
+        step_s, every_min * 60, None if until_min is None else until_min * 60, flood_ends_s, monitor
+    )
+    iteration = run_iteration(model, stored[0].hour, Luck(results.seed, number), camera)
+    totals = summarise(model, iteration).totals
+    # Damage is a sum of floats, whose last digits depend on the machine's libraries.
+    if not np.allclose(totals, stored[0].totals[number - 1], rtol=1e-9, atol=1e-9):
+        raise InputError(
+            f"Iteration {number} does not come out as it did under {results.software}, so it cannot be replayed "
+            "exactly. Run the simulation again with this version."
+        )
+    frame_min = max(round(every_min * 60 / step_s), 1) * step_s / 60
+    return Replay(model, iteration, camera.frames, frame_min, dict(zip(stored[0].total_names, totals)))
+
+
+def group_columns(replayed: Replay) -> Columns:
+    study, iteration = replayed.model.study, replayed.iteration
+    groups, evacuation, caught = iteration.groups, iteration.evacuation, iteration.caught
+    size = len(groups.people)
+    deaths = np.zeros(size, np.int64)
+    deaths[iteration.indoors.group], deaths[caught.group] = iteration.indoors.count, caught.deaths
+    outcome = np.where(evacuation.left_min < np.inf, "cleared", "stayed").astype(object)
+    detail = np.where(iteration.response.ready_min < np.inf, "water came first", "never left").astype(object)
+    detail[replayed.model.doorsteps.deadline_min[groups.structure] == -np.inf] = "told to stay"
+    detail[outcome == "cleared"] = ""
+    detail[evacuation.no_route] = "no route"
+    ended_min = evacuation.safe_min.copy()
+    mode, destination, route = (np.full(size, "", object) for _ in range(3))
+    if evacuation.travellers and study.ways:
+        group, kind, (agents, _, _) = evacuation.travellers
+        network, status = study.ways.network, agents["status"]
+        mode[group] = KINDS[kind]
+        destination[group] = np.where(status == SAFE, network.destinations.names[agents["destination"]], "")
+        reasons = {SAFE: "", SWEPT: "lost stability", TRAPPED: "no way on"}
+        detail[group] = [reasons.get(each, "could not join the road") for each in status.tolist()]
+        detail[caught.group[detail[caught.group] == ""]] = "refuge overtopped"
+        outcome[caught.group] = "caught"
+        ended_min[group] = np.where(agents["left"] < np.inf, agents["clock"] / 60, np.inf)
+        for index, marks in zip(group, _trails(evacuation.travellers)):
+            roads = network.pieces.road[marks["link"] >> 1]
+            route[index] = " > ".join(network.roads.ids[roads[np.diff(roads, prepend=NONE) != 0]])
+    return {
+        "group": np.arange(size) + 1,
+        "struct_id": study.structures.ids[groups.structure],
+        "people": groups.people,
+        "mode": mode.astype(str),
+        "alert_min": iteration.response.alerted_min,
+        "ready_min": iteration.response.ready_min,
+        "left_min": evacuation.left_min,
+        "end_min": ended_min,
+        "outcome": outcome.astype(str),
+        "detail": detail.astype(str),
+        "dest": destination.astype(str),
+        "deaths": deaths,
+        "route": route,
+    }
+
+
+def _trails(travellers: Travellers) -> list[Array]:
+    """The links that each traveller came onto, in turn."""
+    trail = travellers.journeys.trail
+    start = starts(np.bincount(trail["agent"], minlength=len(travellers.group)))
+    return np.split(trail[np.argsort(trail["agent"], kind="stable")], start[1:-1])[: len(travellers.group)]
+
+
+def _along_road(network: Network, link: Array, position_m: Array) -> tuple[Array, Array]:
+    pieces, piece = network.pieces, link >> 1
+    return pieces.road[piece], pieces.from_m[piece] + np.where(
+        link & 1, pieces.length_m[piece] - position_m, position_m
+    )
+
+
+def route_lines(replayed: Replay) -> dict[int, Array]:
+    """The way that each group went, as vertices in the roads' CRS."""
+    travellers, ways = replayed.iteration.evacuation.travellers, replayed.model.study.ways
+    if travellers is None or ways is None:
+        return {}
+    network, lines = ways.network, {}
+    for group, agent, marks in zip(travellers.group, travellers.journeys.agents, _trails(travellers)):
+        if len(marks):
+            link = marks["link"]
+            # A link is left at its end, unless the next mark is a turn on the spot.
+            turned = np.append(np.where(link[1:] == link[:-1] ^ 1, marks["position"][1:], 0), 0)
+            left_m = network.pieces.length_m[link >> 1] - turned
+            left_m[-1] = agent["position"]
+            road, from_m = _along_road(network, link, marks["position"])
+            stretches = zip(road, from_m, _along_road(network, link, left_m)[1])
+            lines[int(group)] = np.concatenate([network.roads.lines.stretch(*each) for each in stretches])
+    return lines
+
+
+def agent_frame(frame: Frame, network: Network, travellers: Travellers) -> tuple[Columns, Points]:
+    records = frame.records
+    state = np.select(
+        [records["status"] != MOVING, (records["queued_for"] != NONE) | (records["jammed"] == 1)],
+        ["caught", "in a jam"],
+        "moving",
+    )
+    columns = {
+        "group": travellers.group[frame.agent] + 1,
+        "minute": np.full(len(records), frame.minute),
+        "people": records["people"],
+        "mode": KINDS[travellers.kind[frame.agent]],
+        "state": state,
+    }
+    return columns, network.roads.lines.at(*_along_road(network, records["link"], records["position"]))
+
+
+def road_frame(replayed: Replay, frame: Frame, network: Network) -> tuple[Columns, Array]:
+    """The pieces of road that hold water or vehicles. Congestion is that of the fuller direction."""
+    study, pieces = replayed.model.study, network.pieces
+    depth_m = study.ways.water.depth_at(frame.minute) if study.ways else np.zeros(len(pieces))
+    vehicles = frame.vehicles[: 2 * len(pieces)].reshape(-1, 2)
+    shown = np.flatnonzero((depth_m > 0) | vehicles.any(axis=1))
+    cfcc, congestion = network.roads.cfcc[pieces.road[shown]], np.zeros(len(shown))
+    for code in np.unique(cfcc):
+        kind, which = replayed.model.alternative.road_classes[code], shown[cfcc == code]
+        density = vehicles[which].max(axis=1) / (kind.lanes * pieces.length_m[which] / 1000)
+        congestion[cfcc == code] = 1 - kind.speed_kmh(density) / kind.free_flow_kmh
+    columns = {
+        "road_id": network.roads.ids[pieces.road[shown]],
+        "minute": np.full(len(shown), frame.minute),
+        "depth_m": depth_m[shown],
+        "vehicles": vehicles[shown].sum(axis=1).astype(np.int64),
+        "congestion": congestion,
+    }
+    return columns, shown

@@ -1,0 +1,1 @@
+"""Shelter, fatalities and damage."""

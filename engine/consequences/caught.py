@@ -1,0 +1,68 @@
+"""What becomes of those caught on a road (manual 10.4.4), or in a refuge that the flood overtops."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..evacuation.kernel.records import SAFE
+from ..evacuation.trips import ON_FOOT, Evacuation
+from ..inventory.population import Groups, Headcount, People, PopulationSettings
+from ..inventory.stability import Footing
+from ..sampling.luck import Luck
+from .fatalities import FatalitySettings, Water, cannot_stand, sample_deaths
+
+
+class Caught(NamedTuple):
+    """One element for each group."""
+
+    group: Array
+    piece: Array
+    on_foot: Array
+    deaths: Array
+
+
+NOBODY = Caught(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, bool), np.zeros(0, np.int64))
+
+
+def fate_of_caught(
+    count: Headcount,
+    groups: Groups,
+    evacuation: Evacuation,
+    over_refuges: Water,
+    population: PopulationSettings,
+    human: Footing,
+    fatality: FatalitySettings,
+    luck: Luck,
+) -> Caught:
+    """`over_refuges` is the water above each destination's floor."""
+    if evacuation.travellers is None:
+        return NOBODY
+    group, kind, journeys = evacuation.travellers
+    stopped = evacuation.stopped()
+    arrived = np.flatnonzero(journeys.agents["status"] == SAFE)
+    overtopped = arrived[over_refuges.depth_m[journeys.agents["destination"][arrived]] > 0]
+    caught = np.concatenate([stopped, overtopped])
+    agents = journeys.agents[caught]
+    water = Water(agents["worst_depth"], agents["worst_velocity"], agents["worst_dv"])
+    for worst, in_refuge in zip(water, over_refuges.take(agents["destination"][len(stopped) :])):
+        worst[len(stopped) :] = in_refuge
+    on_foot = (kind[caught] == ON_FOOT) | (agents["status"] == SAFE)
+    vehicle_lost = (water.depth_m > agents["puddle"]) & (
+        (water.depth_m > agents["max_depth"])
+        | (water.velocity_ms > agents["max_velocity"])
+        | (water.dv_m2s > agents["max_dv"])
+    )
+    wet = np.flatnonzero(water.depth_m > 0)
+    unsheltered = (on_foot | vehicle_lost)[wet]
+
+    def in_high_hazard(people: People, place: Array) -> Array:
+        return unsheltered[place] & cannot_stand(people, water.take(wet[place]), human, population, luck)
+
+    group = group[caught]
+    struck = sample_deaths(count, groups, group[wet], unsheltered, in_high_hazard, fatality, luck)
+    deaths = np.zeros(len(groups.people), np.int64)
+    deaths[struck.group] = struck.count
+    return Caught(group, agents["link"] >> 1, on_foot, deaths[group])

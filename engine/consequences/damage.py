@@ -1,0 +1,83 @@
+"""Damage to structures, contents, vehicles and other property (manual 11.3.1)."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..arrays import Array
+from ..inventory.occupancy import COMPONENTS
+from ..sampling.curves import UncertainCurve
+from ..sampling.luck import Luck, keys_of
+from .buildings import Buildings, Loads
+
+_NO_DAMAGE = UncertainCurve("fixed", np.array([0.0, 1.0]), np.zeros((1, 2)))
+
+
+class _Component:
+    """One kind of value. Every occupancy type's curve is laid end to end, after a zero for the undamaged."""
+
+    def __init__(self, name: str, buildings: Buildings, value: Array) -> None:
+        self._name, self._buildings = name, buildings
+        self._value = buildings.variation(name, value)
+        self._curves = [getattr(each, f"{name}_damage_pct") or _NO_DAMAGE for each in buildings.types]
+        self._keys = keys_of(buildings.type_names)
+        self._rows = [np.flatnonzero(buildings.type_of == kind) for kind in range(len(self._curves))]
+        self._start = 2 + np.cumsum([0, *(len(curve.x) for curve in self._curves)])
+        # Nearly all curves are normal or certain, and those are sampled in one go.
+        self._normal = np.zeros((2, self._start[-1]))
+        self._type_of_ordinate = np.zeros(self._start[-1], np.int64)
+        self._others = []
+        for kind, curve in enumerate(self._curves):
+            span = slice(self._start[kind], self._start[kind + 1])
+            self._type_of_ordinate[span] = kind
+            if curve.kind in ("fixed", "normal"):
+                self._normal[: len(curve.rows), span] = curve.rows
+            else:
+                self._others.append((kind, span))
+        # A vehicle stands on the ground, whatever the height of the floor.
+        on_ground = name == "vehicle"
+        certain = buildings.certain_loads
+        depth_m = buildings.depth_m if on_ground else certain.inside.depth_m if certain else None
+        self._certain_places = None if depth_m is None else self._places(depth_m)
+
+    def _places(self, depth_m: Array) -> tuple[Array, Array]:
+        """The ordinate below each depth and the share of the way to the next. Below a curve is no damage."""
+        below, share = np.zeros(len(depth_m), np.int64), np.zeros(len(depth_m))
+        for start, curve, rows in zip(self._start, self._curves, self._rows):
+            rows = rows[depth_m[rows] >= curve.x[0] - 1e-9]
+            place = np.interp(depth_m[rows], curve.x, np.arange(len(curve.x)))
+            whole = np.minimum(place.astype(np.int64), len(curve.x) - 2)
+            below[rows], share[rows] = start + whole, place - whole
+        return below, share
+
+    def sample(self, loads: Loads, collapsed: Array, luck: Luck) -> Array:
+        u = luck.draw(f"{self._name} damage", self._keys)
+        percent = np.clip(self._normal[0] + ndtri(u)[self._type_of_ordinate] * self._normal[1], 0, 100)
+        for kind, span in self._others:
+            percent[span] = self._curves[kind].sample(u[kind])
+        below, share = self._certain_places or self._places(loads.inside.depth_m)
+        lost = (percent / 100)[below] + share * (np.diff(percent) / 100)[below]
+        if self._name != "other":
+            lost[collapsed] = 1.0
+        return lost * self._value.sample(luck)
+
+
+class Damage:
+    def __init__(self, buildings: Buildings) -> None:
+        self._structures = len(buildings.rows)
+        self._components = {
+            name: _Component(name, buildings, value)
+            for name, value in zip(COMPONENTS, buildings.structures.values)
+            if value.any()
+        }
+
+    def sample(self, loads: Loads, collapsed: Array, luck: Luck) -> tuple[Array, list[float]]:
+        """The damage to each flooded structure, and the total of each component."""
+        by_structure, totals = np.zeros(self._structures), dict.fromkeys(COMPONENTS, 0.0)
+        fallen = np.flatnonzero(collapsed)
+        for name, component in self._components.items():
+            lost = component.sample(loads, fallen, luck)
+            by_structure += lost
+            totals[name] = float(lost.sum())
+        return by_structure, list(totals.values())

@@ -1,0 +1,96 @@
+"""Who dies, given the hazard zone that each person ends in (manual chapter 9 and 11.2)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..defaults import tables
+from ..inventory.population import Groups, Headcount, People, PopulationSettings, members
+from ..inventory.stability import Footing
+from ..sampling.curves import UncertainCurve, certain_curve
+from ..sampling.luck import Luck
+from ..settings import setting
+
+_curve = certain_curve("exceedance_frequency", (0, 1), trend=-1)
+_SOURCE = "Figures published by HEC with go-consequences"
+
+
+@dataclass(frozen=True)
+class FatalitySettings:
+    high_hazard: UncertainCurve = setting(
+        tables.fatality_curve("high_hazard"),
+        _curve,
+        "A group's fatality rate once swept away or submerged",
+        _SOURCE,
+    )
+    low_hazard: UncertainCurve = setting(
+        tables.fatality_curve("low_hazard"),
+        _curve,
+        "A group's fatality rate in water that it withstands",
+        _SOURCE,
+    )
+
+    @cached_property
+    def low_hazard_harmless_from(self) -> float:
+        """The frequency beyond which the low-hazard rate is zero."""
+        return float(self.low_hazard.x[self.low_hazard.rows[0] == 0].min(initial=1.0))
+
+
+class Water(NamedTuple):
+    """The worst that some places see. The three need not come at one moment."""
+
+    depth_m: Array
+    velocity_ms: Array
+    dv_m2s: Array
+
+    def take(self, places: Array) -> Water:
+        return Water(*(each[places] for each in self))
+
+
+class Deaths(NamedTuple):
+    """The groups in which anyone died."""
+
+    group: Array
+    count: Array
+
+
+def cannot_stand(
+    people: People, water: Water, human: Footing, population: PopulationSettings, luck: Luck
+) -> Array:
+    """Manual 4.7.3: fast water overwhelms anyone; deep, slow water those who cannot swim."""
+    depth_m, velocity_ms, dv_m2s = human.limits(luck.draw("footing", people.keys))
+    swims = (luck.draw("swims", people.keys) < population.can_swim) & ~people.limited(population, luck)
+    return (water.velocity_ms > velocity_ms) | (water.dv_m2s > dv_m2s) | ((water.depth_m > depth_m) & ~swims)
+
+
+def sample_deaths(
+    count: Headcount,
+    groups: Groups,
+    exposed: Array,
+    may_be_high: Array,
+    in_high_hazard: Callable[[People, Array], Array],
+    settings: FatalitySettings,
+    luck: Luck,
+) -> Deaths:
+    """One rate for each exposed group, then one draw for each person.
+
+    `in_high_hazard` is given people and each one's place in `exposed`. It is asked only about groups in
+    which somebody could die, which spares the draws of nearly everyone in low hazard.
+    """
+    frequency = luck.draw("fatality rate", groups.keys[exposed])
+    at_risk = np.flatnonzero(may_be_high | (frequency < settings.low_hazard_harmless_from))
+    high, low = (
+        np.interp(frequency[at_risk], c.x, c.rows[0]) for c in (settings.high_hazard, settings.low_hazard)
+    )
+    people = members(count, groups, exposed[at_risk])
+    rate = np.where(
+        in_high_hazard(people, at_risk[people.member_of]), high[people.member_of], low[people.member_of]
+    )
+    dead = np.bincount(people.member_of[luck.draw("dies", people.keys) < rate], minlength=len(at_risk))
+    struck = np.flatnonzero(dead)
+    return Deaths(exposed[at_risk[struck]], dead[struck])

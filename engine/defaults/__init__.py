@@ -1,0 +1,1 @@
+"""Published tables and stand-in values, each with its source."""

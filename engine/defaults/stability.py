@@ -1,0 +1,57 @@
+"""The default building stability curves and the rules that assign them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+HUMAN = "human"
+"""Not a building: the people there face the water as pedestrians do."""
+
+_LIGHTEST, _LIGHT, _HEAVY, _HEAVIEST = ({"dv_m2s": dv} for dv in (1.88, 2.26, 2.72, 3.0))
+
+CURVES: dict[str, dict[str, Any]] = {
+    # Manual E.1.
+    "engineered": {"lower": {"dv_m2s": 7}, "upper": {"dv_m2s": 10}, "min_velocity_ms": 2},
+    # Manual E.4.
+    "masonry": {
+        "lower": {"dv_m2s": 6},
+        "most_likely": {"dv_m2s": 7},
+        "upper": {"dv_m2s": 8},
+        "min_velocity_ms": 2,
+    },
+    "wood_anchored": {
+        "lower": {"dv2_m3s2": 9.5, "dv_m2s": 3},
+        "most_likely": {"dv2_m3s2": 9.5},
+        "upper": {"dv2_m3s2": 9.5, "dv_m2s": 6, "exceed": "all"},
+    },
+    "wood_buoyant": {"lower": _LIGHTEST, "upper": _HEAVIEST},
+    "wood_buoyant_light": {"lower": _LIGHTEST, "most_likely": _LIGHT, "upper": _HEAVIEST},
+    "wood_buoyant_heavy": {"lower": _LIGHTEST, "most_likely": _HEAVY, "upper": _HEAVIEST},
+    "manufactured": {"lower": {"dv2_m3s2": 0.19, **_LIGHTEST}, "upper": _LIGHTEST},
+}
+
+_BUOYANT = "RESCDAM's 3 m²/s for the heaviest house, scaled by the root of weight (manual E-4, table E-1)"
+STAND_INS = {
+    "wood_anchored": "The most likely DV² of 9.5 m³/s² is published; the bounds follow hints in manual E.2",
+    "wood_buoyant": _BUOYANT,
+    "wood_buoyant_light": _BUOYANT,
+    "wood_buoyant_heavy": _BUOYANT,
+    "manufactured": "From 13 lb/ft of drag in manual equation E-5, up to the lightest buoyant house",
+}
+
+
+def _rule(stability: str, match: str, *conditions: tuple[str, str, Any]) -> dict[str, Any]:
+    keys = ("field", "operator", "value")
+    return {"stability": stability, "match": match, "conditions": [dict(zip(keys, c)) for c in conditions]}
+
+
+_WOOD = ("bldgtype", "in", ["W", "wood"])
+RULES_BASIS = "Inferred from manual 4.3 and 4.5; its figure of the default rules is not in the text"
+RULES = [
+    _rule(HUMAN, "all", ("stories", "=", 0)),
+    _rule("manufactured", "any", ("occtype", "=", "RES2"), ("bldgtype", "in", ["H", "manufactured"])),
+    _rule("engineered", "all", ("bldgtype", "in", ["S", "C", "steel", "concrete"])),
+    _rule("masonry", "all", ("bldgtype", "in", ["M", "masonry"])),
+    _rule("wood_anchored", "all", _WOOD, ("stories", ">=", 2)),
+    _rule("wood_buoyant", "all", _WOOD),
+]

@@ -1,0 +1,1 @@
+"""A fictional valley town and its dam break."""

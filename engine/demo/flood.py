@@ -1,0 +1,81 @@
+"""A dam break in a fictional valley, routed by the local-inertial shallow-water equations.
+
+The scheme is that of Bates, Horritt and Fewtrell (2010), with the weighting of de Almeida and others (2012).
+It conserves water. It is for the demonstration only, and is no substitute for a hydraulic model.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Array
+from ..monitor import Monitor
+
+CRS = "EPSG:32628"
+ORIGIN = (500_000.0, 5_000_000.0)
+"""Of the valley's own coordinates, which run down it from the dam and across it from the river. It is at sea."""
+CELL_M = 25.0
+LENGTH_M, HALF_WIDTH_M = 6000.0, 1100.0
+TIMES_MIN = [*range(0, 60, 2), *range(60, 121, 5)]
+
+RESERVOIR_M3, DAM_HEIGHT_M = 6e6, 22.0
+PEAK_M3S = 0.607 * RESERVOIR_M3**0.295 * DAM_HEIGHT_M**1.24  # Froehlich (1995).
+_RISE_S = 15 * 60.0
+_SLOPE, _MANNING, _GRAVITY, _THETA = 0.004, 0.05, 9.81, 0.8
+
+
+def ground_m(x: Array, y: Array) -> Array:
+    across = np.abs(y)
+    floodplain = 150 + 300 * np.clip((x - 800) / 1500, 0, 1) + 50 * np.sin(x / 450 + np.sign(y))
+    channel = 2.0 * np.clip(2 - across / CELL_M, 0, 1)
+    return 140 - _SLOPE * x - channel + 0.004 * across + 0.03 * np.maximum(across - floodplain, 0)
+
+
+def terrain() -> Array:
+    """Rows from north to south."""
+    x = np.arange(CELL_M / 2, LENGTH_M, CELL_M)
+    y = np.arange(HALF_WIDTH_M - CELL_M / 2, -HALF_WIDTH_M, -CELL_M)
+    return ground_m(*np.meshgrid(x, y))
+
+
+def outflow_m3s(time_s: float) -> float:
+    """A triangle that holds the reservoir's volume."""
+    return float(np.interp(time_s, [0, _RISE_S, 2 * RESERVOIR_M3 / PEAK_M3S], [0, PEAK_M3S, 0]))
+
+
+def _flow(flow: Array, level: Array, ground: Array, step_s: float) -> None:
+    """Advances the flow per metre across the inner faces of the last axis."""
+    depth = np.maximum(level[:, 1:], level[:, :-1]) - np.maximum(ground[:, 1:], ground[:, :-1])
+    wet = depth > 0.005
+    depth, old = depth[wet], flow[:, 1:-1][wet]
+    smoothed = _THETA * old + (1 - _THETA) / 2 * (flow[:, :-2][wet] + flow[:, 2:][wet])
+    driven = smoothed - _GRAVITY * depth * step_s * np.diff(level)[wet] / CELL_M
+    new = driven / (1 + _GRAVITY * step_s * _MANNING**2 * np.abs(old) / depth ** (7 / 3))
+    # No faster than a wave, which at this time step also keeps a cell from giving more than it holds.
+    limit = depth * np.minimum(np.sqrt(_GRAVITY * depth), CELL_M / (4 * step_s))
+    flow[:, 1:-1] = 0
+    flow[:, 1:-1][wet] = np.clip(new, -limit, limit)
+
+
+def dam_break(monitor: Monitor) -> Iterator[tuple[int, Array, Array]]:
+    """The minute, and the grids of depth and speed."""
+    ground = terrain()
+    rows, columns = ground.shape
+    depth, east, south = np.zeros_like(ground), np.zeros((rows, columns + 1)), np.zeros((columns, rows + 1))
+    breach = slice(rows // 2 - 4, rows // 2 + 4)
+    step_s, steps = 1.25, 0
+    for minute in TIMES_MIN:
+        monitor.progress(minute / TIMES_MIN[-1])
+        while steps * step_s < minute * 60:
+            level = ground + depth
+            east[breach, 0] = outflow_m3s((steps + 0.5) * step_s) / (8 * CELL_M)
+            east[:, -1] = depth[:, -1].clip(0) ** (5 / 3) * np.sqrt(_SLOPE) / _MANNING
+            _flow(east, level, ground, step_s)
+            _flow(south, level.T, ground.T, step_s)
+            depth -= step_s / CELL_M * (np.diff(east) + np.diff(south).T)
+            steps += 1
+        flow = np.hypot(east[:, 1:] + east[:, :-1], (south[:, 1:] + south[:, :-1]).T) / 2
+        wet = depth > 0.02
+        yield minute, np.where(wet, depth, 0.0), np.where(wet, flow / np.maximum(depth, 0.02), 0.0)

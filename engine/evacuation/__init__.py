@@ -1,0 +1,1 @@
+"""Who reaches safety and who is caught on the way."""

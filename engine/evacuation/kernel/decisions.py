@@ -1,0 +1,157 @@
+"""What one group does: set out, move, refuse a road, turn back, or stop for good."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...roads.network import DRIVE
+from .lanes import admits, is_choked, join, join_queue, leave, leave_queue, park
+from .records import LIVE, MOVING, NONE, SAFE, STAYED, SWEPT, TRAPPED, WAITING, Roads, State, hot, kernel
+from .routing import live_route, remember, update_live_traffic
+from .water import is_swept, record_worst, water_at
+
+
+@hot
+def refuses(roads: Roads, state: State, agent: Any, onto: int) -> bool:
+    """Water too deep, a vehicle stalled in water, a road choked with caught vehicles, or a full shelter."""
+    link = state.links[onto]
+    if link.destination != NONE:
+        return state.places[link.destination] < agent.people
+    depth = water_at(roads, link, agent.clock)[0]
+    if depth > agent.fording:
+        return True
+    if agent.mode != DRIVE:
+        return False
+    return (depth > 0 and link.stopped + state.links[onto ^ 1].stopped > 0) or is_choked(state, link)
+
+
+@hot
+def must_queue(state: State, agent: Any, link: Any) -> bool:
+    return agent.mode == DRIVE and (link.queue_first != NONE or not admits(state, link))
+
+
+@hot
+def set_out(roads: Roads, state: State, index: int, has_waited: bool) -> None:
+    """The three checks of manual 10.4."""
+    agent, tally = state.agents[index], state.tally[0]
+    link = state.links[agent.link]
+    if agent.clock >= agent.deadline or refuses(roads, state, agent, agent.link):
+        agent.status = STAYED
+    elif not has_waited and must_queue(state, agent, link):
+        agent.status = WAITING
+        join_queue(state, index, agent.link)
+    else:
+        join(state, index, agent.link, agent.position)
+        agent.status, agent.left = MOVING, agent.clock
+        link.passed += agent.people
+        state.on_road[tally.on_road] = index
+        tally.on_road += 1
+
+
+@kernel
+def stop(roads: Roads, state: State, agent: Any, status: int) -> None:
+    leave_queue(state, agent)
+    agent.status = status
+    park(state, agent)
+    record_worst(roads, state.links[agent.link], agent)
+
+
+@hot
+def cross(state: State, index: int) -> None:
+    """Onto the next link of the route."""
+    agent = state.agents[index]
+    hop = state.hops[agent.hop]
+    link = state.links[hop.link]
+    if link.road != state.links[agent.link].road:
+        link.passed += agent.people
+    leave(state, agent)
+    join(state, index, hop.link, 0.0)
+    agent.hop = hop.next
+
+
+@hot
+def _turn_away(state: State, agent: Any, closed: int) -> bool:
+    """Manual 10.4.2.1: the group remembers the closure, and looks for any destination on empty roads."""
+    if agent.mode == DRIVE and not state.links[agent.link].turns_at_head:
+        return False
+    agent.memory = remember(state, agent.mode, agent.memory, closed)
+    if state.memories[agent.memory].hop == NONE:
+        return False
+    agent.hop = state.memories[agent.memory].hop
+    return True
+
+
+@hot
+def _pass_junction(roads: Roads, state: State, index: int) -> bool:
+    """Whether the group got onto another link."""
+    agent = state.agents[index]
+    while refuses(roads, state, agent, state.hops[agent.hop].link):
+        if not _turn_away(state, agent, state.hops[agent.hop].link):
+            stop(roads, state, agent, TRAPPED)
+            return False
+    onto = state.hops[agent.hop].link
+    link = state.links[onto]
+    if link.destination != NONE:
+        leave(state, agent)
+        agent.status, agent.destination = SAFE, link.destination
+        state.places[link.destination] -= agent.people
+        return False
+    if must_queue(state, agent, link):
+        join_queue(state, index, onto)
+        return False
+    cross(state, index)
+    return True
+
+
+@hot
+def move(roads: Roads, state: State, index: int) -> None:
+    """To the end of the time step, over as many links as that takes."""
+    agent, end = state.agents[index], state.tally[0].end
+    while True:
+        link = state.links[agent.link]
+        depth, velocity, dv = water_at(roads, link, agent.clock)
+        if is_swept(agent, depth, velocity, dv):
+            stop(roads, state, agent, SWEPT)
+            return
+        if agent.mode != DRIVE:
+            speed = state.rules[0].walking
+        else:
+            speed = link.crawl if depth > 0 else max(agent.pace * link.free, link.crawl)
+        reach = agent.position + speed * (end - agent.clock)
+        if reach < link.length:
+            agent.position, agent.clock = reach, end
+            return
+        agent.clock = min(agent.clock + (link.length - agent.position) / speed, end)
+        agent.position = link.length
+        if not _pass_junction(roads, state, index):
+            return
+
+
+@kernel
+def seek_way_round_jam(roads: Roads, state: State, index: int) -> None:
+    """Takes the fastest route by live traffic, turning on the spot where that is allowed and quicker."""
+    agent, tally = state.agents[index], state.tally[0]
+    link, back = state.links[agent.link], agent.link ^ 1
+    if not link.turns_at_head:
+        return
+    if tally.live_epoch != tally.epoch:
+        update_live_traffic(roads, state)
+    agent.epoch = tally.epoch
+    done = agent.position / link.length
+    hop, onward = live_route(state, link.head, agent.memory)
+    onward += (1 - done) * state.costs[LIVE][agent.link]
+    if link.turns:
+        to_tail = done * state.costs[LIVE][back]
+        may_help = to_tail + state.trees[LIVE][link.tail].time < onward
+        if may_help and not must_queue(state, agent, state.links[back]):
+            back_hop, from_tail = live_route(state, link.tail, agent.memory)
+            if to_tail + from_tail < onward and not refuses(roads, state, agent, back):
+                leave_queue(state, agent)
+                leave(state, agent)
+                join(state, index, back, link.length - agent.position)
+                agent.hop = back_hop
+                return
+    if hop != NONE:
+        if state.hops[hop].link != agent.queued_for:
+            leave_queue(state, agent)
+        agent.hop = hop

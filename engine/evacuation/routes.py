@@ -1,0 +1,77 @@
+"""The fastest routes on empty roads, worked out once for all iterations (manual 10.2.2 and 10.2.3)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+from ..arrays import Array
+from ..roads.network import DRIVE, WALK, Network
+from .kernel.records import BRANCH, HOP, NONE
+
+
+@dataclass(frozen=True)
+class Routes:
+    trees: Array
+    """Towards any destination, by mode."""
+    hops: Array
+    link: Array
+    """By mode and structure: where its people join the roads, and the hop that leads on; NONE if none does."""
+    position_m: Array
+    hop: Array
+
+
+def route_tree(links: Array, cost: Array, allowed: Array) -> Array:
+    """Each node's next link towards the nearest of the allowed destinations, and the time from there."""
+    nodes = int(links["head"].max()) + 1
+    tree = np.zeros(nodes, BRANCH)
+    tree["time"], tree["link"] = np.inf, NONE
+    is_gate = links["destination"] != NONE
+    gates = np.flatnonzero(is_gate & np.isfinite(cost) & allowed[links["destination"]])
+    if len(gates):
+        usable = np.flatnonzero(~is_gate & np.isfinite(cost))
+        # Of parallel links only the fastest matters, and a sparse matrix would add them up.
+        usable = usable[np.argsort(cost[usable], kind="stable")]
+        pair, first = np.unique(links["tail"][usable].astype(np.int64) * nodes + links["head"][usable], True)
+        usable = usable[first]
+        backwards = csr_matrix((cost[usable], (links["head"][usable], links["tail"][usable])), (nodes, nodes))
+        ends, first = np.unique(links["tail"][gates], return_index=True)
+        tree["time"], onward, _ = dijkstra(backwards, indices=ends, min_only=True, return_predecessors=True)
+        reached = np.flatnonzero(onward >= 0)
+        tree["link"][reached] = usable[np.searchsorted(pair, reached * nodes + onward[reached])]
+        tree["link"][ends] = gates[first]
+    tree["time"][-1] = 0.0
+    return tree
+
+
+def plan_routes(network: Network, links: Array, costs: Array, allowed: Array, zone: Array) -> Routes:
+    """`allowed` marks each zone's destinations; `zone` is each structure's."""
+    anywhere = np.ones((1, allowed.shape[1]), bool)
+    choices, choice = np.unique(np.concatenate([anywhere, allowed]), axis=0, return_inverse=True)
+    choice = choice.reshape(-1)
+    trees = np.array([[route_tree(links, costs[mode], each) for each in choices] for mode in (DRIVE, WALK)])
+    first_hop = np.arange(trees.size).reshape(trees.shape)[..., :1]
+    leads_on = trees["link"] != NONE
+    trees["hop"] = np.where(leads_on, first_hop + np.arange(trees.shape[-1]), NONE)
+    hops = np.zeros(trees.size, HOP)
+    hops["link"], hops["next"] = trees["link"].ravel(), (first_hop + links["head"][trees["link"]]).ravel()
+
+    # Axes: direction along the piece, mode, structure.
+    mode = np.array([[DRIVE], [WALK]])
+    link = 2 * network.entry_piece + np.arange(2).reshape(2, 1, 1)
+    length = links["length"][link[0]]
+    position = np.array([network.entry_m, length - network.entry_m])
+    onward = trees[mode, choice[1:][zone], links["head"][link]]
+    with np.errstate(invalid="ignore"):
+        time = np.nan_to_num((1 - position / length) * costs[mode, link], nan=np.inf, posinf=np.inf)
+    time += onward["time"]
+    best = time.argmin(axis=0)
+
+    def chosen(values: Array) -> Array:
+        return np.where(best == 0, values[0], values[1])
+
+    hop = np.where(np.isfinite(chosen(time)), chosen(onward["hop"]), NONE)
+    return Routes(trees[:, choice[0]], hops, chosen(link), chosen(position), hop)

@@ -1,0 +1,103 @@
+"""Versioned JSON documents, and writing that never leaves half a file."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import re
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path that takes the place of `path` once it is complete."""
+    partial = path.with_name(f"{path.name}.{uuid.uuid4().hex[:8]}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield partial
+            os.replace(partial, path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as partial:
+        partial.write_text(text, encoding="utf-8")
+
+
+def header(kind: str, version: int) -> dict[str, Any]:
+    return {"format": f"highground-{kind}", "version": version}
+
+
+def as_json(document: Mapping[str, Any]) -> str:
+    """Indented JSON with each list of numbers on one line, so that curves stay readable."""
+    text = json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False)
+    return re.sub(r"\[\n[-+\d.e,\s]+\]", lambda found: json.dumps(json.loads(found[0])), text) + "\n"
+
+
+def read_document(path: Path, kind: str, newest: int) -> dict[str, Any]:
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read the {kind} file {path}: {error.strerror}.") from error
+    return parse_document(content, str(path), kind, newest)
+
+
+def parse_document(content: bytes, where: str, kind: str, newest: int) -> dict[str, Any]:
+    """The body of a document, after its format and version have been checked."""
+    try:
+        # Given bytes, json tells UTF-8, -16 and -32 apart, with or without a byte-order mark.
+        document = json.loads(content, object_pairs_hook=lambda pairs: _without_repeats(pairs, where))
+    except UnicodeDecodeError as error:
+        raise InputError(f"{where} is not UTF-8 text. Save the {kind} file as UTF-8.") from error
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{where} is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}."
+        ) from error
+    expected = header(kind, newest)["format"]
+    found = document.pop("format", None) if isinstance(document, dict) else None
+    if found != expected:
+        raise InputError(f'{where} is not a Highground {kind} file: "format" is {found!r}, not "{expected}".')
+    version = document.pop("version", None)
+    if type(version) is not int or version < 1:
+        raise InputError(f'{where}: "version" is {version!r}. It must be a whole number such as {newest}.')
+    if version > newest:
+        raise InputError(
+            f"{where} has format version {version}; this Highground reads up to {newest}. Update the plugin."
+        )
+    return dict(document)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]], where: str) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in entries:
+            raise InputError(f'{where} gives "{key}" twice in one place. Keep one of them.')
+        entries[key] = value
+    return entries
+
+
+def relative_path(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # On another Windows drive.
+        return path.resolve().as_posix()
+
+
+def sha256_of(paths: list[Path]) -> str:
+    digest = hashlib.sha256()
+    for path in paths:
+        with path.open("rb") as file:
+            while block := file.read(1 << 20):
+                digest.update(block)
+    return digest.hexdigest()

@@ -1,0 +1,138 @@
+"""Points and polygons in any CRS, and true distances between them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+import shapely.wkb
+
+from .arrays import Array
+from .errors import InputError
+
+LON_LAT = "EPSG:4326"
+_GEOCENTRIC = "EPSG:4978"
+
+
+def parse_crs(crs: str, what: str) -> Any:
+    cure = "Give it the CRS that its coordinates are in."
+    if not crs:
+        raise InputError(f"{what} has no CRS. {cure}")
+    try:
+        parsed = pyproj.CRS(crs)
+    except pyproj.exceptions.CRSError as error:
+        raise InputError(f"{what} has a CRS that cannot be read. {cure}") from error
+    if parsed.geodetic_crs is None or parsed.name.casefold().startswith("undefined"):
+        raise InputError(f"{what} has no CRS that places it on the Earth ('{parsed.name}'). {cure}")
+    return parsed
+
+
+def crs_name(crs: str) -> str:
+    return str(pyproj.CRS(crs).name)
+
+
+def same_crs(first: str, second: str) -> bool:
+    return first == second or bool(pyproj.CRS(first).equals(pyproj.CRS(second), ignore_axis_order=True))
+
+
+def _transform(source: Any, target: Any, *coordinates: Array) -> tuple[Array, ...]:
+    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    # pyproj takes an array of one element for a scalar, which newer numpy deprecates.
+    given = [each.tolist() if len(each) == 1 else each for each in coordinates]
+    return tuple(np.asarray(each, float) for each in transformer.transform(*given))
+
+
+@dataclass(frozen=True)
+class Points:
+    name: str
+    crs: str
+    x: Array
+    y: Array
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def take(self, rows: Array) -> Points:
+        return Points(self.name, self.crs, self.x[rows], self.y[rows])
+
+    def to(self, crs: str) -> Points:
+        """The same places in another CRS. One that it cannot express becomes infinite."""
+        source = parse_crs(self.crs, f"Layer '{self.name}'")
+        if crs == self.crs:
+            return self
+        return Points(self.name, crs, *_transform(source, crs, self.x, self.y))
+
+    def lon_lat(self) -> tuple[Array, Array]:
+        moved = self.to(LON_LAT)
+        lost = ~((np.abs(moved.x) <= 360) & (np.abs(moved.y) <= 90))
+        if lost.any():
+            row = int(np.argmax(lost))
+            raise InputError(
+                f"Layer '{self.name}' has coordinates ({self.x[row]:g}, {self.y[row]:g}) that cannot be in "
+                f"its CRS, {crs_name(self.crs)}. Give it the CRS that its coordinates are in."
+            )
+        return moved.x, moved.y
+
+    def in_space(self) -> Array:
+        """Earth-centred metres, one row a point: distances are true whatever the CRS."""
+        lon, lat = self.lon_lat()
+        return np.column_stack(_transform(LON_LAT, _GEOCENTRIC, lon, lat, np.zeros(len(self))))
+
+    def steps_m(self) -> Array:
+        """The geodesic distance from each point to the next."""
+        lon, lat = self.lon_lat()
+        return np.asarray(pyproj.Geod(ellps="WGS84").line_lengths(lon.tolist(), lat.tolist()), float)
+
+    def places(self) -> list[str]:
+        """Each point as text, to about a decimetre and the same in any CRS."""
+        return [f"{lon:.6f} {lat:.6f}" for lon, lat in zip(*self.lon_lat())]
+
+    def extent(self) -> str:
+        return f"x {self.x.min():.7g} to {self.x.max():.7g}, y {self.y.min():.7g} to {self.y.max():.7g}"
+
+
+@dataclass(frozen=True)
+class Polygons:
+    name: str
+    crs: str
+    wkb: list[bytes]
+
+    def shapes(self) -> list[Any]:
+        return [shapely.wkb.loads(each) for each in self.wkb]
+
+    def members(self, points: Points) -> list[Array]:
+        """For each polygon, the points in it. A point on a shared edge goes to one polygon only."""
+        parse_crs(self.crs, f"Layer '{self.name}'")
+        moved = points.to(self.crs)
+        shapes = self.shapes()
+        inside, on_edge = [], []
+        taken = np.zeros(len(points), bool)
+        for shape in shapes:
+            west, south, east, north = shape.bounds
+            near = np.flatnonzero(
+                (moved.x >= west) & (moved.x <= east) & (moved.y >= south) & (moved.y <= north)
+            )
+            within, touching = _within_and_touching(shape, moved.x[near], moved.y[near])
+            inside.append(near[within])
+            on_edge.append(near[touching])
+            taken[near[within]] = True
+        for index in sorted(range(len(shapes)), key=lambda index: (shapes[index].area, self.wkb[index])):
+            free = on_edge[index][~taken[on_edge[index]]]
+            taken[free] = True
+            inside[index] = np.concatenate([inside[index], free])
+        return inside
+
+
+def _within_and_touching(shape: Any, x: Array, y: Array) -> tuple[Array, Array]:
+    if not len(x):
+        return np.zeros(0, bool), np.zeros(0, bool)
+    if hasattr(shapely, "contains_xy"):
+        shapely.prepare(shape)
+        within = shapely.contains_xy(shape, x, y)
+        return within, shapely.intersects_xy(shape, x, y) & ~within
+    from shapely import vectorized  # shapely 1.8
+
+    return vectorized.contains(shape, x, y), vectorized.touches(shape, x, y)

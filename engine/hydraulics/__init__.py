@@ -1,0 +1,1 @@
+"""A flood event, and what it does at points and along roads."""

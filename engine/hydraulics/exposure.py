@@ -1,0 +1,113 @@
+"""What a flood does at each structure: how deep, how soon, and the worst pairs of depth and velocity."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, expand, owners, starts
+from ..errors import InputError, counted, listing
+from ..geo import Points, crs_name
+from ..monitor import Monitor
+from .event import FloodEvent, Maxima, SeriesEvent, SummaryEvent
+from .hydrographs import Hydrographs, sample_hydrographs
+
+# How closely the peak of DV between two steps is followed, in m²/s.
+_DV_TOLERANCE = 0.005
+
+
+@dataclass(frozen=True)
+class Peaks:
+    """For each place, the moments that no other moment beats in both depth and velocity."""
+
+    start: Array
+    depth_m: Array
+    velocity_ms: Array
+
+
+@dataclass(frozen=True)
+class Exposure:
+    in_model: Array
+    depth_m: Array
+    arrival_min: Array
+    """When the non-evacuation depth first arrives; infinity if it never does."""
+    peaks: Peaks
+
+
+def expose(
+    event: FloodEvent, points: Points, ids: Array, non_evacuation_m: float, tolerance: float, monitor: Monitor
+) -> Exposure:
+    moved = points.to(event.crs)
+    in_model = event.covers(moved.x, moved.y)
+    if not in_model.any():
+        extent = Points(event.name, event.crs, *event.corners()).extent()
+        raise InputError(
+            f"None of the structures in '{points.name}' lies within the extent of the flood '{event.name}'. In "
+            f"{crs_name(event.crs)} the flood covers {extent}, and the structures {moved.extent()}. "
+            "Check that both have the right CRS and belong to one study."
+        )
+    if isinstance(event, SummaryEvent):
+        return _from_maxima(event.maxima(moved.x, moved.y, monitor), in_model, ids, non_evacuation_m)
+    if not isinstance(event, SeriesEvent):
+        raise TypeError(event)
+    each = np.arange(len(points) + 1)
+    water = sample_hydrographs(event, moved.x, moved.y, each, np.zeros(len(points)), tolerance, monitor)
+    warn_of_timing(water, event, ids, "structure", "Check that none stands in the channel.", monitor)
+    return Exposure(in_model, water.max_depth_m(), water.first_above_min(non_evacuation_m), peaks_of(water))
+
+
+def warn_of_timing(
+    water: Hydrographs, event: SeriesEvent, ids: Array, noun: str, cure: str, monitor: Monitor
+) -> None:
+    early = np.unique(ids[water.depth_at(max(event.times_min[0], 0)) > 0])
+    if len(early):
+        monitor.warn(
+            f"Already wet when the hazard occurs or the flood model starts: {counted(len(early), noun)} "
+            f"({listing(early)}). {cure}"
+        )
+    rising = np.unique(ids[water.still_rising()])
+    if len(rising):
+        monitor.warn(
+            f"The flood is still rising at its last step at {counted(len(rising), noun)} ({listing(rising)}). "
+            "It is held there, so its peak may be understated. Run the flood model for longer."
+        )
+
+
+def peaks_of(water: Hydrographs) -> Peaks:
+    place = owners(water.start)
+    rise, gain = (np.diff(each, append=0.0) for each in (water.depth_m, water.velocity_ms))
+    # Where one rises as the other falls, their product peaks between the steps.
+    opposed = (rise * gain < 0) & (np.diff(place, append=-1) == 0)
+    parts = np.where(opposed, np.ceil(np.sqrt(np.abs(rise * gain) / (4 * _DV_TOLERANCE))), 1).astype(np.int64)
+    point, part = expand(parts)
+    share = part / parts[point]
+    depth = water.depth_m[point] + share * rise[point]
+    velocity = water.velocity_ms[point] + share * gain[point]
+    return _unbeaten(place[point], depth, velocity, len(water.start) - 1)
+
+
+def _unbeaten(place: Array, depth: Array, velocity: Array, places: int) -> Peaks:
+    order = np.lexsort((-velocity, -depth, place))
+    place, depth, velocity = place[order], depth[order], velocity[order]
+    # Going from deep to shallow within a place, keep each point that is the fastest so far.
+    rank = place * (len(place) + 1) + np.unique(velocity, return_inverse=True)[1]
+    keep = (np.diff(np.maximum.accumulate(rank), prepend=-1) > 0) & (depth > 0)
+    return Peaks(starts(np.bincount(place[keep], minlength=places)), depth[keep], velocity[keep])
+
+
+def _from_maxima(maxima: Maxima, in_model: Array, ids: Array, non_evacuation_m: float) -> Exposure:
+    depth, velocity, dv, arrival = maxima
+    deep = depth > non_evacuation_m
+    if (untimed := deep & np.isnan(arrival)).any():
+        raise InputError(
+            f"The arrival grid has no time at {counted(int(untimed.sum()), 'structure')} where the water passes "
+            f"the non-evacuation depth of {non_evacuation_m:g} m: {listing(ids[untimed])}. Export the arrival "
+            "of that depth over the whole flood."
+        )
+    # The two worst moments that the three maxima allow: the deepest water, and the fastest.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        depths = np.concatenate([depth, np.fmin(depth, dv / velocity)])
+        velocities = np.concatenate([np.fmin(velocity, dv / depth), velocity])
+    peaks = _unbeaten(np.tile(np.arange(len(depth)), 2), depths, velocities, len(depth))
+    return Exposure(in_model, depth, np.where(deep, arrival, np.inf), peaks)

@@ -1,0 +1,1 @@
+"""Structures, occupancy types, stability rules and population."""

@@ -1,0 +1,89 @@
+"""Who is in each structure when the warning is issued, and the groups that they form (manual 10.3.2-4)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, expand
+from ..sampling.curves import UncertainCurve, certain_curve
+from ..sampling.luck import Luck, member_keys
+from ..settings import setting, share
+
+
+@dataclass(frozen=True)
+class PopulationSettings:
+    limited_mobility_under_65: float = setting(
+        0.051, share, "Share who cannot climb or swim", "Manual table 4-6"
+    )
+    limited_mobility_over_65: float = setting(0.226, share, "The same, over 65", "Manual table 4-6")
+    can_swim: float = setting(0.45, share, "Share of able people who can swim", "Manual table 4-6")
+    day_share: UncertainCurve = setting(
+        {"hour": [0, 4, 10, 17, 24], "value": [0, 0, 1, 1, 0]},
+        certain_curve("hour", (0, 24)),
+        "Weight of the 2 pm population against the 2 am one, by hour",
+        "Manual 10.3.2",
+    )
+
+
+class Headcount(NamedTuple):
+    """By structure. Its people are numbered from 0, those under 65 first."""
+
+    keys: Array
+    under_65: Array
+    people: Array
+
+
+class Groups(NamedTuple):
+    """In the order of their structures."""
+
+    structure: Array
+    place: Array
+    keys: Array
+    first_person: Array
+    people: Array
+
+
+class People(NamedTuple):
+    """The members of some groups. `member_of` counts within those groups."""
+
+    member_of: Array
+    keys: Array
+    over_65: Array
+
+    def take(self, some: Array) -> People:
+        return People(*(each[some] for each in self))
+
+    def limited(self, settings: PopulationSettings, luck: Luck) -> Array:
+        chance = np.where(self.over_65, settings.limited_mobility_over_65, settings.limited_mobility_under_65)
+        return luck.draw("limited mobility", self.keys) < chance
+
+
+def count_people(population: Array, day_share: Array, keys: Array, luck: Luck) -> Headcount:
+    """Fractions of a person are rounded at random, so that totals are right on average."""
+    counts = []
+    for age, night, day in (
+        ("under 65", population[0], population[2]),
+        ("over 65", population[1], population[3]),
+    ):
+        expected = night + day_share * (day - night)
+        counts.append((expected + luck.draw(f"rounding {age}", keys)).astype(np.int64))
+    return Headcount(keys, counts[0], counts[0] + counts[1])
+
+
+def form_groups(count: Headcount, group_size: Array) -> Groups:
+    """Full groups, and then the remainder."""
+    structure, place = expand(np.ceil(count.people / group_size).astype(np.int64))
+    size = group_size[structure]
+    first = place * size
+    people = np.minimum(size, count.people[structure] - first)
+    return Groups(structure, place, member_keys(count.keys[structure], place), first, people)
+
+
+def members(count: Headcount, groups: Groups, chosen: Array) -> People:
+    member_of, place = expand(groups.people[chosen])
+    structure = groups.structure[chosen][member_of]
+    place += groups.first_person[chosen][member_of]
+    return People(member_of, member_keys(count.keys[structure], place), place >= count.under_65[structure])

@@ -1,0 +1,111 @@
+"""The structure inventory (manual 4.1), as read from a layer that has Highground's fields."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..geo import Points
+from ..table import Table, as_text
+
+HEIGHTS = ("found_m", "floor1_m", "floorn_m", "attic_m")
+POPULATIONS = ("pop2amu65", "pop2amo65", "pop2pmu65", "pop2pmo65")
+VALUES = ("val_struct", "val_cont", "val_vehic", "val_other")
+DEFAULTED_FIELD = "defaulted"
+"""Lists the attributes that the import had to supply."""
+CURVE_FIELD = "stab_curve"
+"""Holds the definition of a user's stability curve, so that it travels with the layer."""
+
+# The least and greatest value of each number. Beyond them lie typing errors and no-data marks.
+RANGES = {
+    "stories": (0, 1000),
+    "found_m": (-30, 100),
+    **dict.fromkeys(HEIGHTS[1:], (0, 100)),
+    **dict.fromkeys(POPULATIONS, (0, 1e6)),
+    **dict.fromkeys(VALUES, (0, 1e18)),
+}
+
+
+@dataclass(frozen=True)
+class Structures:
+    ids: Array
+    points: Points
+    occtype: Array
+    stability: Array
+    stories: Array
+    heights_m: Array
+    """A row for each of HEIGHTS; likewise below."""
+    population: Array
+    values: Array
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def take(self, rows: Array) -> Structures:
+        return Structures(
+            self.ids[rows],
+            self.points.take(rows),
+            self.occtype[rows],
+            self.stability[rows],
+            self.stories[rows],
+            self.heights_m[:, rows],
+            self.population[:, rows],
+            self.values[:, rows],
+        )
+
+
+def read_structures(table: Table, points: Points) -> Structures:
+    cure = "Run Import structures on it first."
+    points.lon_lat()
+    ids = table.unique_texts(table.require("struct_id", cure), cure)
+    table = Table(table.name, table.columns, ids.tolist())
+
+    def numbers(name: str) -> Array:
+        field = table.require(name, cure)
+        values = table.numbers(field, *RANGES[name])
+        table.refuse(np.isnan(values), field, "is empty", cure)
+        return values
+
+    stories = numbers("stories")
+    table.refuse(stories % 1 != 0, table.require("stories", cure), "is not a whole number")
+    return Structures(
+        ids,
+        points,
+        np.char.upper(table.texts(table.require("occtype", cure))),
+        table.texts(table.require("stability", "Run Assign stability on it first.")),
+        stories.astype(np.int64),
+        np.array([numbers(name) for name in HEIGHTS]),
+        np.array([numbers(name) for name in POPULATIONS]),
+        np.array([numbers(name) for name in VALUES]),
+    )
+
+
+def defaulted_counts(table: Table) -> dict[str, int]:
+    """How many structures have a default in place of each attribute."""
+    field, counts = table.find(DEFAULTED_FIELD), Counter[str]()
+    for names, count in Counter(table.columns[field] if field else ()).items():
+        counts.update(dict.fromkeys(as_text(names).split(), count))
+    return dict(sorted(counts.items()))
+
+
+def carried_curves(table: Table) -> dict[str, Any]:
+    """The user's stability curves that Assign stability stored in the layer, by name."""
+    curves: dict[str, Any] = {}
+    names, definitions = (table.texts(table.find(field)).tolist() for field in ("stability", CURVE_FIELD))
+    for name, definition in sorted({pair for pair in zip(names, definitions) if pair[1]}):
+        if name in curves:
+            raise InputError(f"Layer '{table.name}' defines the stability curve '{name}' in two ways.")
+        try:
+            curves[name] = json.loads(definition)
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"Layer '{table.name}': the curve '{name}' in '{CURVE_FIELD}' is cut short or damaged. A "
+                "Shapefile keeps only 254 characters; run Assign stability again and save a GeoPackage."
+            ) from error
+    return curves

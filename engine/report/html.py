@@ -1,0 +1,56 @@
+"""The few HTML elements that the report needs. Everything that they are given is escaped."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Iterable, Sequence
+from html import escape
+
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; max-width: 58rem; margin: 2rem auto; padding: 0 1rem }
+h1 { margin-bottom: .2rem } h2 { margin-top: 2rem; border-bottom: 1px solid #ccc; break-after: avoid }
+table { border-collapse: collapse; margin: .8rem 0; font-variant-numeric: tabular-nums }
+th, td { padding: .25rem .7rem; border-bottom: 1px solid #e3e3e3; text-align: right; vertical-align: top }
+th { border-bottom: 2px solid #999 } .text { text-align: left; overflow-wrap: anywhere; min-width: 6rem }
+tr, img { break-inside: avoid } img { max-width: 100% }
+ul.warnings { background: #fff6e0; border-left: 4px solid #e69f00; padding: .6rem 1rem .6rem 2rem }
+"""
+
+
+def page(title: str, parts: Iterable[str]) -> str:
+    return (
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title>'
+        f"<style>{_STYLE}</style></head>\n<body><h1>{escape(title)}</h1>\n"
+        + "\n".join(parts)
+        + "\n</body></html>\n"
+    )
+
+
+def heading(text: str) -> str:
+    return f"<h2>{escape(text)}</h2>"
+
+
+def paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>"
+
+
+def warnings(texts: Iterable[str]) -> str:
+    return '<ul class="warnings">' + "".join(f"<li>{escape(each)}</li>" for each in texts) + "</ul>"
+
+
+def table(head: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> str:
+    """The first columns are text; the rest are numbers, set to the right."""
+
+    def row(cells: Sequence[str], tag: str) -> str:
+        opening = [f'<{tag} class="text">'] * text_columns + [f"<{tag}>"] * len(cells)
+        return (
+            "<tr>"
+            + "".join(f"{start}{escape(cell)}</{tag}>" for start, cell in zip(opening, cells))
+            + "</tr>"
+        )
+
+    return "<table>" + "\n".join([row(head, "th"), *(row(each, "td") for each in rows)]) + "</table>"
+
+
+def image(png: bytes, description: str) -> str:
+    return f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'

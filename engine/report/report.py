@@ -1,0 +1,223 @@
+"""What the report says."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+
+from ..analysis.areas import area_columns, zone_areas
+from ..errors import counted, listing
+from ..files import write_text
+from ..monitor import Monitor
+from ..simulation.alternative import alternative_of
+from ..simulation.results import HourResults, Results
+from . import charts, html
+from .charts import clock
+
+
+def figure(value: float) -> str:
+    """Three significant digits or so, and a small number never shown as zero."""
+    if value == int(value) or abs(value) >= 100:
+        return f"{value:,.0f}"
+    return f"{value:.1f}" if abs(value) >= 10 else f"{value:.2f}" if abs(value) >= 0.1 else f"{value:.2g}"
+
+
+def write_report(path: Path, results: Results) -> None:
+    sections = (_summary, _life_loss, _zones, _evacuation, _accounts, _damage, _stand_ins, _inputs)
+    title = f"Life loss and damage: {results.sources[0].name}"
+    write_text(path, html.page(title, (part for section in sections for part in section(results))))
+
+
+def _by_hour(results: Results, rows: dict[str, Callable[[HourResults], Any]]) -> str:
+    head = ["Hazard at", *(clock(hour.hour) for hour in results.hours)]
+    return html.table(
+        head, ([name, *(figure(float(value(h))) for h in results.hours)] for name, value in rows.items())
+    )
+
+
+def _mean(name: str) -> Callable[[HourResults], Any]:
+    return lambda hour: hour.total(name).mean()
+
+
+def _summary(results: Results) -> Iterator[str]:
+    yield html.paragraph(
+        f"Of {figure(results.mean('par'))} people at risk, {figure(results.mean('ll_total'))} lose their lives, and "
+        f"damage comes to {figure(results.mean('damage'))}. These are means of {counted(results.iterations, 'iteration')} "
+        f"at {listing((clock(each.hour) for each in results.hours), 24)}, under the alternative "
+        f'"{results.alternative["name"]}".'
+    )
+    if results.warnings:
+        yield html.warnings(results.warnings)
+
+
+def _life_loss(results: Results) -> Iterator[str]:
+    yield html.heading("Life loss")
+    yield html.image(charts.life_loss(results), "The distribution of life loss over the iterations")
+    rows = []
+    for hour in results.hours:
+        loss = hour.total("ll_total")
+        error = figure(loss.std(ddof=1) / np.sqrt(len(loss))) if len(loss) > 1 else "unknown"
+        spread = np.quantile(loss, [0, 0.05, 0.5, 0.95, 1])
+        places = (hour.total("ll_struct").mean(), hour.total("ll_road").mean())
+        rows.append([clock(hour.hour), figure(loss.mean()), error, *map(figure, (*spread, *places))])
+    head = [
+        "Hazard at",
+        "Mean",
+        "Standard error",
+        "Least",
+        "5 %",
+        "Median",
+        "95 %",
+        "Most",
+        "Indoors",
+        "On roads",
+    ]
+    yield html.table(head, rows)
+    yield html.paragraph(
+        "The standard error is that of the mean, and shrinks with more iterations. The spread comes from warning, "
+        "behaviour, stability and chance; the flood itself is taken as certain. Indoors includes places with no "
+        "stories. Rescue and indirect deaths are not modelled."
+    )
+
+
+def _zones(results: Results) -> Iterator[str]:
+    yield html.heading("By zone")
+    rows = []
+    for hour in results.hours:
+        columns = area_columns(results, hour, zone_areas(results), Monitor())
+        columns["issued"] = np.median(hour.issued_min, axis=0).round()
+        names = ("issued", "par", "ll_mean", "ll_p05", "ll_p95", "ll_struct", "ll_road", "dmg_mean")
+        for place, zone in enumerate(results.study.zone_names.tolist()):
+            rows.append([zone, clock(hour.hour), *(figure(columns[name][place]) for name in names)])
+    head = [
+        "Zone",
+        "Hazard at",
+        "Warning, median minute",
+        "At risk",
+        "Life loss",
+        "5 %",
+        "95 %",
+        "Indoors",
+        "On roads",
+    ]
+    yield html.table([*head, "Damage"], sorted(rows, key=lambda row: row[0]))
+    yield html.paragraph("Those who die on a road count here in the zone that they set out from.")
+
+
+def _evacuation(results: Results) -> Iterator[str]:
+    yield html.heading("Evacuation")
+    yield html.image(charts.evacuation(results), "People warned, mobilised and safe over time")
+    yield html.paragraph(
+        "The band is when the non-evacuation depth reaches the middle 90 % of the structures that it reaches."
+    )
+    if results.study.ways is None:
+        yield html.paragraph(
+            "Traffic was not simulated: whoever left before that depth arrived is counted safe."
+        )
+        return
+    names = results.study.ways.network.destinations.names.tolist()
+    rows = (
+        [name, *(figure(each.traffic.arrivals[place]) for each in results.hours)]
+        for place, name in enumerate(names)
+    )
+    yield html.table(["Arrivals, mean", *(clock(each.hour) for each in results.hours)], rows)
+
+
+def _accounts(results: Results) -> Iterator[str]:
+    exposure = results.study.exposure
+    flooded, outside = exposure.depth_m > 0, ~exposure.in_model
+    dry = ~flooded & ~outside
+    yield html.heading("Everyone accounted for")
+    yield html.paragraph(
+        "Mean numbers of people. The three places add up to everyone, and so do the three outcomes."
+    )
+    yield _by_hour(
+        results,
+        {
+            "Everyone, when the warning is issued": _mean("people"),
+            "Place: in a structure that floods (at risk)": _mean("par"),
+            "Place: in a structure that stays dry": lambda hour: hour.structures.people[dry].sum(),
+            "Place: outside the flood model": lambda hour: hour.structures.people[outside].sum(),
+            "Outcome: cleared": _mean("cleared"),
+            "Outcome: caught on the way": _mean("caught"),
+            "Outcome: stayed": _mean("stayed"),
+            "Of those who stayed: for want of a route": _mean("no_route"),
+        },
+    )
+    counts = {
+        "Read (none is ever dropped)": len(flooded),
+        "Flooded": flooded.sum(),
+        "Dry": dry.sum(),
+        "Outside the flood model": outside.sum(),
+        "Without a route": results.no_route.sum(),
+        **{f"With a default for {name}": count for name, count in results.defaulted.items()},
+    }
+    yield html.table(["Structures", "Number"], ([name, figure(count)] for name, count in counts.items()))
+
+
+def _damage(results: Results) -> Iterator[str]:
+    yield html.heading("Damage")
+    yield html.paragraph("Means, in the currency of the inventory's values.")
+    parts = {
+        "Structures": "dmg_struct",
+        "Contents": "dmg_cont",
+        "Vehicles": "dmg_vehic",
+        "Other": "dmg_other",
+    }
+    rows = {**parts, "Total": "damage", "Number of structures that collapse": "collapsed"}
+    yield _by_hour(results, {label: _mean(name) for label, name in rows.items()})
+
+
+def _stand_ins(results: Results) -> Iterator[str]:
+    yield html.heading("Stand-in defaults used")
+    if not results.stand_ins:
+        yield html.paragraph("This run relied on none.")
+        return
+    yield html.paragraph(
+        "No source publishes these values. Each can be replaced by a better one in the alternative."
+    )
+    yield html.table(["Stand-in", "Basis"], results.stand_ins, 2)
+
+
+def _inputs(results: Results) -> Iterator[str]:
+    yield html.heading("Inputs and seed")
+    yield html.paragraph(
+        f"{results.software}; seed {results.seed}; {counted(results.iterations, 'iteration')} an hour."
+    )
+    rows = ([each.role, each.name, each.detail, each.sha256[:16]] for each in results.sources)
+    yield html.table(["Input", "Name", "Content", "SHA-256 begins"], rows, 4)
+    if changes := _changes(results.alternative):
+        yield html.table(["Setting that differs from its default", "Value"], changes, 2)
+    yield html.paragraph(
+        "The method follows the HEC-LifeSim Technical Reference Manual 2.0. Highground is independent of the "
+        "US Army Corps of Engineers, and does not claim to reproduce LifeSim's numbers."
+    )
+
+
+def _changes(document: dict[str, Any]) -> list[list[str]]:
+    """A value that many types, classes or zones share is listed once."""
+    default = alternative_of({}).document
+    found: dict[tuple[str, str, str], list[str]] = {}
+    for section, content in document.items():
+        if section == "name":
+            continue
+        is_table = section in ("zones", "road_classes", "occupancy")
+        for key, settings in content.items() if is_table else [("", content)]:
+            base = (
+                document["warning"]
+                if section == "zones"
+                else default[section].get(key, {})
+                if key
+                else default[section]
+            )
+            for name, value in settings.items():
+                if value != base.get(name):
+                    found.setdefault((section, name, json.dumps(value, ensure_ascii=False)), []).append(key)
+    return [
+        [f"{section}: {name}" + (f" ({listing(keys, 4)})" if keys != [""] else ""), value]
+        for (section, name, value), keys in found.items()
+    ]

@@ -1,0 +1,1 @@
+"""Linework, road classes and the graph made of them."""

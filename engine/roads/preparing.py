@@ -1,0 +1,161 @@
+"""Turning any line layer into roads: classes, directions, offsets, joined ends and true lengths."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array, owners
+from ..defaults.roads import CFCC_OF, CODES_BASIS
+from ..errors import InputError, counted, listing
+from ..geo import Points
+from ..monitor import Monitor
+from ..table import Table, stable_ids
+from ..units import LENGTH_UNITS_M
+from .lines import JOIN_M, Lines, clusters
+
+_FORWARD = ("yes", "y", "true", "t", "1", "ft", "forward", "one-way", "oneway")
+_BACKWARD = ("-1", "reverse", "tf", "backward")
+_BOTH = ("", "no", "n", "false", "0", "b", "both", "two-way", "twoway", "reversible", "alternating")
+_COMPASS = {"north": (0, 1), "east": (1, 0), "south": (0, -1), "west": (-1, 0)}
+OFFSET_RANGE_M = (-100, 500)
+
+
+class PreparedRoads(NamedTuple):
+    rows: Array
+    """The rows of the source that were kept."""
+    lines: Lines
+    columns: dict[str, Array]
+
+
+def prepare_roads(
+    table: Table,
+    lines: Lines,
+    fields: Mapping[str, str],
+    default_class: str,
+    units: str | None,
+    monitor: Monitor,
+) -> PreparedRoads:
+    """`fields` may name the source of road_id, cfcc, oneway and offset_m."""
+    every = np.arange(len(lines))
+    places = zip(*(lines.at(every, share * lines.length_m).places() for share in (0, 0.5, 1)))
+    id_field = table.chosen(fields.get("road_id"), "road_id", "osm_id", "linearid", "tlid", "id")
+    ids = stable_ids(table, id_field, [" ".join(each) for each in places], monitor)
+    table = Table(table.name, table.columns, ids.tolist())
+    class_field = table.chosen(fields.get("cfcc"), "cfcc", "highway", "fclass", "mtfcc", "tiger:cfcc")
+    cfcc = _classes(table, class_field, default_class.strip().upper(), monitor)
+    direction = _directions(table, fields.get("oneway"), class_field, lines, monitor)
+    offset = _offsets(table, fields.get("offset_m"), units)
+
+    rows = np.flatnonzero(lines.length_m > 0)
+    if not len(rows):
+        raise InputError(f"Layer '{table.name}' has no line with any length.")
+    if len(rows) < len(lines):
+        monitor.warn(f"Left out for having no length: {listing(ids[lines.length_m == 0])}.")
+    joined = _joined(_reversed(lines, direction < 0).take(rows), monitor)
+    _warn_of_gaps(joined, ids[rows], monitor)
+    columns = {"road_id": ids, "cfcc": cfcc, "oneway": np.abs(direction), "offset_m": offset}
+    return PreparedRoads(
+        rows, joined, {**{name: each[rows] for name, each in columns.items()}, "length_m": joined.length_m}
+    )
+
+
+def _classes(table: Table, field: str | None, default: str, monitor: Monitor) -> Array:
+    if not default:
+        raise InputError("Give a default road class, such as A41.")
+    if field is None:
+        monitor.warn(f"No field of road classes was chosen or recognised, so every road is {default}.")
+        return np.full(len(table), default)
+    codes = [each.split(";")[0].strip().upper() for each in table.texts(field).tolist()]
+    # A code shaped like a CFCC is kept even if it is new, since the alternative can define it.
+    classes = [code if re.fullmatch(r"[A-Z]\d\d", code) else CFCC_OF.get(code) for code in codes]
+    if unknown := [code.lower() or "(empty)" for code, found in zip(codes, classes) if found is None]:
+        monitor.warn(
+            f"'{field}' has no known class for {counted(len(unknown), 'road')}, which are {default}: "
+            f"{listing(sorted(set(unknown)))}."
+        )
+    if any(code in CFCC_OF for code in codes):
+        monitor.info(f"{CODES_BASIS}.")
+    return np.array([found or default for found in classes])
+
+
+def _directions(
+    table: Table, chosen: str | None, class_field: str | None, lines: Lines, monitor: Monitor
+) -> Array:
+    """1 for one-way as drawn, -1 for one-way against it, 0 for two-way."""
+    field = table.chosen(chosen, "oneway", "one_way")
+    if field is None:
+        monitor.warn("No one-way field was chosen or recognised, so every road is two-way.")
+        return np.zeros(len(table), np.int64)
+    words = np.char.lower(table.texts(field))
+    # "F" is false among true and false, but forward among Geofabrik's B, F and T, where T is backward.
+    if np.isin(words, ["b"]).any() or (class_field or "").casefold() == "fclass":
+        words = np.select([words == "f", words == "t"], ["forward", "backward"], words)
+    table.refuse(
+        ~np.isin(words, [*_FORWARD, *_BACKWARD, *_BOTH, *_COMPASS]), field, "is not a known direction",
+        "Use yes, no, -1 (against the line), or north, east, south or west.",
+    )  # fmt: skip
+    direction = np.isin(words, _FORWARD).astype(np.int64) - np.isin(words, _BACKWARD)
+    # OSM leaves the tag off motorways and roundabouts, which are one-way by definition.
+    implied = (np.char.lower(table.texts(class_field)) == "motorway") | (
+        np.char.lower(table.texts(table.find("junction"))) == "roundabout"
+    )
+    direction[implied & (words == "")] = 1
+    lon, lat = (np.diff(each[lines.ends()], axis=0)[0] for each in lines.vertices.lon_lat())
+    for word, (east, north) in _COMPASS.items():
+        direction = np.where(words == word, np.where(east * lon + north * lat < 0, -1, 1), direction)
+    return direction
+
+
+def _offsets(table: Table, chosen: str | None, units: str | None) -> Array:
+    field = table.chosen(chosen, "offset_m")
+    unit = 1.0
+    if field is not None and field.casefold() != "offset_m":
+        if units is None:
+            raise InputError(f"State whether the offsets in '{field}' are in metres or feet (UNITS).")
+        unit = LENGTH_UNITS_M[units]
+    return np.nan_to_num(table.numbers(field, OFFSET_RANGE_M[0] / unit, OFFSET_RANGE_M[1] / unit)) * unit
+
+
+def _reversed(lines: Lines, which: Array) -> Lines:
+    line, vertex = owners(lines.start), np.arange(len(lines.vertices))
+    mirrored = lines.ends().sum(axis=0)[line] - vertex
+    return Lines(lines.start, lines.vertices.take(np.where(which[line], mirrored, vertex)))
+
+
+def _joined(lines: Lines, monitor: Monitor) -> Lines:
+    """Ends that meet are moved onto one of them, chosen by position so that feature order does not matter."""
+    ends, node, old = lines.ends().ravel(), lines.junctions().ravel(), lines.vertices
+    order = np.lexsort((old.y[ends], old.x[ends], node))
+    anchor = ends[order][np.unique(node[order], return_index=True)[1]][node]
+    x, y = old.x.copy(), old.y.copy()
+    x[ends], y[ends] = old.x[anchor], old.y[anchor]
+    if moved := int(((x != old.x) | (y != old.y)).sum()):
+        monitor.info(f"Moved {counted(moved, 'road end')} to meet another within 2 ft.")
+    return Lines(lines.start, Points(old.name, old.crs, x, y))
+
+
+def _warn_of_gaps(lines: Lines, ids: Array, monitor: Monitor) -> None:
+    node = lines.junctions()
+    part = clusters(node[0], node[1], int(node.max()) + 1)[node[0]]
+    main = np.bincount(part, lines.length_m).argmax()
+    if (apart := part != main).any():
+        monitor.warn(
+            f"The roads form {len(np.unique(part))} separate networks. Not joined to the largest: "
+            f"{listing(np.sort(ids[apart]))}."
+        )
+    inner = np.setdiff1d(np.arange(len(lines.vertices)), lines.ends())
+    loose = np.bincount(node.ravel())[node] == 1
+    if len(inner) and loose.any():
+        space, line = lines.vertices.in_space(), np.nonzero(loose)[1]
+        distance, vertex = cKDTree(space[inner]).query(space[lines.ends()[loose]])
+        unsplit = (distance <= JOIN_M) & (owners(lines.start)[inner[vertex]] != line)
+        if unsplit.any():
+            monitor.warn(
+                f"These roads end on the middle of another, and are not joined to it: "
+                f"{listing(np.unique(ids[line[unsplit]]))}. Roads join only at their ends; split them at junctions."
+            )

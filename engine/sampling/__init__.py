@@ -1,0 +1,1 @@
+"""Distributions, uncertain curves and keyed random numbers."""

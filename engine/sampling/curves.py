@@ -1,0 +1,88 @@
+"""Curves with a distribution at each ordinate, sampled by one draw for all of them (manual 12.3.2)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..arrays import Array
+from ..errors import InputError
+from ..settings import Reader, entries, list_of, number
+from .distributions import triangular_ppf
+
+_NAMES = ("value", "sd", "lower", "most_likely", "upper")
+_KINDS = {
+    ("value",): "fixed",
+    ("value", "sd"): "normal",
+    ("lower", "upper"): "uniform",
+    ("lower", "most_likely", "upper"): "triangular",
+}
+
+
+@dataclass(frozen=True)
+class UncertainCurve:
+    kind: str
+    x: Array
+    rows: Array
+    """The parameters of each ordinate's distribution, one row a parameter, as `_KINDS` orders them."""
+    most: float = 1.0
+
+    def sample(self, u: float) -> Array:
+        if self.kind == "fixed":
+            return self.rows[0]
+        if self.kind == "uniform":
+            return self.rows[0] + u * (self.rows[1] - self.rows[0])
+        if self.kind == "triangular":
+            return triangular_ppf(u, *self.rows)
+        return np.clip(self.rows[0] + ndtri(u) * self.rows[1], 0, self.most)
+
+
+def uncertain_curve(x_name: str, x_range: tuple[float, float], most: float, trend: int = 0) -> Reader:
+    """Reads {x_name: [...]} with "value", "value" and "sd", "lower" and "upper", or those and "most_likely".
+
+    With a trend of 1 the ordinates may not fall; with -1 they may not rise.
+    """
+
+    def read(value: Any, where: str) -> UncertainCurve:
+        given = entries(value, where, [x_name, *_NAMES], [x_name])
+        names = tuple(name for name in _NAMES if name in given)
+        if names not in _KINDS:
+            options = "; ".join(" and ".join(each) for each in _KINDS)
+            raise InputError(f"{where} needs, beside {x_name}, one of: {options}.")
+        x = np.array(list_of(number(*x_range))(given[x_name], f"{where}.{x_name}"))
+        if len(x) < 2 or (np.diff(x) <= 0).any():
+            raise InputError(f"{where}.{x_name} must be two or more numbers, each above the one before.")
+        rows = [list_of(number(0, most))(given[name], f"{where}.{name}") for name in names]
+        for name, row in zip(names, rows):
+            if len(row) != len(x):
+                raise InputError(f"{where}.{name} has {len(row)} numbers, but {x_name} has {len(x)}.")
+            if name != "sd" and (trend * np.diff(row) < 0).any():
+                raise InputError(f"{where}.{name} must never {'fall' if trend > 0 else 'rise'}.")
+        curve = UncertainCurve(_KINDS[names], x, np.array(rows), most)
+        if "lower" in names and (crossed := (np.diff(curve.rows, axis=0) < 0).any(axis=0)).any():
+            raise InputError(f"{where}: {', '.join(names)} are out of order at {x_name} {x[crossed][0]:g}.")
+        return curve
+
+    return read
+
+
+def certain_curve(x_name: str, x_range: tuple[float, float], trend: int = 0) -> Reader:
+    """Reads a curve of shares that has no uncertainty and spans the whole of `x_range`."""
+    read_any = uncertain_curve(x_name, x_range, 1.0, trend)
+
+    def read(value: Any, where: str) -> UncertainCurve:
+        curve: UncertainCurve = read_any(entries(value, where, [x_name, "value"]), where)
+        if (curve.x[0], curve.x[-1]) != x_range:
+            raise InputError(f"{where}.{x_name} must run from {x_range[0]:g} to {x_range[1]:g}.")
+        return curve
+
+    return read
+
+
+def first_reached(x: Array, rising: Array, u: Array) -> Array:
+    """Where a cumulative curve first reaches each u; infinity if it never does."""
+    return np.interp(u, rising, x, left=x[0], right=math.inf)

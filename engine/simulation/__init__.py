@@ -1,0 +1,1 @@
+"""The alternative, the prepared study, one iteration, the runner and the results."""

@@ -1,0 +1,76 @@
+"""One iteration, in the steps of manual 2.4."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..consequences.caught import NOBODY, Caught, fate_of_caught
+from ..consequences.fatalities import Deaths
+from ..evacuation.traffic import Watcher
+from ..evacuation.trips import Evacuation, evacuate
+from ..inventory.population import Groups, Headcount, count_people, form_groups
+from ..sampling.luck import Luck
+from ..warning.timeline import Response, Timeline, respond, sample_timeline
+from .model import Model
+
+
+class Iteration(NamedTuple):
+    timelines: list[Timeline]
+    count: Headcount
+    groups: Groups
+    response: Response
+    evacuation: Evacuation
+    caught: Caught
+    indoors: Deaths
+    collapsed: Array
+    """By flooded structure, as is the damage."""
+    damage: Array
+    damage_totals: list[float]
+
+
+def run_iteration(model: Model, hour: float, luck: Luck, watcher: Watcher | None = None) -> Iteration:
+    day = model.alternative.population.day_share
+    timelines = [sample_timeline(zone.plan, zone.keys, hour, day, luck) for zone in model.zones]
+    day_share = np.array([each.day_share for each in timelines])[model.study.zone]
+    count = count_people(model.study.structures.population, day_share, model.keys, luck)
+    groups = form_groups(count, model.group_size)
+    response = _respond(model, timelines, count, groups, luck)
+    first_warning = min(each.issued_min for each in timelines)
+    evacuation = evacuate(
+        model.traffic, model.doorsteps, count, groups, response.ready_min, first_warning, luck, watcher
+    )
+    caught = _caught(model, count, groups, evacuation, luck)
+    loads = model.buildings.sample_loads(luck)
+    collapsed = model.buildings.collapsed(loads, luck)
+    indoors = model.shelter.deaths(count, groups, evacuation.left_min == np.inf, loads, collapsed, luck)
+    damage, totals = model.damage.sample(loads, collapsed, luck)
+    return Iteration(
+        timelines, count, groups, response, evacuation, caught, indoors, collapsed, damage, totals
+    )
+
+
+def _respond(
+    model: Model, timelines: list[Timeline], count: Headcount, groups: Groups, luck: Luck
+) -> Response:
+    together = count.keys[groups.structure]
+    alert_keys = np.where(model.warned_apart[groups.structure], groups.keys, together)
+    action_keys = np.where(model.acts_apart[groups.structure], groups.keys, together)
+    start = np.searchsorted(groups.structure, model.zone_start)
+    by_zone = [
+        respond(zone.plan, timeline, alert_keys[first:last], action_keys[first:last], luck)
+        for zone, timeline, first, last in zip(model.zones, timelines, start, start[1:])
+    ]
+    return Response(*map(np.concatenate, zip(*by_zone)))
+
+
+def _caught(model: Model, count: Headcount, groups: Groups, evacuation: Evacuation, luck: Luck) -> Caught:
+    if model.study.ways is None:
+        return NOBODY
+    alternative = model.alternative
+    return fate_of_caught(
+        count, groups, evacuation, model.study.ways.over_refuges,
+        alternative.population, alternative.evacuation.human_stability, alternative.fatality, luck,
+    )  # fmt: skip

@@ -1,0 +1,109 @@
+"""A study and an alternative made ready to iterate: whatever is the same every time is worked out here."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..consequences.buildings import Buildings
+from ..consequences.damage import Damage
+from ..consequences.shelter import Shelter
+from ..errors import counted, listing
+from ..evacuation.kernel.records import NONE
+from ..evacuation.traffic import Traffic
+from ..evacuation.trips import Doorsteps
+from ..monitor import Monitor
+from ..roads.network import DRIVE, WALK
+from ..sampling.luck import keys_of
+from ..warning.plan import WarningPlan
+from ..warning.presets import first_alert_at_night
+from ..warning.timeline import zone_keys
+from .alternative import Alternative
+from .study import Study
+
+
+class Zone(NamedTuple):
+    plan: WarningPlan
+    keys: Array
+
+
+class Model:
+    def __init__(self, study: Study, alternative: Alternative, monitor: Monitor) -> None:
+        self.study, self.alternative = study, alternative
+        structures, settings = study.structures, alternative.evacuation
+        self.keys = keys_of(structures.ids.tolist())
+        self.zones = [
+            Zone(_with_night(alternative, name), zone_keys(name)) for name in study.zone_names.tolist()
+        ]
+        self.zone_start = np.searchsorted(study.zone, np.arange(len(self.zones) + 1))
+
+        type_names, type_of = np.unique(structures.occtype, return_inverse=True)
+
+        def by_type(name: str) -> Array:
+            return np.array([getattr(alternative.occupancy[each], name) for each in type_names])[type_of]
+
+        self.group_size = by_type("group_size")
+        self.warned_apart = ~by_type("warned_together")
+        self.acts_apart = self.warned_apart | ~by_type("act_together")
+
+        plans = [zone.plan for zone in self.zones]
+        stays = np.array([plan.destinations == [] for plan in plans])[study.zone]
+        uses_roads = np.array([plan.simulate_traffic for plan in plans])[study.zone] & ~stays
+        deadline_min = np.where(stays, -np.inf, study.exposure.arrival_min)
+        self.doorsteps = Doorsteps(deadline_min, uses_roads, by_type("vehicle_share"))
+        self.traffic = None
+        self.no_route = np.zeros(len(structures), bool)
+        if study.ways and uses_roads.any():
+            names = study.ways.network.destinations.names
+            allowed = np.array(
+                [np.isin(names, names if p.destinations is None else p.destinations) for p in plans]
+            )
+            self.traffic = Traffic(
+                study.ways.network,
+                study.ways.water,
+                alternative.road_classes,
+                settings,
+                allowed,
+                study.zone,
+                monitor,
+            )
+            self._check_routes(self.traffic.routes.hop == NONE, monitor)
+
+        self.buildings = Buildings(
+            structures, self.keys, study.exposure, alternative.occupancy, alternative.building_stability
+        )
+        self.shelter = Shelter(
+            self.buildings,
+            len(structures),
+            alternative.population,
+            settings.human_stability,
+            alternative.fatality,
+        )
+        self.damage = Damage(self.buildings)
+
+    def _check_routes(self, lost: Array, monitor: Monitor) -> None:
+        _, uses_roads, vehicle_share = self.doorsteps
+        drive, walk = uses_roads & (vehicle_share > 0), uses_roads & (vehicle_share < 1)
+        self.no_route = (drive & lost[DRIVE]) | (walk & lost[WALK])
+        if not ((drive & ~lost[DRIVE]) | (walk & ~lost[WALK])).any():
+            monitor.warn(
+                "No structure has a route to a destination, so nobody can leave. Check that the roads join, "
+                "their one-way directions, and that each destination lies on them."
+            )
+        elif self.no_route.any():
+            monitor.warn(
+                f"No route leads to a destination from {counted(int(self.no_route.sum()), 'structure')} "
+                f"({listing(self.study.structures.ids[self.no_route])}). Their people stay. Check that the roads "
+                "join, and their one-way directions."
+            )
+
+
+def _with_night(alternative: Alternative, zone: str) -> WarningPlan:
+    plan = alternative.plan(zone)
+    by_day = alternative.document["zones"].get(zone, alternative.document["warning"])["first_alert"]
+    if plan.first_alert_night is None and isinstance(by_day, str):
+        return replace(plan, first_alert_night=first_alert_at_night()[by_day])
+    return plan

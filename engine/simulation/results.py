@@ -1,0 +1,128 @@
+"""The results of a run and their file, which also holds all that is needed to replay any iteration."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..archive import read_archive, write_archive
+from ..arrays import Array, starts
+from .model import Model
+from .study import Study
+from .tallies import TOTALS, Ledger
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class StructureMeans:
+    people: Array
+    collapsed: Array
+    damage: Array
+
+
+@dataclass(frozen=True)
+class TrafficMeans:
+    """By road, but for the arrivals, which are by destination."""
+
+    passing: Array
+    congestion: Array
+    caught_driving: Array
+    caught_on_foot: Array
+    arrivals: Array
+
+
+@dataclass(frozen=True)
+class Fatalities:
+    """Every group that lost someone, in a run for each iteration."""
+
+    start: Array
+    structure: Array
+    piece: Array
+    count: Array
+
+
+@dataclass(frozen=True)
+class HourResults:
+    hour: float
+    total_names: list[str]
+    totals: Array
+    """A row for each iteration."""
+    issued_min: Array
+    fatalities: Fatalities
+    structures: StructureMeans
+    traffic: TrafficMeans
+    first_minute: int
+    timeline: Array
+    """The mean number warned, mobilised and safe by each minute from `first_minute`."""
+
+    def total(self, name: str) -> Array:
+        return self.totals[:, self.total_names.index(name)]
+
+
+@dataclass(frozen=True)
+class Source:
+    role: str
+    name: str
+    detail: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Results:
+    software: str
+    seed: int
+    sources: list[Source]
+    warnings: list[str]
+    stand_ins: list[list[str]]
+    """Each is what was assumed, and on what basis."""
+    defaulted: dict[str, int]
+    """The number of structures for which each attribute is a default."""
+    alternative: dict[str, Any]
+    study: Study
+    no_route: Array
+    hours: list[HourResults]
+
+    @property
+    def iterations(self) -> int:
+        return len(self.hours[0].totals)
+
+    def mean(self, name: str) -> float:
+        """Over iterations and hours."""
+        return float(np.mean([each.total(name) for each in self.hours]))
+
+
+def hour_results(model: Model, hour: float, ledger: Ledger) -> HourResults:
+    iterations, ways = len(ledger.totals), model.study.ways
+
+    def mean(name: str, size: int) -> Array:
+        return ledger.sums[name] / iterations + np.zeros(size)
+
+    flooded, everywhere = model.buildings.rows, np.zeros((2, len(model.keys)))
+    everywhere[:, flooded] = mean("collapsed", len(flooded)), mean("damage", len(flooded))
+    roads, destinations = (
+        (len(ways.network.roads.ids), len(ways.network.destinations.names)) if ways else (0, 0)
+    )
+    by_road = (mean(name, roads) for name in ("passing", "congestion", "caught_driving", "caught_on_foot"))
+    return HourResults(
+        hour,
+        list(TOTALS),
+        ledger.totals,
+        ledger.issued_min,
+        Fatalities(starts(ledger.death_counts), *np.concatenate(ledger.deaths).T),
+        StructureMeans(mean("people", len(model.keys)), *everywhere),
+        TrafficMeans(*by_road, arrivals=mean("arrivals", destinations)),
+        ledger.first_minute,
+        np.cumsum(ledger.timeline, axis=1) / iterations,
+    )
+
+
+def write_results(path: Path, results: Results) -> None:
+    write_archive(path, "results", FORMAT_VERSION, results)
+
+
+def read_results(path: Path) -> Results:
+    return read_archive(path, "results", FORMAT_VERSION, Results)

@@ -1,0 +1,92 @@
+"""The whole job: inputs in, results out."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import VERSION
+from ..errors import counted
+from ..files import sha256_of
+from ..geo import crs_name
+from ..hydraulics.event import SeriesEvent
+from ..monitor import Monitor
+from .model import Model
+from .results import Results, Source
+from .runner import simulate
+from .stand_ins import stand_ins_used
+from .study import Inputs, Study, prepare
+
+
+def run_study(
+    inputs: Inputs, hours: Sequence[float], iterations: int, seed: int, workers: int, monitor: Monitor
+) -> Results:
+    study = prepare(inputs, monitor.part(0, 0.15))
+    sources = _sources(inputs, study)
+    model = Model(study, inputs.alternative, monitor)
+    if model.traffic is None:
+        monitor.info(
+            "Traffic is not simulated: whoever leaves before the non-evacuation depth arrives is safe."
+        )
+    by_hour = simulate(model, hours, iterations, seed, workers, monitor.part(0.15, 1))
+    return Results(
+        software=f"Highground {VERSION}",
+        seed=seed,
+        sources=sources,
+        warnings=monitor.warnings,
+        stand_ins=stand_ins_used(model, by_hour),
+        defaulted=inputs.defaulted,
+        alternative=inputs.alternative.document,
+        study=study,
+        no_route=model.no_route,
+        hours=by_hour,
+    )
+
+
+def _sources(inputs: Inputs, study: Study) -> list[Source]:
+    event, points = inputs.event, study.structures.points
+    steps = counted(len(event.times_min), "step") if isinstance(event, SeriesEvent) else "maxima"
+    velocity = "with" if event.has_velocity else "without"
+    sources = [
+        Source(
+            "Flood",
+            event.name,
+            f"{steps}, {velocity} velocity; {crs_name(event.crs)}",
+            sha256_of(event.sources()),
+        ),
+        Source(
+            "Structures", points.name, f"{len(points):,}; {crs_name(points.crs)}", _digest(study.structures)
+        ),
+        Source(
+            "Alternative", inputs.alternative.name, "", _digest({**inputs.alternative.document, "name": ""})
+        ),
+    ]
+    if inputs.zones:
+        names, polygons = inputs.zones
+        sources.append(
+            Source("Zones", polygons.name, f"{len(set(names)):,}", _digest(study.zone_names[study.zone]))
+        )
+    if inputs.roads and inputs.destinations:
+        roads, places = inputs.roads, inputs.destinations
+        detail = f"{len(roads.ids):,}, {roads.lines.length_m.sum() / 1000:,.1f} km"
+        sources.append(Source("Roads", roads.lines.vertices.name, detail, _digest(roads)))
+        sources.append(Source("Destinations", places.points.name, f"{len(places.names):,}", _digest(places)))
+    return sources
+
+
+def _digest(value: Any) -> str:
+    """Of what was read from an input, not of its file: a layer may have none. Its name does not count."""
+    if isinstance(value, np.ndarray):
+        content = np.ascontiguousarray(value).tobytes()
+    elif is_dataclass(value):
+        content = "".join(
+            _digest(getattr(value, each.name)) for each in fields(value) if each.name != "name"
+        ).encode()
+    else:
+        content = json.dumps(value, sort_keys=True).encode()
+    return hashlib.sha256(content).hexdigest()

@@ -1,0 +1,74 @@
+"""Which of the defaults that no source publishes a run relied on."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..defaults import roads, stability
+from ..evacuation.settings import EvacuationSettings
+from ..settings import settings_of
+from ..warning.plan import WarningPlan
+from ..warning.presets import ISSUANCE, PUBLISHED_ACTION
+from .model import Model
+from .results import HourResults
+
+
+def stand_ins_used(model: Model, hours: list[HourResults]) -> list[list[str]]:
+    document, study = model.alternative.document, model.study
+    used: dict[str, str] = {}
+    day = model.alternative.population.day_share
+    for place, zone in enumerate(study.zone_names.tolist()):
+        plan = document["zones"].get(zone, document["warning"])
+        issued_hour = np.concatenate([(each.hour + each.issued_min[:, place] / 60) % 24 for each in hours])
+        by_night = bool((np.interp(issued_hour, day.x, day.rows[0]) < 1).any())
+        for name in _warning_stand_ins(plan, by_night):
+            used[_label(name, plan[name])] = settings_of(WarningPlan)[name].source
+
+    flooded = model.buildings.structures
+    for name in np.unique(flooded.stability).tolist():
+        if name in stability.STAND_INS and document["building_stability"][name] == stability.CURVES[name]:
+            used[f"Building stability: {name}"] = stability.STAND_INS[name]
+    if np.isin(flooded.stability, list(stability.CURVES)).any():
+        used["The default stability rules, if they assigned the curves"] = stability.RULES_BASIS
+    human = settings_of(EvacuationSettings)["human_stability"]
+    in_the_open = (
+        model.traffic is not None or ((flooded.stories == 0) | (flooded.stability == stability.HUMAN)).any()
+    )
+    if in_the_open and document["evacuation"]["human_stability"] == human.default:
+        used[_label("human_stability", human.default)] = human.source
+    if model.traffic is not None:
+        used["Road classes, if Prepare roads took them from OSM or TIGER codes"] = roads.CODES_BASIS
+    return [[what, basis] for what, basis in used.items()]
+
+
+def _warning_stand_ins(plan: dict[str, Any], by_night: bool) -> list[str]:
+    known = settings_of(WarningPlan)
+    delays_count = plan["issued_min"] is None
+    relied = {
+        name: delays_count and plan[name] == known[name].default
+        for name in ("hazard_identified_min", "communication_delay_min")
+    }
+    relied["issuance_delay_min"] = delays_count and plan["issuance_delay_min"] in list(ISSUANCE)
+    relied["first_alert"] = plan["first_alert"] == "unknown"
+    relied["first_alert_night"] = (
+        by_night and plan["first_alert_night"] is None and isinstance(plan["first_alert"], str)
+    )
+    action = plan["protective_action"]
+    relied["protective_action"] = isinstance(action, str) and action not in PUBLISHED_ACTION
+    lead = "leave_early_lead_min"
+    relied[lead] = plan["leave_early_share"] > 0 and plan[lead] == known[lead].default
+    return [name for name, is_used in relied.items() if is_used]
+
+
+def _label(name: str, value: Any) -> str:
+    return f"{name}: {_in_words(value)}" if value is not None else name
+
+
+def _in_words(value: Any) -> str:
+    if not isinstance(value, dict):
+        return str(value)
+    if value.get("distribution") == "uniform":
+        return f"uniform, {value['min']:g} to {value['max']:g}"
+    return "; ".join(f"{name} {_in_words(each)}" for name, each in value.items())

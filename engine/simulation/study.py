@@ -1,0 +1,188 @@
+"""The prepared study: the inputs checked against one another and reduced to plain arrays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Optional
+
+import numpy as np
+
+from ..arrays import Array, owners, run_max
+from ..consequences.fatalities import Water
+from ..defaults.stability import HUMAN
+from ..errors import InputError, counted, listing
+from ..geo import Polygons
+from ..hydraulics.event import FILM_M, FloodEvent, SeriesEvent
+from ..hydraulics.exposure import Exposure, expose, peaks_of
+from ..hydraulics.hydrographs import Hydrographs, sample_hydrographs
+from ..inventory.occupancy import COMPONENTS
+from ..inventory.structures import VALUES, Structures
+from ..monitor import Monitor
+from ..roads.network import Destinations, Network, Roads, build_network
+from ..roads.water import road_water
+from ..settings import suggestion
+from .alternative import Alternative
+from .zones import NO_ZONE, assign_zones
+
+
+@dataclass(frozen=True)
+class Inputs:
+    event: FloodEvent
+    structures: Structures
+    alternative: Alternative
+    zones: tuple[list[str], Polygons] | None = None
+    roads: Roads | None = None
+    destinations: Destinations | None = None
+    defaulted: dict[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Ways:
+    network: Network
+    water: Hydrographs
+    """On each piece of road."""
+    over_refuges: Water
+    """Above each destination's floor."""
+
+
+@dataclass(frozen=True)
+class Study:
+    structures: Structures
+    """By zone and then by id, so that the order of the layer's features changes nothing."""
+    zone_names: Array
+    zone: Array
+    exposure: Exposure
+    ways: Optional[Ways]  # noqa: UP045 (read back by the archive on Python 3.9)
+
+
+def prepare(inputs: Inputs, monitor: Monitor) -> Study:
+    event, alternative, settings = inputs.event, inputs.alternative, inputs.alternative.evacuation
+    _check_names(inputs)
+    structures = inputs.structures.take(np.argsort(inputs.structures.ids))
+    zone_of = np.full(len(structures), NO_ZONE)
+    if inputs.zones:
+        zone_of = assign_zones(*inputs.zones, structures.points, structures.ids, monitor)
+    zone_names, zone = np.unique(zone_of, return_inverse=True)
+    order = np.argsort(zone, kind="stable")
+    structures, zone = structures.take(order), zone[order]
+
+    exposure = expose(
+        event, structures.points, structures.ids, settings.non_evacuation_depth_m, settings.hydrograph_tolerance,
+        monitor.part(0, 0.5),
+    )  # fmt: skip
+    _check_structures(structures, exposure, alternative, monitor)
+    if not event.has_velocity:
+        monitor.warn(
+            "The flood has no velocity. Nothing is swept away or knocked down, so losses are understated."
+        )
+    ways = _ways(inputs, structures, monitor.part(0.5, 1))
+    return Study(structures, zone_names, zone, exposure, ways)
+
+
+def _check_names(inputs: Inputs) -> None:
+    """Whatever one input refers to by name must be in another."""
+    alternative, structures = inputs.alternative, inputs.structures
+    if (inputs.roads is None) != (inputs.destinations is None):
+        raise InputError(
+            "Give both roads and destinations to simulate traffic, or neither to run without it."
+        )
+    zones = inputs.zones[0] if inputs.zones else []
+    for name in alternative.zones.keys() - set(zones):
+        cure = suggestion(name, sorted(set(zones))) if zones else "Give the layer of zones."
+        raise InputError(
+            f"The alternative has settings for the zone '{name}', which is not in the study. {cure}"
+        )
+    unknown = ~np.isin(structures.occtype, list(alternative.occupancy))
+    if unknown.any():
+        raise InputError(
+            f"Unknown occupancy types: {listing(repr(str(each)) for each in np.unique(structures.occtype[unknown]))}, "
+            f"in structures {listing(structures.ids[unknown])}. Correct them, or define them under "
+            '"occupancy" in the alternative, for example as {"based_on": "RES1-1SNB"}.'
+        )
+    if inputs.roads is None or inputs.destinations is None:
+        return
+    unknown = ~np.isin(inputs.roads.cfcc, list(alternative.road_classes))
+    if unknown.any():
+        raise InputError(
+            f"Unknown road classes: {listing(repr(str(each)) for each in np.unique(inputs.roads.cfcc[unknown]))}, on "
+            f'roads {listing(inputs.roads.ids[unknown])}. Correct them, or define them under "road_classes" '
+            "in the alternative."
+        )
+    known = sorted(set(inputs.destinations.names.tolist()))
+    for plan in (alternative.warning, *alternative.zones.values()):
+        for name in set(plan.destinations or ()) - set(known):
+            raise InputError(
+                f"The alternative names a destination '{name}' that is not there. {suggestion(name, known)}"
+            )
+
+
+def _check_structures(
+    structures: Structures, exposure: Exposure, alternative: Alternative, monitor: Monitor
+) -> None:
+    wet, ids = exposure.depth_m > 0, structures.ids
+    unruled = wet & ~np.isin(structures.stability, [HUMAN, *alternative.building_stability])
+    if unruled.any():
+        found = listing(
+            f"{each} ({name or 'empty'})" for each, name in zip(ids[unruled], structures.stability[unruled])
+        )
+        raise InputError(
+            f"The flood reaches structures that have no known stability curve: {found}. Run Assign stability "
+            'with a rule that covers them, or define the curve under "building_stability" in the alternative.'
+        )
+    if (outside := ~exposure.in_model).any():
+        monitor.warn(
+            f"Outside the flood model's extent, where nothing is known of the water: "
+            f"{counted(int(outside.sum()), 'structure')} ({listing(ids[outside])}). They suffer no loss here."
+        )
+    if not wet.any():
+        monitor.warn("The flood reaches none of the structures. Check its units and its CRS.")
+    if not structures.population.any():
+        monitor.warn("The inventory holds no people, so no life can be lost. Give it a population.")
+    for component, column, values in zip(COMPONENTS, VALUES, structures.values):
+        types = np.unique(structures.occtype[wet & (values > 0)])
+        if bare := [
+            name for name in types if not getattr(alternative.occupancy[name], f"{component}_damage_pct")
+        ]:
+            monitor.warn(
+                f"No {component}_damage_pct curve, so depth does no damage to '{column}' in: {listing(bare)}."
+            )
+
+
+def _ways(inputs: Inputs, structures: Structures, monitor: Monitor) -> Ways | None:
+    event, roads, destinations = inputs.event, inputs.roads, inputs.destinations
+    if roads is None or destinations is None:
+        return None
+    if not isinstance(event, SeriesEvent):
+        raise InputError(
+            "Summary grids do not say when roads flood, so traffic cannot be simulated with them (manual 3.5). "
+            "Run without roads and destinations, or import a series of grids."
+        )
+    settings, classes = inputs.alternative.evacuation, inputs.alternative.road_classes
+    drivable = np.array([classes[code].vehicles for code in roads.cfcc.tolist()])
+    longest_m = min(settings.longest_piece_m, settings.look_ahead_m)
+    network = build_network(
+        roads, drivable, destinations, structures.points, structures.ids, longest_m, monitor
+    )
+    midpoint = settings.road_water == "midpoint"
+    water = road_water(event, network, midpoint, settings.hydrograph_tolerance, monitor.part(0, 0.8))
+    return Ways(network, water, _over_refuges(event, destinations, monitor.part(0.8, 1)))
+
+
+def _over_refuges(event: SeriesEvent, destinations: Destinations, monitor: Monitor) -> Water:
+    points, is_refuge = destinations.points.to(event.crs), ~np.isnan(destinations.floor_m)
+    each = np.arange(len(points) + 1)
+    peaks = peaks_of(sample_hydrographs(event, points.x, points.y, each, np.zeros(len(points)), 0.0, monitor))
+    if (assumed := (np.diff(peaks.start) > 0) & ~is_refuge).any():
+        monitor.warn(
+            f"The flood reaches these destinations, which count as safe all the same: "
+            f"{listing(destinations.names[assumed])}. Move them, or give each refuge's height in a field 'floor_m'."
+        )
+    depth = (peaks.depth_m - np.where(is_refuge, destinations.floor_m, np.inf)[owners(peaks.start)]).clip(0)
+    velocity = np.where(depth >= FILM_M, peaks.velocity_ms, 0.0)
+    water = Water(*(run_max(values, peaks.start) for values in (depth, velocity, depth * velocity)))
+    if (overtopped := water.depth_m > 0).any():
+        monitor.warn(
+            f"The flood overtops these refuges, so those who reach them count as caught: "
+            f"{listing(destinations.names[overtopped])}."
+        )
+    return water

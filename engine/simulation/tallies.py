@@ -1,0 +1,129 @@
+"""What is kept of each iteration, and its sums over a run."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, run_max, sum_by
+from ..evacuation.kernel.records import NONE
+from .iteration import Iteration
+from .model import Model
+
+TOTALS = (
+    "people", "par", "cleared", "caught", "stayed", "ll_total", "ll_struct", "ll_road", "damage",
+    "dmg_struct", "dmg_cont", "dmg_vehic", "dmg_other", "collapsed", "no_route", "warn_min",
+)  # fmt: skip
+MEASURES = ("damage", "dmg_struct", "dmg_cont", "dmg_vehic", "dmg_other", "warn_min")
+"""The totals that are not counts."""
+INDOORS = -1
+"""In place of a piece of road, for a death in the structure."""
+
+_LONGEST_CURVE_MIN = 70 * 24 * 60
+
+
+class Outcome(NamedTuple):
+    totals: list[float]
+    issued_min: list[float]
+    """By zone."""
+    deaths: Array
+    """Rows of the structure that a group came from, the piece of road where it died, and how many did."""
+    sums: dict[str, Array]
+    """Whatever results give as a mean over iterations."""
+    first_minute: int
+    timeline: Array
+    """People newly warned, mobilised and safe in each minute from `first_minute`."""
+
+
+def summarise(model: Model, iteration: Iteration) -> Outcome:
+    _, count, groups, response, evacuation, caught, indoors, collapsed, damage, damage_totals = iteration
+    issued = [each.issued_min for each in iteration.timelines]
+    safe_min = evacuation.safe_min
+    if len(caught.group):
+        safe_min = safe_min.copy()
+        safe_min[caught.group] = np.inf  # A refuge that is overtopped was not safe.
+    first_minute, timeline, never = _timeline(
+        (response.alerted_min, evacuation.left_min, safe_min), groups.people, issued
+    )
+    in_structures, on_roads = int(indoors.count.sum()), int(caught.deaths.sum())
+    totals = [
+        count.people.sum(), count.people[model.buildings.rows].sum(),
+        timeline[2].sum(), groups.people[caught.group].sum(), never[1],
+        in_structures + on_roads, in_structures, on_roads, sum(damage_totals), *damage_totals,
+        np.count_nonzero(collapsed), groups.people[evacuation.no_route].sum(), min(issued),
+    ]  # fmt: skip
+    fatal = caught.deaths > 0
+    deaths = np.empty((len(indoors.group) + int(fatal.sum()), 3), np.int32)
+    deaths[:, 0] = groups.structure[np.concatenate([indoors.group, caught.group[fatal]])]
+    deaths[:, 1] = np.concatenate([np.full(len(indoors.group), INDOORS), caught.piece[fatal]])
+    deaths[:, 2] = np.concatenate([indoors.count, caught.deaths[fatal]])
+    sums = {"people": count.people, "collapsed": collapsed, "damage": damage, **_road_sums(model, iteration)}
+    return Outcome([float(each) for each in totals], issued, deaths, sums, first_minute, timeline)
+
+
+def _timeline(
+    times_min: tuple[Array, ...], people: Array, issued: list[float]
+) -> tuple[int, Array, list[float]]:
+    """Counts by the minute, and the people to whom each thing never happens."""
+    first = int(np.floor(min(times_min[0].min(initial=np.inf), *issued)))
+    weights = people.astype(float)
+    rows = []
+    for times in times_min:
+        minute = np.ceil(times - (first - 1))
+        minute[minute == np.inf] = 0  # Bin 0 is "never".
+        rows.append(sum_by(np.minimum(minute, _LONGEST_CURVE_MIN).astype(np.int64), weights, 1))
+    timeline = np.zeros((len(rows), max(map(len, rows))))
+    for row, counts in zip(timeline, rows):
+        row[: len(counts)] = counts
+    return first, timeline[:, 1:], timeline[:, 0].tolist()
+
+
+def _road_sums(model: Model, iteration: Iteration) -> dict[str, Array]:
+    if model.traffic is None or iteration.evacuation.travellers is None:
+        return {}
+    network, caught = model.traffic.network, iteration.caught
+    agents, links, _ = iteration.evacuation.travellers.journeys
+    roads, on_roads = len(network.roads.ids), slice(0, 2 * len(network.pieces))
+    road, people = network.pieces.road[caught.piece], iteration.groups.people[caught.group]
+    arrived = agents["destination"] != NONE
+    return {
+        "passing": np.add.reduceat(links["passed"][on_roads], model.traffic.road_start[:-1]),
+        "congestion": run_max(1 - links["slowest"][on_roads], model.traffic.road_start),
+        "caught_driving": sum_by(road, people * ~caught.on_foot, roads),
+        "caught_on_foot": sum_by(road, people * caught.on_foot, roads),
+        "arrivals": sum_by(
+            agents["destination"][arrived], agents["people"][arrived], len(network.destinations.names)
+        ),
+    }
+
+
+class Ledger:
+    """The outcomes of one hour's iterations. They are added in order, so that sums repeat exactly."""
+
+    def __init__(self, iterations: int, zones: int) -> None:
+        self.totals = np.zeros((iterations, len(TOTALS)))
+        self.issued_min = np.zeros((iterations, zones))
+        self.death_counts = np.zeros(iterations, np.int64)
+        self.deaths: list[Array] = []
+        self.sums: dict[str, Array] = defaultdict(lambda: np.zeros(()))
+        self.first_minute = 0
+        self.timeline = np.zeros((3, 0))
+        self._done = 0
+
+    def add(self, outcome: Outcome) -> None:
+        self.totals[self._done], self.issued_min[self._done] = outcome.totals, outcome.issued_min
+        self.death_counts[self._done] = len(outcome.deaths)
+        self.deaths.append(outcome.deaths)
+        for name, values in outcome.sums.items():
+            self.sums[name] = self.sums[name] + values
+        if not self._done:
+            self.first_minute = outcome.first_minute
+        start = outcome.first_minute - self.first_minute
+        before, after = max(-start, 0), max(start + outcome.timeline.shape[1] - self.timeline.shape[1], 0)
+        if before or after:
+            self.timeline = np.pad(self.timeline, ((0, 0), (before, after)))
+            self.first_minute -= before
+        self.timeline[:, start + before : start + before + outcome.timeline.shape[1]] += outcome.timeline
+        self._done += 1

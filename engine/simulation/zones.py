@@ -1,0 +1,46 @@
+"""Emergency planning zones (manual 5.3): which one each structure is in."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, counted, listing
+from ..geo import Points, Polygons
+from ..monitor import Monitor
+from ..table import Table
+
+NO_ZONE = "(no zone)"
+
+
+def zone_names(table: Table, polygons: Polygons, name_field: str | None) -> list[str]:
+    """Polygons of one name are one zone. Unnamed ones are numbered from west to east."""
+    given = table.texts(table.chosen(name_field, "zone", "name", "epz")).tolist()
+    shapes = polygons.shapes()
+    unnamed = sorted(
+        (row for row, name in enumerate(given) if not name),
+        key=lambda row: (shapes[row].bounds, shapes[row].area),
+    )
+    for number, row in enumerate(unnamed, 1):
+        given[row] = f"Unnamed {number}"
+    return list(given)
+
+
+def assign_zones(names: list[str], polygons: Polygons, points: Points, ids: Array, monitor: Monitor) -> Array:
+    """Each structure's zone: the smallest that holds it."""
+    zone = np.full(len(points), len(names))
+    members, shapes = polygons.members(points), polygons.shapes()
+    for row in sorted(range(len(names)), key=lambda row: (shapes[row].area, names[row]), reverse=True):
+        zone[members[row]] = row
+    outside = zone == len(names)
+    if outside.all():
+        raise InputError(
+            f"None of the structures lies in any zone of '{polygons.name}'. Check that both layers have the "
+            "right CRS and belong to one study."
+        )
+    if outside.any():
+        monitor.warn(
+            f"In no zone, and so under the alternative's general warning settings: "
+            f"{counted(int(outside.sum()), 'structure')} ({listing(ids[outside])})."
+        )
+    return np.array([*names, NO_ZONE])[zone]

@@ -1,0 +1,137 @@
+"""A layer's attributes, and reading them as the numbers and names that the engine needs."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+from .errors import InputError, counted, listing
+from .monitor import Monitor
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: dict[str, list[Any]]
+    """Nulls are None."""
+    labels: Sequence[Any]
+    """What errors call each row."""
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def find(self, *names: str) -> str | None:
+        """The first of these fields that the table has, in any case."""
+        folded = {column.casefold(): column for column in reversed(self.columns)}
+        for name in names:
+            if name in self.columns:
+                return name
+            if name.casefold() in folded:
+                return folded[name.casefold()]
+        return None
+
+    def chosen(self, name: str | None, *recognised: str) -> str | None:
+        """The field that the user named, or else one that is recognised."""
+        if not name:
+            return self.find(*recognised)
+        return self.require(name, f"Its fields are: {listing(self.columns, 40)}.")
+
+    def require(self, name: str, cure: str) -> str:
+        found = self.find(name)
+        if found is None:
+            raise InputError(f"Layer '{self.name}' has no field '{name}'. {cure}")
+        return found
+
+    def texts(self, field: str | None) -> Array:
+        """Trimmed text. A null, like a field that is not there, is empty."""
+        if field is None:
+            return np.full(len(self), "")
+        return np.array([as_text(value) for value in self.columns[field]], dtype=str)
+
+    def numbers(self, field: str | None, least: float = 0.0, most: float = math.inf) -> Array:
+        """Floats. A null, like a field that is not there, is NaN."""
+        if field is None:
+            return np.full(len(self), np.nan)
+        values = np.array([as_number(value) for value in self.columns[field]], dtype=float)
+        self.refuse(np.isinf(values), field, "is not a number (write decimals with a point)")
+        self.refuse(values < least, field, f"is below {least:g}")
+        self.refuse(values > most, field, f"is above {most:g}")
+        return values
+
+    def refuse(self, bad: Array, field: str, problem: str, cure: str = "Correct it and run again.") -> None:
+        rows = np.flatnonzero(bad)
+        if len(rows):
+            found = listing(f"{self.labels[row]} ({_shown(self.columns[field][row])})" for row in rows)
+            raise InputError(
+                f"Layer '{self.name}': '{field}' {problem} in {counted(len(rows), 'feature')}: {found}. {cure}"
+            )
+
+    def unique_texts(self, field: str, cure: str) -> Array:
+        texts = self.texts(field)
+        _, which, counts = np.unique(texts, return_inverse=True, return_counts=True)
+        self.refuse((texts == "") | (counts[which] > 1), field, "is empty or repeated", cure)
+        return texts
+
+
+def _shown(value: Any) -> str:
+    return "null" if value is None else repr(value)
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, float):
+        if math.isnan(value):
+            return ""
+        if value.is_integer():
+            return str(int(value))
+    return "" if value is None else str(value).strip()
+
+
+def as_number(value: Any) -> float:
+    """NaN for a null, infinity for what is no number."""
+    if value is None or (isinstance(value, str) and not value.strip()):
+        return math.nan
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return math.inf
+
+
+def stable_ids(table: Table, field: str | None, places: Sequence[str], monitor: Monitor) -> Array:
+    """Unique ids that do not depend on the order of the features.
+
+    Random draws are keyed by id, so a feature must keep its id when others come and go. One without an id
+    is named after its place. Those that share an id are told apart by place, then by their attributes.
+    """
+    given = table.texts(field).tolist()
+    repeats = Counter(given)
+    marks = [hashlib.blake2b(place.encode(), digest_size=5).hexdigest() for place in places]
+    ids = [
+        f"at-{mark}" if not name else name if repeats[name] == 1 else f"{name}-{mark[:6]}"
+        for name, mark in zip(given, marks)
+    ]
+    taken = Counter(ids)
+    attributes = [column for name, column in table.columns.items() if name.casefold() != "fid"]
+    stacked = [row for row, name in enumerate(ids) if taken[name] > 1]
+    last: Counter[str] = Counter()
+    for row in sorted(stacked, key=lambda row: (places[row], [as_text(each[row]) for each in attributes])):
+        base = ids[row]
+        while ids[row] in taken:
+            last[base] += 1
+            ids[row] = f"{base}-{last[base]}"
+        taken[ids[row]] = 1
+    repeated = sorted(name for name, count in repeats.items() if name and count > 1)
+    if repeated:
+        monitor.warn(
+            f"'{field}' repeats {counted(len(repeated), 'value')} in '{table.name}': {listing(repeated)}. "
+            "Every feature is kept, with a suffix on its id."
+        )
+    if repeats[""]:
+        monitor.info(f"Ids made from the location, for want of one: {counted(repeats[''], 'feature')}.")
+    return np.array(ids, dtype=str)

@@ -1,0 +1,1 @@
+"""When the warning is issued, heard and acted on."""

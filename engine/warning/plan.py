@@ -1,0 +1,79 @@
+"""The warning and evacuation settings of one zone (manual 5.3)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Callable
+
+from ..sampling.curves import UncertainCurve, uncertain_curve
+from ..sampling.distributions import Distribution, distribution, uniform
+from ..settings import Reader, choice, flag, list_of, optional, setting, share, text
+from . import presets
+
+MONTH_MIN = 30 * 24 * 60
+_own_curve = uncertain_curve("minutes", (0, MONTH_MIN), 1.0, trend=1)
+_moment = distribution(-MONTH_MIN, MONTH_MIN)
+_delay = distribution(0, MONTH_MIN)
+
+
+def _preset_or_curve(known: Callable[[], dict[str, UncertainCurve]]) -> Reader:
+    def read(value: Any, where: str) -> UncertainCurve:
+        if isinstance(value, dict):
+            return _own_curve(value, where)
+        return known()[choice(*known())(value, where)]
+
+    return read
+
+
+def _issuance(value: Any, where: str) -> Distribution:
+    if isinstance(value, str):
+        value = presets.ISSUANCE[choice(*presets.ISSUANCE)(value, where)]
+    return _delay(value, where)
+
+
+@dataclass(frozen=True)
+class WarningPlan:
+    hazard_identified_min: Distribution = setting(
+        0, _moment, "When the hazard is recognised, from the hazard; negative is before it",
+        "The hazard is taken to be recognised as it occurs", stand_in=True,
+    )  # fmt: skip
+    communication_delay_min: Distribution = setting(
+        uniform(0, 30), _delay, "From then until the emergency agency is told",
+        "USACE screening practice", stand_in=True,
+    )  # fmt: skip
+    issuance_delay_min: Distribution = setting(
+        "unknown", _issuance, "From then until the warning is issued: fast, slow, unknown or a distribution",
+        "Fast is a pair in HEC's published tests; slow fits the five Oroville delays of manual table 5-4",
+        stand_in=True,
+    )  # fmt: skip
+    issued_min: Distribution | None = setting(
+        None, optional(_moment), "When the warning is issued, in place of the three above", "Manual 10.3.1"
+    )
+    first_alert: UncertainCurve = setting(
+        "unknown", _preset_or_curve(presets.first_alert),
+        "Share alerted against minutes from issuance, by day: fast, moderate, slow, unknown or a curve",
+        "Unknown is uniform between the slowest and fastest curves of thesis table 5.4", stand_in=True,
+    )  # fmt: skip
+    first_alert_night: UncertainCurve | None = setting(
+        None, optional(_preset_or_curve(presets.first_alert)),
+        "The same by night; null is the next slower preset, or a user's daytime curve itself",
+        "Each night preset is the next slower daytime one; the manual says only that night is slower",
+        stand_in=True,
+    )  # fmt: skip
+    protective_action: UncertainCurve = setting(
+        "unknown", _preset_or_curve(presets.protective_action),
+        "Share who have left against minutes from their alert: a preset such as good_likely, or a curve",
+        "Thesis table 5.4 gives good_likely, poor_likely and poor_unlikely; other presets combine them",
+        stand_in=True,
+    )  # fmt: skip
+    leave_early_share: float = setting(0, share, "Share who leave before the warning", "Manual 5.10")
+    leave_early_lead_min: Distribution = setting(
+        uniform(0, 60), _delay, "How long before the warning they leave", "No source gives it", stand_in=True
+    )
+    simulate_traffic: bool = setting(
+        True, flag, "If false, whoever leaves in time is safe at once", "Manual 10.4.1"
+    )
+    destinations: list[str] | None = setting(
+        None, optional(list_of(text)), "Names of the destinations first sought; null is all, [] is stay put",
+        "Manual 10.2.2 and 10.6",
+    )  # fmt: skip

@@ -1,0 +1,75 @@
+"""Sampling a zone's warning, and each group's response to it (manual 10.3.1 and 10.3.3)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..sampling.curves import UncertainCurve, first_reached
+from ..sampling.luck import Luck, keys_of
+from .plan import WarningPlan
+
+_ZONE_DRAWS = ("hazard identified", "communication", "issuance", "first alert", "protective action")
+
+
+class Timeline(NamedTuple):
+    """One zone in one iteration. Each curve is minutes and a cumulative share."""
+
+    issued_min: float
+    day_share: float
+    alert: tuple[Array, Array]
+    action: tuple[Array, Array]
+
+
+class Response(NamedTuple):
+    """Minutes from the hazard, for each group. Infinity is never."""
+
+    alerted_min: Array
+    ready_min: Array
+
+
+def zone_keys(name: str) -> Array:
+    return keys_of(f"{name}: {purpose}" for purpose in _ZONE_DRAWS)
+
+
+def sample_timeline(plan: WarningPlan, keys: Array, hour: float, day: UncertainCurve, luck: Luck) -> Timeline:
+    identified, told, issued, alert, action = luck.draw("zone", keys).tolist()
+    if plan.issued_min is not None:
+        issued_min = plan.issued_min.at(issued)
+    else:  # Manual equation 10-1.
+        issued_min = (
+            plan.hazard_identified_min.at(identified)
+            + plan.communication_delay_min.at(told)
+            + plan.issuance_delay_min.at(issued)
+        )
+    day_share = float(np.interp((hour + issued_min / 60) % 24, day.x, day.rows[0]))
+    night = plan.first_alert_night or plan.first_alert
+    alert_curve = _blend(plan.first_alert, night, day_share, alert)
+    return Timeline(issued_min, day_share, alert_curve, _cumulative(plan.protective_action, action))
+
+
+def _cumulative(curve: UncertainCurve, u: float) -> tuple[Array, Array]:
+    return curve.x, np.maximum.accumulate(curve.sample(u))
+
+
+def _blend(day: UncertainCurve, night: UncertainCurve, day_share: float, u: float) -> tuple[Array, Array]:
+    if day_share in (0, 1):
+        return _cumulative(day if day_share else night, u)
+    minutes = np.union1d(day.x, night.x)
+    by_day, by_night = (np.interp(minutes, *_cumulative(curve, u), left=0) for curve in (day, night))
+    return minutes, day_share * by_day + (1 - day_share) * by_night
+
+
+def respond(
+    plan: WarningPlan, timeline: Timeline, alert_keys: Array, action_keys: Array, luck: Luck
+) -> Response:
+    """Groups that are warned, or that act, together have the same key and so the same draw."""
+    alerted = timeline.issued_min + first_reached(*timeline.alert, luck.draw("alerted", alert_keys))
+    ready = alerted + first_reached(*timeline.action, luck.draw("mobilised", action_keys))
+    if plan.leave_early_share:
+        early = np.flatnonzero(luck.draw("leaves early", action_keys) < plan.leave_early_share)
+        lead = plan.leave_early_lead_min.ppf(luck.draw("early lead", action_keys[early]))
+        alerted[early] = ready[early] = timeline.issued_min - lead
+    return Response(alerted, ready)

@@ -1,0 +1,1 @@
+"""The Processing algorithms: each declares, reads, calls the engine and writes."""

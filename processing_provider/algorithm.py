@@ -1,0 +1,178 @@
+"""What every algorithm shares: its naming, and one run's parameters, messages and errors."""
+
+from __future__ import annotations
+
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from html import escape
+from pathlib import Path
+from typing import Any, Callable, TypeVar
+
+from qgis.core import NULL, QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingParameterDefinition
+
+from ..engine.errors import Cancelled, HighgroundError, InputError
+from ..engine.monitor import Monitor
+
+T = TypeVar("T")
+
+GROUPS = {
+    "demo": "0 Try it",
+    "flood": "1 Flood",
+    "inventory": "2 People and buildings",
+    "roads": "3 Roads",
+    "simulation": "4 Simulation",
+    "results": "5 Results",
+}
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass names itself, declares its parameters and does its work. Its docstring is its help."""
+
+    NAME: str
+    TITLE: str
+    GROUP: str
+
+    def declare(self) -> list[Any]:
+        """The parameters, and any outputs that are not parameters."""
+        raise NotImplementedError
+
+    def work(self, job: Job) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.NAME
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def groupId(self) -> str:
+        return self.GROUP
+
+    def group(self) -> str:
+        return GROUPS[self.GROUP]
+
+    def paragraphs(self) -> list[str]:
+        return [" ".join(each.split()) for each in (self.__doc__ or "").split("\n\n")]
+
+    def shortHelpString(self) -> str:
+        return "\n".join(escape(each, quote=False) for each in self.paragraphs())
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for each in self.declare():
+            if isinstance(each, QgsProcessingParameterDefinition):
+                self.addParameter(each)
+            else:
+                self.addOutput(each)
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        try:
+            return self.work(Job(self, parameters, context, feedback))
+        except HighgroundError as error:
+            raise QgsProcessingException(str(error)) from None
+
+
+@dataclass
+class Job:
+    """One run of an algorithm."""
+
+    algorithm: Algorithm
+    parameters: dict[str, Any]
+    context: Any
+    feedback: Any
+    monitor: Monitor = field(default_factory=Monitor)
+    _relayed: int = 0
+
+    def given(self, name: str) -> bool:
+        value = self.parameters.get(name)
+        return not (
+            value is None
+            or (isinstance(value, str) and not value)
+            or (type(value) is type(NULL) and value == NULL)
+        )
+
+    def _as(self, kind: str, name: str) -> Any:
+        return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context)
+
+    def text(self, name: str) -> str:
+        return str(self._as("String", name))
+
+    def flag(self, name: str) -> bool:
+        return bool(self._as("Boolean", name))
+
+    def whole(self, name: str) -> int:
+        return int(self._as("Int", name))
+
+    def number(self, name: str) -> float:
+        return float(self._as("Double", name))
+
+    def optional_number(self, name: str) -> float | None:
+        return self.number(name) if self.given(name) else None
+
+    def option(self, name: str) -> str | None:
+        """The chosen option's text. One with no default is None until the user chooses."""
+        definition = self.algorithm.parameterDefinition(name)
+        if not self.given(name) and definition.defaultValue() is None:
+            return None
+        return str(definition.options()[self._as("Enum", name)])
+
+    def crs(self, name: str) -> str:
+        crs = self._as("Crs", name) if self.given(name) else None
+        if crs is not None and not crs.isValid():
+            raise InputError(f"{name} is not a valid CRS.")
+        return "" if crs is None else wkt(crs)
+
+    def path(self, name: str) -> Path:
+        return Path(self._as("File", name))
+
+    def optional_path(self, name: str) -> Path | None:
+        return self.path(name) if self.given(name) else None
+
+    def raster(self, name: str) -> Path | None:
+        if not self.given(name):
+            return None
+        layer = self._as("RasterLayer", name)
+        if layer is None or not Path(layer.source()).exists():
+            raise InputError(f"{name} must be a raster file on this computer. Export the layer as a GeoTIFF.")
+        return Path(layer.source())
+
+    def output_path(self, name: str) -> Path:
+        """A temporary file, if none was named."""
+        parameters = self.parameters if self.given(name) else {name: "TEMPORARY_OUTPUT"}
+        return Path(self.algorithm.parameterAsFileOutput(parameters, name, self.context))
+
+    def engine(self, work: Callable[[Monitor], T], start: float = 0.1, end: float = 0.9) -> T:
+        """Runs engine code on a thread that Python made: pyproj can crash on one of Qt's."""
+        with ThreadPoolExecutor(1, "highground") as pool:
+            future = pool.submit(work, self.monitor.part(start, end))
+            try:
+                while not wait([future], timeout=0.1).done:
+                    self.relay()
+            except BaseException:  # Ctrl+C in a script must stop the engine too.
+                self.monitor.status.cancelled = True
+                raise
+        self.relay()
+        result = future.result()
+        self.progress(end)
+        return result
+
+    def relay(self) -> None:
+        status = self.monitor.status
+        while self._relayed < len(status.messages):
+            text, is_warning = status.messages[self._relayed]
+            (self.feedback.pushWarning if is_warning else self.feedback.pushInfo)(text)
+            self._relayed += 1
+        self.feedback.setProgress(100 * status.fraction)
+        status.cancelled = self.feedback.isCanceled()
+
+    def progress(self, fraction: float) -> None:
+        self.monitor.status.fraction = max(fraction, self.monitor.status.fraction)
+        self.relay()
+        if self.monitor.status.cancelled:
+            raise Cancelled
+
+
+def wkt(crs: Any) -> str:
+    return str(crs.toWkt(type(crs).WktVariant.WKT_PREFERRED)) if crs.isValid() else ""

@@ -1,0 +1,117 @@
+"""Parameters in a line each. Every one takes its help, so that none can be without."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+)
+
+from ..engine.units import LENGTH_UNITS_M, TIME_UNITS_MIN
+
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+TABLE = QgsProcessing.SourceType.TypeVector
+JSON_FILES = "JSON files (*.json)"
+RESULT_FILES = "Highground results (*.hgr)"
+
+
+def _helped(parameter: Any, help: str) -> Any:
+    parameter.setHelp(help)
+    return parameter
+
+
+def advanced(parameter: Any) -> Any:
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
+def layer(name: str, label: str, help: str, kinds: list[Any], optional: bool = False) -> Any:
+    return _helped(QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional), help)
+
+
+def field(name: str, label: str, help: str, of: str = "INPUT") -> Any:
+    return _helped(QgsProcessingParameterField(name, label, parentLayerParameterName=of, optional=True), help)
+
+
+def raster(name: str, label: str, help: str, optional: bool = True) -> Any:
+    return _helped(QgsProcessingParameterRasterLayer(name, label, optional=optional), help)
+
+
+def file(name: str, label: str, help: str, kinds: str = JSON_FILES, optional: bool = False) -> Any:
+    return _helped(
+        QgsProcessingParameterFile(name, label, optional=optional, fileFilter=f"{kinds};;All files (*.*)"),
+        help,
+    )
+
+
+def folder(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterFile(name, label, QgsProcessingParameterFile.Behavior.Folder), help)
+
+
+def text(name: str, label: str, help: str, default: str | None = None, optional: bool = False) -> Any:
+    return _helped(QgsProcessingParameterString(name, label, default, optional=optional), help)
+
+
+def flag(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterBoolean(name, label, False), help)
+
+
+def number(
+    name: str, label: str, help: str, default: float | None, least: float, most: float, whole: bool = False
+) -> Any:
+    """Optional if it has no default."""
+    kind = QgsProcessingParameterNumber.Type.Integer if whole else QgsProcessingParameterNumber.Type.Double
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, least, most)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 4}})
+    return _helped(parameter, help)
+
+
+def option(name: str, label: str, help: str, options: list[str], default: int | None = None) -> Any:
+    return _helped(QgsProcessingParameterEnum(name, label, options, False, default, default is None), help)
+
+
+def crs(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterCrs(name, label, optional=True), help)
+
+
+def units(help: str) -> Any:
+    return option(
+        "UNITS", "Units of the values", f"{help} This is never about the CRS.", list(LENGTH_UNITS_M)
+    )
+
+
+def time_units(label: str, help: str) -> Any:
+    return option("TIME_UNITS", label, help, list(TIME_UNITS_MIN))
+
+
+def sink(name: str, label: str, help: str, kind: Any, optional: bool = False, by_default: bool = True) -> Any:
+    return _helped(QgsProcessingParameterFeatureSink(name, label, kind, None, optional, by_default), help)
+
+
+def output_file(name: str, label: str, help: str, kinds: str = JSON_FILES, optional: bool = False) -> Any:
+    return _helped(QgsProcessingParameterFileDestination(name, label, kinds, None, optional, True), help)
+
+
+def output_folder(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterFolderDestination(name, label, "TEMPORARY_OUTPUT"), help)
+
+
+def output_number(name: str, label: str) -> Any:
+    return QgsProcessingOutputNumber(name, label)

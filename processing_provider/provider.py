@@ -1,0 +1,51 @@
+"""The toolbox entry that holds the algorithms."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..engine import VERSION
+from .assign_stability import AssignStability
+from .create_alternative import CreateAlternative
+from .demo_study import DemoStudy
+from .import_grids import ImportGrids
+from .import_structures import ImportStructures
+from .import_summary_grids import ImportSummaryGrids
+from .prepare_roads import PrepareRoads
+from .replay_iteration import ReplayIteration
+from .run_simulation import RunSimulation
+from .summarize_by_polygon import SummarizeByPolygon
+
+ALGORITHMS = (
+    DemoStudy,
+    ImportGrids,
+    ImportSummaryGrids,
+    ImportStructures,
+    AssignStability,
+    PrepareRoads,
+    CreateAlternative,
+    RunSimulation,
+    SummarizeByPolygon,
+    ReplayIteration,
+)
+
+
+class HighgroundProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "highground"
+
+    def name(self) -> str:
+        return "Highground"
+
+    def versionInfo(self) -> str:
+        return VERSION
+
+    def icon(self) -> QIcon:
+        return QIcon(str(Path(__file__).parents[1] / "icon.svg"))
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())

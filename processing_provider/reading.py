@@ -1,0 +1,137 @@
+"""QGIS layers as the engine's tables and geometry."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import NULL, QgsFeatureRequest, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt
+
+from ..engine.errors import InputError, counted, listing
+from ..engine.geo import Points, Polygons
+from ..engine.roads.lines import Lines, lines_of
+from ..engine.table import Table
+from .algorithm import Job, wkt
+
+_POINT = QgsWkbTypes.GeometryType.PointGeometry
+_LINE = QgsWkbTypes.GeometryType.LineGeometry
+_POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry
+
+
+@dataclass(frozen=True)
+class Layer:
+    name: str
+    crs: Any
+    wkb_type: Any
+    fields: Any
+    ids: list[int]
+    rows: list[list[Any]]
+    geometries: list[Any]
+
+    def take(self, rows: list[int]) -> Layer:
+        picked = ([each[row] for row in rows] for each in (self.ids, self.rows, self.geometries))
+        return Layer(self.name, self.crs, self.wkb_type, self.fields, *picked)
+
+    def table(self) -> Table:
+        columns = {
+            name: [_plain(value) for value in column]
+            for name, column in zip(self.fields.names(), zip(*self.rows))
+        }
+        return Table(self.name, columns, [f"feature {each}" for each in self.ids])
+
+    def points(self) -> Points:
+        """A footprint stands at its centroid, or else somewhere on it."""
+        self._require("point or footprint", _POINT, _POLYGON)
+        found = []
+        for geometry in self.geometries:
+            if geometry.type() == _POINT and not geometry.isMultipart():
+                found.append(geometry.asPoint())
+                continue
+            centre = geometry.centroid()
+            if geometry.type() == _POLYGON and not geometry.intersects(centre):
+                inner = geometry.makeValid().pointOnSurface()
+                centre = centre if inner.isNull() else inner
+            found.append(geometry.vertexAt(0) if centre.isNull() else centre.asPoint())
+        return Points(
+            self.name, wkt(self.crs), np.array([p.x() for p in found]), np.array([p.y() for p in found])
+        )
+
+    def lines(self) -> tuple[Layer, Lines]:
+        """A line for each part of each feature, and the layer with a row to match each line."""
+        self._require("line", _LINE)
+        rows, parts = [], []
+        for row, geometry in enumerate(self.geometries):
+            for part in _straight(geometry).asGeometryCollection():
+                vertices = [(vertex.x(), vertex.y()) for vertex in part.asPolyline()]
+                if vertices:
+                    rows.append(row)
+                    parts.append(np.array(vertices if len(vertices) > 1 else vertices * 2))
+        return self.take(rows), lines_of(self.name, wkt(self.crs), parts)
+
+    def polygons(self) -> Polygons:
+        self._require("polygon", _POLYGON)
+        shapes = []
+        for name, geometry in zip(self.ids, self.geometries):
+            shape = _straight(geometry)
+            if not shape.isGeosValid():
+                parts = [part for part in shape.makeValid().asGeometryCollection() if part.type() == _POLYGON]
+                if not parts:
+                    raise InputError(
+                        f"Layer '{self.name}': feature {name} encloses no area. Redraw or delete it."
+                    )
+                shape = QgsGeometry.unaryUnion(parts)
+            shapes.append(bytes(shape.asWkb()))
+        return Polygons(self.name, wkt(self.crs), shapes)
+
+    def _require(self, what: str, *kinds: Any) -> None:
+        if not self.crs.isValid():
+            raise InputError(f"Layer '{self.name}' has no CRS. Give it the CRS that its coordinates are in.")
+        bad = [
+            name
+            for name, each in zip(self.ids, self.geometries)
+            if each.isEmpty() or each.type() not in kinds
+        ]
+        if bad:
+            raise InputError(
+                f"Layer '{self.name}' has {counted(len(bad), 'feature')} with no {what} geometry: "
+                f"{listing(bad)}. Draw or delete them."
+            )
+
+
+def read_layer(job: Job, name: str) -> Layer:
+    source = job.algorithm.parameterAsSource(job.parameters, name, job.context)
+    if source is None:
+        raise InputError(job.algorithm.invalidSourceError(job.parameters, name))
+    ids, rows, geometries = [], [], []
+    # QGIS may be set to skip invalid geometry, which would lose people without a word.
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+        ids.append(feature.id())
+        rows.append(feature.attributes())
+        geometries.append(feature.geometry())
+        if len(ids) % 5000 == 0:
+            job.progress(0)
+    if not ids:
+        raise InputError(f"Layer '{source.sourceName()}', given as {name}, has no features.")
+    return Layer(
+        source.sourceName(), source.sourceCrs(), source.wkbType(), source.fields(), ids, rows, geometries
+    )
+
+
+def _straight(geometry: Any) -> Any:
+    """A copy without curves, heights or measures."""
+    shape = geometry.constGet().segmentize()
+    shape.dropZValue()
+    shape.dropMValue()
+    return QgsGeometry(shape)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, (str, int, float)):
+        return None if isinstance(value, float) and math.isnan(value) else value
+    if value is None or value == NULL:
+        return None
+    return value.toString(Qt.DateFormat.ISODate) if isinstance(value, (QDate, QDateTime)) else str(value)

@@ -1,0 +1,67 @@
+"""Reading a study's layers and files from a run's parameters."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..engine.geo import Polygons
+from ..engine.hydraulics.event_file import read_event
+from ..engine.inventory.structures import carried_curves, defaulted_counts, read_structures
+from ..engine.monitor import Monitor
+from ..engine.roads.network import read_destinations, read_roads
+from ..engine.simulation.alternative import read_alternative
+from ..engine.simulation.study import Inputs
+from ..engine.simulation.zones import zone_names
+from . import declare
+from .algorithm import Job
+from .reading import read_layer
+
+
+def zone_parameters() -> list[Any]:
+    return [
+        declare.layer(
+            "ZONES", "Emergency planning zones",
+            "Each has its own warning, and its own settings under its name in the alternative. The smallest "
+            "zone that holds a structure applies.", [declare.POLYGONS], optional=True,
+        ),
+        declare.advanced(
+            declare.field("ZONE_FIELD", "Zone name field", "If none is chosen: zone, name or epz.", "ZONES")
+        ),
+    ]  # fmt: skip
+
+
+def read_zones(job: Job) -> tuple[list[str], Polygons] | None:
+    if not job.given("ZONES"):
+        return None
+    layer = read_layer(job, "ZONES")
+    polygons = layer.polygons()
+    return zone_names(layer.table(), polygons, job.text("ZONE_FIELD")), polygons
+
+
+def read_inputs(job: Job) -> Inputs:
+    event, alternative = read_event(job.path("EVENT")), read_alternative(job.optional_path("ALTERNATIVE"))
+    layer = read_layer(job, "STRUCTURES")
+    table, points, zones = layer.table(), layer.points(), read_zones(job)
+    alternative = alternative.with_curves(carried_curves(table))
+    if job.given("WARNING_TIME"):
+        alternative = alternative.issued_at(job.number("WARNING_TIME"))
+    roads = places = None
+    if job.given("ROADS"):
+        layer, lines = read_layer(job, "ROADS").lines()
+        roads = (layer.table(), lines)
+    if job.given("DESTINATIONS"):
+        layer = read_layer(job, "DESTINATIONS")
+        places = (layer.table(), layer.points(), job.text("DESTINATION_FIELD"))
+
+    def checked(_: Monitor) -> Inputs:
+        return Inputs(
+            event,
+            read_structures(table, points),
+            alternative,
+            zones,
+            read_roads(*roads) if roads else None,
+            read_destinations(*places) if places else None,
+            defaulted_counts(table),
+        )
+
+    return job.engine(checked, 0.02, 0.05)

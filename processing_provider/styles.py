@@ -1,0 +1,206 @@
+"""How output layers look when they load. The colours are safe for readers with colour blindness."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Callable, NamedTuple
+
+from qgis.core import (
+    QgsColorRampShader,
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsRasterShader,
+    QgsRuleBasedRenderer,
+    QgsSingleBandPseudoColorRenderer,
+    QgsSingleSymbolRenderer,
+    QgsTextBufferSettings,
+    QgsVectorLayerSimpleLabeling,
+    QgsVectorLayerTemporalProperties,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ..engine.report.charts import clock
+
+_HEAT = ("#fed976", "#fd8d3c", "#e31a1c", "#67001f")
+_BLUES = {0.5: "#deebf7", 1.0: "#c6dbef", 2.0: "#9ecae1", 4.0: "#6baed6", math.inf: "#3182bd"}
+
+
+class Rule(NamedTuple):
+    label: str
+    expression: str
+    symbol: Any
+
+
+def _dot(colour: str, size: float, shape: str = "circle") -> Any:
+    outline = {"outline_color": "#444444", "outline_width": "0.08"}
+    return QgsMarkerSymbol.createSimple({"name": shape, "color": colour, "size": str(size), **outline})
+
+
+def _line(colour: str, width: float) -> Any:
+    return QgsLineSymbol.createSimple({"line_color": colour, "line_width": str(width), "capstyle": "flat"})
+
+
+def _fill(colour: str) -> Any:
+    return QgsFillSymbol.createSimple({"color": f"#b0{colour[1:]}", "outline_color": "#444444"})
+
+
+def _add_rules(parent: Any, rules: list[Rule]) -> None:
+    """Later rules are drawn on top."""
+    for level, (label, expression, symbol) in enumerate(rules):
+        symbol.symbolLayer(0).setRenderingPass(level)
+        parent.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, label))
+
+
+def _set_rules(layer: Any, rules: list[Rule]) -> None:
+    root = QgsRuleBasedRenderer.Rule(None)
+    _add_rules(root, rules)
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def _by_hour(layer: Any, title: str, rules: Callable[[], list[Rule]]) -> None:
+    """The hours lie on top of one another, so only the first is switched on."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    for place, hour in enumerate(sorted(layer.uniqueValues(layer.fields().lookupField("hour")))):
+        branch = QgsRuleBasedRenderer.Rule(None, 0, 0, f'"hour" = {hour!r}', f"{title}, {clock(hour)}")
+        branch.setActive(place == 0)
+        _add_rules(branch, rules())
+        root.appendChild(branch)
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def _loss_rules(layer: Any, symbol: Callable[[str, int], Any]) -> list[Rule]:
+    """Powers of ten, down from the one below the layer's greatest loss."""
+    most = layer.maximumValue(layer.fields().lookupField("ll_mean")) or 1
+    top = math.ceil(math.log10(most)) - 1
+    edges = [0, *(10.0**power for power in range(top - 2, top + 1)), None]
+    rules = []
+    for rank, (low, high) in enumerate(zip(edges, edges[1:])):
+        label = f"over {low:g}" if high is None else f"{low:g} to {high:g}" if low else f"up to {high:g}"
+        expression = f'"ll_mean" > {low:.12f}' + ("" if high is None else f' AND "ll_mean" <= {high:.12f}')
+        rules.append(Rule(label, expression, symbol(_HEAT[rank], rank)))
+    return rules
+
+
+def structure_results(layer: Any) -> None:
+    _by_hour(
+        layer,
+        "Mean lives lost",
+        lambda: [
+            Rule("outside the flood model", '"depth_m" IS NULL', _dot("#444444", 1.2, "cross2")),
+            Rule("dry", '"depth_m" = 0', _dot("#bbbbbb", 0.9)),
+            Rule("flooded, none", '"depth_m" > 0 AND "ll_mean" = 0', _dot("#ffffff", 1.1)),
+            *_loss_rules(layer, lambda colour, rank: _dot(colour, (1.2, 1.4, 1.7, 3.0)[rank])),
+        ],
+    )
+
+
+def road_results(layer: Any) -> None:
+    _by_hour(
+        layer,
+        "Mean lives lost",
+        lambda: [
+            Rule("none", '"ll_mean" = 0', _line("#666666", 0.3)),
+            *_loss_rules(layer, lambda colour, rank: _line(colour, 0.45 + 0.2 * rank)),
+        ],
+    )
+
+
+def polygon_summary(layer: Any) -> None:
+    _by_hour(
+        layer,
+        "Mean lives lost",
+        lambda: [
+            Rule("none", '"ll_mean" = 0', _fill("#eeeeee")),
+            *_loss_rules(layer, lambda colour, _: _fill(colour)),
+        ],
+    )
+
+
+def _labelled(layer: Any, field: str) -> None:
+    settings, halo = QgsPalLayerSettings(), QgsTextBufferSettings()
+    settings.fieldName, settings.dist = field, 2
+    halo.setEnabled(True)
+    text = settings.format()
+    text.setBuffer(halo)
+    settings.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+
+
+def destinations(layer: Any) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(_dot("#009e73", 4, "triangle")))
+    _labelled(layer, "name")
+
+
+def zones(layer: Any) -> None:
+    outline = {"style": "no", "outline_color": "#222222", "outline_style": "dash", "outline_width": "0.3"}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(outline)))
+
+
+def groups(layer: Any) -> None:
+    _set_rules(
+        layer,
+        [
+            Rule("cleared", "\"outcome\" = 'cleared'", _line("#40009e73", 0.4)),
+            Rule("caught", '"outcome" = \'caught\' AND "deaths" = 0', _line("#e69f00", 0.5)),
+            Rule("caught, lives lost", '"outcome" = \'caught\' AND "deaths" > 0', _line(_HEAT[3], 0.7)),
+        ],
+    )
+
+
+def _played(layer: Any) -> None:
+    time = layer.temporalProperties()
+    time.setMode(QgsVectorLayerTemporalProperties.TemporalMode.ModeFeatureDateTimeStartAndEndFromFields)
+    time.setStartField("begins")
+    time.setEndField("ends")
+    time.setIsActive(True)
+
+
+def agents(layer: Any) -> None:
+    colours = {"moving": "#009e73", "in a jam": "#e69f00", "caught": _HEAT[3]}
+    _set_rules(
+        layer, [Rule(state, f"\"state\" = '{state}'", _dot(colour, 2)) for state, colour in colours.items()]
+    )
+    _played(layer)
+
+
+def road_states(layer: Any) -> None:
+    _set_rules(
+        layer,
+        [
+            Rule("water up to 0.3 m", '"depth_m" > 0 AND "depth_m" <= 0.3', _line("#9ecae1", 1.8)),
+            Rule("water over 0.3 m", '"depth_m" > 0.3', _line("#2171b5", 1.8)),
+            Rule("traffic flowing", '"vehicles" > 0 AND "congestion" <= 0.5', _line("#009e73", 0.7)),
+            Rule("traffic at under half speed", '"congestion" > 0.5', _line("#d55e00", 0.9)),
+        ],
+    )
+    _played(layer)
+
+
+def _shaded(layer: Any, kind: Any, steps: list[tuple[float, str, str]]) -> None:
+    ramp, shader = QgsColorRampShader(), QgsRasterShader()
+    ramp.setColorRampType(kind)
+    ramp.setColorRampItemList(
+        [QgsColorRampShader.ColorRampItem(at, QColor(colour), label) for at, colour, label in steps]
+    )
+    shader.setRasterShaderFunction(ramp)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+    renderer.setClassificationMin(steps[0][0])
+    renderer.setClassificationMax(max(at for at, _, _ in steps if at < math.inf))
+    layer.setRenderer(renderer)
+
+
+def depth(layer: Any) -> None:
+    steps = [
+        (limit, colour, f"up to {limit:g} m" if limit < math.inf else "deeper")
+        for limit, colour in _BLUES.items()
+    ]
+    _shaded(layer, QgsColorRampShader.Type.Discrete, steps)
+
+
+def relief(layer: Any) -> None:
+    heights = layer.dataProvider().bandStatistics(1)
+    steps = [(heights.minimumValue, "#fbfaf3", "low"), (heights.maximumValue, "#d9cfa8", "high")]
+    _shaded(layer, QgsColorRampShader.Type.Interpolated, steps)

@@ -1,0 +1,155 @@
+"""The engine's columns as QGIS layers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import repeat
+from typing import Any, Callable
+
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsLineString,
+    QgsPoint,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsWkbTypes,
+)
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QDateTime, Qt
+
+from ..engine.analysis.tables import Columns
+from ..engine.arrays import Array
+from ..engine.errors import InputError
+from ..engine.geo import Points
+from ..engine.roads.lines import Lines
+from .algorithm import Job
+from .reading import Layer
+
+if Qgis.QGIS_VERSION_INT >= 33800:
+    from qgis.PyQt.QtCore import QMetaType
+
+    _TEXT, _TYPES = QMetaType.Type.QString, QMetaType.Type
+    _MOMENT = QMetaType.Type.QDateTime
+else:
+    from qgis.PyQt.QtCore import QVariant
+
+    _TEXT, _TYPES = QVariant.String, QVariant
+    _MOMENT = QVariant.DateTime
+
+_FIELD_TYPES = {"f": _TYPES.Double, "i": _TYPES.LongLong, "U": _TEXT, "O": _TEXT, "M": _MOMENT}
+POINT, LINE, NO_GEOMETRY = QgsWkbTypes.Type.Point, QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.NoGeometry
+
+Style = Callable[[Any], None]
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    # QGIS owns a post-processor, but Python must keep it too, or its method is gone when QGIS calls it.
+    alive: list[_Styler] = []  # noqa: RUF012
+
+    def __init__(self, style: Style) -> None:
+        super().__init__()
+        self._style = style
+        _Styler.alive = [*(each for each in _Styler.alive if not sip.isdeleted(each)), self]
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        self._style(layer)
+        layer.triggerRepaint()
+
+
+def style_on_load(context: Any, destination: str, style: Style) -> None:
+    if context.willLoadLayerOnCompletion(destination):
+        context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_Styler(style))
+
+
+def point_shapes(points: Points) -> list[Any]:
+    return [QgsGeometry(QgsPoint(x, y)) for x, y in zip(points.x.tolist(), points.y.tolist())]
+
+
+def line_shape(vertices: Array) -> Any:
+    return QgsGeometry(QgsLineString(*vertices.T.tolist()))
+
+
+def line_shapes(lines: Lines) -> list[Any]:
+    x, y, start = lines.vertices.x.tolist(), lines.vertices.y.tolist(), lines.start.tolist()
+    return [QgsGeometry(QgsLineString(x[first:last], y[first:last])) for first, last in zip(start, start[1:])]
+
+
+def _values(column: Array) -> list[Any]:
+    """Python's own types, since a memory layer refuses numpy's."""
+    if column.dtype.kind == "M":
+        moments = {
+            text: QDateTime.fromString(f"{text}Z", Qt.DateFormat.ISODate) for text in set(column.astype(str))
+        }
+        return [moments[text] for text in column.astype(str)]
+    if column.dtype.kind == "f":
+        return [value if math.isfinite(value) else None for value in column.tolist()]
+    return [None if value == "" else value for value in column.tolist()]
+
+
+def write_layer(
+    job: Job,
+    name: str,
+    parts: Iterable[tuple[Columns, Sequence[Any] | None]],
+    wkb_type: Any = NO_GEOMETRY,
+    crs: Any = "",
+    style: Style | None = None,
+    beside: Layer | None = None,
+) -> dict[str, str]:
+    """Writes a sink, if it is wanted, from parts with the same columns, each with its geometries.
+
+    The fields of `beside`, which has a row for each row of a part, come first. Returns the algorithm's output.
+    """
+    if not job.given(name):
+        return {}
+    sink, destination, fields, kept = None, "", QgsFields(), []
+    for columns, shapes in parts:
+        if sink is None:
+            # A copied fid makes a GeoPackage drop the rows that repeat it.
+            taken = {"fid", *columns}
+            kept = [
+                place
+                for place, each in enumerate(beside.fields if beside else ())
+                if each.name().lower() not in taken
+            ]
+            for place in kept if beside else ():
+                fields.append(_unconstrained(beside.fields.at(place)))
+            for column, values in columns.items():
+                fields.append(QgsField(column, _FIELD_TYPES[values.dtype.kind]))
+            reference = QgsCoordinateReferenceSystem.fromWkt(crs) if isinstance(crs, str) else crs
+            sink, destination = job.algorithm.parameterAsSink(
+                job.parameters, name, job.context, fields, wkb_type, reference
+            )
+            if sink is None:
+                raise InputError(job.algorithm.invalidSinkError(job.parameters, name))
+        rows = zip(
+            zip(*map(_values, columns.values())),
+            shapes or repeat(None),
+            beside.rows if beside else repeat(()),
+        )
+        for done, (values, shape, source) in enumerate(rows):
+            feature = QgsFeature(fields)
+            feature.setAttributes([*(source[place] for place in kept), *values])
+            if shape is not None:
+                feature.setGeometry(shape)
+            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                raise InputError(f"Cannot write row {done + 1} of {name}: {sink.lastError()}")
+            if done % 5000 == 0:
+                job.progress(0)
+    if sink is not None and not sink.flushBuffer():
+        raise InputError(f"Cannot finish writing {name}: {sink.lastError()}")
+    if style:
+        style_on_load(job.context, destination, style)
+    return {name: destination}
+
+
+def _unconstrained(field: Any) -> Any:
+    """A unique column in the source is no longer unique once there is a row for each hour."""
+    copy = QgsField(field)
+    copy.setConstraints(type(field.constraints())())
+    return copy

@@ -1,0 +1,35 @@
+"""Runs the demo study through Processing, in the folder given, and prints its headline figures."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+
+from qgis.core import QgsProcessingFeedback
+from standalone import running_qgis
+
+
+class Printing(QgsProcessingFeedback):
+    def setProgressText(self, text: str) -> None:
+        print(f"{text}...", flush=True)
+
+    def pushWarning(self, warning: str) -> None:
+        print(f"  Warning: {warning}", flush=True)
+
+
+def main(folder: Path) -> None:
+    import processing
+
+    print("Making the valley, its town and the flood...", flush=True)
+    outputs = processing.run("highground:demo_study", {"FOLDER": str(folder.resolve())}, feedback=Printing())
+    print("\nMillbrook dam break, means of 2 am and 2 pm")
+    print(f"  People at risk  {outputs['PAR']:,.0f}")
+    print(f"  Life loss       {outputs['LIFE_LOSS']:,.1f}")
+    print(f"  Damage          {outputs['DAMAGE']:,.0f}\n")
+    for name in ("PROJECT", "MAP", "REPORT"):
+        print(f"  {name.capitalize():8}{folder / Path(outputs[name]).name}")
+
+
+if __name__ == "__main__":
+    with running_qgis():
+        main(Path(sys.argv[1]))

@@ -1,0 +1,47 @@
+"""Loads the checkout as `highground` into the real QGIS that pytest-qgis starts."""
+
+import importlib.util
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.append("/usr/share/qgis/python/plugins")
+_spec = importlib.util.spec_from_file_location(
+    "highground", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
+)
+sys.modules["highground"] = importlib.util.module_from_spec(_spec)
+_spec.loader.exec_module(sys.modules["highground"])
+
+
+@pytest.fixture(scope="session", autouse=True)
+def plugin(qgis_app, qgis_processing):
+    loaded = sys.modules["highground"].classFactory(None)
+    loaded.initProcessing()
+    yield loaded
+    loaded.unload()
+
+
+@pytest.fixture(scope="session")
+def data():
+    """Real files that others made, which are not part of the project."""
+    folder = Path(os.environ.get("HIGHGROUND_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("The folder of real test files is absent; HIGHGROUND_DATA can name it.")
+    return folder
+
+
+@pytest.fixture
+def scene(tmp_path):
+    from scenes import Scene
+
+    return Scene(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    from scenes import run
+
+    return run("demo_study", FOLDER=tmp_path_factory.mktemp("demo") / "study", ITERATIONS=30)
