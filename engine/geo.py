@@ -112,9 +112,7 @@ class Polygons:
         taken = np.zeros(len(points), bool)
         for shape in shapes:
             west, south, east, north = shape.bounds
-            near = np.flatnonzero(
-                (moved.x >= west) & (moved.x <= east) & (moved.y >= south) & (moved.y <= north)
-            )
+            near = np.flatnonzero((moved.x >= west) & (moved.x <= east) & (moved.y >= south) & (moved.y <= north))
             within, touching = _within_and_touching(shape, moved.x[near], moved.y[near])
             inside.append(near[within])
             on_edge.append(near[touching])

@@ -88,9 +88,7 @@ class Job:
     def given(self, name: str) -> bool:
         value = self.parameters.get(name)
         return not (
-            value is None
-            or (isinstance(value, str) and not value)
-            or (type(value) is type(NULL) and value == NULL)
+            value is None or (isinstance(value, str) and not value) or (type(value) is type(NULL) and value == NULL)
         )
 
     def _as(self, kind: str, name: str) -> Any:

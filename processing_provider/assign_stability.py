@@ -25,12 +25,8 @@ class AssignStability(Algorithm):
 
     def declare(self) -> list[Any]:
         return [
-            declare.layer(
-                "INPUT", "Inventory", "From Import structures.", [declare.POINTS, declare.POLYGONS]
-            ),
-            declare.file(
-                "RULES", "Rules", "A JSON file of ordered rules, and any curves of your own.", optional=True
-            ),
+            declare.layer("INPUT", "Inventory", "From Import structures.", [declare.POINTS, declare.POLYGONS]),
+            declare.file("RULES", "Rules", "A JSON file of ordered rules, and any curves of your own.", optional=True),
             declare.sink(
                 "OUTPUT", "Inventory with stability", "The input, with 'stability' filled in.", declare.POINTS
             ),
@@ -49,7 +45,5 @@ class AssignStability(Algorithm):
         if curves or table.find(CURVE_FIELD):
             texts = {name: json.dumps(curve, separators=(",", ":")) for name, curve in curves.items()}
             columns[CURVE_FIELD] = np.array([texts.get(name, "") for name in names.tolist()], object)
-        output = write_layer(
-            job, "OUTPUT", [(columns, layer.geometries)], layer.wkb_type, layer.crs, beside=layer
-        )
+        output = write_layer(job, "OUTPUT", [(columns, layer.geometries)], layer.wkb_type, layer.crs, beside=layer)
         return {**output, "UNCOVERED": int((names == "").sum())}

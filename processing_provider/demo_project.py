@@ -51,9 +51,7 @@ def write_project(path: Path, picture: Path) -> None:
     project.layoutManager().addLayout(layout)
     drawn = QgsLayoutExporter(layout).renderPageToImage(0, QSize(), 130).save(str(picture))
     if not (drawn and project.write(str(path))):
-        raise QgsProcessingException(
-            f"Cannot write the project and its map in {path.parent}. {project.error()}"
-        )
+        raise QgsProcessingException(f"Cannot write the project and its map in {path.parent}. {project.error()}")
 
 
 def _layout(project: Any, layers: list[Any], extent: Any) -> Any:

@@ -35,12 +35,8 @@ class DemoStudy(Algorithm):
 
     def declare(self) -> list[Any]:
         return [
-            declare.number(
-                "ITERATIONS", "Iterations", "For each of 2 am and 2 pm.", 200, 1, 100_000, whole=True
-            ),
-            declare.output_folder(
-                "FOLDER", "Study folder", "A new or empty folder, or that of an earlier demo."
-            ),
+            declare.number("ITERATIONS", "Iterations", "For each of 2 am and 2 pm.", 200, 1, 100_000, whole=True),
+            declare.output_folder("FOLDER", "Study folder", "A new or empty folder, or that of an earlier demo."),
             QgsProcessingOutputHtml("REPORT", "Report"),
             QgsProcessingOutputFile("RESULTS", "Results file"),
             QgsProcessingOutputFile("PROJECT", "QGIS project"),
@@ -51,9 +47,7 @@ class DemoStudy(Algorithm):
     def work(self, job: Job) -> dict[str, Any]:
         folder = job.output_path("FOLDER")
         if folder.is_dir() and any(folder.iterdir()) and not (folder / _MARK).is_dir():
-            raise InputError(
-                f"{folder} already holds files, which the demo might overwrite. Choose an empty folder."
-            )
+            raise InputError(f"{folder} already holds files, which the demo might overwrite. Choose an empty folder.")
         job.engine(lambda monitor: write_inputs(folder / "inputs", monitor), 0, 0.25)
         run = _run_chain(job, folder)
         for title, (file, style) in LAYERS.items():
@@ -82,10 +76,7 @@ def _run_chain(job: Job, folder: Path) -> dict[str, Any]:
         steps.setCurrentStep(step)
         algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"highground:{name}")
         job.feedback.setProgressText(algorithm.displayName())
-        values = {
-            key: str(folder / value) if isinstance(value, Path) else value
-            for key, value in parameters.items()
-        }
+        values = {key: str(folder / value) if isinstance(value, Path) else value for key, value in parameters.items()}
         outputs, succeeded = algorithm.run(values, job.context, steps, {}, False)
         if not succeeded:
             raise QgsProcessingException(f"{algorithm.displayName()} failed.")
@@ -93,17 +84,35 @@ def _run_chain(job: Job, folder: Path) -> dict[str, Any]:
 
     inputs, event, roads = Path("inputs"), Path("event.json"), Path("roads.gpkg")
     imported, inventory, results = Path("imported.gpkg"), Path("inventory.gpkg"), Path("results.hgr")
-    run("import_grids", 1, FOLDER=_MARK, DEPTH_PATTERN="depth_*.tif", VELOCITY_PATTERN="velocity_*.tif",
-        UNITS=0, TIME_UNITS=1, OUTPUT=event)  # fmt: skip
+    run(
+        "import_grids",
+        1,
+        FOLDER=_MARK,
+        DEPTH_PATTERN="depth_*.tif",
+        VELOCITY_PATTERN="velocity_*.tif",
+        UNITS=0,
+        TIME_UNITS=1,
+        OUTPUT=event,
+    )
     run("import_structures", 1, INPUT=inputs / "buildings.gpkg", OUTPUT=imported)
     run("assign_stability", 1, INPUT=imported, OUTPUT=inventory)
     run("prepare_roads", 1, INPUT=inputs / "roads.gpkg", OUTPUT=roads)
     outputs = run(
-        "run_simulation", 2, EVENT=event, STRUCTURES=inventory, ROADS=roads, DESTINATIONS=inputs / "shelters.gpkg",
-        ZONES=inputs / "zones.gpkg", ALTERNATIVE=inputs / "alternative.json", ITERATIONS=job.whole("ITERATIONS"),
-        RESULTS=results, REPORT=Path("report.html"), STRUCTURE_RESULTS=Path("structure_results.gpkg"),
-        ROAD_RESULTS=Path("road_results.gpkg"), ITERATION_RESULTS=Path("iteration_results.csv"),
-    )  # fmt: skip
+        "run_simulation",
+        2,
+        EVENT=event,
+        STRUCTURES=inventory,
+        ROADS=roads,
+        DESTINATIONS=inputs / "shelters.gpkg",
+        ZONES=inputs / "zones.gpkg",
+        ALTERNATIVE=inputs / "alternative.json",
+        ITERATIONS=job.whole("ITERATIONS"),
+        RESULTS=results,
+        REPORT=Path("report.html"),
+        STRUCTURE_RESULTS=Path("structure_results.gpkg"),
+        ROAD_RESULTS=Path("road_results.gpkg"),
+        ITERATION_RESULTS=Path("iteration_results.csv"),
+    )
     run(
         "summarize_by_polygon",
         3,

@@ -12,30 +12,36 @@ from .algorithm import Job
 def event_parameters() -> list[Any]:
     return [
         declare.number(
-            "HAZARD_TIME", "Hazard time (minutes)",
+            "HAZARD_TIME",
+            "Hazard time (minutes)",
             "When the hazard, such as the breach, occurs on the flood model's clock. All other times count from it.",
-            0, -1e9, 1e9,
+            0,
+            -1e9,
+            1e9,
         ),
         declare.crs("CRS", "CRS, for files that have none", "Not used for a file that states its own."),
         declare.output_file(
-            "OUTPUT", "Flood event",
+            "OUTPUT",
+            "Flood event",
             "A small file that points at the flood's own files by relative paths. Keep them together.",
         ),
-    ]  # fmt: skip
+    ]
 
 
 def grid_parameters() -> list[Any]:
     return [
         declare.flag(
-            "WITHOUT_VELOCITY", "The flood has no velocity",
+            "WITHOUT_VELOCITY",
+            "The flood has no velocity",
             "Treats the water as still. Nothing is swept away or knocked down, so losses are understated.",
         ),
         declare.raster(
-            "TERRAIN", "Terrain, if the grids hold water levels",
+            "TERRAIN",
+            "Terrain, if the grids hold water levels",
             "Depth is then level minus terrain, each from the cell that a point stands in. Same units as the levels.",
         ),
         declare.units("Metres and m/s, or feet and ft/s. It must be stated."),
-    ]  # fmt: skip
+    ]
 
 
 def grid_facts(job: Job) -> GridFacts:

@@ -21,20 +21,29 @@ class ImportGrids(Algorithm):
         return [
             declare.folder("FOLDER", "Folder of grids", "Holds one grid of depth, and one of velocity, for each step."),
             declare.text(
-                "DEPTH_PATTERN", "Depth grids", "A pattern of names, such as depth_*.tif. Case does not matter.", "depth*"
+                "DEPTH_PATTERN",
+                "Depth grids",
+                "A pattern of names, such as depth_*.tif. Case does not matter.",
+                "depth*",
             ),
             declare.text(
-                "VELOCITY_PATTERN", "Velocity grids", "A pattern for the grids of speed, such as velocity_*.tif.",
+                "VELOCITY_PATTERN",
+                "Velocity grids",
+                "A pattern for the grids of speed, such as velocity_*.tif.",
                 optional=True,
             ),
             *grid_parameters(),
             declare.time_units("Unit of the numbers in the names", "Needed unless an interval is given."),
             declare.number(
-                "INTERVAL", "Interval between grids (minutes)",
-                "If given, the numbers in the names only order the grids, and the first is at time 0.", None, 1e-4, 1e6,
+                "INTERVAL",
+                "Interval between grids (minutes)",
+                "If given, the numbers in the names only order the grids, and the first is at time 0.",
+                None,
+                1e-4,
+                1e6,
             ),
             *event_parameters(),
-        ]  # fmt: skip
+        ]
 
     def work(self, job: Job) -> dict[str, Any]:
         folder, facts, interval = job.path("FOLDER"), grid_facts(job), job.optional_number("INTERVAL")

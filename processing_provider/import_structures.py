@@ -44,48 +44,60 @@ class ImportStructures(Algorithm):
     def declare(self) -> list[Any]:
         fields = [
             declare.field(
-                f"{name.upper()}_FIELD", f"{label} field",
+                f"{name.upper()}_FIELD",
+                f"{label} field",
                 f"If none is chosen, a field called {name}{f', {also}' if also else ''} is used.",
             )
             for name, (label, also) in _FIELDS.items()
-        ]  # fmt: skip
+        ]
         amounts = [
             declare.number(
-                f"DEFAULT_{name.upper()}", f"Default {_FIELDS[name][0].lower()}{' (m)' if name in HEIGHTS else ''}",
-                f"{_WHERE_MISSING} If not set: {DEFAULTS[name]:g}.", None, *RANGES[name],
+                f"DEFAULT_{name.upper()}",
+                f"Default {_FIELDS[name][0].lower()}{' (m)' if name in HEIGHTS else ''}",
+                f"{_WHERE_MISSING} If not set: {DEFAULTS[name]:g}.",
+                None,
+                *RANGES[name],
             )
             for name in (*HEIGHTS, *VALUES)
-        ]  # fmt: skip
+        ]
         return [
             declare.layer("INPUT", "Buildings", "One feature for each structure.", [declare.POINTS, declare.POLYGONS]),
             declare.units("Of the height fields that are chosen."),
             declare.text(
-                "DEFAULT_OCCTYPE", "Default occupancy type", f"{_WHERE_MISSING} If not set: {DEFAULTS['occtype']}.",
+                "DEFAULT_OCCTYPE",
+                "Default occupancy type",
+                f"{_WHERE_MISSING} If not set: {DEFAULTS['occtype']}.",
                 optional=True,
             ),
             declare.text(
-                "DEFAULT_BLDGTYPE", "Default construction type",
+                "DEFAULT_BLDGTYPE",
+                "Default construction type",
                 f"W wood, M masonry, C concrete, S steel or H manufactured. {_WHERE_MISSING} If not set: W.",
                 optional=True,
             ),
             declare.number(
-                "DEFAULT_STORIES", "Default number of stories", f"0 is an open place. {_WHERE_MISSING} If not set: 1.",
-                None, *RANGES["stories"], whole=True,
+                "DEFAULT_STORIES",
+                "Default number of stories",
+                f"0 is an open place. {_WHERE_MISSING} If not set: 1.",
+                None,
+                *RANGES["stories"],
+                whole=True,
             ),
             declare.number(
-                "DEFAULT_POPULATION", "Default population",
-                f"People under 65, by day and by night. {_WHERE_MISSING} If not set: 0.", None, *RANGES["pop2amu65"],
+                "DEFAULT_POPULATION",
+                "Default population",
+                f"People under 65, by day and by night. {_WHERE_MISSING} If not set: 0.",
+                None,
+                *RANGES["pop2amu65"],
             ),
             *map(declare.advanced, fields + amounts),
             declare.sink("OUTPUT", "Inventory", "Points in the input's CRS, with heights in metres.", declare.POINTS),
-        ]  # fmt: skip
+        ]
 
     def work(self, job: Job) -> dict[str, Any]:
         layer = read_layer(job, "INPUT")
         table, points, units = layer.table(), layer.points(), job.option("UNITS")
-        fields = {
-            name: job.text(f"{name.upper()}_FIELD") for name in _FIELDS if job.given(f"{name.upper()}_FIELD")
-        }
+        fields = {name: job.text(f"{name.upper()}_FIELD") for name in _FIELDS if job.given(f"{name.upper()}_FIELD")}
         defaults: dict[str, Any] = {
             name: (job.number if name in RANGES else job.text)(f"DEFAULT_{name.upper()}")
             for name in _FIELDS
@@ -94,7 +106,5 @@ class ImportStructures(Algorithm):
         if job.given("DEFAULT_POPULATION"):
             defaults |= dict.fromkeys(("pop2amu65", "pop2pmu65"), job.number("DEFAULT_POPULATION"))
             defaults |= dict.fromkeys(("pop2amo65", "pop2pmo65"), 0.0)
-        columns = job.engine(
-            lambda monitor: import_inventory(table, points, fields, defaults, units, monitor)
-        )
+        columns = job.engine(lambda monitor: import_inventory(table, points, fields, defaults, units, monitor))
         return write_layer(job, "OUTPUT", [(columns, point_shapes(points))], POINT, layer.crs, beside=layer)

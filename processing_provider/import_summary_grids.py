@@ -22,28 +22,35 @@ class ImportSummaryGrids(Algorithm):
             declare.raster("MAX_DEPTH", "Maximum depth", "Or maximum water level, with a terrain.", optional=False),
             declare.raster("MAX_VELOCITY", "Maximum velocity", "Needed unless the flood is said to have none."),
             declare.raster(
-                "MAX_DV", "Maximum depth times velocity",
+                "MAX_DV",
+                "Maximum depth times velocity",
                 "Without it the two maxima are taken to come together, which overstates collapse.",
             ),
             *grid_parameters(),
             declare.raster(
-                "ARRIVAL", "Arrival time", "When the non-evacuation depth (2 ft by default) arrives, on the model's clock."
+                "ARRIVAL",
+                "Arrival time",
+                "When the non-evacuation depth (2 ft by default) arrives, on the model's clock.",
             ),
             declare.number(
-                "ARRIVAL_TIME", "Or one arrival time (minutes)", "The same everywhere, counted from the hazard.",
-                None, -1e6, 1e6,
+                "ARRIVAL_TIME",
+                "Or one arrival time (minutes)",
+                "The same everywhere, counted from the hazard.",
+                None,
+                -1e6,
+                1e6,
             ),
-            declare.raster("DURATION", "Duration", "How long each cell is flooded. Life loss and damage do not use it."),
+            declare.raster(
+                "DURATION", "Duration", "How long each cell is flooded. Life loss and damage do not use it."
+            ),
             declare.time_units("Unit of the arrival and duration grids", "Needed if either is given."),
             *event_parameters(),
-        ]  # fmt: skip
+        ]
 
     def work(self, job: Job) -> dict[str, Any]:
         depth, facts, arrival = job.raster("MAX_DEPTH"), grid_facts(job), job.optional_number("ARRIVAL_TIME")
         if depth is None:
             raise InputError("Give the grid of maximum depth (MAX_DEPTH).")
-        others = {
-            name.lower(): job.raster(name) for name in ("MAX_VELOCITY", "MAX_DV", "ARRIVAL", "DURATION")
-        }
+        others = {name.lower(): job.raster(name) for name in ("MAX_VELOCITY", "MAX_DV", "ARRIVAL", "DURATION")}
         job.engine(lambda monitor: import_summary(depth, others, arrival, facts, monitor), 0, 1)
         return {"OUTPUT": str(facts.output)}

@@ -24,24 +24,31 @@ class PrepareRoads(Algorithm):
         return [
             declare.layer("INPUT", "Road lines", "Split at every junction.", [declare.LINES]),
             declare.field(
-                "CLASS_FIELD", "Class field",
+                "CLASS_FIELD",
+                "Class field",
                 "CFCC, OSM highway or MTFCC codes. If none is chosen: cfcc, highway, fclass or mtfcc.",
             ),
             declare.field(
-                "ONEWAY_FIELD", "One-way field",
+                "ONEWAY_FIELD",
+                "One-way field",
                 "yes, no, -1 (against the line) or a compass direction. If none is chosen: oneway.",
             ),
             declare.field(
-                "OFFSET_FIELD", "Vertical offset field",
+                "OFFSET_FIELD",
+                "Vertical offset field",
                 "The road's height above the flood model's terrain. If none is chosen: offset_m, in metres.",
             ),
             declare.units("Of the offset field."),
-            declare.advanced(declare.field("ID_FIELD", "Id field", "If none is chosen: road_id, osm_id, linearid or id.")),
+            declare.advanced(
+                declare.field("ID_FIELD", "Id field", "If none is chosen: road_id, osm_id, linearid or id.")
+            ),
             declare.advanced(
                 declare.text("DEFAULT_CLASS", "Default class", "For roads whose class is missing or unknown.", "A41")
             ),
-            declare.sink("OUTPUT", "Roads", "A line for each part. One-way roads point the way they run.", declare.LINES),
-        ]  # fmt: skip
+            declare.sink(
+                "OUTPUT", "Roads", "A line for each part. One-way roads point the way they run.", declare.LINES
+            ),
+        ]
 
     def work(self, job: Job) -> dict[str, Any]:
         layer, lines = read_layer(job, "INPUT").lines()

@@ -32,13 +32,12 @@ class Layer:
     geometries: list[Any]
 
     def take(self, rows: list[int]) -> Layer:
-        picked = ([each[row] for row in rows] for each in (self.ids, self.rows, self.geometries))
+        picked: Any = ([each[row] for row in rows] for each in (self.ids, self.rows, self.geometries))
         return Layer(self.name, self.crs, self.wkb_type, self.fields, *picked)
 
     def table(self) -> Table:
         columns = {
-            name: [_plain(value) for value in column]
-            for name, column in zip(self.fields.names(), zip(*self.rows))
+            name: [_plain(value) for value in column] for name, column in zip(self.fields.names(), zip(*self.rows))
         }
         return Table(self.name, columns, [f"feature {each}" for each in self.ids])
 
@@ -55,9 +54,7 @@ class Layer:
                 inner = geometry.makeValid().pointOnSurface()
                 centre = centre if inner.isNull() else inner
             found.append(geometry.vertexAt(0) if centre.isNull() else centre.asPoint())
-        return Points(
-            self.name, wkt(self.crs), np.array([p.x() for p in found]), np.array([p.y() for p in found])
-        )
+        return Points(self.name, wkt(self.crs), np.array([p.x() for p in found]), np.array([p.y() for p in found]))
 
     def lines(self) -> tuple[Layer, Lines]:
         """A line for each part of each feature, and the layer with a row to match each line."""
@@ -79,9 +76,7 @@ class Layer:
             if not shape.isGeosValid():
                 parts = [part for part in shape.makeValid().asGeometryCollection() if part.type() == _POLYGON]
                 if not parts:
-                    raise InputError(
-                        f"Layer '{self.name}': feature {name} encloses no area. Redraw or delete it."
-                    )
+                    raise InputError(f"Layer '{self.name}': feature {name} encloses no area. Redraw or delete it.")
                 shape = QgsGeometry.unaryUnion(parts)
             shapes.append(bytes(shape.asWkb()))
         return Polygons(self.name, wkt(self.crs), shapes)
@@ -89,11 +84,7 @@ class Layer:
     def _require(self, what: str, *kinds: Any) -> None:
         if not self.crs.isValid():
             raise InputError(f"Layer '{self.name}' has no CRS. Give it the CRS that its coordinates are in.")
-        bad = [
-            name
-            for name, each in zip(self.ids, self.geometries)
-            if each.isEmpty() or each.type() not in kinds
-        ]
+        bad = [name for name, each in zip(self.ids, self.geometries) if each.isEmpty() or each.type() not in kinds]
         if bad:
             raise InputError(
                 f"Layer '{self.name}' has {counted(len(bad), 'feature')} with no {what} geometry: "
@@ -116,9 +107,7 @@ def read_layer(job: Job, name: str) -> Layer:
             job.progress(0)
     if not ids:
         raise InputError(f"Layer '{source.sourceName()}', given as {name}, has no features.")
-    return Layer(
-        source.sourceName(), source.sourceCrs(), source.wkbType(), source.fields(), ids, rows, geometries
-    )
+    return Layer(source.sourceName(), source.sourceCrs(), source.wkbType(), source.fields(), ids, rows, geometries)
 
 
 def _straight(geometry: Any) -> Any:

@@ -41,23 +41,36 @@ class ReplayIteration(Algorithm):
             declare.file("RESULTS", "Results file", "From Run simulation.", declare.RESULT_FILES),
             declare.number("ITERATION", "Iteration", "As numbered in the iteration results.", 1, 1, 10_000_000, True),
             declare.number("HOUR", "Hour of the day", "One of the run's hours. If not set, its first.", None, 0, 24),
-            declare.number("INTERVAL", "Interval (minutes)", "Between frames, to the nearest time step.", 1, 0.01, 1440),
             declare.number(
-                "END_TIME", "Last frame (minutes)",
+                "INTERVAL", "Interval (minutes)", "Between frames, to the nearest time step.", 1, 0.01, 1440
+            ),
+            declare.number(
+                "END_TIME",
+                "Last frame (minutes)",
                 "From the hazard. If not set: the flood's last step, or two hours after the first departure if later.",
-                None, -1e6, 1e6,
+                None,
+                -1e6,
+                1e6,
             ),
             declare.sink(
-                "GROUPS", "Groups", "When each was alerted and left, its route as a line, and its outcome.",
-                declare.LINES, True,
+                "GROUPS",
+                "Groups",
+                "When each was alerted and left, its route as a line, and its outcome.",
+                declare.LINES,
+                True,
             ),
-            declare.sink("AGENTS", "Agents over time", "Where each group on a road is, in each frame.", declare.POINTS, True),
             declare.sink(
-                "ROAD_STATES", "Roads over time", "Depth and congestion of the roads with water or traffic, in each frame.",
-                declare.LINES, True,
+                "AGENTS", "Agents over time", "Where each group on a road is, in each frame.", declare.POINTS, True
+            ),
+            declare.sink(
+                "ROAD_STATES",
+                "Roads over time",
+                "Depth and congestion of the roads with water or traffic, in each frame.",
+                declare.LINES,
+                True,
             ),
             declare.output_number("LIFE_LOSS", "Life loss in this iteration"),
-        ]  # fmt: skip
+        ]
 
     def work(self, job: Job) -> dict[str, Any]:
         path, hour = job.path("RESULTS"), job.optional_number("HOUR")
@@ -66,9 +79,7 @@ class ReplayIteration(Algorithm):
             job.number("INTERVAL"),
             job.optional_number("END_TIME"),
         )
-        scenes = job.engine(
-            lambda monitor: _scenes(read_results(path), hour, number, interval, end, monitor), 0, 0.6
-        )
+        scenes = job.engine(lambda monitor: _scenes(read_results(path), hour, number, interval, end, monitor), 0, 0.6)
         routes = [
             line_shape(scenes.routes[row]) if row in scenes.routes else None
             for row in range(len(scenes.groups["group"]))
@@ -99,11 +110,10 @@ def _scenes(
 
     def stamped(columns: Columns) -> Columns:
         begins = _DAY + np.round((hazard_min + columns["minute"]) * 60).astype("timedelta64[s]")
-        # A second short of the next frame, since QGIS counts a feature's end as part of its time.
         return {
             **columns,
             "begins": begins,
-            "ends": begins + np.timedelta64(max(round(played.frame_min * 60) - 1, 0), "s"),
+            "ends": begins + np.timedelta64(round(played.frame_min * 60), "s"),
         }
 
     network, lines = ways.network, ways.network.roads.lines

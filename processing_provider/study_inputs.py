@@ -20,14 +20,17 @@ from .reading import read_layer
 def zone_parameters() -> list[Any]:
     return [
         declare.layer(
-            "ZONES", "Emergency planning zones",
+            "ZONES",
+            "Emergency planning zones",
             "Each has its own warning, and its own settings under its name in the alternative. The smallest "
-            "zone that holds a structure applies.", [declare.POLYGONS], optional=True,
+            "zone that holds a structure applies.",
+            [declare.POLYGONS],
+            optional=True,
         ),
         declare.advanced(
             declare.field("ZONE_FIELD", "Zone name field", "If none is chosen: zone, name or epz.", "ZONES")
         ),
-    ]  # fmt: skip
+    ]
 
 
 def read_zones(job: Job) -> tuple[list[str], Polygons] | None:

@@ -6,6 +6,7 @@ import math
 from typing import Any, Callable, NamedTuple
 
 from qgis.core import (
+    Qgis,
     QgsColorRampShader,
     QgsFillSymbol,
     QgsLineSymbol,
@@ -17,7 +18,6 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
     QgsTextBufferSettings,
     QgsVectorLayerSimpleLabeling,
-    QgsVectorLayerTemporalProperties,
 )
 from qgis.PyQt.QtGui import QColor
 
@@ -152,7 +152,7 @@ def groups(layer: Any) -> None:
 
 def _played(layer: Any) -> None:
     time = layer.temporalProperties()
-    time.setMode(QgsVectorLayerTemporalProperties.TemporalMode.ModeFeatureDateTimeStartAndEndFromFields)
+    time.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromFields)
     time.setStartField("begins")
     time.setEndField("ends")
     time.setIsActive(True)
@@ -160,9 +160,7 @@ def _played(layer: Any) -> None:
 
 def agents(layer: Any) -> None:
     colours = {"moving": "#009e73", "in a jam": "#e69f00", "caught": _HEAT[3]}
-    _set_rules(
-        layer, [Rule(state, f"\"state\" = '{state}'", _dot(colour, 2)) for state, colour in colours.items()]
-    )
+    _set_rules(layer, [Rule(state, f"\"state\" = '{state}'", _dot(colour, 2)) for state, colour in colours.items()])
     _played(layer)
 
 
@@ -194,8 +192,7 @@ def _shaded(layer: Any, kind: Any, steps: list[tuple[float, str, str]]) -> None:
 
 def depth(layer: Any) -> None:
     steps = [
-        (limit, colour, f"up to {limit:g} m" if limit < math.inf else "deeper")
-        for limit, colour in _BLUES.items()
+        (limit, colour, f"up to {limit:g} m" if limit < math.inf else "deeper") for limit, colour in _BLUES.items()
     ]
     _shaded(layer, QgsColorRampShader.Type.Discrete, steps)
 

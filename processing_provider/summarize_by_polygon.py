@@ -34,14 +34,20 @@ class SummarizeByPolygon(Algorithm):
     def declare(self) -> list[Any]:
         return [
             declare.file("RESULTS", "Results file", "From Run simulation.", declare.RESULT_FILES),
-            declare.layer("POLYGONS", "Polygons", "In any CRS. Where they overlap, each counts all it holds.", [declare.POLYGONS]),
+            declare.layer(
+                "POLYGONS", "Polygons", "In any CRS. Where they overlap, each counts all it holds.", [declare.POLYGONS]
+            ),
             declare.option(
-                "ROAD_DEATHS", "Count deaths on roads", "On the road itself, or at the structure that was left.", _PLACES, 0
+                "ROAD_DEATHS",
+                "Count deaths on roads",
+                "On the road itself, or at the structure that was left.",
+                _PLACES,
+                0,
             ),
             declare.sink("OUTPUT", "Summary", "The polygons, with their totals.", declare.POLYGONS),
             declare.sink("REMAINDER", "Outside every polygon", "The same totals, a row an hour.", declare.TABLE, True),
             *(declare.output_number(name, label) for name, (_, label) in _OUTSIDE.items()),
-        ]  # fmt: skip
+        ]
 
     def work(self, job: Job) -> dict[str, Any]:
         path, layer = job.path("RESULTS"), read_layer(job, "POLYGONS")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import repeat
+from itertools import chain, repeat
 from typing import Any, Callable
 
 from qgis.core import (
@@ -13,6 +13,7 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureSink,
     QgsField,
+    QgsFieldConstraints,
     QgsFields,
     QgsGeometry,
     QgsLineString,
@@ -83,9 +84,7 @@ def line_shapes(lines: Lines) -> list[Any]:
 def _values(column: Array) -> list[Any]:
     """Python's own types, since a memory layer refuses numpy's."""
     if column.dtype.kind == "M":
-        moments = {
-            text: QDateTime.fromString(f"{text}Z", Qt.DateFormat.ISODate) for text in set(column.astype(str))
-        }
+        moments = {text: QDateTime.fromString(f"{text}Z", Qt.DateFormat.ISODate) for text in set(column.astype(str))}
         return [moments[text] for text in column.astype(str)]
     if column.dtype.kind == "f":
         return [value if math.isfinite(value) else None for value in column.tolist()]
@@ -97,7 +96,7 @@ def write_layer(
     name: str,
     parts: Iterable[tuple[Columns, Sequence[Any] | None]],
     wkb_type: Any = NO_GEOMETRY,
-    crs: Any = "",
+    crs: Any = None,
     style: Style | None = None,
     beside: Layer | None = None,
 ) -> dict[str, str]:
@@ -107,31 +106,17 @@ def write_layer(
     """
     if not job.given(name):
         return {}
-    sink, destination, fields, kept = None, "", QgsFields(), []
-    for columns, shapes in parts:
-        if sink is None:
-            # A copied fid makes a GeoPackage drop the rows that repeat it.
-            taken = {"fid", *columns}
-            kept = [
-                place
-                for place, each in enumerate(beside.fields if beside else ())
-                if each.name().lower() not in taken
-            ]
-            for place in kept if beside else ():
-                fields.append(_unconstrained(beside.fields.at(place)))
-            for column, values in columns.items():
-                fields.append(QgsField(column, _FIELD_TYPES[values.dtype.kind]))
-            reference = QgsCoordinateReferenceSystem.fromWkt(crs) if isinstance(crs, str) else crs
-            sink, destination = job.algorithm.parameterAsSink(
-                job.parameters, name, job.context, fields, wkb_type, reference
-            )
-            if sink is None:
-                raise InputError(job.algorithm.invalidSinkError(job.parameters, name))
-        rows = zip(
-            zip(*map(_values, columns.values())),
-            shapes or repeat(None),
-            beside.rows if beside else repeat(()),
-        )
+    rest = iter(parts)
+    first = next(rest)
+    fields, kept = _fields(first[0], beside)
+    reference = QgsCoordinateReferenceSystem.fromWkt(crs) if isinstance(crs, str) else crs
+    sink, destination = job.algorithm.parameterAsSink(
+        job.parameters, name, job.context, fields, wkb_type, reference or QgsCoordinateReferenceSystem()
+    )
+    if sink is None:
+        raise InputError(job.algorithm.invalidSinkError(job.parameters, name))
+    for columns, shapes in chain([first], rest):
+        rows = zip(zip(*map(_values, columns.values())), shapes or repeat(None), beside.rows if beside else repeat(()))
         for done, (values, shape, source) in enumerate(rows):
             feature = QgsFeature(fields)
             feature.setAttributes([*(source[place] for place in kept), *values])
@@ -141,15 +126,23 @@ def write_layer(
                 raise InputError(f"Cannot write row {done + 1} of {name}: {sink.lastError()}")
             if done % 5000 == 0:
                 job.progress(0)
-    if sink is not None and not sink.flushBuffer():
+    if not sink.flushBuffer():
         raise InputError(f"Cannot finish writing {name}: {sink.lastError()}")
     if style:
         style_on_load(job.context, destination, style)
     return {name: destination}
 
 
-def _unconstrained(field: Any) -> Any:
-    """A unique column in the source is no longer unique once there is a row for each hour."""
-    copy = QgsField(field)
-    copy.setConstraints(type(field.constraints())())
-    return copy
+def _fields(columns: Columns, beside: Layer | None) -> tuple[Any, list[int]]:
+    """The output's fields, and which of the source's are among them."""
+    fields, kept = QgsFields(), []
+    for place, field in enumerate(beside.fields if beside else ()):
+        # A copied fid makes a GeoPackage drop the rows that repeat it.
+        if field.name().lower() not in ("fid", *columns):
+            copy = QgsField(field)
+            copy.setConstraints(QgsFieldConstraints())  # A unique value repeats once there is a row an hour.
+            fields.append(copy)
+            kept.append(place)
+    for name, values in columns.items():
+        fields.append(QgsField(name, _FIELD_TYPES[values.dtype.kind]))
+    return fields, kept

@@ -9,9 +9,18 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 CONTENTS = (
-    "__init__.py", "plugin.py", "metadata.txt", "icon.svg", "LICENSE", "README.md",
-    "engine/**/*.py", "engine/**/*.csv", "processing_provider/*.py", "docs/*.md", "docs/*.png",
-)  # fmt: skip
+    "__init__.py",
+    "plugin.py",
+    "metadata.txt",
+    "icon.svg",
+    "LICENSE",
+    "README.md",
+    "engine/**/*.py",
+    "engine/**/*.csv",
+    "processing_provider/*.py",
+    "docs/*.md",
+    "docs/*.png",
+)
 
 
 def build(folder: Path) -> Path:

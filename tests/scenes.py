@@ -55,9 +55,7 @@ def run(algorithm, log=None, **parameters):
 
     log = log or Log()
     values = {key: str(value) if isinstance(value, Path) else value for key, value in parameters.items()}
-    outputs = Outputs(
-        processing.run(f"highground:{algorithm}", {"OUTPUT": TEMPORARY, **values}, feedback=log)
-    )
+    outputs = Outputs(processing.run(f"highground:{algorithm}", {"OUTPUT": TEMPORARY, **values}, feedback=log))
     outputs.log = log
     return outputs
 
@@ -175,9 +173,7 @@ class Scene:
         self.settings["zones"][name] = settings
 
     def road(self, name, *points, cfcc="A41", oneway="no", offset_m=0):
-        self.roads.append(
-            (line(*points), {"road_id": name, "cfcc": cfcc, "oneway": oneway, "offset_m": offset_m})
-        )
+        self.roads.append((line(*points), {"road_id": name, "cfcc": cfcc, "oneway": oneway, "offset_m": offset_m}))
 
     def destination(self, name, x, y=0, **attributes):
         self.places.append((point(x, y), {"name": name, **attributes}))
@@ -203,11 +199,7 @@ class Scene:
     def event(self):
         extent = QgsGeometry.collectGeometry(
             [QgsGeometry.fromWkt(shape).centroid() for shape, _ in self.houses]
-            + [
-                QgsGeometry.fromWkt(point(*corner))
-                for bounds, _ in self.pools
-                for corner in (bounds[:2], bounds[2:])
-            ]
+            + [QgsGeometry.fromWkt(point(*corner)) for bounds, _ in self.pools for corner in (bounds[:2], bounds[2:])]
         ).boundingBox()
         cell = self.cell_m
         west, north = (extent.xMinimum() // cell - 1) * cell, (extent.yMaximum() // cell + 2) * cell
@@ -227,9 +219,9 @@ class Scene:
             for name, grid in zip(("depth", "velocity"), grids):
                 write_grid(folder / f"{name}_{minute:g}.tif", grid, (west, cell, 0, north, 0, -cell))
         patterns = {"DEPTH_PATTERN": "depth*", "VELOCITY_PATTERN": "velocity*"}
-        return run(
-            "import_grids", FOLDER=folder, **patterns, UNITS=0, TIME_UNITS=1, OUTPUT=folder / "event.json"
-        )["OUTPUT"]
+        return run("import_grids", FOLDER=folder, **patterns, UNITS=0, TIME_UNITS=1, OUTPUT=folder / "event.json")[
+            "OUTPUT"
+        ]
 
     def inputs(self):
         inputs = {
@@ -257,9 +249,9 @@ class Scene:
         outputs.mean = lambda name: np.mean([row[name] for row in outputs.iterations])
         return outputs
 
-    def replay(self, **parameters):
+    def replay(self, seed=1, **parameters):
         """One iteration's groups, in the order of their houses."""
-        self.outputs = self.run()
+        self.outputs = self.run(SEED=seed)
         self.replayed = run(
             "replay_iteration",
             RESULTS=self.outputs["RESULTS"],

@@ -66,9 +66,7 @@ def test_protective_action_caps():
 def test_unknown_presets_span_the_known_ones():
     alert, action = presets.first_alert(), presets.protective_action()
     assert len(action) == 9
-    assert alert["unknown"].sample(0.5) == pytest.approx(
-        (alert["slow"].rows[0] + alert["fast"].rows[2]) / 2, abs=1e-6
-    )
+    assert alert["unknown"].sample(0.5) == pytest.approx((alert["slow"].rows[0] + alert["fast"].rows[2]) / 2, abs=1e-6)
     assert action["unknown"].rows[0] == pytest.approx(action["poor_unlikely"].rows[0])
     assert action["unknown"].rows[1] == pytest.approx(action["good_likely"].rows[2])
 
@@ -87,9 +85,7 @@ def test_share_of_drivers_who_ford(clearance, one_foot, two_feet):
     assert [round(100 * (depth >= feet * FOOT).mean()) for feet in (1, 2)] == [one_foot, two_feet]
 
 
-@pytest.mark.parametrize(
-    ("code", "peak"), [("A15", 2134), ("A21", 1872), ("A31", 1551), ("A41", 1333), ("A51", 943)]
-)
+@pytest.mark.parametrize(("code", "peak"), [("A15", 2134), ("A21", 1872), ("A31", 1551), ("A41", 1333), ("A51", 943)])
 def test_peak_flow_per_lane(code, peak):
     assert DEFAULTS.road_classes[code].peak_per_lane_h() == pytest.approx(peak, abs=0.6)
 

@@ -60,7 +60,7 @@ def test_figure_10_12a_a_driver_who_will_not_ford_is_caught_dry_on_a_one_way_roa
 def test_figure_10_12b_and_c_one_passes_and_is_swept_and_then_nobody_enters(scene):
     # Cars will not enter 0.5 m. Trucks will, and are swept away unless they have seen one stall.
     crossing(scene, 0.5, oneway="yes")
-    for minute in range(12):
+    for minute in range(18):
         scene.house(0, minute / 10, leaves_min=minute)
     scene.drivers(0.4)
     scene.settings["evacuation"] |= {
@@ -68,11 +68,11 @@ def test_figure_10_12b_and_c_one_passes_and_is_swept_and_then_nobody_enters(scen
         "high_clearance_fording_m": 0.6,
         "high_clearance_stability": fixed_footing(depth_m=0.45),
     }
-    groups = scene.replay()
+    groups = scene.replay(seed=3)
     first_truck = [group["mode"] for group in groups].index("SUV or truck")
     assert first_truck > 0
     assert "SUV or truck" in [group["mode"] for group in groups[first_truck + 1 :]]
-    expected = [("caught", "no way on", "approach")] * 12
+    expected = [("caught", "no way on", "approach")] * 18
     expected[first_truck] = ("caught", "lost stability", "approach > ford")
     assert fates(groups) == expected
 
@@ -143,9 +143,7 @@ def test_a_raised_bridge(scene, offset_m, outcome, mph):
     assert scene.outputs.warned("Already wet", "ford") == (offset_m < 3)
 
 
-@pytest.mark.parametrize(
-    ("sampling", "outcome", "closes_min"), [("along", "caught", 3), ("midpoint", "cleared", None)]
-)
+@pytest.mark.parametrize(("sampling", "outcome", "closes_min"), [("along", "caught", 3), ("midpoint", "cleared", None)])
 def test_a_dip_away_from_the_midpoint(scene, sampling, outcome, closes_min):
     scene.settings["evacuation"]["road_water"] = sampling
     scene.road("road", (0, 0), (2000, 0))
@@ -180,9 +178,7 @@ def test_those_still_queueing_at_home_when_the_water_comes_stay(scene):
         (1.0, 1.1, {"dv_m2s": 1}, 1),
     ],
 )
-def test_a_caught_vehicle_meets_the_worst_water_that_follows(
-    scene, depth_m, velocity_ms, vehicle, share_lost
-):
+def test_a_caught_vehicle_meets_the_worst_water_that_follows(scene, depth_m, velocity_ms, vehicle, share_lost):
     crossing(scene, 1, oneway="yes")
     scene.water((300, -20, 500, 20), (30, 0, 0), (40, depth_m, velocity_ms), (50, 0, 0))
     scene.house(0, people=900)

@@ -42,9 +42,7 @@ def crowd(scene, people=40_000, **attributes):
         (28.1, 1),
     ],
 )
-def test_the_manuals_two_story_house_has_thresholds_at_14_17_23_and_28_feet(
-    scene, feet_inside, share_in_high_hazard
-):
+def test_the_manuals_two_story_house_has_thresholds_at_14_17_23_and_28_feet(scene, feet_inside, share_in_high_hazard):
     people = crowd(scene, stories=2, found_m=3 * FOOT)
     scene.occupancy(**BEST_ESTIMATES)
     scene.settings["fatality"] = CERTAIN_DEATH
@@ -147,9 +145,7 @@ def test_damage_by_the_published_curves(scene):
 def test_a_dry_house_with_a_basement_has_no_damage_and_a_damp_one_has(scene):
     for x in (0, 500):
         scene.house(x, occtype="RES1-1SWB", found_m=4.5 * FOOT, val_struct=1000)
-    scene.settings["occupancy"]["RES1-1SWB"] = {
-        "structure_damage_pct": {"depth_m": [-8 * FOOT, 0], "value": [2, 10]}
-    }
+    scene.settings["occupancy"]["RES1-1SWB"] = {"structure_damage_pct": {"depth_m": [-8 * FOOT, 0], "value": [2, 10]}}
     flood(scene, 0.5 * FOOT)
     houses = scene.run().houses
     assert (houses["h0"]["dmg_mean"], houses["h1"]["dmg_mean"]) == (pytest.approx(60), 0)
@@ -182,9 +178,7 @@ def test_value_and_foundation_vary_by_structure(scene):
 def test_deeper_still_water_never_saves_anyone_who_stays(scene):
     random = np.random.default_rng(5)
     for place in range(60):
-        scene.house(
-            place - 30, people=int(random.integers(1, 9)), stories=int(random.integers(0, 3)), pop2amo65=1.5
-        )
+        scene.house(place - 30, people=int(random.integers(1, 9)), stories=int(random.integers(0, 3)), pop2amo65=1.5)
     lost = []
     for depth_m in (0.5, 1.6, 2.6, 4.5, 6, 9):
         scene.pools = []

@@ -70,9 +70,7 @@ def recursive_rdp(time, values, first, last, tolerance):
     if errors.max() <= tolerance:
         return {first, last}
     split = first + int(errors.argmax())
-    return recursive_rdp(time, values, first, split, tolerance) | recursive_rdp(
-        time, values, split, last, tolerance
-    )
+    return recursive_rdp(time, values, first, split, tolerance) | recursive_rdp(time, values, split, last, tolerance)
 
 
 def test_thinning_is_ramer_douglas_peucker():

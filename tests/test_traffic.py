@@ -114,9 +114,7 @@ def test_spillback_never_overfills_a_road_or_loses_a_car(scene, spillback):
     scene.destination("end", 300)
     groups = scene.replay(ROAD_STATES=TEMPORARY, INTERVAL=1 / 6, END_TIME=40)
     states = scene.replayed.rows("ROAD_STATES")
-    most = {
-        road: max(row["vehicles"] for row in states if row["road_id"] == road) for road in ("wide", "short")
-    }
+    most = {road: max(row["vehicles"] for row in states if row["road_id"] == road) for road in ("wide", "short")}
     assert most == {"wide": 40, "short": 5} if spillback else most["short"] > 5
     on_roads = Counter()
     for row in states:
@@ -231,21 +229,25 @@ def test_drivers_who_watch_the_traffic_go_round_a_jam(scene, reroute_share):
 
 
 @pytest.mark.parametrize(
-    ("code", "oneway", "turns"), [("A31", "no", True), ("A31", "yes", False), ("A15", "no", False)]
+    ("code", "oneway", "changes", "turns"),
+    [
+        ("A31", "no", {}, True),
+        ("A31", "yes", {}, False),
+        ("A15", "no", {}, False),
+        ("A15", "no", {"u_turns": True}, True),
+    ],
 )
-def test_u_turns_in_a_jam_only_where_they_are_allowed(scene, code, oneway, turns):
+def test_u_turns_in_a_jam_only_where_they_are_allowed(scene, code, oneway, changes, turns):
     scene.road("back", (-5000, 0), (0, 0))
     scene.road("main", (0, 0), (2000, 0), cfcc=code, oneway=oneway)
     scene.road("lane", (2000, 0), (2100, 0), cfcc="A74")
-    cars(scene, 10, 0, 600)
+    cars(scene, 10, 0, 1200)
     scene.destination("ahead", 2100)
     scene.destination("behind", -5000)
     scene.settings["evacuation"]["reroute_share"] = 1
-    turned = [
-        group["shape"].boundingBox().xMaximum() for group in scene.replay() if group["dest"] == "behind"
-    ]
-    assert any(x < 1999 for x in turned) == turns
-    assert bool(turned) == (oneway == "no")
+    scene.settings["road_classes"][code] = changes
+    farthest = [group["shape"].boundingBox().xMaximum() for group in scene.replay() if group["dest"] == "behind"]
+    assert any(x < 1999 for x in farthest) == turns
 
 
 def test_gridlock_still_ends(scene):

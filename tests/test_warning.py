@@ -51,9 +51,7 @@ def test_those_ready_before_two_feet_arrive_are_cleared(scene):
     assert_share(outputs.mean("cleared") / 30_000, 0.18, 10_000)
     at_100 = [row for row in outputs.rows("TIMELINE") if row["minute"] <= 100][-1]
     assert (at_100["warned"], at_100["mobilised"], at_100["safe"]) == (30_000, *[outputs.mean("cleared")] * 2)
-    assert_share(
-        next(row["warned"] for row in outputs.rows("TIMELINE") if row["minute"] == 25) / 30_000, 0.25, 10_000
-    )
+    assert_share(next(row["warned"] for row in outputs.rows("TIMELINE") if row["minute"] == 25) / 30_000, 0.25, 10_000)
 
 
 def test_issuance_is_the_sum_of_three_delays(scene):

@@ -75,9 +75,7 @@ def area_columns(results: Results, hour: HourResults, areas: Areas, monitor: Mon
     place, outdoors = dead.structure, dead.piece != INDOORS
     if areas.pieces and results.study.ways:
         # Places are the structures, and after them the pieces of road.
-        both = [
-            np.concatenate([own, structures + pieces]) for own, pieces in zip(areas.structures, areas.pieces)
-        ]
+        both = [np.concatenate([own, structures + pieces]) for own, pieces in zip(areas.structures, areas.pieces)]
         holds_place = _membership(both, structures + len(results.study.ways.network.pieces))
         place = np.where(outdoors, structures + dead.piece, place)
     places, count = holds_place.shape[1], len(areas.structures)
@@ -86,9 +84,7 @@ def area_columns(results: Results, hour: HourResults, areas: Areas, monitor: Mon
     step = max(_BATCH_VALUES // results.iterations, 1)
     for first in range(0, count, step):
         monitor.progress(first / count)
-        quantiles.append(
-            np.quantile((holds_place[first : first + step] @ deaths).toarray(), [0.05, 0.5, 0.95], axis=1)
-        )
+        quantiles.append(np.quantile((holds_place[first : first + step] @ deaths).toarray(), [0.05, 0.5, 0.95], axis=1))
     indoors, on_roads = (
         holds_place @ np.bincount(place[which], dead.count[which], places) / results.iterations
         for which in (~outdoors, outdoors)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, starts
+from ..arrays import Array
 from ..errors import InputError, listing
 from ..evacuation.kernel.records import MOVING, NONE, SAFE, SWEPT, TRAPPED
 from ..evacuation.kernel.runtime import Run
@@ -58,14 +58,10 @@ class _Camera:
             finished = run.until(time, self.monitor)
             agents = run.read("agents")
             shown = np.flatnonzero(np.isin(agents["status"], (MOVING, SWEPT, TRAPPED)))
-            self.frames.append(
-                Frame(time / 60, shown, agents[shown], run.read("links")["vehicles"].astype(np.float32))
-            )
+            self.frames.append(Frame(time / 60, shown, agents[shown], run.read("links")["vehicles"].astype(np.float32)))
             rows += len(shown) + len(self.frames[-1].vehicles) // 50
             if rows > _MOST_ROWS:
-                raise InputError(
-                    "The replay would be too large. Give a longer INTERVAL or an earlier END_TIME."
-                )
+                raise InputError("The replay would be too large. Give a longer INTERVAL or an earlier END_TIME.")
             if finished and time >= self.flood_ends_s:
                 return
             frame += 1
@@ -98,9 +94,7 @@ def replay(
     model = Model(results.study, alternative_of(results.alternative), monitor)
     ways, step_s = results.study.ways, model.alternative.evacuation.time_step_s
     flood_ends_s = float(ways.water.time_min.max(initial=0)) * 60 if ways else 0.0
-    camera = _Camera(
-        step_s, every_min * 60, None if until_min is None else until_min * 60, flood_ends_s, monitor
-    )
+    camera = _Camera(step_s, every_min * 60, None if until_min is None else until_min * 60, flood_ends_s, monitor)
     iteration = run_iteration(model, stored[0].hour, Luck(results.seed, number), camera)
     totals = summarise(model, iteration).totals
     # Damage is a sum of floats, whose last digits depend on the machine's libraries.
@@ -118,7 +112,7 @@ def group_columns(replayed: Replay) -> Columns:
     groups, evacuation, caught = iteration.groups, iteration.evacuation, iteration.caught
     size = len(groups.people)
     deaths = np.zeros(size, np.int64)
-    deaths[iteration.indoors.group], deaths[caught.group] = iteration.indoors.count, caught.deaths
+    deaths[iteration.indoors.group], deaths[caught.group] = iteration.indoors.people, caught.deaths
     outcome = np.where(evacuation.left_min < np.inf, "cleared", "stayed").astype(object)
     detail = np.where(iteration.response.ready_min < np.inf, "water came first", "never left").astype(object)
     detail[replayed.model.doorsteps.deadline_min[groups.structure] == -np.inf] = "told to stay"
@@ -127,7 +121,7 @@ def group_columns(replayed: Replay) -> Columns:
     ended_min = evacuation.safe_min.copy()
     mode, destination, route = (np.full(size, "", object) for _ in range(3))
     if evacuation.travellers and study.ways:
-        group, kind, (agents, _, _) = evacuation.travellers
+        group, _, kind, (agents, _, _) = evacuation.travellers
         network, status = study.ways.network, agents["status"]
         mode[group] = KINDS[kind]
         destination[group] = np.where(status == SAFE, network.destinations.names[agents["destination"]], "")
@@ -136,7 +130,7 @@ def group_columns(replayed: Replay) -> Columns:
         detail[caught.group[detail[caught.group] == ""]] = "refuge overtopped"
         outcome[caught.group] = "caught"
         ended_min[group] = np.where(agents["left"] < np.inf, agents["clock"] / 60, np.inf)
-        for index, marks in zip(group, _trails(evacuation.travellers)):
+        for index, marks in zip(group, evacuation.travellers.trails()):
             roads = network.pieces.road[marks["link"] >> 1]
             route[index] = " > ".join(network.roads.ids[roads[np.diff(roads, prepend=NONE) != 0]])
     return {
@@ -156,13 +150,6 @@ def group_columns(replayed: Replay) -> Columns:
     }
 
 
-def _trails(travellers: Travellers) -> list[Array]:
-    """The links that each traveller came onto, in turn."""
-    trail = travellers.journeys.trail
-    start = starts(np.bincount(trail["agent"], minlength=len(travellers.group)))
-    return np.split(trail[np.argsort(trail["agent"], kind="stable")], start[1:-1])[: len(travellers.group)]
-
-
 def _along_road(network: Network, link: Array, position_m: Array) -> tuple[Array, Array]:
     pieces, piece = network.pieces, link >> 1
     return pieces.road[piece], pieces.from_m[piece] + np.where(
@@ -176,7 +163,7 @@ def route_lines(replayed: Replay) -> dict[int, Array]:
     if travellers is None or ways is None:
         return {}
     network, lines = ways.network, {}
-    for group, agent, marks in zip(travellers.group, travellers.journeys.agents, _trails(travellers)):
+    for group, agent, marks in zip(travellers.group, travellers.journeys.agents, travellers.trails()):
         if len(marks):
             link = marks["link"]
             # A link is left at its end, unless the next mark is a turn on the spot.

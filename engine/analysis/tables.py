@@ -74,9 +74,7 @@ def destination_columns(results: Results, hour: HourResults) -> Columns:
 
 
 def iteration_columns(results: Results, hour: HourResults) -> Columns:
-    totals = {
-        name: hour.total(name).astype(float if name in MEASURES else np.int64) for name in hour.total_names
-    }
+    totals = {name: hour.total(name).astype(float if name in MEASURES else np.int64) for name in hour.total_names}
     return {
         "hour": np.full(results.iterations, hour.hour),
         "iteration": np.arange(results.iterations) + 1,

@@ -30,9 +30,7 @@ class Loads(NamedTuple):
 class Variation:
     """A value that varies by structure as its occupancy type says (manual equation 12-1)."""
 
-    def __init__(
-        self, purpose: str, base: Array, keys: Array, type_of: Array, percent: Sequence[Distribution]
-    ) -> None:
+    def __init__(self, purpose: str, base: Array, keys: Array, type_of: Array, percent: Sequence[Distribution]) -> None:
         self._purpose, self._base, self._keys = purpose, base, keys
         self._varying = [
             (each, rows)
@@ -78,9 +76,7 @@ class Buildings:
             if name != HUMAN
         ]
         self._foundation = self.variation("foundation", self.structures.heights_m[0])
-        self.certain_loads = (
-            self._loads(self.structures.heights_m[0]) if self._foundation.is_certain else None
-        )
+        self.certain_loads = self._loads(self.structures.heights_m[0]) if self._foundation.is_certain else None
 
     def variation(self, name: str, base: Array) -> Variation:
         percent = [getattr(each, f"{name}_variation_pct") for each in self.types]

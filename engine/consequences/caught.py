@@ -40,7 +40,7 @@ def fate_of_caught(
     """`over_refuges` is the water above each destination's floor."""
     if evacuation.travellers is None:
         return NOBODY
-    group, kind, journeys = evacuation.travellers
+    group, _, kind, journeys = evacuation.travellers
     stopped = evacuation.stopped()
     arrived = np.flatnonzero(journeys.agents["status"] == SAFE)
     overtopped = arrived[over_refuges.depth_m[journeys.agents["destination"][arrived]] > 0]
@@ -64,5 +64,5 @@ def fate_of_caught(
     group = group[caught]
     struck = sample_deaths(count, groups, group[wet], unsheltered, in_high_hazard, fatality, luck)
     deaths = np.zeros(len(groups.people), np.int64)
-    deaths[struck.group] = struck.count
+    deaths[struck.group] = struck.people
     return Caught(group, agents["link"] >> 1, on_foot, deaths[group])

@@ -56,12 +56,10 @@ class Deaths(NamedTuple):
     """The groups in which anyone died."""
 
     group: Array
-    count: Array
+    people: Array
 
 
-def cannot_stand(
-    people: People, water: Water, human: Footing, population: PopulationSettings, luck: Luck
-) -> Array:
+def cannot_stand(people: People, water: Water, human: Footing, population: PopulationSettings, luck: Luck) -> Array:
     """Manual 4.7.3: fast water overwhelms anyone; deep, slow water those who cannot swim."""
     depth_m, velocity_ms, dv_m2s = human.limits(luck.draw("footing", people.keys))
     swims = (luck.draw("swims", people.keys) < population.can_swim) & ~people.limited(population, luck)
@@ -84,13 +82,9 @@ def sample_deaths(
     """
     frequency = luck.draw("fatality rate", groups.keys[exposed])
     at_risk = np.flatnonzero(may_be_high | (frequency < settings.low_hazard_harmless_from))
-    high, low = (
-        np.interp(frequency[at_risk], c.x, c.rows[0]) for c in (settings.high_hazard, settings.low_hazard)
-    )
+    high, low = (np.interp(frequency[at_risk], c.x, c.rows[0]) for c in (settings.high_hazard, settings.low_hazard))
     people = members(count, groups, exposed[at_risk])
-    rate = np.where(
-        in_high_hazard(people, at_risk[people.member_of]), high[people.member_of], low[people.member_of]
-    )
+    rate = np.where(in_high_hazard(people, at_risk[people.member_of]), high[people.member_of], low[people.member_of])
     dead = np.bincount(people.member_of[luck.draw("dies", people.keys) < rate], minlength=len(at_risk))
     struck = np.flatnonzero(dead)
     return Deaths(exposed[at_risk[struck]], dead[struck])

@@ -55,21 +55,15 @@ class Shelter:
         self._roof_share = np.array([each.roof_share for each in buildings.types])[buildings.type_of]
         # Types mostly share their criteria, so each distinct distribution is sampled in one go.
         criteria = [getattr(each, name) for name in _CRITERIA for each in buildings.types]
-        self._criteria = [
-            (each, np.flatnonzero([c == each for c in criteria])) for each in dict.fromkeys(criteria)
-        ]
-        self._criteria_keys = keys_of(
-            f"{kind}: {name}" for name in _CRITERIA for kind in buildings.type_names
-        )
+        self._criteria = [(each, np.flatnonzero([c == each for c in criteria])) for each in dict.fromkeys(criteria)]
+        self._criteria_keys = keys_of(f"{kind}: {name}" for name in _CRITERIA for kind in buildings.type_names)
 
     def submergence(self, luck: Luck) -> Submergence:
         """Sampled for each occupancy type (manual 10.3.5)."""
         sampled = luck.draw("submergence", self._criteria_keys)
         for criterion, places in self._criteria:
             sampled[places] = criterion.ppf(sampled[places])
-        above_floor, air_pocket, above_roof = (
-            each[self._buildings.type_of] for each in sampled.reshape(3, -1)
-        )
+        above_floor, air_pocket, above_roof = (each[self._buildings.type_of] for each in sampled.reshape(3, -1))
         return Submergence(
             self._top_floor_m + above_floor,
             self._ceiling_m - air_pocket,
@@ -98,9 +92,7 @@ class Shelter:
                 high[some] = depth_m[row[some]] > self._reached(people.take(some), row[some], limits, luck)
             return high
 
-        return sample_deaths(
-            count, groups, exposed, may_be_high[row_of], in_high_hazard, self._fatality, luck
-        )
+        return sample_deaths(count, groups, exposed, may_be_high[row_of], in_high_hazard, self._fatality, luck)
 
     def _reached(self, people: People, row: Array, limits: Submergence, luck: Luck) -> Array:
         climbs = luck.draw("roof or attic access", people.keys) < self._access[row]

@@ -17,9 +17,7 @@ _NO_DATA = -9999.0
 
 
 def write_inputs(folder: Path, monitor: Monitor) -> None:
-    write_text(
-        folder / "alternative.json", as_json({**header("alternative", FORMAT_VERSION), **town.ALTERNATIVE})
-    )
+    write_text(folder / "alternative.json", as_json({**header("alternative", FORMAT_VERSION), **town.ALTERNATIVE}))
     for features in (town.buildings, town.roads, town.shelters, town.zones):
         _write_layer(folder / f"{features.__name__}.gpkg", features())
     grids = folder / "Millbrook dam break"
@@ -45,14 +43,10 @@ def _write_grid(path: Path, values: Array) -> None:
     from osgeo import gdal
 
     rows, columns = values.shape
-    dataset = gdal.GetDriverByName("GTiff").Create(
-        str(path), columns, rows, 1, gdal.GDT_Float32, ["COMPRESS=DEFLATE"]
-    )
+    dataset = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, 1, gdal.GDT_Float32, ["COMPRESS=DEFLATE"])
     if dataset is None:
         raise InputError(f"Cannot write {path}: {gdal.GetLastErrorMsg()}")
-    dataset.SetGeoTransform(
-        (flood.ORIGIN[0], flood.CELL_M, 0, flood.ORIGIN[1] + flood.HALF_WIDTH_M, 0, -flood.CELL_M)
-    )
+    dataset.SetGeoTransform((flood.ORIGIN[0], flood.CELL_M, 0, flood.ORIGIN[1] + flood.HALF_WIDTH_M, 0, -flood.CELL_M))
     dataset.SetSpatialRef(_reference())
     dataset.GetRasterBand(1).SetNoDataValue(_NO_DATA)
     dataset.WriteRaster(0, 0, columns, rows, values.astype(np.float32).tobytes())
@@ -67,9 +61,7 @@ def _write_layer(path: Path, features: list[town.Feature]) -> None:
     if dataset is None:
         raise InputError(f"Cannot write {path}: {gdal.GetLastErrorMsg()}")
     first_shape, first_attributes = features[0]
-    layer = dataset.CreateLayer(
-        path.stem, _reference(), ogr.CreateGeometryFromWkt(first_shape).GetGeometryType()
-    )
+    layer = dataset.CreateLayer(path.stem, _reference(), ogr.CreateGeometryFromWkt(first_shape).GetGeometryType())
     for name, value in first_attributes.items():
         layer.CreateField(
             ogr.FieldDefn(name, {int: ogr.OFTInteger, float: ogr.OFTReal, str: ogr.OFTString}[type(value)])

@@ -35,7 +35,7 @@ def _coordinates(*points: tuple[float, float]) -> str:
 
 
 def roads() -> list[Feature]:
-    found = []
+    found: list[Feature] = []
 
     def road(start: tuple[float, float], end: tuple[float, float], highway: str, deck_m: float = 0.0) -> None:
         attributes = {"id": len(found) + 1, "highway": highway, "oneway": "no", "offset_m": deck_m}
@@ -90,7 +90,7 @@ def buildings() -> list[Feature]:
     luck, keys = Luck(0, 0), keys_of(map(str, range(len(lots))))
     kinds = np.searchsorted(np.cumsum([kind[0] for kind in _KINDS[:-1]]), luck.draw("kind", keys))
     built = np.flatnonzero(luck.draw("built", keys) < 0.85)
-    found = [_building(*lots[lot], int(lot) + 1, _KINDS[kinds[lot]], 0.17) for lot in built]
+    found = [_building(lots[lot][0], lots[lot][1], int(lot) + 1, _KINDS[kinds[lot]], 0.17) for lot in built]
     found.append(_building(3900, 280, 9001, (0, "RES6", "M", 1, 0.5, 2_500_000, 45.0, 55.0), 0.8))
     found.append(_building(4300, -400, 9002, (0, "EDU1", "C", 2, 1.0, 6_000_000, 0.0, 320.0), 0.02))
     found.append(_building(2300, 130, 9003, (0, "RES4", "W", 0, 0.0, 0, 40.0, 15.0), 0.1))  # A campsite.

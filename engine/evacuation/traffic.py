@@ -50,7 +50,7 @@ class Traffic:
         self.links, self._nodes, costs = build_links(network, water, classes, settings)
         self.road_start = 2 * np.searchsorted(network.pieces.road, np.arange(len(network.roads.ids) + 1))
         self.routes = plan_routes(network, self.links, costs, allowed, zone)
-        self._costs, self._trees = costs[[DRIVE, WALK, DRIVE]], self.routes.trees[[DRIVE, WALK, DRIVE]]
+        self.costs, self._trees = costs[[DRIVE, WALK, DRIVE]], self.routes.trees[[DRIVE, WALK, DRIVE]]
         self._roads = kernel_roads(network, water, classes)
         # Room for detours. It grows when an iteration needs more, which changes no result.
         self._spare = 4 * len(self._nodes) + 1000
@@ -105,7 +105,7 @@ class Traffic:
             pending=np.zeros(len(self.links), np.int32),
             places=self.network.destinations.capacity.copy(),
             nodes=_copy(self._nodes),
-            costs=self._costs.copy(),
+            costs=self.costs.copy(),
             trees=_copy(self._trees),
             hops=hops,
             memories=memories,

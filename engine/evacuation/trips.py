@@ -22,8 +22,15 @@ class Travellers(NamedTuple):
     """The groups that try the roads, in order of departure."""
 
     group: Array
+    ready_min: Array
     kind: Array
     journeys: Journeys
+
+    def trails(self) -> list[Array]:
+        """The links that each came onto, in turn. They are kept only if the iteration was watched."""
+        trail = self.journeys.trail
+        start = starts(np.bincount(trail["agent"], minlength=len(self.group)))
+        return np.split(trail[np.argsort(trail["agent"], kind="stable")], start[1:])[:-1]
 
 
 class Evacuation(NamedTuple):
@@ -93,7 +100,7 @@ def evacuate(
     safe_min = left_min.copy()
     left_min[group] = journeys.agents["left"] / 60
     safe_min[group] = np.where(journeys.agents["status"] == SAFE, journeys.agents["clock"] / 60, np.inf)
-    return Evacuation(left_min, safe_min, no_route, Travellers(group, kind, journeys))
+    return Evacuation(left_min, safe_min, no_route, Travellers(group, ready_min[group], kind, journeys))
 
 
 def _equip(
@@ -101,9 +108,7 @@ def _equip(
 ) -> Array:
     """Samples what each group will enter and can withstand, and returns what kind of traveller it is."""
     keys = groups.keys[group]
-    kind = np.where(
-        luck.draw("clearance", keys) < settings.low_clearance_share, LOW_CLEARANCE, HIGH_CLEARANCE
-    )
+    kind = np.where(luck.draw("clearance", keys) < settings.low_clearance_share, LOW_CLEARANCE, HIGH_CLEARANCE)
     kind[agents["mode"] == WALK] = ON_FOOT
     agents["reroutes"] = luck.draw("reroutes", keys) < settings.reroute_share
     limits = np.empty((5, len(group)))

@@ -73,10 +73,14 @@ def _refuse(bad: Array, x: Array, y: Array, source: str, values: Array, problem:
 def checked_depth(depth_m: Array, x: Array, y: Array, source: str) -> Array:
     """No data and negative depths are dry. A depth that no flood has is an error."""
     _refuse(
-        depth_m > _DEEPEST_M, x, y, source, depth_m,
+        depth_m > _DEEPEST_M,
+        x,
+        y,
+        source,
+        depth_m,
         "gives a depth of {:.4g} m. If it holds water levels, give the terrain too; if that value means "
         "no data, declare it in the file; otherwise check the units.",
-    )  # fmt: skip
+    )
     return np.where(depth_m > 0, depth_m, 0.0)
 
 
@@ -85,21 +89,33 @@ def checked_speed(speed: Array, depth_m: Array, x: Array, y: Array, source: str,
     speed = np.where(depth_m >= FILM_M, np.abs(speed), 0.0)
     missing = np.isnan(speed)
     _refuse(
-        missing & (depth_m > _SHORE_M), x, y, source, depth_m,
+        missing & (depth_m > _SHORE_M),
+        x,
+        y,
+        source,
+        depth_m,
         "has no value where the water is {:.2f} m deep. Export velocity wherever there is depth.",
-    )  # fmt: skip
+    )
     if missing.any():
         monitor.warn(f"Velocity is missing in some water under {_SHORE_M:g} m deep, and is taken as 0 there.")
     _refuse(
-        speed > _FASTEST_MS * np.maximum(depth_m, 1), x, y, source, speed,
+        speed > _FASTEST_MS * np.maximum(depth_m, 1),
+        x,
+        y,
+        source,
+        speed,
         "gives {:.4g}, which no flood reaches. If that value means no data, declare it in the file.",
-    )  # fmt: skip
+    )
     return np.where(missing, 0.0, speed)
 
 
 def depth_from_level(level_m: Array, ground_m: Array, x: Array, y: Array, terrain: str) -> Array:
     _refuse(
-        ~(ground_m > -1000) & (level_m > -1000), x, y, terrain, level_m,
+        ~(ground_m > -1000) & (level_m > -1000),
+        x,
+        y,
+        terrain,
+        level_m,
         "has no ground level under water that stands at {:.2f} m. Give a terrain that covers the flood.",
-    )  # fmt: skip
+    )
     return np.where(level_m > -1000, level_m - ground_m, 0.0)

@@ -57,9 +57,7 @@ def expose(
     return Exposure(in_model, water.max_depth_m(), water.first_above_min(non_evacuation_m), peaks_of(water))
 
 
-def warn_of_timing(
-    water: Hydrographs, event: SeriesEvent, ids: Array, noun: str, cure: str, monitor: Monitor
-) -> None:
+def warn_of_timing(water: Hydrographs, event: SeriesEvent, ids: Array, noun: str, cure: str, monitor: Monitor) -> None:
     early = np.unique(ids[water.depth_at(max(event.times_min[0], 0)) > 0])
     if len(early):
         monitor.warn(

@@ -56,9 +56,7 @@ def import_series(
             f"The hazard time, {facts.hazard_time_min:g} min, is not before the last grid, at {times[-1]:g} min. "
             "Give it in minutes on the flood model's clock."
         )
-    document = _common(
-        "grid_series", folder.resolve().name, [*depths.values()], [*velocities.values()], facts, monitor
-    )
+    document = _common("grid_series", folder.resolve().name, [*depths.values()], [*velocities.values()], facts, monitor)
     document["steps"] = [
         {"time_min": time, "depth": facts.link(path), "velocity": facts.link(velocities.get(number))}
         for time, (number, path) in zip(times, depths.items())
@@ -74,16 +72,12 @@ def import_summary(
     """`others` holds max_velocity, max_dv, arrival and duration."""
     _check_velocity(others["max_velocity"] is not None, "MAX_VELOCITY", facts, monitor)
     if others["max_dv"] and facts.without_velocity:
-        raise InputError(
-            "A DV grid is given for a flood without velocity. Give MAX_VELOCITY too, or neither."
-        )
+        raise InputError("A DV grid is given for a flood without velocity. Give MAX_VELOCITY too, or neither.")
     if (others["arrival"] is None) == (arrival_min is None):
         raise InputError("Give either a grid of arrival times (ARRIVAL) or one time for all (ARRIVAL_TIME).")
     if (others["arrival"] or others["duration"]) and facts.time_units is None:
         raise InputError("State the unit of the arrival and duration grids (TIME_UNITS).")
-    document = _common(
-        "summary_grids", depth.stem, [depth], [p for p in others.values() if p], facts, monitor
-    )
+    document = _common("summary_grids", depth.stem, [depth], [p for p in others.values() if p], facts, monitor)
     document.update({key: facts.link(path) for key, path in {"max_depth": depth, **others}.items()})
     write_event({**document, "arrival_min": arrival_min, "time_units": facts.time_units}, facts.output)
 

@@ -30,9 +30,7 @@ class Hydrographs:
 
     def take(self, places: Array) -> Hydrographs:
         start, flat = pick(self.start, places)
-        return Hydrographs(
-            start, self.time_min[flat], self.depth_m[flat], self.velocity_ms[flat], self.dv_m2s[flat]
-        )
+        return Hydrographs(start, self.time_min[flat], self.depth_m[flat], self.velocity_ms[flat], self.dv_m2s[flat])
 
     def max_depth_m(self) -> Array:
         return run_max(self.depth_m, self.start)

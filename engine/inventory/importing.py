@@ -49,20 +49,15 @@ def import_inventory(
     monitor: Monitor,
 ) -> dict[str, Array]:
     """The inventory's columns. `fields` names the source of an attribute; `defaults` are in SI."""
-    source = {
-        name: table.chosen(fields.get(name), name, *_ALSO_RECOGNISED.get(name, ())) for name in ATTRIBUTES
-    }
-    monitor.info(
-        "Fields read: " + (listing((f"{f} as {n}" for n, f in source.items() if f), 20) or "none") + "."
-    )
+    source = {name: table.chosen(fields.get(name), name, *_ALSO_RECOGNISED.get(name, ())) for name in ATTRIBUTES}
+    monitor.info("Fields read: " + (listing((f"{f} as {n}" for n, f in source.items() if f), 20) or "none") + ".")
     ids = stable_ids(table, source["struct_id"], points.places(), monitor)
     table = Table(table.name, table.columns, ids.tolist())
     columns = {"struct_id": ids}
-    defaulted = np.array(
-        [as_text(each) for each in table.columns.get(DEFAULTED_FIELD, [""] * len(table))], object
-    )
+    defaulted = np.array([as_text(each) for each in table.columns.get(DEFAULTED_FIELD, [""] * len(table))], object)
     for name in ATTRIBUTES[1:]:
         field = source[name]
+        values: Array
         if name in RANGES:
             unit = _unit_m(field, name in fields, units, monitor) if name in HEIGHTS and field else 1.0
             least, most = RANGES[name]
@@ -75,13 +70,9 @@ def import_inventory(
         columns[name] = np.where(missing, default.upper() if isinstance(default, str) else default, values)
         if missing.any():
             defaulted[missing] += f" {name}"
-            which = (
-                f"{counted(int(missing.sum()), 'structure')} ({listing(ids[missing])})" if field else "all"
-            )
+            which = f"{counted(int(missing.sum()), 'structure')} ({listing(ids[missing])})" if field else "all"
             expected = not field and (name in defaults or name in _SELDOM_GIVEN)
-            (monitor.info if expected else monitor.warn)(
-                f"'{name}' is not given, so it is {default} for {which}."
-            )
+            (monitor.info if expected else monitor.warn)(f"'{name}' is not given, so it is {default} for {which}.")
     columns["stories"] = _whole_stories(columns["stories"], ids, monitor)
     if unknown := sorted(set(columns["occtype"].tolist()) - built_in_types().keys()):
         monitor.warn(f"Occupancy types that the alternative will have to define: {listing(unknown)}.")
@@ -111,7 +102,5 @@ def _whole_stories(stories: Array, ids: Array, monitor: Monitor) -> Array:
     if (changed := whole != stories).any():
         monitor.warn(f"Part stories are rounded down, to no less than one: {listing(ids[changed])}.")
     if (tall := whole > _MOST_STORIES).any():
-        monitor.warn(
-            f"More stories than any building has, so nobody in them can drown: {listing(ids[tall])}."
-        )
+        monitor.warn(f"More stories than any building has, so nobody in them can drown: {listing(ids[tall])}.")
     return whole

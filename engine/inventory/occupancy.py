@@ -31,9 +31,11 @@ class Occupancy:
         True, flag, "Everyone in a structure is alerted at once; false for RES3", "Manual table 4-2"
     )
     act_together: bool = setting(
-        False, flag, "If warned together, they also leave at once; true for AGR1, RES1, RES5 and RES6",
+        False,
+        flag,
+        "If warned together, they also leave at once; true for AGR1, RES1, RES5 and RES6",
         "Manual table 4-2",
-    )  # fmt: skip
+    )
     group_size: int = setting(
         3,
         number(1, 1000, whole=True),
@@ -44,21 +46,25 @@ class Occupancy:
     roof_or_attic_access: float = setting(
         0.95, share, "Chance that an able person gets above the top floor", "Manual table 4-2"
     )
-    roof_share: float = setting(
-        0.9, share, "Share of those who reach the roof, not the attic", "Manual table 4-2"
-    )
+    roof_share: float = setting(0.9, share, "Share of those who reach the roof, not the attic", "Manual table 4-2")
     high_hazard_above_floor_m: Distribution = setting(
-        triangular(feet(4), feet(5), feet(6)), _depth,
-        "Water over the top floor that endangers people with limited mobility", "Manual table 4-3",
-    )  # fmt: skip
+        triangular(feet(4), feet(5), feet(6)),
+        _depth,
+        "Water over the top floor that endangers people with limited mobility",
+        "Manual table 4-3",
+    )
     high_hazard_below_ceiling_m: Distribution = setting(
-        triangular(feet(0.5), feet(1), feet(1.5)), _depth,
-        "The air pocket that able people need, on the top floor or in the attic", "Manual table 4-3",
-    )  # fmt: skip
+        triangular(feet(0.5), feet(1), feet(1.5)),
+        _depth,
+        "The air pocket that able people need, on the top floor or in the attic",
+        "Manual table 4-3",
+    )
     high_hazard_above_roof_m: Distribution = setting(
-        triangular(feet(3), feet(4), feet(5)), _depth,
-        "Water over the roof that endangers people on it", "Manual table 4-3",
-    )  # fmt: skip
+        triangular(feet(3), feet(4), feet(5)),
+        _depth,
+        "Water over the roof that endangers people on it",
+        "Manual table 4-3",
+    )
     foundation_variation_pct: Distribution = _varies("foundation height")
     structure_variation_pct: Distribution = _varies("own value")
     contents_variation_pct: Distribution = _varies("contents value")

@@ -15,9 +15,7 @@ from ..settings import setting, share
 
 @dataclass(frozen=True)
 class PopulationSettings:
-    limited_mobility_under_65: float = setting(
-        0.051, share, "Share who cannot climb or swim", "Manual table 4-6"
-    )
+    limited_mobility_under_65: float = setting(0.051, share, "Share who cannot climb or swim", "Manual table 4-6")
     limited_mobility_over_65: float = setting(0.226, share, "The same, over 65", "Manual table 4-6")
     can_swim: float = setting(0.45, share, "Share of able people who can swim", "Manual table 4-6")
     day_share: UncertainCurve = setting(

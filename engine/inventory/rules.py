@@ -19,7 +19,7 @@ from ..table import Table, as_number, as_text
 from .stability import read_building_curve
 
 FORMAT_VERSION = 1
-_COMPARISONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
+_COMPARISONS: dict[str, Any] = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
 _OPERATORS = ("=", "!=", *_COMPARISONS, "in", "starts with", "contains", "is null")
 
 

@@ -56,9 +56,7 @@ class BuildingCurve:
         if self.min_velocity_ms is not None:
             chance[velocity_ms <= self.min_velocity_ms] = 0
         if self.bounds[0].depth_m is not None:
-            chance = np.maximum(
-                chance, _exceeded(depth_m, np.array([[each.depth_m] for each in self.bounds]))
-            )
+            chance = np.maximum(chance, _exceeded(depth_m, np.array([[each.depth_m] for each in self.bounds])))
         return chance
 
 

@@ -55,9 +55,7 @@ def life_loss(results: Results) -> bytes:
         histogram.hist(loss, edges, weights=weights, histtype="step", linewidth=1.6, **_line(place))
         values, counts = np.unique(loss, return_counts=True)
         beyond = np.append(1, 1 - np.cumsum(counts) / len(loss))
-        exceedance.step(
-            np.append(values[0], values), beyond, where="post", label=clock(hour.hour), **_line(place)
-        )
+        exceedance.step(np.append(values[0], values), beyond, where="post", label=clock(hour.hour), **_line(place))
     for axes, label in ((histogram, "Share of iterations"), (exceedance, "Chance of losing more")):
         axes.set(xlabel="Lives lost", ylabel=label)
         axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
@@ -79,13 +77,9 @@ def evacuation(results: Results) -> bytes:
             axes.plot(minutes, curve, label=label, color=_COLOURS[place], linestyle=_STYLES[place])
         axes.axhline(hour.total("people").mean(), color="grey", linewidth=0.8, label="Everyone")
         if len(arrival):
-            axes.axvspan(
-                *np.quantile(arrival, [0.05, 0.95]), color="#56b4e9", alpha=0.3, label="Water arrives"
-            )
+            axes.axvspan(*np.quantile(arrival, [0.05, 0.95]), color="#56b4e9", alpha=0.3, label="Water arrives")
         warned = minutes[np.argmax(curves[0] >= 0.9 * curves[0, -1])]
-        axes.set_xlim(
-            min(minutes[0], 0), max(warned, np.quantile(arrival, 0.95) if len(arrival) else 0) + 120
-        )
+        axes.set_xlim(min(minutes[0], 0), max(warned, np.quantile(arrival, 0.95) if len(arrival) else 0) + 120)
         axes.set(xlabel="Minutes from the hazard", title=f"Hazard at {clock(hour.hour)}", ylim=(0, None))
     panels[0].set_ylabel("People, mean")
     panels[-1].legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))

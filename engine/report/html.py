@@ -20,9 +20,7 @@ ul.warnings { background: #fff6e0; border-left: 4px solid #e69f00; padding: .6re
 def page(title: str, parts: Iterable[str]) -> str:
     return (
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title>'
-        f"<style>{_STYLE}</style></head>\n<body><h1>{escape(title)}</h1>\n"
-        + "\n".join(parts)
-        + "\n</body></html>\n"
+        f"<style>{_STYLE}</style></head>\n<body><h1>{escape(title)}</h1>\n" + "\n".join(parts) + "\n</body></html>\n"
     )
 
 
@@ -43,11 +41,7 @@ def table(head: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int 
 
     def row(cells: Sequence[str], tag: str) -> str:
         opening = [f'<{tag} class="text">'] * text_columns + [f"<{tag}>"] * len(cells)
-        return (
-            "<tr>"
-            + "".join(f"{start}{escape(cell)}</{tag}>" for start, cell in zip(opening, cells))
-            + "</tr>"
-        )
+        return "<tr>" + "".join(f"{start}{escape(cell)}</{tag}>" for start, cell in zip(opening, cells)) + "</tr>"
 
     return "<table>" + "\n".join([row(head, "th"), *(row(each, "td") for each in rows)]) + "</table>"
 

@@ -34,9 +34,7 @@ def write_report(path: Path, results: Results) -> None:
 
 def _by_hour(results: Results, rows: dict[str, Callable[[HourResults], Any]]) -> str:
     head = ["Hazard at", *(clock(hour.hour) for hour in results.hours)]
-    return html.table(
-        head, ([name, *(figure(float(value(h))) for h in results.hours)] for name, value in rows.items())
-    )
+    return html.table(head, ([name, *(figure(float(value(h))) for h in results.hours)] for name, value in rows.items()))
 
 
 def _mean(name: str) -> Callable[[HourResults], Any]:
@@ -115,14 +113,11 @@ def _evacuation(results: Results) -> Iterator[str]:
         "The band is when the non-evacuation depth reaches the middle 90 % of the structures that it reaches."
     )
     if results.study.ways is None:
-        yield html.paragraph(
-            "Traffic was not simulated: whoever left before that depth arrived is counted safe."
-        )
+        yield html.paragraph("Traffic was not simulated: whoever left before that depth arrived is counted safe.")
         return
     names = results.study.ways.network.destinations.names.tolist()
     rows = (
-        [name, *(figure(each.traffic.arrivals[place]) for each in results.hours)]
-        for place, name in enumerate(names)
+        [name, *(figure(each.traffic.arrivals[place]) for each in results.hours)] for place, name in enumerate(names)
     )
     yield html.table(["Arrivals, mean", *(clock(each.hour) for each in results.hours)], rows)
 
@@ -132,9 +127,7 @@ def _accounts(results: Results) -> Iterator[str]:
     flooded, outside = exposure.depth_m > 0, ~exposure.in_model
     dry = ~flooded & ~outside
     yield html.heading("Everyone accounted for")
-    yield html.paragraph(
-        "Mean numbers of people. The three places add up to everyone, and so do the three outcomes."
-    )
+    yield html.paragraph("Mean numbers of people. The three places add up to everyone, and so do the three outcomes.")
     yield _by_hour(
         results,
         {
@@ -177,9 +170,7 @@ def _stand_ins(results: Results) -> Iterator[str]:
     if not results.stand_ins:
         yield html.paragraph("This run relied on none.")
         return
-    yield html.paragraph(
-        "No source publishes these values. Each can be replaced by a better one in the alternative."
-    )
+    yield html.paragraph("No source publishes these values. Each can be replaced by a better one in the alternative.")
     yield html.table(["Stand-in", "Basis"], results.stand_ins, 2)
 
 

@@ -116,9 +116,7 @@ def build_network(
     stops = nearest(destinations.points, destinations.names, "destination")
     pieces, destination_node = _cut(lines, stops.line.ravel(), stops.along_m.ravel(), longest_m)
     entry = nearest(structures, structure_ids, "structure")
-    piece = (
-        np.searchsorted(lines.chainage(pieces.road, pieces.from_m), lines.chainage(*entry[:2]), "right") - 1
-    )
+    piece = np.searchsorted(lines.chainage(pieces.road, pieces.from_m), lines.chainage(*entry[:2]), "right") - 1
     entry_m = np.clip(entry.along_m - pieces.from_m[piece], 0, pieces.length_m[piece])
     return Network(roads, destinations, pieces, destination_node.reshape(2, -1), piece, entry_m)
 

@@ -83,9 +83,7 @@ def _classes(table: Table, field: str | None, default: str, monitor: Monitor) ->
     return np.array([found or default for found in classes])
 
 
-def _directions(
-    table: Table, chosen: str | None, class_field: str | None, lines: Lines, monitor: Monitor
-) -> Array:
+def _directions(table: Table, chosen: str | None, class_field: str | None, lines: Lines, monitor: Monitor) -> Array:
     """1 for one-way as drawn, -1 for one-way against it, 0 for two-way."""
     field = table.chosen(chosen, "oneway", "one_way")
     if field is None:
@@ -96,9 +94,11 @@ def _directions(
     if np.isin(words, ["b"]).any() or (class_field or "").casefold() == "fclass":
         words = np.select([words == "f", words == "t"], ["forward", "backward"], words)
     table.refuse(
-        ~np.isin(words, [*_FORWARD, *_BACKWARD, *_BOTH, *_COMPASS]), field, "is not a known direction",
+        ~np.isin(words, [*_FORWARD, *_BACKWARD, *_BOTH, *_COMPASS]),
+        field,
+        "is not a known direction",
         "Use yes, no, -1 (against the line), or north, east, south or west.",
-    )  # fmt: skip
+    )
     direction = np.isin(words, _FORWARD).astype(np.int64) - np.isin(words, _BACKWARD)
     # OSM leaves the tag off motorways and roundabouts, which are one-way by definition.
     implied = (np.char.lower(table.texts(class_field)) == "motorway") | (

@@ -14,9 +14,7 @@ from .network import Network
 _SPACING_RANGE_M = (0.5, 10.0)
 
 
-def road_water(
-    event: SeriesEvent, network: Network, midpoint: bool, tolerance: float, monitor: Monitor
-) -> Hydrographs:
+def road_water(event: SeriesEvent, network: Network, midpoint: bool, tolerance: float, monitor: Monitor) -> Hydrographs:
     """The worst water along each piece, or as LifeSim has it, that at the midpoint of its whole road."""
     roads, pieces = network.roads, network.pieces
     if midpoint:

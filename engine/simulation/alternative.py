@@ -69,8 +69,7 @@ def alternative_of(given: Mapping[str, Any], where: str = "alternative") -> Alte
     for name, section in SECTIONS.items():
         document[name] = {**defaults_of(section), **parts[name]}
     document["zones"] = {
-        name: _zone(document["warning"], zone, f"{where}: zones.{name}")
-        for name, zone in parts["zones"].items()
+        name: _zone(document["warning"], zone, f"{where}: zones.{name}") for name, zone in parts["zones"].items()
     }
     document["road_classes"] = _road_classes(parts["road_classes"], f"{where}: road_classes")
     document["building_stability"] = {**default_stability.CURVES, **parts["building_stability"]}
@@ -150,9 +149,7 @@ def _occupancy_types(given: dict[str, Any], where: str) -> dict[str, dict[str, A
             return {**defaults_of(Occupancy), **built_in.get(name, {}), **general, **own.get(name, {})}
         base = text(base, f"{where}.{name}.based_on").upper()
         if base not in names or base in trail:
-            raise InputError(
-                f"{where}.{name} cannot be based on '{base}'. {suggestion(base, set(names) - set(trail))}"
-            )
+            raise InputError(f"{where}.{name} cannot be based on '{base}'. {suggestion(base, set(names) - set(trail))}")
         merged = {**resolved(base, (*trail, base)), **own.get(name, {})}
         return {key: value for key, value in merged.items() if key != "based_on"}
 
@@ -162,9 +159,7 @@ def _occupancy_types(given: dict[str, Any], where: str) -> dict[str, dict[str, A
 def read_alternative(path: Path | None) -> Alternative:
     if path is None:
         return alternative_of({})
-    return alternative_of(
-        {"name": path.stem, **read_document(path, "alternative", FORMAT_VERSION)}, path.name
-    )
+    return alternative_of({"name": path.stem, **read_document(path, "alternative", FORMAT_VERSION)}, path.name)
 
 
 def write_template(path: Path, zones: Iterable[str]) -> None:

@@ -19,7 +19,7 @@ from .model import Model
 
 class Iteration(NamedTuple):
     timelines: list[Timeline]
-    count: Headcount
+    headcount: Headcount
     groups: Groups
     response: Response
     evacuation: Evacuation
@@ -47,14 +47,10 @@ def run_iteration(model: Model, hour: float, luck: Luck, watcher: Watcher | None
     collapsed = model.buildings.collapsed(loads, luck)
     indoors = model.shelter.deaths(count, groups, evacuation.left_min == np.inf, loads, collapsed, luck)
     damage, totals = model.damage.sample(loads, collapsed, luck)
-    return Iteration(
-        timelines, count, groups, response, evacuation, caught, indoors, collapsed, damage, totals
-    )
+    return Iteration(timelines, count, groups, response, evacuation, caught, indoors, collapsed, damage, totals)
 
 
-def _respond(
-    model: Model, timelines: list[Timeline], count: Headcount, groups: Groups, luck: Luck
-) -> Response:
+def _respond(model: Model, timelines: list[Timeline], count: Headcount, groups: Groups, luck: Luck) -> Response:
     together = count.keys[groups.structure]
     alert_keys = np.where(model.warned_apart[groups.structure], groups.keys, together)
     action_keys = np.where(model.acts_apart[groups.structure], groups.keys, together)
@@ -71,6 +67,12 @@ def _caught(model: Model, count: Headcount, groups: Groups, evacuation: Evacuati
         return NOBODY
     alternative = model.alternative
     return fate_of_caught(
-        count, groups, evacuation, model.study.ways.over_refuges,
-        alternative.population, alternative.evacuation.human_stability, alternative.fatality, luck,
-    )  # fmt: skip
+        count,
+        groups,
+        evacuation,
+        model.study.ways.over_refuges,
+        alternative.population,
+        alternative.evacuation.human_stability,
+        alternative.fatality,
+        luck,
+    )

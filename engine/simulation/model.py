@@ -35,9 +35,7 @@ class Model:
         self.study, self.alternative = study, alternative
         structures, settings = study.structures, alternative.evacuation
         self.keys = keys_of(structures.ids.tolist())
-        self.zones = [
-            Zone(_with_night(alternative, name), zone_keys(name)) for name in study.zone_names.tolist()
-        ]
+        self.zones = [Zone(_with_night(alternative, name), zone_keys(name)) for name in study.zone_names.tolist()]
         self.zone_start = np.searchsorted(study.zone, np.arange(len(self.zones) + 1))
 
         type_names, type_of = np.unique(structures.occtype, return_inverse=True)
@@ -58,9 +56,7 @@ class Model:
         self.no_route = np.zeros(len(structures), bool)
         if study.ways and uses_roads.any():
             names = study.ways.network.destinations.names
-            allowed = np.array(
-                [np.isin(names, names if p.destinations is None else p.destinations) for p in plans]
-            )
+            allowed = np.array([np.isin(names, names if p.destinations is None else p.destinations) for p in plans])
             self.traffic = Traffic(
                 study.ways.network,
                 study.ways.water,

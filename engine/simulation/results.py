@@ -103,10 +103,8 @@ def hour_results(model: Model, hour: float, ledger: Ledger) -> HourResults:
 
     flooded, everywhere = model.buildings.rows, np.zeros((2, len(model.keys)))
     everywhere[:, flooded] = mean("collapsed", len(flooded)), mean("damage", len(flooded))
-    roads, destinations = (
-        (len(ways.network.roads.ids), len(ways.network.destinations.names)) if ways else (0, 0)
-    )
-    by_road = (mean(name, roads) for name in ("passing", "congestion", "caught_driving", "caught_on_foot"))
+    roads, destinations = (len(ways.network.roads.ids), len(ways.network.destinations.names)) if ways else (0, 0)
+    by_road = {name: mean(name, roads) for name in ("passing", "congestion", "caught_driving", "caught_on_foot")}
     return HourResults(
         hour,
         list(TOTALS),
@@ -114,7 +112,7 @@ def hour_results(model: Model, hour: float, ledger: Ledger) -> HourResults:
         ledger.issued_min,
         Fatalities(starts(ledger.death_counts), *np.concatenate(ledger.deaths).T),
         StructureMeans(mean("people", len(model.keys)), *everywhere),
-        TrafficMeans(*by_road, arrivals=mean("arrivals", destinations)),
+        TrafficMeans(**by_road, arrivals=mean("arrivals", destinations)),
         ledger.first_minute,
         np.cumsum(ledger.timeline, axis=1) / iterations,
     )

@@ -30,9 +30,7 @@ def run_study(
     sources = _sources(inputs, study)
     model = Model(study, inputs.alternative, monitor)
     if model.traffic is None:
-        monitor.info(
-            "Traffic is not simulated: whoever leaves before the non-evacuation depth arrives is safe."
-        )
+        monitor.info("Traffic is not simulated: whoever leaves before the non-evacuation depth arrives is safe.")
     by_hour = simulate(model, hours, iterations, seed, workers, monitor.part(0.15, 1))
     return Results(
         software=f"Highground {VERSION}",
@@ -59,18 +57,12 @@ def _sources(inputs: Inputs, study: Study) -> list[Source]:
             f"{steps}, {velocity} velocity; {crs_name(event.crs)}",
             sha256_of(event.sources()),
         ),
-        Source(
-            "Structures", points.name, f"{len(points):,}; {crs_name(points.crs)}", _digest(study.structures)
-        ),
-        Source(
-            "Alternative", inputs.alternative.name, "", _digest({**inputs.alternative.document, "name": ""})
-        ),
+        Source("Structures", points.name, f"{len(points):,}; {crs_name(points.crs)}", _digest(study.structures)),
+        Source("Alternative", inputs.alternative.name, "", _digest({**inputs.alternative.document, "name": ""})),
     ]
     if inputs.zones:
         names, polygons = inputs.zones
-        sources.append(
-            Source("Zones", polygons.name, f"{len(set(names)):,}", _digest(study.zone_names[study.zone]))
-        )
+        sources.append(Source("Zones", polygons.name, f"{len(set(names)):,}", _digest(study.zone_names[study.zone])))
     if inputs.roads and inputs.destinations:
         roads, places = inputs.roads, inputs.destinations
         detail = f"{len(roads.ids):,}, {roads.lines.length_m.sum() / 1000:,.1f} km"
@@ -84,9 +76,7 @@ def _digest(value: Any) -> str:
     if isinstance(value, np.ndarray):
         content = np.ascontiguousarray(value).tobytes()
     elif is_dataclass(value):
-        content = "".join(
-            _digest(getattr(value, each.name)) for each in fields(value) if each.name != "name"
-        ).encode()
+        content = "".join(_digest(getattr(value, each.name)) for each in fields(value) if each.name != "name").encode()
     else:
         content = json.dumps(value, sort_keys=True).encode()
     return hashlib.sha256(content).hexdigest()

@@ -33,9 +33,7 @@ def stand_ins_used(model: Model, hours: list[HourResults]) -> list[list[str]]:
     if np.isin(flooded.stability, list(stability.CURVES)).any():
         used["The default stability rules, if they assigned the curves"] = stability.RULES_BASIS
     human = settings_of(EvacuationSettings)["human_stability"]
-    in_the_open = (
-        model.traffic is not None or ((flooded.stories == 0) | (flooded.stability == stability.HUMAN)).any()
-    )
+    in_the_open = model.traffic is not None or ((flooded.stories == 0) | (flooded.stability == stability.HUMAN)).any()
     if in_the_open and document["evacuation"]["human_stability"] == human.default:
         used[_label("human_stability", human.default)] = human.source
     if model.traffic is not None:

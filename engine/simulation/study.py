@@ -67,14 +67,16 @@ def prepare(inputs: Inputs, monitor: Monitor) -> Study:
     structures, zone = structures.take(order), zone[order]
 
     exposure = expose(
-        event, structures.points, structures.ids, settings.non_evacuation_depth_m, settings.hydrograph_tolerance,
+        event,
+        structures.points,
+        structures.ids,
+        settings.non_evacuation_depth_m,
+        settings.hydrograph_tolerance,
         monitor.part(0, 0.5),
-    )  # fmt: skip
+    )
     _check_structures(structures, exposure, alternative, monitor)
     if not event.has_velocity:
-        monitor.warn(
-            "The flood has no velocity. Nothing is swept away or knocked down, so losses are understated."
-        )
+        monitor.warn("The flood has no velocity. Nothing is swept away or knocked down, so losses are understated.")
     ways = _ways(inputs, structures, monitor.part(0.5, 1))
     return Study(structures, zone_names, zone, exposure, ways)
 
@@ -83,15 +85,11 @@ def _check_names(inputs: Inputs) -> None:
     """Whatever one input refers to by name must be in another."""
     alternative, structures = inputs.alternative, inputs.structures
     if (inputs.roads is None) != (inputs.destinations is None):
-        raise InputError(
-            "Give both roads and destinations to simulate traffic, or neither to run without it."
-        )
+        raise InputError("Give both roads and destinations to simulate traffic, or neither to run without it.")
     zones = inputs.zones[0] if inputs.zones else []
     for name in alternative.zones.keys() - set(zones):
         cure = suggestion(name, sorted(set(zones))) if zones else "Give the layer of zones."
-        raise InputError(
-            f"The alternative has settings for the zone '{name}', which is not in the study. {cure}"
-        )
+        raise InputError(f"The alternative has settings for the zone '{name}', which is not in the study. {cure}")
     unknown = ~np.isin(structures.occtype, list(alternative.occupancy))
     if unknown.any():
         raise InputError(
@@ -116,9 +114,7 @@ def _check_names(inputs: Inputs) -> None:
             )
 
 
-def _check_structures(
-    structures: Structures, exposure: Exposure, alternative: Alternative, monitor: Monitor
-) -> None:
+def _check_structures(structures: Structures, exposure: Exposure, alternative: Alternative, monitor: Monitor) -> None:
     wet, ids = exposure.depth_m > 0, structures.ids
     unruled = wet & ~np.isin(structures.stability, [HUMAN, *alternative.building_stability])
     if unruled.any():
@@ -140,12 +136,8 @@ def _check_structures(
         monitor.warn("The inventory holds no people, so no life can be lost. Give it a population.")
     for component, column, values in zip(COMPONENTS, VALUES, structures.values):
         types = np.unique(structures.occtype[wet & (values > 0)])
-        if bare := [
-            name for name in types if not getattr(alternative.occupancy[name], f"{component}_damage_pct")
-        ]:
-            monitor.warn(
-                f"No {component}_damage_pct curve, so depth does no damage to '{column}' in: {listing(bare)}."
-            )
+        if bare := [name for name in types if not getattr(alternative.occupancy[name], f"{component}_damage_pct")]:
+            monitor.warn(f"No {component}_damage_pct curve, so depth does no damage to '{column}' in: {listing(bare)}.")
 
 
 def _ways(inputs: Inputs, structures: Structures, monitor: Monitor) -> Ways | None:
@@ -160,9 +152,7 @@ def _ways(inputs: Inputs, structures: Structures, monitor: Monitor) -> Ways | No
     settings, classes = inputs.alternative.evacuation, inputs.alternative.road_classes
     drivable = np.array([classes[code].vehicles for code in roads.cfcc.tolist()])
     longest_m = min(settings.longest_piece_m, settings.look_ahead_m)
-    network = build_network(
-        roads, drivable, destinations, structures.points, structures.ids, longest_m, monitor
-    )
+    network = build_network(roads, drivable, destinations, structures.points, structures.ids, longest_m, monitor)
     midpoint = settings.road_water == "midpoint"
     water = road_water(event, network, midpoint, settings.hydrograph_tolerance, monitor.part(0, 0.8))
     return Ways(network, water, _over_refuges(event, destinations, monitor.part(0.8, 1)))

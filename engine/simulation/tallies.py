@@ -13,9 +13,23 @@ from .iteration import Iteration
 from .model import Model
 
 TOTALS = (
-    "people", "par", "cleared", "caught", "stayed", "ll_total", "ll_struct", "ll_road", "damage",
-    "dmg_struct", "dmg_cont", "dmg_vehic", "dmg_other", "collapsed", "no_route", "warn_min",
-)  # fmt: skip
+    "people",
+    "par",
+    "cleared",
+    "caught",
+    "stayed",
+    "ll_total",
+    "ll_struct",
+    "ll_road",
+    "damage",
+    "dmg_struct",
+    "dmg_cont",
+    "dmg_vehic",
+    "dmg_other",
+    "collapsed",
+    "no_route",
+    "warn_min",
+)
 MEASURES = ("damage", "dmg_struct", "dmg_cont", "dmg_vehic", "dmg_other", "warn_min")
 """The totals that are not counts."""
 INDOORS = -1
@@ -47,25 +61,32 @@ def summarise(model: Model, iteration: Iteration) -> Outcome:
     first_minute, timeline, never = _timeline(
         (response.alerted_min, evacuation.left_min, safe_min), groups.people, issued
     )
-    in_structures, on_roads = int(indoors.count.sum()), int(caught.deaths.sum())
+    in_structures, on_roads = int(indoors.people.sum()), int(caught.deaths.sum())
     totals = [
-        count.people.sum(), count.people[model.buildings.rows].sum(),
-        timeline[2].sum(), groups.people[caught.group].sum(), never[1],
-        in_structures + on_roads, in_structures, on_roads, sum(damage_totals), *damage_totals,
-        np.count_nonzero(collapsed), groups.people[evacuation.no_route].sum(), min(issued),
-    ]  # fmt: skip
+        count.people.sum(),
+        count.people[model.buildings.rows].sum(),
+        timeline[2].sum(),
+        groups.people[caught.group].sum(),
+        never[1],
+        in_structures + on_roads,
+        in_structures,
+        on_roads,
+        sum(damage_totals),
+        *damage_totals,
+        np.count_nonzero(collapsed),
+        groups.people[evacuation.no_route].sum(),
+        min(issued),
+    ]
     fatal = caught.deaths > 0
     deaths = np.empty((len(indoors.group) + int(fatal.sum()), 3), np.int32)
     deaths[:, 0] = groups.structure[np.concatenate([indoors.group, caught.group[fatal]])]
     deaths[:, 1] = np.concatenate([np.full(len(indoors.group), INDOORS), caught.piece[fatal]])
-    deaths[:, 2] = np.concatenate([indoors.count, caught.deaths[fatal]])
+    deaths[:, 2] = np.concatenate([indoors.people, caught.deaths[fatal]])
     sums = {"people": count.people, "collapsed": collapsed, "damage": damage, **_road_sums(model, iteration)}
     return Outcome([float(each) for each in totals], issued, deaths, sums, first_minute, timeline)
 
 
-def _timeline(
-    times_min: tuple[Array, ...], people: Array, issued: list[float]
-) -> tuple[int, Array, list[float]]:
+def _timeline(times_min: tuple[Array, ...], people: Array, issued: list[float]) -> tuple[int, Array, list[float]]:
     """Counts by the minute, and the people to whom each thing never happens."""
     first = int(np.floor(min(times_min[0].min(initial=np.inf), *issued)))
     weights = people.astype(float)
@@ -93,9 +114,7 @@ def _road_sums(model: Model, iteration: Iteration) -> dict[str, Array]:
         "congestion": run_max(1 - links["slowest"][on_roads], model.traffic.road_start),
         "caught_driving": sum_by(road, people * ~caught.on_foot, roads),
         "caught_on_foot": sum_by(road, people * caught.on_foot, roads),
-        "arrivals": sum_by(
-            agents["destination"][arrived], agents["people"][arrived], len(network.destinations.names)
-        ),
+        "arrivals": sum_by(agents["destination"][arrived], agents["people"][arrived], len(network.destinations.names)),
     }
 
 

@@ -34,46 +34,58 @@ def _issuance(value: Any, where: str) -> Distribution:
 @dataclass(frozen=True)
 class WarningPlan:
     hazard_identified_min: Distribution = setting(
-        0, _moment, "When the hazard is recognised, from the hazard; negative is before it",
-        "The hazard is taken to be recognised as it occurs", stand_in=True,
-    )  # fmt: skip
+        0,
+        _moment,
+        "When the hazard is recognised, from the hazard; negative is before it",
+        "The hazard is taken to be recognised as it occurs",
+        stand_in=True,
+    )
     communication_delay_min: Distribution = setting(
-        uniform(0, 30), _delay, "From then until the emergency agency is told",
-        "USACE screening practice", stand_in=True,
-    )  # fmt: skip
+        uniform(0, 30),
+        _delay,
+        "From then until the emergency agency is told",
+        "USACE screening practice",
+        stand_in=True,
+    )
     issuance_delay_min: Distribution = setting(
-        "unknown", _issuance, "From then until the warning is issued: fast, slow, unknown or a distribution",
+        "unknown",
+        _issuance,
+        "From then until the warning is issued: fast, slow, unknown or a distribution",
         "Fast is a pair in HEC's published tests; slow fits the five Oroville delays of manual table 5-4",
         stand_in=True,
-    )  # fmt: skip
+    )
     issued_min: Distribution | None = setting(
         None, optional(_moment), "When the warning is issued, in place of the three above", "Manual 10.3.1"
     )
     first_alert: UncertainCurve = setting(
-        "unknown", _preset_or_curve(presets.first_alert),
+        "unknown",
+        _preset_or_curve(presets.first_alert),
         "Share alerted against minutes from issuance, by day: fast, moderate, slow, unknown or a curve",
-        "Unknown is uniform between the slowest and fastest curves of thesis table 5.4", stand_in=True,
-    )  # fmt: skip
+        "Unknown is uniform between the slowest and fastest curves of thesis table 5.4",
+        stand_in=True,
+    )
     first_alert_night: UncertainCurve | None = setting(
-        None, optional(_preset_or_curve(presets.first_alert)),
+        None,
+        optional(_preset_or_curve(presets.first_alert)),
         "The same by night; null is the next slower preset, or a user's daytime curve itself",
         "Each night preset is the next slower daytime one; the manual says only that night is slower",
         stand_in=True,
-    )  # fmt: skip
+    )
     protective_action: UncertainCurve = setting(
-        "unknown", _preset_or_curve(presets.protective_action),
+        "unknown",
+        _preset_or_curve(presets.protective_action),
         "Share who have left against minutes from their alert: a preset such as good_likely, or a curve",
         "Thesis table 5.4 gives good_likely, poor_likely and poor_unlikely; other presets combine them",
         stand_in=True,
-    )  # fmt: skip
+    )
     leave_early_share: float = setting(0, share, "Share who leave before the warning", "Manual 5.10")
     leave_early_lead_min: Distribution = setting(
         uniform(0, 60), _delay, "How long before the warning they leave", "No source gives it", stand_in=True
     )
-    simulate_traffic: bool = setting(
-        True, flag, "If false, whoever leaves in time is safe at once", "Manual 10.4.1"
-    )
+    simulate_traffic: bool = setting(True, flag, "If false, whoever leaves in time is safe at once", "Manual 10.4.1")
     destinations: list[str] | None = setting(
-        None, optional(list_of(text)), "Names of the destinations first sought; null is all, [] is stay put",
+        None,
+        optional(list_of(text)),
+        "Names of the destinations first sought; null is all, [] is stay put",
         "Manual 10.2.2 and 10.6",
-    )  # fmt: skip
+    )

@@ -62,9 +62,7 @@ def _blend(day: UncertainCurve, night: UncertainCurve, day_share: float, u: floa
     return minutes, day_share * by_day + (1 - day_share) * by_night
 
 
-def respond(
-    plan: WarningPlan, timeline: Timeline, alert_keys: Array, action_keys: Array, luck: Luck
-) -> Response:
+def respond(plan: WarningPlan, timeline: Timeline, alert_keys: Array, action_keys: Array, luck: Luck) -> Response:
     """Groups that are warned, or that act, together have the same key and so the same draw."""
     alerted = timeline.issued_min + first_reached(*timeline.alert, luck.draw("alerted", alert_keys))
     ready = alerted + first_reached(*timeline.action, luck.draw("mobilised", action_keys))

@@ -11,9 +11,7 @@ from .records import NONE, PACE_STEPS, Roads, State, hot
 @hot
 def has_room(state: State, link: Any) -> bool:
     """Manual 6.2.4.5. Even the shortest link holds one vehicle."""
-    return (
-        link.vehicles == 0 or link.vehicles + 1 + link.background * state.tally[0].background <= link.storage
-    )
+    return link.vehicles == 0 or link.vehicles + 1 + link.background * state.tally[0].background <= link.storage
 
 
 @hot

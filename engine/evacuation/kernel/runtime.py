@@ -43,9 +43,7 @@ def compiled_kernel(roads: Roads, state: State, monitor: Monitor) -> Advance | N
         except Exception as error:  # A numba built for another numpy raises SystemError.
             monitor.warn(NO_NUMBA.format(reason=f"{type(error).__name__}: {error}"))
             return None
-        with suppress(
-            Exception
-        ):  # The cache may be read-only, or left by a copy imported under another name.
+        with suppress(Exception):  # The cache may be read-only, or left by a copy imported under another name.
             _entry(True)(roads, state, -math.inf, 0)
             return _entry(True)
         try:

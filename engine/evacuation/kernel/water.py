@@ -34,9 +34,7 @@ def water_at(roads: Roads, link: Any, time: float) -> tuple[float, float, float]
 @hot
 def is_swept(agent: Any, depth: float, velocity: float, dv: float) -> bool:
     # Manual 6.2.5: a puddle is always forded safely.
-    return depth > agent.puddle and (
-        depth > agent.max_depth or velocity > agent.max_velocity or dv > agent.max_dv
-    )
+    return depth > agent.puddle and (depth > agent.max_depth or velocity > agent.max_velocity or dv > agent.max_dv)
 
 
 @hot

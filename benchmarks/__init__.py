@@ -1,0 +1,1 @@
+"""Speed, memory and comparisons with SUMO. `make bench` runs them and prints Markdown."""

@@ -1,0 +1,39 @@
+"""What the benchmarks share."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Sequence
+from typing import Any, Callable
+
+from highground.engine.monitor import Monitor
+from highground.engine.sampling.luck import Luck
+from highground.engine.simulation.iteration import Iteration, run_iteration
+from highground.engine.simulation.model import Model
+from highground.engine.simulation.runner import simulate
+
+HOUR, SEED = 14, 1
+
+
+def best_seconds(work: Callable[[], Any], repeats: int = 3) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def iteration_seconds(model: Model, iterations: int, workers: int = 1, repeats: int = 3) -> float:
+    """Whole iterations through the runner, results included: the mean within the best of some runs."""
+    return best_seconds(lambda: simulate(model, [HOUR], iterations, SEED, workers, Monitor()), repeats) / iterations
+
+
+def traced_iteration(model: Model) -> Iteration:
+    return run_iteration(model, HOUR, Luck(SEED, 1), lambda _: None)
+
+
+def print_table(title: str, head: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    print(f"\n### {title}\n\n| {' | '.join(head)} |\n|{'---|' * len(head)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)

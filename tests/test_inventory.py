@@ -1,0 +1,218 @@
+"""Import structures and Assign stability."""
+
+import pytest
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
+from scenes import FOOT, box, layer, point, rows, run, write_json
+
+NSI = {
+    "fd_id": 7,
+    "occtype": "RES1-2SWB",
+    "bldgtype": "W",
+    "num_story": 2,
+    "found_ht": 4,
+    "pop2amu65": 2,
+    "val_cont": 9,
+}
+
+
+def imported(*attributes, **parameters):
+    features = [(point(10 * place, 0), each) for place, each in enumerate(attributes)]
+    return run("import_structures", INPUT=layer("Point", features), **parameters)
+
+
+@pytest.mark.parametrize("spelling", [str.lower, str.upper])
+def test_nsi_fields_are_recognised_in_feet(spelling):
+    outputs = imported({spelling(key): value for key, value in NSI.items()}, UNITS=0)
+    (row,) = outputs.rows()
+    assert (row["struct_id"], row["occtype"], row["stories"], row["stability"]) == (
+        "7",
+        "RES1-2SWB",
+        2,
+        "wood_anchored",
+    )
+    assert [row[name] / FOOT for name in ("found_m", "floor1_m", "floorn_m", "attic_m")] == pytest.approx([4, 9, 9, 6])
+    assert (row["pop2amu65"], row["pop2pmu65"], row["val_cont"]) == (2, 0, 9)
+    assert "pop2pmu65" in row["defaulted"]
+    assert "pop2amu65" not in row["defaulted"]
+    assert outputs.warned("'pop2pmu65' is not given")
+
+
+def test_mapped_fields_units_and_defaults():
+    parameters = {
+        "STORIES_FIELD": "floors",
+        "FOUND_M_FIELD": "step",
+        "DEFAULT_STORIES": 3,
+        "DEFAULT_POPULATION": 2.5,
+    }
+    given = ({"floors": "2", "step": 2}, {"floors": None, "step": None})
+    with pytest.raises(QgsProcessingException, match="'step' are in metres or feet"):
+        imported(*given, **parameters)
+    outputs = imported(*given, **parameters, UNITS=1, DEFAULT_OCCTYPE="com1", DEFAULT_FOUND_M=0.25)
+    found = [
+        (row["stories"], row["found_m"], row["occtype"], row["pop2pmu65"], row["pop2pmo65"]) for row in outputs.rows()
+    ]
+    assert found == [(2, 2 * FOOT, "COM1", 2.5, 0), (3, 0.25, "COM1", 2.5, 0)]
+    assert outputs.warned("'stories' is not given", "1 structure")
+
+
+def test_a_footprint_becomes_a_point_on_it():
+    horseshoe = "POLYGON ((0 0, 30 0, 30 30, 25 30, 25 5, 5 5, 5 30, 0 30, 0 0))"
+    source = layer("Polygon", [(box(100, 0, 110, 20), {}), (horseshoe, {})])
+    plain, bent = (row["shape"] for row in run("import_structures", INPUT=source).rows())
+    assert plain.asWkt(3).upper() == "POINT (105 10)"
+    assert rows(source)[1]["shape"].contains(bent)
+
+
+def test_ids_are_unique_and_follow_their_features_through_any_order():
+    features = [
+        (point(x, 0), {"fd_id": number, "mark": mark})
+        for mark, (x, number) in enumerate([(0, 1), (5, 2), (9, 2), (9, 2), (9, None), (9, None), (20, None)])
+    ]
+
+    def ids(some):
+        return {row["mark"]: row["struct_id"] for row in run("import_structures", INPUT=layer("Point", some)).rows()}
+
+    whole = ids(features)
+    assert (whole[0], len(set(whole.values()))) == ("1", 7)
+    assert ids(features[::-1]) == whole
+    assert ids(features[1:]).items() < whole.items()
+
+
+@pytest.mark.parametrize("suffix", ["shp", "gpkg"])
+def test_the_chain_survives_files(scene, suffix):
+    scene.house(0, people=3, fid=1, val_struct=100)
+    scene.house(5, people=2, fid=1, stories=0)
+    scene.water((-50, -50, 50, 50), (0, 0, 0), (1, 2, 1))
+    first = run("import_structures", INPUT=layer("Point", scene.houses), OUTPUT=scene.folder / f"first.{suffix}")
+    second = run("assign_stability", INPUT=first["OUTPUT"], OUTPUT=scene.folder / f"second.{suffix}")
+    saved = scene.run(20, WARNING_TIME=5, STRUCTURES=second["OUTPUT"], STRUCTURE_RESULTS=scene.folder / f"out.{suffix}")
+    assert saved.iterations == [
+        {**row, "shape": kept["shape"]} for row, kept in zip(scene.run(20, WARNING_TIME=5).iterations, saved.iterations)
+    ]
+    assert (saved["PAR"], sorted(saved.houses)) == (5, ["h0", "h1"])
+
+
+@pytest.mark.parametrize(
+    ("attributes", "message"),
+    [
+        ({"pop2amu65": -1}, r"'pop2amu65' is below 0 in 1 feature: 7 \(-1.0\)"),
+        ({"num_story": "two"}, "'num_story' is not a number"),
+        ({"val_cont": "1,5"}, "decimals with a point"),
+        ({"found_ht": -9999}, "'found_ht' is below"),
+    ],
+)
+def test_bad_values_are_refused_by_name(attributes, message):
+    with pytest.raises(QgsProcessingException, match=message):
+        imported({**NSI, **attributes})
+
+
+def test_layers_that_cannot_be_placed_are_refused():
+    unplaced = layer("Point", [(point(0, 0), {})])
+    unplaced.setCrs(QgsCoordinateReferenceSystem())
+    for source, message in (
+        (unplaced, "has no CRS"),
+        (layer("Point", [(point(500_000, 5e6), {})], "EPSG:4326"), "cannot be in its CRS"),
+        (layer("Point", [(point(0, 0), {}), (None, {})]), "1 feature with no point or footprint geometry: 2"),
+        (layer("Point", []), "has no features"),
+    ):
+        with pytest.raises(QgsProcessingException, match=message):
+            run("import_structures", INPUT=source)
+
+
+def test_the_default_rules():
+    cases = {
+        ("RES2", "W", 1): "manufactured",
+        ("COM1", "H", 1): "manufactured",
+        ("COM1", "S", 1): "engineered",
+        ("COM1", "Concrete", 9): "engineered",
+        ("COM1", "m", 1): "masonry",
+        ("RES1", "W", 2): "wood_anchored",
+        ("RES1", "W", 1): "wood_buoyant",
+        ("RES2", "S", 0): "human",
+        ("RES1", "adobe", 1): None,
+    }
+    inventory = imported(
+        *({"id": f"b{n}", **dict(zip(("occtype", "bldgtype", "stories"), c))} for n, c in enumerate(cases))
+    )
+    outputs = run("assign_stability", INPUT=inventory["OUTPUT"])
+    assert outputs.column("OUTPUT", "stability") == list(cases.values())
+    assert outputs["UNCOVERED"] == 1
+    assert outputs.warned("No stability rule covers 1 structure: b8")
+
+
+def condition(field, operator, value=None):
+    return {"field": field, "operator": operator, "value": value}
+
+
+def test_a_rule_stack_on_any_attributes(tmp_path):
+    old, listed = condition("YEAR", "<", 1950), condition("note", "contains", "listed")
+    rules = [
+        {"stability": "masonry", "match": "all", "conditions": [old, listed]},
+        {"stability": "wood_buoyant_light", "match": "any", "conditions": [old, listed]},
+        {"stability": "engineered", "conditions": [condition("year", "is null")]},
+    ]
+    given = [(1900, "Listed"), (1900, ""), (2000, "is listed"), (None, None), (2000, "")]
+    inventory = imported(*({"year": year, "note": note} for year, note in given))["OUTPUT"]
+    for then_default, last in ((False, None), (True, "wood_buoyant")):
+        path = write_json(tmp_path / "rules.json", "rules", rules=rules, then_default_rules=then_default)
+        found = run("assign_stability", INPUT=inventory, RULES=path).column("OUTPUT", "stability")
+        assert found == ["masonry", "wood_buoyant_light", "wood_buoyant_light", "engineered", last]
+
+
+@pytest.mark.parametrize(
+    ("bound", "depth_m", "velocity_ms", "collapses"),
+    [
+        ({"points": [[1, 3], [3, 0]]}, 2, 1.4, 0),
+        ({"points": [[1, 3], [3, 0]]}, 2, 1.6, 1),
+        ({"points": [[1, 3], [3, 0]]}, 3.1, 0, 1),
+        ({"depth_m": 1.5}, 1.4, 9, 0),
+        ({"depth_m": 1.5, "dv_m2s": 9}, 1.6, 0, 1),
+    ],
+)
+def test_a_users_curve_travels_with_the_layer(scene, bound, depth_m, velocity_ms, collapses):
+    scene.house(0)
+    scene.water((-50, -50, 50, 50), (0, 0, 0), (10, depth_m, velocity_ms))
+    content = {
+        "curves": {"adobe": {"most_likely": bound}},
+        "rules": [{"stability": "adobe", "conditions": []}],
+    }
+    rules = write_json(scene.folder / "rules.json", "rules", **content)
+    inventory = run("assign_stability", INPUT=scene.inputs()["STRUCTURES"], RULES=rules)["OUTPUT"]
+    assert scene.run(5, STRUCTURES=inventory).houses["h0"]["p_collapse"] == collapses
+
+
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [
+        ({"stability": "masonary", "conditions": []}, 'Did you mean "masonry"'),
+        ({"stability": "masonry", "conditions": [condition("age", ">", 1)]}, "has no field 'age'"),
+        ({"stability": "masonry", "conditions": [condition("stories", ">", "one")]}, "must be a number"),
+    ],
+)
+def test_bad_rules_are_refused(tmp_path, rule, message):
+    with pytest.raises(QgsProcessingException, match=message):
+        run(
+            "assign_stability",
+            INPUT=imported(NSI)["OUTPUT"],
+            RULES=write_json(tmp_path / "r.json", "rules", rules=[rule]),
+        )
+
+
+@pytest.mark.parametrize(
+    ("attributes", "message"),
+    [
+        ({"bldgtype": "adobe"}, r"no known stability curve: h0 \(empty\)"),
+        ({"occtype": "CAMP"}, "Unknown occupancy types: 'CAMP'"),
+    ],
+)
+def test_a_run_stops_for_a_structure_that_it_cannot_judge(scene, attributes, message):
+    scene.house(0, **attributes)
+    scene.water((-50, -50, 50, 50), (0, 1, 0))
+    with pytest.raises(QgsProcessingException, match=message):
+        scene.run()
+
+
+def test_a_run_wants_an_imported_inventory(scene):
+    scene.house(0)
+    with pytest.raises(QgsProcessingException, match="Run Import structures"):
+        scene.run(STRUCTURES=layer("Point", [(point(0, 0), NSI)]))
