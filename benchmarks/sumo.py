@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 import subprocess
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,17 +22,32 @@ from .towns import LOCAL
 _OFFLINE = ["--xml-validation", "never", "--no-warnings"]
 
 
-class SumoRun(NamedTuple):
-    seconds: float
-    """The best of the runs, as SUMO reports it: without loading the network or the routes."""
-    arrivals_min: Array
-    teleports: int
+class Sumo(NamedTuple):
+    folder: Path
+    start_s: float
+
+    def seconds(self) -> float:
+        """The mesoscopic model's own timing, without loading the network or the routes, and with no output."""
+        found = re.search(r"Performance: *\n *Duration: ([\d.]+)(m?s)", self._run("--mesosim"))
+        return float(found[1]) / (1000 if found[2] == "ms" else 1)
+
+    def arrivals(self, mesoscopic: bool) -> tuple[Array, int]:
+        """In minutes, and how many times SUMO lifted a stuck vehicle past a jam."""
+        log = self._run("--mesosim", str(mesoscopic).lower(), "--tripinfo-output", "arrivals.xml")
+        arrivals = re.findall(r' arrival="([\d.]+)"', (self.folder / "arrivals.xml").read_text())
+        teleports = re.search(r"Teleports: (\d+)", log)
+        return (np.array(arrivals, float) + self.start_s) / 60, int(teleports[1]) if teleports else 0
+
+    def _run(self, *options: str) -> str:
+        command = ["sumo", "-n", "net.xml", "-r", "trips.xml", "--route-steps", "0", "--no-step-log", "--verbose"]
+        command += [*_OFFLINE, "--xml-validation.net", "never", "--xml-validation.routes", "never", *options]
+        return subprocess.check_output(command, cwd=self.folder, text=True)
 
 
 def _write_network(folder: Path, model: Model) -> None:
     traffic = model.traffic
     pieces, lines = traffic.network.pieces, traffic.network.roads.lines
-    nodes = {}
+    nodes, kinds = {}, traffic.roads.kinds
     for node, along_m in ((pieces.tail, pieces.from_m), (pieces.head, pieces.from_m + pieces.length_m)):
         points = lines.at(pieces.road, along_m).to(LOCAL)
         nodes |= dict(zip(node.tolist(), zip(points.x, points.y)))
@@ -38,20 +55,22 @@ def _write_network(folder: Path, model: Model) -> None:
         "<nodes>" + "\n".join(f'<node id="n{node}" x="{x}" y="{y}"/>' for node, (x, y) in nodes.items()) + "</nodes>"
     )
     edges = [
-        f'<edge id="{index}" from="n{link["tail"]}" to="n{link["head"]}" numLanes="{int(link["lanes"])}" '
-        f'speed="{link["free"]}" length="{max(link["length"], 0.1)}"/>'
-        for index, link in enumerate(traffic.links[: 2 * len(pieces)])
+        f'<edge id="{index}" from="n{arc["tail"]}" to="n{arc["head"]}" numLanes="{int(kinds["lanes"][link["kind"]])}" '
+        f'speed="{kinds["free"][link["kind"]]}" length="{max(link["length"], 0.1)}"/>'
+        for index, (link, arc) in enumerate(zip(traffic.links[: 2 * len(pieces)], traffic.roads.arcs))
         if np.isfinite(traffic.costs[DRIVE, index])
     ]
     (folder / "edges.xml").write_text("<edges>" + "\n".join(edges) + "</edges>")
     command = ["netconvert", "-n", "nodes.xml", "-e", "edges.xml", "-o", "net.xml", "--no-internal-links", *_OFFLINE]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    subprocess.run([*command, "--no-turnarounds.geometry", "false"], cwd=folder, check=True, capture_output=True)
 
 
 def _write_trips(folder: Path, travellers: Travellers, start_s: float) -> None:
     """Each vehicle is ready when ours was, and takes the links that ours took, so SUMO has no routing to do."""
     trips = []
-    for number, (ready_s, marks) in enumerate(zip(travellers.ready_min * 60, travellers.trails())):
+    trails = travellers.trails()
+    for number in np.argsort(travellers.ready_min, kind="stable"):
+        ready_s, marks = travellers.ready_min[number] * 60, trails[number]
         if len(marks):
             trips.append(
                 f'<vehicle id="{number}" type="car" depart="{ready_s - start_s:.2f}" departLane="best" '
@@ -63,25 +82,10 @@ def _write_trips(folder: Path, travellers: Travellers, start_s: float) -> None:
     (folder / "trips.xml").write_text(f"<routes>{car}" + "\n".join(trips) + "</routes>")
 
 
-def run_sumo(model: Model, travellers: Travellers, mesoscopic: bool = True, timed_runs: int = 0) -> SumoRun:
-    """Timed runs write no output. With none, one run gives the arrivals."""
-    start_s = np.floor(travellers.ready_min[0] * 60)
+@contextmanager
+def sumo_on(model: Model, travellers: Travellers) -> Iterator[Sumo]:
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        _write_network(folder, model)
-        _write_trips(folder, travellers, start_s)
-        command = ["sumo", "-n", "net.xml", "-r", "trips.xml", "--route-steps", "0", "--no-step-log", "--verbose"]
-        command += [*_OFFLINE, "--xml-validation.net", "never", "--xml-validation.routes", "never"]
-        command += ["--mesosim"] * mesoscopic + ["--tripinfo-output", "arrivals.xml"] * (not timed_runs)
-        logs = [
-            subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout
-            for _ in range(timed_runs or 1)
-        ]
-        arrivals = [] if timed_runs else re.findall(r' arrival="([\d.]+)"', (folder / "arrivals.xml").read_text())
-    durations = [re.search(r"Performance: *\n *Duration: ([\d.]+)(m?s)", log) for log in logs]
-    teleports = re.search(r"Teleports: (\d+)", logs[0])
-    return SumoRun(
-        min(float(found[1]) / (1000 if found[2] == "ms" else 1) for found in durations),
-        (np.array(arrivals, float) + start_s) / 60,
-        int(teleports[1]) if teleports else 0,
-    )
+        sumo = Sumo(Path(name), np.floor(travellers.ready_min.min() * 60))
+        _write_network(sumo.folder, model)
+        _write_trips(sumo.folder, travellers, sumo.start_s)
+        yield sumo

@@ -160,6 +160,11 @@ def liechtenstein(traffic: str, dry: bool = False, **sections: Any) -> Inputs:
     # Triesenberg, Planken, Schellenberg, and the roads out at Schaanwald and Balzers.
     high_ground = [(9.5430, 47.1180), (9.5440, 47.1855), (9.5470, 47.2315), (9.5720, 47.2180), (9.5120, 47.0560)]
 
+    if traffic == "light":  # The upper edge of each valley village too.
+        high_ground += [(9.5050, 47.0630), (9.5330, 47.1040), (9.5300, 47.1180), (9.5245, 47.1395), (9.5220, 47.1500)]
+        high_ground += [(9.5200, 47.1640), (9.5150, 47.1730), (9.5450, 47.1980), (9.5230, 47.2150), (9.5420, 47.2210)]
+        high_ground += [(9.5100, 47.2200), (9.5330, 47.2370)]
+
     def flood(x: Array, y: Array) -> tuple[Array, Array]:
         return (4.5 * (1 - (x / 1600) ** 2)).clip(0) * (not dry), (y + 11_000) / 250
 

@@ -43,7 +43,7 @@ else:
     _TEXT, _TYPES = QVariant.String, QVariant
     _MOMENT = QVariant.DateTime
 
-_FIELD_TYPES = {"f": _TYPES.Double, "i": _TYPES.LongLong, "U": _TEXT, "O": _TEXT, "M": _MOMENT}
+_FIELD_TYPES = {"f": _TYPES.Double, "i": _TYPES.LongLong, "u": _TYPES.LongLong, "U": _TEXT, "O": _TEXT, "M": _MOMENT}
 POINT, LINE, NO_GEOMETRY = QgsWkbTypes.Type.Point, QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.NoGeometry
 
 Style = Callable[[Any], None]

@@ -121,18 +121,20 @@ def group_columns(replayed: Replay) -> Columns:
     ended_min = evacuation.safe_min.copy()
     mode, destination, route = (np.full(size, "", object) for _ in range(3))
     if evacuation.travellers and study.ways:
-        group, _, kind, (agents, _, _) = evacuation.travellers
+        group, _, kind, (agents, _, diaries, _, _) = evacuation.travellers
         network, status = study.ways.network, agents["status"]
         mode[group] = KINDS[kind]
-        destination[group] = np.where(status == SAFE, network.destinations.names[agents["destination"]], "")
+        destination[group] = np.append(network.destinations.names, "")[
+            np.where(status == SAFE, diaries["destination"].astype(np.int64), -1)
+        ]
         reasons = {SAFE: "", SWEPT: "lost stability", TRAPPED: "no way on"}
         detail[group] = [reasons.get(each, "could not join the road") for each in status.tolist()]
         detail[caught.group[detail[caught.group] == ""]] = "refuge overtopped"
         outcome[caught.group] = "caught"
-        ended_min[group] = np.where(agents["left"] < np.inf, agents["clock"] / 60, np.inf)
+        ended_min[group] = np.where(evacuation.left_min[group] < np.inf, agents["clock"] / 60, np.inf)
         for index, marks in zip(group, evacuation.travellers.trails()):
             roads = network.pieces.road[marks["link"] >> 1]
-            route[index] = " > ".join(network.roads.ids[roads[np.diff(roads, prepend=NONE) != 0]])
+            route[index] = " > ".join(network.roads.ids[roads[np.diff(roads, prepend=-1) != 0]])
     return {
         "group": np.arange(size) + 1,
         "struct_id": study.structures.ids[groups.structure],

@@ -42,18 +42,18 @@ def fate_of_caught(
         return NOBODY
     group, _, kind, journeys = evacuation.travellers
     stopped = evacuation.stopped()
-    arrived = np.flatnonzero(journeys.agents["status"] == SAFE)
-    overtopped = arrived[over_refuges.depth_m[journeys.agents["destination"][arrived]] > 0]
-    caught = np.concatenate([stopped, overtopped])
-    agents = journeys.agents[caught]
-    water = Water(agents["worst_depth"], agents["worst_velocity"], agents["worst_dv"])
-    for worst, in_refuge in zip(water, over_refuges.take(agents["destination"][len(stopped) :])):
+    is_overtopped = over_refuges.depth_m > 0
+    arrived = np.flatnonzero(journeys.agents["status"] == SAFE) if is_overtopped.any() else stopped[:0]
+    caught = np.concatenate([stopped, arrived[is_overtopped[journeys.diaries["destination"][arrived]]]])
+    agents, limits, diaries = journeys.agents[caught], journeys.limits[caught], journeys.diaries[caught]
+    water = Water(diaries["worst_depth"], diaries["worst_velocity"], diaries["worst_dv"])
+    for worst, in_refuge in zip(water, over_refuges.take(diaries["destination"][len(stopped) :])):
         worst[len(stopped) :] = in_refuge
     on_foot = (kind[caught] == ON_FOOT) | (agents["status"] == SAFE)
-    vehicle_lost = (water.depth_m > agents["puddle"]) & (
-        (water.depth_m > agents["max_depth"])
-        | (water.velocity_ms > agents["max_velocity"])
-        | (water.dv_m2s > agents["max_dv"])
+    vehicle_lost = (water.depth_m > limits["puddle"]) & (
+        (water.depth_m > limits["max_depth"])
+        | (water.velocity_ms > limits["max_velocity"])
+        | (water.dv_m2s > limits["max_dv"])
     )
     wet = np.flatnonzero(water.depth_m > 0)
     unsheltered = (on_foot | vehicle_lost)[wet]

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Array
 from ..roads.network import DRIVE, WALK, Network
-from .kernel.records import BRANCH, HOP, NONE
+from .kernel.records import AGENT, BRANCH, HOP, NONE
 
 
 @dataclass(frozen=True)
@@ -18,27 +18,25 @@ class Routes:
     trees: Array
     """Towards any destination, by mode."""
     hops: Array
-    link: Array
-    """By mode and structure: where its people join the roads, and the hop that leads on; NONE if none does."""
-    position_m: Array
-    hop: Array
+    starts: Array
+    """An agent at each structure for driving, then one at each for walking. Its hop is NONE if it has no route."""
 
 
-def route_tree(links: Array, cost: Array, allowed: Array) -> Array:
+def route_tree(arcs: Array, destination: Array, cost: Array, allowed: Array) -> Array:
     """Each node's next link towards the nearest of the allowed destinations, and the time from there."""
-    nodes = int(links["head"].max()) + 1
+    nodes = int(arcs["head"].max()) + 1
     tree = np.zeros(nodes, BRANCH)
     tree["time"], tree["link"] = np.inf, NONE
-    is_gate = links["destination"] != NONE
-    gates = np.flatnonzero(is_gate & np.isfinite(cost) & allowed[links["destination"]])
+    is_gate = destination != NONE
+    gates = np.flatnonzero(is_gate & np.isfinite(cost) & allowed[np.where(is_gate, destination, 0)])
     if len(gates):
         usable = np.flatnonzero(~is_gate & np.isfinite(cost))
         # Of parallel links only the fastest matters, and a sparse matrix would add them up.
         usable = usable[np.argsort(cost[usable], kind="stable")]
-        pair, first = np.unique(links["tail"][usable].astype(np.int64) * nodes + links["head"][usable], True)
+        pair, first = np.unique(arcs["tail"][usable].astype(np.int64) * nodes + arcs["head"][usable], True)
         usable = usable[first]
-        backwards = csr_matrix((cost[usable], (links["head"][usable], links["tail"][usable])), (nodes, nodes))
-        ends, first = np.unique(links["tail"][gates], return_index=True)
+        backwards = csr_matrix((cost[usable], (arcs["head"][usable], arcs["tail"][usable])), (nodes, nodes))
+        ends, first = np.unique(arcs["tail"][gates], return_index=True)
         tree["time"], onward, _ = dijkstra(backwards, indices=ends, min_only=True, return_predecessors=True)
         reached = np.flatnonzero(onward >= 0)
         tree["link"][reached] = usable[np.searchsorted(pair, reached * nodes + onward[reached])]
@@ -47,24 +45,27 @@ def route_tree(links: Array, cost: Array, allowed: Array) -> Array:
     return tree
 
 
-def plan_routes(network: Network, links: Array, costs: Array, allowed: Array, zone: Array) -> Routes:
+def plan_routes(network: Network, arcs: Array, links: Array, costs: Array, allowed: Array, zone: Array) -> Routes:
     """`allowed` marks each zone's destinations; `zone` is each structure's."""
     anywhere = np.ones((1, allowed.shape[1]), bool)
     choices, choice = np.unique(np.concatenate([anywhere, allowed]), axis=0, return_inverse=True)
     choice = choice.reshape(-1)
-    trees = np.array([[route_tree(links, costs[mode], each) for each in choices] for mode in (DRIVE, WALK)])
+    trees = np.array(
+        [[route_tree(arcs, links["destination"], costs[mode], each) for each in choices] for mode in (DRIVE, WALK)]
+    )
     first_hop = np.arange(trees.size).reshape(trees.shape)[..., :1]
     leads_on = trees["link"] != NONE
     trees["hop"] = np.where(leads_on, first_hop + np.arange(trees.shape[-1]), NONE)
     hops = np.zeros(trees.size, HOP)
-    hops["link"], hops["next"] = trees["link"].ravel(), (first_hop + links["head"][trees["link"]]).ravel()
+    hops["link"] = trees["link"].ravel()
+    hops["next"] = (first_hop + arcs["head"][np.where(leads_on, trees["link"], 0)]).ravel()
 
     # Axes: direction along the piece, mode, structure.
     mode = np.array([[DRIVE], [WALK]])
     link = 2 * network.entry_piece + np.arange(2).reshape(2, 1, 1)
     length = links["length"][link[0]]
     position = np.array([network.entry_m, length - network.entry_m])
-    onward = trees[mode, choice[1:][zone], links["head"][link]]
+    onward = trees[mode, choice[1:][zone], arcs["head"][link]]
     with np.errstate(invalid="ignore"):
         time = np.nan_to_num((1 - position / length) * costs[mode, link], nan=np.inf, posinf=np.inf)
     time += onward["time"]
@@ -73,5 +74,8 @@ def plan_routes(network: Network, links: Array, costs: Array, allowed: Array, zo
     def chosen(values: Array) -> Array:
         return np.where(best == 0, values[0], values[1])
 
-    hop = np.where(np.isfinite(chosen(time)), chosen(onward["hop"]), NONE)
-    return Routes(trees[:, choice[0]], hops, chosen(link), chosen(position), hop)
+    starts = np.zeros(best.shape, AGENT)
+    starts["link"], starts["position"], starts["mode"] = chosen(link), chosen(position), mode
+    starts["hop"] = np.where(np.isfinite(chosen(time)), chosen(onward["hop"]), NONE)
+    starts["pace"], starts["queued_for"] = 1.0, NONE
+    return Routes(trees[:, choice[0]], hops, starts.ravel())

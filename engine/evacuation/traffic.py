@@ -14,9 +14,9 @@ from ..monitor import Monitor
 from ..roads.classes import RoadClass
 from ..roads.network import DRIVE, WALK, Network
 from .kernel import records
-from .kernel.records import NONE, State
+from .kernel.records import FIRST_EPOCH, NONE, State
 from .kernel.runtime import Run, compiled_kernel
-from .links import NO_EPOCH, build_links, kernel_roads
+from .links import build_links, build_roads
 from .routes import plan_routes
 from .settings import EvacuationSettings
 
@@ -29,6 +29,8 @@ Watcher = Callable[[Run], None]
 
 class Journeys(NamedTuple):
     agents: Array
+    limits: Array
+    diaries: Array
     links: Array
     trail: Array
 
@@ -47,36 +49,31 @@ class Traffic:
         monitor: Monitor,
     ) -> None:
         self.network, self.settings, self._monitor = network, settings, monitor
-        self.links, self._nodes, costs = build_links(network, water, classes, settings)
-        self.road_start = 2 * np.searchsorted(network.pieces.road, np.arange(len(network.roads.ids) + 1))
-        self.routes = plan_routes(network, self.links, costs, allowed, zone)
+        self.roads, self._nodes = build_roads(network, water, classes, settings)
+        self.links, self._annexes, costs = build_links(network, water, classes, settings)
+        self.routes = plan_routes(network, self.roads.arcs, self.links, costs, allowed, zone)
         self.costs, self._trees = costs[[DRIVE, WALK, DRIVE]], self.routes.trees[[DRIVE, WALK, DRIVE]]
-        self._roads = kernel_roads(network, water, classes)
         # Room for detours. It grows when an iteration needs more, which changes no result.
         self._spare = 4 * len(self._nodes) + 1000
-        self._compiled = compiled_kernel(self._roads, self._state(self.agents(0), 0.0, False), monitor)
+        nobody = self._state(np.zeros(0, records.AGENT), np.zeros(0, records.LIMITS), 0.0, False)
+        self._compiled = compiled_kernel(self.roads, nobody, monitor)
 
-    def agents(self, count: int) -> Array:
-        agents = np.zeros(count, records.AGENT)
-        agents["pace"], agents["left"], agents["epoch"] = 1.0, np.inf, NO_EPOCH
-        agents["queued_for"] = agents["destination"] = NONE
-        return agents
-
-    def run(self, agents: Array, first_warning_min: float, watcher: Watcher | None = None) -> Journeys:
+    def run(self, agents: Array, limits: Array, first_warning_min: float, watcher: Watcher | None = None) -> Journeys:
         """`agents` are in order of departure, and are left as they are."""
         while True:
             spare = self._spare
-            state = self._state(agents, first_warning_min, watcher is not None)
-            run = Run(self._compiled, self._roads, state)
+            state = self._state(agents, limits, first_warning_min, watcher is not None)
+            run = Run(self._compiled, self.roads, state)
             if watcher:
                 watcher(run)
             run.until(math.inf, self._monitor)
             tally = run.read("tally")[0]
             if not tally["overflow"]:
-                return Journeys(run.read("agents"), run.read("links"), run.read("trail")[: tally["trail"]])
+                trail = run.read("trail")[: tally["trail"]]
+                return Journeys(run.read("agents"), limits, run.read("diaries"), run.read("links"), trail)
             self._spare = max(self._spare, 4 * spare)
 
-    def _state(self, agents: Array, first_warning_min: float, keeps_trail: bool) -> State:
+    def _state(self, agents: Array, limits: Array, first_warning_min: float, keeps_trail: bool) -> State:
         settings, known_hops = self.settings, len(self.routes.hops)
         rules, tally = np.zeros(1, records.RULES), np.zeros(1, records.TALLY)
         rules["step"], rules["look_ahead"] = settings.time_step_s, settings.look_ahead_m
@@ -87,29 +84,33 @@ class Traffic:
         rules["horizon"] = agents["clock"].max(initial=0) + _HORIZON_S
         tally["step"], tally["live_epoch"], tally["hops"], tally["memories"] = (
             -np.inf,
-            NO_EPOCH,
+            FIRST_EPOCH,
             known_hops,
             2,
         )
-        hops = np.zeros(known_hops + self._spare, records.HOP)
+        hops = np.empty(known_hops + self._spare, records.HOP)
         _bytes(hops[:known_hops])[:] = _bytes(self.routes.hops)
         memories = np.zeros(self._spare // 8, records.MEMORY)
-        memories[:2] = NONE
+        memories[:2] = (NONE,) * 4
         return State(
             rules=rules,
             tally=tally,
             agents=_copy(agents),
-            on_road=np.zeros(len(agents), np.int32),
+            limits=limits,
+            diaries=np.zeros(len(agents), records.DIARY),
+            on_road=np.empty(len(agents), np.uint32),
             links=_copy(self.links),
-            queues=np.zeros(len(self.links), np.int32),
-            pending=np.zeros(len(self.links), np.int32),
+            annexes=_copy(self._annexes),
+            queues=np.empty(len(self.links), np.uint32),
+            pending=np.empty(len(self.links), np.uint32),
             places=self.network.destinations.capacity.copy(),
             nodes=_copy(self._nodes),
             costs=self.costs.copy(),
             trees=_copy(self._trees),
             hops=hops,
             memories=memories,
-            heap=np.zeros(len(self.links) + 2, records.HEAP_ITEM),
+            heap=np.empty(len(self.links) + 3, records.HEAP_ITEM),
+            live_heap=np.empty(len(self.links) + 3, records.HEAP_ITEM),
             trail=np.zeros(self._spare + 50 * len(agents) if keeps_trail else 0, records.TRAIL),
         )
 
@@ -119,5 +120,9 @@ def _bytes(array: Array) -> Array:
 
 
 def _copy(array: Array) -> Array:
-    """numpy copies records field by field, many times slower than their bytes."""
-    return _bytes(array).copy().view(array.dtype)
+    """By bytes, since numpy copies records field by field; and aligned to the processor's cache lines."""
+    room = np.empty(array.nbytes + 64, np.uint8)
+    start = -room.ctypes.data % 64
+    copy = room[start : start + array.nbytes]
+    copy[:] = _bytes(array).ravel()
+    return copy.view(array.dtype).reshape(array.shape)

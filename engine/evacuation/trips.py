@@ -9,9 +9,8 @@ import numpy as np
 from ..arrays import Array, starts
 from ..hydraulics.event import FILM_M
 from ..inventory.population import Groups, Headcount, members
-from ..roads.network import DRIVE, WALK
 from ..sampling.luck import Luck
-from .kernel.records import NONE, SAFE, SWEPT, TRAPPED
+from .kernel.records import FIRST_EPOCH, LAST_EPOCH, LIMITS, NONE, SAFE, STAYED, SWEPT, TRAPPED
 from .settings import EvacuationSettings
 from .traffic import Journeys, Traffic, Watcher
 
@@ -75,43 +74,50 @@ def evacuate(
     if traffic is None:  # Manual 10.4.1: to leave is to be safe.
         return Evacuation(left_min, left_min, np.zeros(0, np.int64), None)
 
+    routes, settings = traffic.routes, traffic.settings
     group = np.flatnonzero(leaves & doorsteps.uses_roads[groups.structure])
+    group = group[_departure_order(ready_min[group] * 60, settings.time_step_s)]
     structure = groups.structure[group]
-    mode = np.where(luck.draw("drives", groups.keys[group]) < doorsteps.vehicle_share[structure], DRIVE, WALK)
-    has_route = traffic.routes.hop[mode, structure] != NONE
-    no_route = group[~has_route]
-    order = np.flatnonzero(has_route)[np.argsort(ready_min[group[has_route]], kind="stable")]
-    group, structure, mode = group[order], structure[order], mode[order]
+    walks = luck.draw("drives", groups.keys[group]) >= doorsteps.vehicle_share[structure]
+    start = structure + walks * len(doorsteps.uses_roads)
+    lost = routes.starts["hop"][start] == NONE
+    no_route = group[lost]
+    if len(no_route):
+        group, structure, walks, start = (each[~lost] for each in (group, structure, walks, start))
 
-    agents = traffic.agents(len(group))
-    agents["mode"] = agents["memory"] = mode
+    agents, keys = routes.starts.take(start), groups.keys[group]
     agents["people"], agents["clock"] = groups.people[group], ready_min[group] * 60
-    agents["deadline"] = doorsteps.deadline_min[structure] * 60
-    for name, planned in (
-        ("link", traffic.routes.link),
-        ("position", traffic.routes.position_m),
-        ("hop", traffic.routes.hop),
-    ):
-        agents[name] = planned[mode, structure]
-    kind = _equip(agents, traffic.settings, count, groups, group, luck)
-    journeys = traffic.run(agents, first_warning_min, watcher)
+    agents["epoch"] = np.array([LAST_EPOCH, FIRST_EPOCH])[(luck.draw("reroutes", keys) < settings.reroute_share) * 1]
+    kind = np.maximum(luck.draw("clearance", keys) >= settings.low_clearance_share, walks * ON_FOOT)
+    limits = _limits(kind, settings, count, groups, group, luck)
+    limits["deadline"] = doorsteps.deadline_min[structure] * 60
+    journeys = traffic.run(agents, limits, first_warning_min, watcher)
 
     left_min[no_route] = np.inf
-    safe_min = left_min.copy()
-    left_min[group] = journeys.agents["left"] / 60
-    safe_min[group] = np.where(journeys.agents["status"] == SAFE, journeys.agents["clock"] / 60, np.inf)
+    safe_min, status = left_min.copy(), journeys.agents["status"]
+    left_min[group] = np.where(status == STAYED, np.inf, journeys.diaries["left"] / 60)
+    safe_min[group] = np.where(status == SAFE, journeys.agents["clock"] / 60, np.inf)
     return Evacuation(left_min, safe_min, no_route, Travellers(group, ready_min[group], kind, journeys))
 
 
-def _equip(
-    agents: Array, settings: EvacuationSettings, count: Headcount, groups: Groups, group: Array, luck: Luck
+def _departure_order(ready_s: Array, step_s: float) -> Array:
+    """To an eighth of a step, and then by group. numpy sorts 16 bits at a time in linear time."""
+    tick = np.floor(ready_s / step_s * 8)
+    tick = (tick - tick.min(initial=np.inf)).astype(np.uint32)
+    order = np.argsort(tick.astype(np.uint16), kind="stable")
+    return order[np.argsort((tick[order] >> 16).astype(np.uint16), kind="stable")]
+
+
+def _limits(
+    kind: Array, settings: EvacuationSettings, count: Headcount, groups: Groups, group: Array, luck: Luck
 ) -> Array:
-    """Samples what each group will enter and can withstand, and returns what kind of traveller it is."""
-    keys = groups.keys[group]
-    kind = np.where(luck.draw("clearance", keys) < settings.low_clearance_share, LOW_CLEARANCE, HIGH_CLEARANCE)
-    kind[agents["mode"] == WALK] = ON_FOOT
-    agents["reroutes"] = luck.draw("reroutes", keys) < settings.reroute_share
-    limits = np.empty((5, len(group)))
+    """Samples the water that each group will enter and can withstand."""
+    limits = np.empty(len(group), LIMITS)
+
+    def fill(which: Array, *values: Array | float) -> None:
+        for name, each in zip(("fording", "puddle", "max_depth", "max_velocity", "max_dv"), values):
+            limits[name][which] = each
+
     for vehicle, fording, puddle, stability in (
         (
             LOW_CLEARANCE,
@@ -127,15 +133,12 @@ def _equip(
         ),
     ):
         which = np.flatnonzero(kind == vehicle)
-        limits[0, which] = np.maximum(fording.ppf(luck.draw("fording", keys[which])), puddle)
-        limits[1, which] = puddle
-        limits[2:, which] = stability.limits(luck.draw("vehicle stability", keys[which]))
+        keys = groups.keys[group[which]]
+        enters = np.maximum(fording.ppf(luck.draw("fording", keys)), puddle)
+        fill(which, enters, puddle, *stability.limits(luck.draw("vehicle stability", keys)))
     if len(walkers := np.flatnonzero(kind == ON_FOOT)):
         # A party keeps together, so it stops when its weakest member can no longer stand.
         footing = luck.draw("footing", members(count, groups, group[walkers]).keys)
         weakest = np.minimum.reduceat(footing, starts(groups.people[group[walkers]])[:-1])
-        limits[0, walkers], limits[1, walkers] = settings.wading_depth_m, FILM_M
-        limits[2:, walkers] = settings.human_stability.limits(weakest)
-    for name, values in zip(("fording", "puddle", "max_depth", "max_velocity", "max_dv"), limits):
-        agents[name] = values
-    return kind
+        fill(walkers, settings.wading_depth_m, FILM_M, *settings.human_stability.limits(weakest))
+    return limits

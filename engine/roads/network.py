@@ -135,7 +135,7 @@ def _check_distances(distance_m: Array, layer: str, names: Array, noun: str, mon
 
 
 def _cut(lines: Lines, stop_line: Array, stop_m: Array, longest_m: float) -> tuple[Pieces, Array]:
-    """Splits roads at destinations (manual figure 10-3), then each stretch into equal pieces."""
+    """Splits roads at destinations (manual figure 10-3), then each stretch into equal pieces, two or more for a loop."""
     ends, length = lines.junctions(), lines.length_m
     nodes = int(ends.max()) + 1
     stop_node = np.empty(len(stop_line), np.int64)
@@ -157,7 +157,7 @@ def _cut(lines: Lines, stop_line: Array, stop_m: Array, longest_m: float) -> tup
     span = np.where(is_last, length[road], np.roll(from_m, -1)) - from_m
     head = np.where(is_last, ends[1, road], np.roll(tail, -1))
 
-    counts = np.ceil(span / longest_m).clip(1).astype(np.int64)
+    counts = np.maximum(np.ceil(span / longest_m), 1 + (tail == head)).astype(np.int64)
     stretch, place = expand(counts)
     size = np.maximum(span / counts, 1e-3)[stretch]
     cut = nodes + starts(counts - 1)[stretch] + place

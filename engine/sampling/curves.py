@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..settings import Reader, entries, list_of, number
 from .distributions import triangular_ppf
 
+_GUIDE = 4096
 _NAMES = ("value", "sd", "lower", "most_likely", "upper")
 _KINDS = {
     ("value",): "fixed",
@@ -84,5 +85,18 @@ def certain_curve(x_name: str, x_range: tuple[float, float], trend: int = 0) -> 
 
 
 def first_reached(x: Array, rising: Array, u: Array) -> Array:
-    """Where a cumulative curve first reaches each u; infinity if it never does."""
-    return np.interp(u, rising, x, left=x[0], right=math.inf)
+    """Where a cumulative curve first reaches each u; infinity if it never does.
+
+    A binary search for each draw would be the dearest step of an iteration. A table gives the segment that
+    each 1/_GUIDE of the range starts in, and only the few draws that lie beyond that segment are searched for.
+    """
+    if len(u) < _GUIDE // 4:
+        segment = np.searchsorted(rising, u)
+    else:
+        first_cell = np.minimum((rising * _GUIDE).astype(np.int64) + 1, _GUIDE)
+        segment = np.cumsum(np.bincount(first_cell, minlength=_GUIDE + 1))[(u * _GUIDE).astype(np.int64)]
+        beyond = np.flatnonzero(u > np.append(rising, 2.0)[segment])
+        segment[beyond] = np.searchsorted(rising, u[beyond])
+    # Segment 0 is before the curve's first point, and the last is after its end.
+    slope = np.concatenate([[0.0], np.diff(x) / np.maximum(np.diff(rising), 1e-300), [0.0]])
+    return np.append(x, math.inf)[segment] - slope[segment] * (np.append(rising, 0.0)[segment] - u)

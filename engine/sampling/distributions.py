@@ -24,10 +24,9 @@ _PARAMETERS = {
 
 
 def triangular_ppf(u: Any, low: Any, mode: Any, high: Any) -> Array:
-    span = high - low
-    rising = u * span < mode - low
-    root = np.sqrt(span * np.where(rising, u * (mode - low), (1 - u) * (high - mode)))
-    return np.where(rising, low + root, high - root)
+    """Each side of the mode adds its own part, which is quicker than choosing between them."""
+    rise, fall, reach = mode - low, high - mode, u * (high - low)
+    return low + np.sqrt(rise * np.minimum(reach, rise)) + (fall - np.sqrt(fall * np.minimum(high - low - reach, fall)))
 
 
 def triangular_cdf(x: Array, low: Array, mode: Array, high: Array) -> Array:

@@ -66,7 +66,7 @@ class Model:
                 study.zone,
                 monitor,
             )
-            self._check_routes(self.traffic.routes.hop == NONE, monitor)
+            self._check_routes(self.traffic.routes.starts["hop"].reshape(2, -1) == NONE, monitor)
 
         self.buildings = Buildings(
             structures, self.keys, study.exposure, alternative.occupancy, alternative.building_stability

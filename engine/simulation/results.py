@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..archive import read_archive, write_archive
-from ..arrays import Array, starts
+from ..arrays import Array, run_max, starts, sum_by
 from .model import Model
 from .study import Study
 from .tallies import TOTALS, Ledger
@@ -99,20 +99,27 @@ def hour_results(model: Model, hour: float, ledger: Ledger) -> HourResults:
     iterations, ways = len(ledger.totals), model.study.ways
 
     def mean(name: str, size: int) -> Array:
-        return ledger.sums[name] / iterations + np.zeros(size)
+        return ledger.sums.get(name, np.zeros(size)) / iterations
 
     flooded, everywhere = model.buildings.rows, np.zeros((2, len(model.keys)))
     everywhere[:, flooded] = mean("collapsed", len(flooded)), mean("damage", len(flooded))
     roads, destinations = (len(ways.network.roads.ids), len(ways.network.destinations.names)) if ways else (0, 0)
-    by_road = {name: mean(name, roads) for name in ("passing", "congestion", "caught_driving", "caught_on_foot")}
+    road_of_link = np.repeat(ways.network.pieces.road, 2) if ways else np.zeros(0, np.int64)
+    traffic = TrafficMeans(
+        passing=sum_by(road_of_link, mean("passing", len(road_of_link)), roads),
+        congestion=run_max(mean("congestion", len(road_of_link)), np.searchsorted(road_of_link, np.arange(roads + 1))),
+        caught_driving=mean("caught_driving", roads),
+        caught_on_foot=mean("caught_on_foot", roads),
+        arrivals=mean("arrivals", destinations),
+    )
     return HourResults(
         hour,
         list(TOTALS),
         ledger.totals,
         ledger.issued_min,
-        Fatalities(starts(ledger.death_counts), *np.concatenate(ledger.deaths).T),
+        Fatalities(starts(ledger.death_counts), *ledger.deaths.T),
         StructureMeans(mean("people", len(model.keys)), *everywhere),
-        TrafficMeans(**by_road, arrivals=mean("arrivals", destinations)),
+        traffic,
         ledger.first_minute,
         np.cumsum(ledger.timeline, axis=1) / iterations,
     )

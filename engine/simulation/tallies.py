@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from array import array
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, run_max, sum_by
-from ..evacuation.kernel.records import NONE
+from ..arrays import Array, sum_by
+from ..evacuation.kernel.records import SAFE
 from .iteration import Iteration
 from .model import Model
 
@@ -105,16 +105,16 @@ def _road_sums(model: Model, iteration: Iteration) -> dict[str, Array]:
     if model.traffic is None or iteration.evacuation.travellers is None:
         return {}
     network, caught = model.traffic.network, iteration.caught
-    agents, links, _ = iteration.evacuation.travellers.journeys
+    agents, _, diaries, links, _ = iteration.evacuation.travellers.journeys
     roads, on_roads = len(network.roads.ids), slice(0, 2 * len(network.pieces))
     road, people = network.pieces.road[caught.piece], iteration.groups.people[caught.group]
-    arrived = agents["destination"] != NONE
+    arrived = agents["people"] * (agents["status"] == SAFE)
     return {
-        "passing": np.add.reduceat(links["passed"][on_roads], model.traffic.road_start[:-1]),
-        "congestion": run_max(1 - links["slowest"][on_roads], model.traffic.road_start),
+        "passing": links["passed"][on_roads].copy(),
+        "congestion": 1 - links["slowest"][on_roads],
         "caught_driving": sum_by(road, people * ~caught.on_foot, roads),
         "caught_on_foot": sum_by(road, people * caught.on_foot, roads),
-        "arrivals": sum_by(agents["destination"][arrived], agents["people"][arrived], len(network.destinations.names)),
+        "arrivals": sum_by(diaries["destination"], arrived, len(network.destinations.names)),
     }
 
 
@@ -125,18 +125,25 @@ class Ledger:
         self.totals = np.zeros((iterations, len(TOTALS)))
         self.issued_min = np.zeros((iterations, zones))
         self.death_counts = np.zeros(iterations, np.int64)
-        self.deaths: list[Array] = []
-        self.sums: dict[str, Array] = defaultdict(lambda: np.zeros(()))
+        self._deaths = array("i")
+        self.sums: dict[str, Array] = {}
         self.first_minute = 0
         self.timeline = np.zeros((3, 0))
         self._done = 0
 
+    @property
+    def deaths(self) -> Array:
+        """Every iteration's rows in turn, without a second copy of what may be the bulk of the results."""
+        return np.frombuffer(self._deaths, np.int32).reshape(-1, 3)
+
     def add(self, outcome: Outcome) -> None:
         self.totals[self._done], self.issued_min[self._done] = outcome.totals, outcome.issued_min
         self.death_counts[self._done] = len(outcome.deaths)
-        self.deaths.append(outcome.deaths)
+        self._deaths.frombytes(outcome.deaths.tobytes())
         for name, values in outcome.sums.items():
-            self.sums[name] = self.sums[name] + values
+            if name not in self.sums:
+                self.sums[name] = np.zeros(len(values))
+            self.sums[name] += values
         if not self._done:
             self.first_minute = outcome.first_minute
         start = outcome.first_minute - self.first_minute

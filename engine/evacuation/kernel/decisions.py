@@ -7,27 +7,27 @@ from typing import Any
 from ...roads.network import DRIVE
 from .lanes import admits, is_choked, join, join_queue, leave, leave_queue, park
 from .records import LIVE, MOVING, NONE, SAFE, STAYED, SWEPT, TRAPPED, WAITING, Roads, State, hot, kernel
-from .routing import live_route, remember, update_live_traffic
-from .water import is_swept, record_worst, water_at
+from .routing import live_route, remember, time_to_safety, update_live_traffic
+from .water import depth_at, is_swept, record_worst
 
 
 @hot
-def refuses(roads: Roads, state: State, agent: Any, onto: int) -> bool:
+def refuses(roads: Roads, state: State, index: int, onto: int) -> bool:
     """Water too deep, a vehicle stalled in water, a road choked with caught vehicles, or a full shelter."""
-    link = state.links[onto]
+    agent, link = state.agents[index], state.links[onto]
     if link.destination != NONE:
         return state.places[link.destination] < agent.people
-    depth = water_at(roads, link, agent.clock)[0]
-    if depth > agent.fording:
+    depth = depth_at(roads, state, onto, agent.clock)
+    if depth > 0 and depth > state.limits[index].fording:
         return True
     if agent.mode != DRIVE:
         return False
-    return (depth > 0 and link.stopped + state.links[onto ^ 1].stopped > 0) or is_choked(state, link)
+    return (depth > 0 and link.stopped + state.links[onto ^ 1].stopped > 0) or is_choked(roads, state, link)
 
 
 @hot
-def must_queue(state: State, agent: Any, link: Any) -> bool:
-    return agent.mode == DRIVE and (link.queue_first != NONE or not admits(state, link))
+def must_queue(roads: Roads, state: State, agent: Any, link: Any) -> bool:
+    return agent.mode == DRIVE and (link.queue_first != NONE or not admits(roads, state, link))
 
 
 @hot
@@ -35,29 +35,30 @@ def set_out(roads: Roads, state: State, index: int, has_waited: bool) -> None:
     """The three checks of manual 10.4."""
     agent, tally = state.agents[index], state.tally[0]
     link = state.links[agent.link]
-    if agent.clock >= agent.deadline or refuses(roads, state, agent, agent.link):
+    if agent.clock >= state.limits[index].deadline or refuses(roads, state, index, agent.link):
         agent.status = STAYED
-    elif not has_waited and must_queue(state, agent, link):
+    elif not has_waited and must_queue(roads, state, agent, link):
         agent.status = WAITING
         join_queue(state, index, agent.link)
     else:
-        join(state, index, agent.link, agent.position)
-        agent.status, agent.left = MOVING, agent.clock
+        join(roads, state, index, agent.link, agent.position)
+        agent.status = MOVING
+        state.diaries[index].left, state.diaries[index].memory = agent.clock, agent.mode
         link.passed += agent.people
         state.on_road[tally.on_road] = index
         tally.on_road += 1
 
 
 @kernel
-def stop(roads: Roads, state: State, agent: Any, status: int) -> None:
-    leave_queue(state, agent)
-    agent.status = status
-    park(state, agent)
-    record_worst(roads, state.links[agent.link], agent)
+def stop(roads: Roads, state: State, index: int, status: int) -> None:
+    leave_queue(state, index)
+    state.agents[index].status = status
+    park(state, state.agents[index])
+    record_worst(roads, state, index)
 
 
 @hot
-def cross(state: State, index: int) -> None:
+def cross(roads: Roads, state: State, index: int) -> None:
     """Onto the next link of the route."""
     agent = state.agents[index]
     hop = state.hops[agent.hop]
@@ -65,19 +66,20 @@ def cross(state: State, index: int) -> None:
     if link.road != state.links[agent.link].road:
         link.passed += agent.people
     leave(state, agent)
-    join(state, index, hop.link, 0.0)
+    join(roads, state, index, hop.link, 0.0)
     agent.hop = hop.next
 
 
 @hot
-def _turn_away(state: State, agent: Any, closed: int) -> bool:
+def _turn_away(roads: Roads, state: State, index: int, closed: int) -> bool:
     """Manual 10.4.2.1: the group remembers the closure, and looks for any destination on empty roads."""
-    if agent.mode == DRIVE and not state.links[agent.link].turns_at_head:
+    agent, diary = state.agents[index], state.diaries[index]
+    if agent.mode == DRIVE and not state.annexes[agent.link].turns_at_head:
         return False
-    agent.memory = remember(state, agent.mode, agent.memory, closed)
-    if state.memories[agent.memory].hop == NONE:
+    diary.memory = remember(roads, state, agent.mode, diary.memory, closed)
+    if state.memories[diary.memory].hop == NONE:
         return False
-    agent.hop = state.memories[agent.memory].hop
+    agent.hop = state.memories[diary.memory].hop
     return True
 
 
@@ -85,21 +87,21 @@ def _turn_away(state: State, agent: Any, closed: int) -> bool:
 def _pass_junction(roads: Roads, state: State, index: int) -> bool:
     """Whether the group got onto another link."""
     agent = state.agents[index]
-    while refuses(roads, state, agent, state.hops[agent.hop].link):
-        if not _turn_away(state, agent, state.hops[agent.hop].link):
-            stop(roads, state, agent, TRAPPED)
+    while refuses(roads, state, index, state.hops[agent.hop].link):
+        if not _turn_away(roads, state, index, state.hops[agent.hop].link):
+            stop(roads, state, index, TRAPPED)
             return False
     onto = state.hops[agent.hop].link
     link = state.links[onto]
     if link.destination != NONE:
         leave(state, agent)
-        agent.status, agent.destination = SAFE, link.destination
+        agent.status, state.diaries[index].destination = SAFE, link.destination
         state.places[link.destination] -= agent.people
         return False
-    if must_queue(state, agent, link):
+    if must_queue(roads, state, agent, link):
         join_queue(state, index, onto)
         return False
-    cross(state, index)
+    cross(roads, state, index)
     return True
 
 
@@ -109,14 +111,14 @@ def move(roads: Roads, state: State, index: int) -> None:
     agent, end = state.agents[index], state.tally[0].end
     while True:
         link = state.links[agent.link]
-        depth, velocity, dv = water_at(roads, link, agent.clock)
-        if is_swept(agent, depth, velocity, dv):
-            stop(roads, state, agent, SWEPT)
+        kind, depth = roads.kinds[link.kind], depth_at(roads, state, agent.link, agent.clock)
+        if is_swept(roads, state, index, depth):
+            stop(roads, state, index, SWEPT)
             return
         if agent.mode != DRIVE:
             speed = state.rules[0].walking
         else:
-            speed = link.crawl if depth > 0 else max(agent.pace * link.free, link.crawl)
+            speed = kind.crawl if depth > 0 else max(agent.pace * kind.free, kind.crawl)
         reach = agent.position + speed * (end - agent.clock)
         if reach < link.length:
             agent.position, agent.clock = reach, end
@@ -130,28 +132,28 @@ def move(roads: Roads, state: State, index: int) -> None:
 @kernel
 def seek_way_round_jam(roads: Roads, state: State, index: int) -> None:
     """Takes the fastest route by live traffic, turning on the spot where that is allowed and quicker."""
-    agent, tally = state.agents[index], state.tally[0]
-    link, back = state.links[agent.link], agent.link ^ 1
-    if not link.turns_at_head:
+    agent, diary, tally = state.agents[index], state.diaries[index], state.tally[0]
+    link, arc, back = state.links[agent.link], roads.arcs[agent.link], agent.link ^ 1
+    if not state.annexes[agent.link].turns_at_head:
         return
     if tally.live_epoch != tally.epoch:
         update_live_traffic(roads, state)
     agent.epoch = tally.epoch
     done = agent.position / link.length
-    hop, onward = live_route(state, link.head, agent.memory)
+    hop, onward = live_route(roads, state, arc.head, diary.memory)
     onward += (1 - done) * state.costs[LIVE][agent.link]
-    if link.turns:
+    if state.annexes[agent.link].turns:
         to_tail = done * state.costs[LIVE][back]
-        may_help = to_tail + state.trees[LIVE][link.tail].time < onward
-        if may_help and not must_queue(state, agent, state.links[back]):
-            back_hop, from_tail = live_route(state, link.tail, agent.memory)
-            if to_tail + from_tail < onward and not refuses(roads, state, agent, back):
-                leave_queue(state, agent)
+        may_help = to_tail + time_to_safety(roads, state, LIVE, arc.tail) < onward
+        if may_help and not must_queue(roads, state, agent, state.links[back]):
+            back_hop, from_tail = live_route(roads, state, arc.tail, diary.memory)
+            if to_tail + from_tail < onward and not refuses(roads, state, index, back):
+                leave_queue(state, index)
                 leave(state, agent)
-                join(state, index, back, link.length - agent.position)
+                join(roads, state, index, back, link.length - agent.position)
                 agent.hop = back_hop
                 return
     if hop != NONE:
         if state.hops[hop].link != agent.queued_for:
-            leave_queue(state, agent)
+            leave_queue(state, index)
         agent.hop = hop

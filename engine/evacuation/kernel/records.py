@@ -10,70 +10,86 @@ from typing import Any, Callable, NamedTuple, TypeVar
 
 import numpy as np
 
-NONE = -1
+NONE = 2**32 - 1
 LIVE = 2
 """Costs and trees come in three tables: driving and walking on empty roads, and driving in live traffic."""
 
 AT_HOME, WAITING, MOVING, SAFE, SWEPT, TRAPPED, STAYED = range(7)
 PACE_STEPS = 1024
+FIRST_EPOCH, LAST_EPOCH = -(2**31), 2**31 - 1
+"""An epoch is the time between two updates of live traffic."""
 
 
-def _record(floats: str, integers: str) -> np.dtype[Any]:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in integers.split()]
-    return np.dtype(fields, align=True)
+def _record(*lines: str) -> np.dtype[Any]:
+    """Each line is a type and the fields that have it."""
+    return np.dtype([(name, kind) for kind, *names in map(str.split, lines) for name in names], align=True)
 
 
+# Indices are unsigned, which spares every look-up a test for Python's negative ones. Waiting for memory is most
+# of a step's cost, so what every step reads is kept apart from the rest, in records of at most 64 bytes.
 AGENT = _record(
-    """
-    clock position pace fording puddle max_depth max_velocity max_dv
-    deadline left held_since worst_depth worst_velocity worst_dv
-    """,
-    """
-    status mode people link hop ahead behind queued_for queue_before queue_after
-    reroutes jammed epoch memory destination
-    """,
+    "f8 clock position pace",
+    "u4 link hop ticket queued_for",
+    "i4 epoch",
+    "u2 people",
+    "u1 status mode jammed",
 )
 """A vehicle or a party on foot. `pace` is its share of the free-flow speed; `hop` leads on from its link;
-`ahead` and `behind` chain the vehicles on a link; it cannot leave home after `deadline`."""
+`ticket` is how many joined that link before it. It seeks a way round a jam in any epoch after `epoch`."""
+LIMITS = _record("f8 fording puddle max_depth max_velocity max_dv deadline")
+"""The water that an agent enters and withstands. It cannot leave home after `deadline`."""
+DIARY = _record(
+    "f8 left held_since worst_depth worst_velocity worst_dv", "u4 memory destination queue_before queue_after"
+)
 
 LINK = _record(
-    """
-    length lanes vehicles background storage free crawl break_density jam_density
-    headway next_slot wet_from wet_until slowest
-    """,
-    """
-    destination front back stopped queue_first queue_last curve road passed listed pending ring
-    tail head next_out next_in turns turns_at_head water_first water_last water_cursor memories shut
-    """,
+    "f8 length wet_from next_slot slowest", "u4 kind vehicles gone stopped queue_first road passed destination"
 )
-"""`vehicles` includes the `stopped` ones. The queue holds those waiting to come onto it."""
+"""`vehicles` includes the `stopped` ones; `gone` counts those that have left or stopped. The queue is of those
+waiting to come onto the link."""
+ANNEX = _record(
+    "f8 wet_until",
+    "u4 water_first water_end water_cursor queue_last memories waiter ring shut",
+    "u1 listed pending turns turns_at_head",
+)
+"""The rest of a link. `waiter` is a vehicle on it that waits to leave."""
 
+KIND = _record("f8 lanes free crawl break_density jam_density steps_per_density storage background headway")
+"""A road class. Densities are per lane-metre; `storage` and `background` are vehicles per metre of road."""
+PACE = _record("f8 pace slope")
+ARC = _record("u4 tail head next_out next_in")
+"""A link's place in the graph."""
 NODE = _record(
-    "spent cached_time",
-    "first_out first_in seen settled via judged clear cached_epoch cached_memory cached_hop",
+    "f8 spent cached_time",
+    "u4 first_out first_in seen settled via judged clear cached_memory cached_hop",
+    "i4 cached_epoch live_epoch",
 )
-BRANCH = _record("time", "link hop")
+BRANCH = _record("f8 time", "u4 link hop")
 """A node's way out in a route tree."""
-HOP = _record("", "link next")
-MEMORY = _record("", "closed earlier sibling hop")
+HOP = _record("u4 link next")
+MEMORY = _record("u4 closed earlier sibling hop")
 """What a group knows: one closed link, on top of an earlier memory. Records 0 and 1 are the empty memories
 of drivers and walkers. Groups who learnt the same things share a record, and with it the route onward."""
-WATER = _record("time depth velocity dv", "")
-HEAP_ITEM = _record("key", "node")
-TRAIL = _record("clock position", "agent link")
-RULES = _record("step look_ahead walking live_interval fade_from fade_span horizon", "")
+WATER = _record("f8 time depth velocity dv")
+HEAP_ITEM = _record("f8 key", "u4 node")
+"""A heap's first item holds no node, but the heap's size."""
+TRAIL = _record("f8 clock position", "u4 agent link")
+RULES = _record("f8 step look_ahead walking live_interval fade_from fade_span horizon")
 TALLY = _record(
-    "step now end background",
-    "departed on_road queues pending hops memories heap trail stamp epoch live_epoch overflow",
+    "f8 step now end background",
+    "u4 departed on_road queues pending hops memories trail stamp overflow",
+    "i4 epoch live_epoch",
 )
 
 
 class Roads(NamedTuple):
     """What no iteration changes."""
 
+    arcs: Any
+    kinds: Any
     water: Any
     paces: Any
-    """By road class: the share of free-flow speed, from the break point to a jam."""
+    """For each road class in turn: the share of free-flow speed, from the break point to a jam."""
 
 
 class State(NamedTuple):
@@ -81,8 +97,11 @@ class State(NamedTuple):
     tally: Any
     agents: Any
     """In order of departure."""
+    limits: Any
+    diaries: Any
     on_road: Any
     links: Any
+    annexes: Any
     queues: Any
     pending: Any
     places: Any
@@ -93,6 +112,7 @@ class State(NamedTuple):
     hops: Any
     memories: Any
     heap: Any
+    live_heap: Any
     trail: Any
     """Empty unless the iteration is being replayed."""
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import threading
 from contextlib import suppress
 from functools import cache
@@ -44,14 +43,19 @@ def compiled_kernel(roads: Roads, state: State, monitor: Monitor) -> Advance | N
             monitor.warn(NO_NUMBA.format(reason=f"{type(error).__name__}: {error}"))
             return None
         with suppress(Exception):  # The cache may be read-only, or left by a copy imported under another name.
-            _entry(True)(roads, state, -math.inf, 0)
-            return _entry(True)
+            return _specialised(_entry(True), roads, state)
         try:
-            _entry(False)(roads, state, -math.inf, 0)
+            return _specialised(_entry(False), roads, state)
         except Exception as error:
             monitor.warn(NO_NUMBA.format(reason=f"it cannot compile the kernel: {type(error).__name__}"))
             return None
-        return _entry(False)
+
+
+def _specialised(dispatcher: Any, roads: Roads, state: State) -> Advance:
+    """The machine code itself. Going through the dispatcher would work out every record's type at each call."""
+    import numba
+
+    return dispatcher.compile(tuple(map(numba.typeof, (roads, state, 0.0, 0))))
 
 
 @cache
@@ -63,7 +67,7 @@ def _register() -> None:
 
 
 @cache
-def _entry(cached: bool) -> Advance:
+def _entry(cached: bool) -> Any:
     import numba
 
     # numba watches only this file, but it keys its cache on a closure's contents too.

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ...roads.network import DRIVE
 from .decisions import cross, move, refuses, seek_way_round_jam, set_out, stop
-from .lanes import admits, call_queue, has_room, is_choked, leave_queue, set_pace
+from .lanes import admits, call_queue, has_room, is_choked, leave_queue
 from .records import MOVING, NONE, TRAPPED, WAITING, Roads, State, hot, kernel
-from .water import is_swept, water_at
+from .speeds import set_pace
+from .water import depth_at, is_swept
 
 STANDSTILL_S = 60.0
 """Standing this long in a queue is a jam, however empty the road beyond."""
@@ -34,43 +33,43 @@ def _depart(roads: Roads, state: State) -> None:
 
 @hot
 def _set_paces(roads: Roads, state: State) -> None:
-    """All from the same picture of the roads, before anyone moves. Each link is walked from its front."""
+    """All from the same picture of the roads, before anyone moves."""
     for place in range(state.tally[0].on_road):
-        index = state.on_road[place]
-        if state.agents[index].mode == DRIVE and state.agents[index].ahead == NONE:
-            ahead = float(state.links[state.agents[index].link].stopped)
-            while index != NONE:
-                agent = state.agents[index]
-                if agent.queued_for == NONE:
-                    set_pace(roads, state, agent, ahead)
-                ahead += 1
-                index = agent.behind
+        agent = state.agents[state.on_road[place]]
+        if agent.status == MOVING and agent.mode == DRIVE and agent.queued_for == NONE:
+            set_pace(roads, state, agent)
 
 
 @hot
-def _keep_waiting(roads: Roads, state: State, agent: Any) -> None:
+def _keep_waiting(roads: Roads, state: State, index: int) -> None:
     """Water reaches those in a queue too, and can close the road that they wait for."""
-    link = state.links[agent.link]
-    agent.clock = state.tally[0].now
-    if agent.clock - agent.held_since >= STANDSTILL_S:
-        agent.jammed, link.slowest = 1, 0.0
-    depth, velocity, dv = water_at(roads, link, agent.clock)
-    if is_swept(agent, depth, velocity, dv) or refuses(roads, state, agent, agent.queued_for):
-        leave_queue(state, agent)
+    agent = state.agents[index]
+    agent.clock, state.annexes[agent.link].waiter = state.tally[0].now, index
+    if agent.clock - state.diaries[index].held_since >= STANDSTILL_S:
+        agent.jammed, state.links[agent.link].slowest = 1, 0.0
+    depth = depth_at(roads, state, agent.link, agent.clock)
+    if is_swept(roads, state, index, depth) or refuses(roads, state, index, agent.queued_for):
+        leave_queue(state, index)
 
 
 @hot
 def _move_all(roads: Roads, state: State) -> None:
-    tally = state.tally[0]
+    """And drops from the list those who finished in the step before."""
+    tally, kept = state.tally[0], 0
     for place in range(tally.on_road):
         index = state.on_road[place]
         agent = state.agents[index]
+        if agent.status != MOVING:
+            continue
+        state.on_road[kept] = index
+        kept += 1
         if agent.queued_for != NONE:
-            _keep_waiting(roads, state, agent)
-        if agent.jammed and agent.reroutes and agent.epoch != tally.epoch:
+            _keep_waiting(roads, state, index)
+        if agent.jammed & (agent.epoch < tally.epoch):
             seek_way_round_jam(roads, state, index)
         if agent.queued_for == NONE:
             move(roads, state, index)
+    tally.on_road = kept
 
 
 @kernel
@@ -83,24 +82,23 @@ def _serve_queues(roads: Roads, state: State) -> None:
         tally.pending -= 1
         onto = state.pending[tally.pending]
         link = state.links[onto]
-        link.pending = 0
-        while link.queue_first != NONE and (admits(state, link) or is_choked(state, link)):
+        state.annexes[onto].pending = 0
+        while link.queue_first != NONE and (admits(roads, state, link) or is_choked(roads, state, link)):
             index = link.queue_first
             agent = state.agents[index]
-            leave_queue(state, agent)
+            leave_queue(state, index)
             if agent.status == WAITING:
                 set_out(roads, state, index, True)
-            elif not refuses(roads, state, agent, onto):
-                cross(state, index)
+            elif not refuses(roads, state, index, onto):
+                cross(roads, state, index)
             if agent.status == MOVING:
                 if agent.link == onto:
-                    set_pace(roads, state, agent, link.vehicles - 1)
+                    set_pace(roads, state, agent)
                 move(roads, state, index)
     kept = 0
     for place in range(tally.queues):
-        link = state.links[state.queues[place]]
-        if link.queue_first == NONE:
-            link.listed = 0
+        if state.links[state.queues[place]].queue_first == NONE:
+            state.annexes[state.queues[place]].listed = 0
         else:
             state.queues[kept] = state.queues[place]
             kept += 1
@@ -108,49 +106,44 @@ def _serve_queues(roads: Roads, state: State) -> None:
 
 
 @hot
-def _waits_for(state: State, index: int) -> int:
-    link = state.links[index]
-    return NONE if link.front == NONE or has_room(state, link) else state.agents[link.front].queued_for
+def _waits_for(roads: Roads, state: State, index: int) -> int:
+    waiter = state.annexes[index].waiter
+    if waiter == NONE or has_room(roads, state, state.links[index]) or state.agents[waiter].link != index:
+        return NONE
+    return state.agents[waiter].queued_for
 
 
 @kernel
-def _turn_rings(state: State) -> None:
-    """Where full links wait on one another in a ring, the front vehicles all move up at once.
+def _turn_rings(roads: Roads, state: State) -> None:
+    """Where full links wait on one another in a ring, a vehicle moves up from each at once.
 
     No link ends any fuller, which is all that the manual's spillback asks, and gridlock cannot last.
     """
     tally = state.tally[0]
     for place in range(tally.queues):
-        state.links[state.queues[place]].ring = NONE
+        state.annexes[state.queues[place]].ring = NONE
     for place in range(tally.queues):
         first = state.queues[place]
-        while first != NONE and state.links[first].ring == NONE:
-            state.links[first].ring = place
-            first = _waits_for(state, first)
-        if first != NONE and state.links[first].ring == place:
+        while first != NONE and state.annexes[first].ring == NONE:
+            state.annexes[first].ring = place
+            first = _waits_for(roads, state, first)
+        if first != NONE and state.annexes[first].ring == place:
             at = first
             while True:
-                index = state.links[at].front
+                index = state.annexes[at].waiter
                 at = state.agents[index].queued_for
-                leave_queue(state, state.agents[index])
-                cross(state, index)
+                leave_queue(state, index)
+                cross(roads, state, index)
                 state.agents[index].clock = tally.end
                 if at == first:
                     break
 
 
-@hot
-def _drop_finished(roads: Roads, state: State) -> None:
-    tally, kept = state.tally[0], 0
-    out_of_time = tally.now > state.rules[0].horizon
-    for place in range(tally.on_road):
-        agent = state.agents[state.on_road[place]]
-        if out_of_time and agent.status == MOVING:
-            stop(roads, state, agent, TRAPPED)
-        if agent.status == MOVING:
-            state.on_road[kept] = state.on_road[place]
-            kept += 1
-    tally.on_road = kept
+@kernel
+def _give_up(roads: Roads, state: State) -> None:
+    for place in range(state.tally[0].on_road):
+        if state.agents[state.on_road[place]].status == MOVING:
+            stop(roads, state, state.on_road[place], TRAPPED)
 
 
 @kernel
@@ -166,8 +159,9 @@ def advance(roads: Roads, state: State, until: float, budget: int) -> bool:
         _move_all(roads, state)
         if tally.queues:
             _serve_queues(roads, state)
-            _turn_rings(state)
+            _turn_rings(roads, state)
         budget -= tally.on_road + 1
-        _drop_finished(roads, state)
+        if tally.now > state.rules[0].horizon:
+            _give_up(roads, state)
         tally.step += 1
     return True

@@ -5,46 +5,58 @@ from __future__ import annotations
 from typing import Any
 
 from ...hydraulics.event import FILM_M
-from .records import Roads, hot
+from .records import Roads, State, hot
 
 
 @hot
-def water_at(roads: Roads, link: Any, time: float) -> tuple[float, float, float]:
-    """Depth, velocity and DV."""
-    if time < link.wet_from or time > link.wet_until:
-        return 0.0, 0.0, 0.0
-    point = link.water_cursor
-    while point < link.water_last and roads.water[point + 1].time <= time:
+def _share(roads: Roads, annex: Any, time: float) -> float:
+    """Moves the link's cursor to the last point by this time, and gives the share of the way to the next."""
+    point = annex.water_cursor
+    while point + 1 < annex.water_end and roads.water[point + 1].time <= time:
         point += 1
-    while point > link.water_first and roads.water[point].time > time:
+    while point > annex.water_first and roads.water[point].time > time:
         point -= 1
-    link.water_cursor = point
-    before = roads.water[point]
-    if point == link.water_last:
-        return before.depth, before.velocity, before.dv
-    after = roads.water[point + 1]
-    share = (time - before.time) / (after.time - before.time)
-    return (
-        before.depth + share * (after.depth - before.depth),
-        before.velocity + share * (after.velocity - before.velocity),
-        before.dv + share * (after.dv - before.dv),
-    )
+    annex.water_cursor = point
+    if point + 1 == annex.water_end:
+        return 0.0
+    return (time - roads.water[point].time) / (roads.water[point + 1].time - roads.water[point].time)
 
 
 @hot
-def is_swept(agent: Any, depth: float, velocity: float, dv: float) -> bool:
-    # Manual 6.2.5: a puddle is always forded safely.
-    return depth > agent.puddle and (depth > agent.max_depth or velocity > agent.max_velocity or dv > agent.max_dv)
+def depth_at(roads: Roads, state: State, link: int, time: float) -> float:
+    annex = state.annexes[link]
+    if time < state.links[link].wet_from or time > annex.wet_until:
+        return 0.0
+    share = _share(roads, annex, time)
+    before, after = roads.water[annex.water_cursor], roads.water[annex.water_cursor + 1]
+    return before.depth + share * (after.depth - before.depth)
 
 
 @hot
-def record_worst(roads: Roads, link: Any, agent: Any) -> None:
+def _flow_at(roads: Roads, annex: Any, time: float) -> tuple[float, float]:
+    """Velocity and DV, where there is water."""
+    share = _share(roads, annex, time)
+    before, after = roads.water[annex.water_cursor], roads.water[annex.water_cursor + 1]
+    return before.velocity + share * (after.velocity - before.velocity), before.dv + share * (after.dv - before.dv)
+
+
+@hot
+def is_swept(roads: Roads, state: State, index: int, depth: float) -> bool:
+    agent, limits = state.agents[index], state.limits[index]
+    if depth <= 0 or depth <= limits.puddle:  # Manual 6.2.5: a puddle is always forded safely.
+        return False
+    velocity, dv = _flow_at(roads, state.annexes[agent.link], agent.clock)
+    return depth > limits.max_depth or velocity > limits.max_velocity or dv > limits.max_dv
+
+
+@hot
+def record_worst(roads: Roads, state: State, index: int) -> None:
     """The worst that is still to come where a group has stopped. A wave that has gone by cannot hurt it."""
-    depth, velocity, dv = water_at(roads, link, agent.clock)
-    if depth < FILM_M:
-        velocity, dv = 0.0, 0.0
-    for point in range(link.water_first, link.water_last + 1):
+    agent, diary = state.agents[index], state.diaries[index]
+    annex, depth = state.annexes[agent.link], depth_at(roads, state, agent.link, agent.clock)
+    velocity, dv = _flow_at(roads, annex, agent.clock) if depth >= FILM_M else (0.0, 0.0)
+    for point in range(annex.water_first, annex.water_end):
         water = roads.water[point]
         if water.time > agent.clock:
             depth, velocity, dv = max(depth, water.depth), max(velocity, water.velocity), max(dv, water.dv)
-    agent.worst_depth, agent.worst_velocity, agent.worst_dv = max(depth, 0.0), velocity, dv
+    diary.worst_depth, diary.worst_velocity, diary.worst_dv = max(depth, 0.0), velocity, dv

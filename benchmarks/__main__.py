@@ -1,0 +1,26 @@
+"""Runs every benchmark, or those named: `make bench ONLY="against_sumo clearance"`."""
+
+import sys
+
+from . import accuracy, size, speed, towns
+
+BENCHMARKS = {
+    each.__name__: each
+    for each in (
+        speed.against_sumo,
+        speed.without_traffic,
+        speed.compiling,
+        size.ten_times,
+        size.more_iterations,
+        size.a_million,
+        accuracy.time_step,
+        accuracy.clearance,
+    )
+}
+
+if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():
+    sys.exit(f"No benchmark is called {', '.join(unknown)}. Choose from: {', '.join(BENCHMARKS)}.")
+if "Liechtenstein" not in towns.names():
+    print(f"Liechtenstein is left out, since {towns.OSM_FILE} is absent.")
+for name in sys.argv[1:] or BENCHMARKS:
+    BENCHMARKS[name]()

@@ -1,0 +1,72 @@
+"""How time and memory grow with the study, and with the number of iterations."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+import tracemalloc
+from typing import Any, Callable
+
+from highground.engine.monitor import Monitor
+from highground.engine.simulation.runner import simulate
+
+from . import towns
+from .measure import HOUR, SEED, best_seconds, iteration_seconds, print_table
+
+
+def _peak_mb(work: Callable[[], Any]) -> tuple[float, Any]:
+    tracemalloc.start()
+    result = work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6, result
+
+
+def ten_times() -> None:
+    rows = []
+    for traffic in towns.WARNINGS:
+        figures = []
+        for times in (1, 10):
+            inputs = towns.town("Ahr", traffic, times)
+            model = towns.model_of(inputs)
+            preparing = best_seconds(lambda inputs=inputs: towns.model_of(inputs), 2)
+            memory, _ = _peak_mb(lambda inputs=inputs: simulate(towns.model_of(inputs), [HOUR], 2, SEED, 1, Monitor()))
+            figures.append((preparing, iteration_seconds(model, 40 // times) * 1000, memory))
+        cells = (f"{a:,.1f} to {b:,.1f} {unit}: {b / a:.1f}" for a, b, unit in zip(*figures, ("s", "ms", "MB")))
+        rows.append([f"Ahr, {traffic}", *cells])
+    print_table(
+        "Ten times the people and roads (aim 13 or less)", ["Study", "Preparing", "Iteration", "Peak memory"], rows
+    )
+
+
+def more_iterations() -> None:
+    model, rows = towns.model_of(towns.town("Ahr", "light")), []
+    for iterations in (100, 1000):
+        peak, (hour,) = _peak_mb(lambda count=iterations: simulate(model, [HOUR], count, SEED, 1, Monitor()))
+        stored = sum(each.nbytes for each in (hour.totals, hour.issued_min, *vars(hour.fatalities).values())) / 1e6
+        rows.append([f"{iterations:,}", f"{peak:.1f} MB", f"{stored:.1f} MB", f"{peak - stored:.1f} MB"])
+    print_table("Memory and iterations: Ahr, light", ["Iterations", "Peak", "Stored results", "The rest"], rows)
+
+
+_MILLION = """
+import tempfile, time
+from pathlib import Path
+from benchmarks import towns
+from highground.engine.monitor import Monitor
+from highground.engine.simulation.results import write_results
+from highground.engine.simulation.run import run_study
+inputs, start = towns.town("Ahr", "light", 30), time.perf_counter()
+results = run_study(inputs, [14], 20, 1, 2, Monitor())
+with tempfile.TemporaryDirectory() as folder:
+    write_results(Path(folder) / "results.hgr", results)
+status = dict(line.split(":") for line in Path("/proc/self/status").read_text().splitlines())
+print(results.mean("people"), len(inputs.roads.ids), time.perf_counter() - start, status["VmHWM"].split()[0])
+"""
+
+
+def a_million() -> None:
+    people, roads, seconds, peak_kb = map(float, subprocess.check_output([sys.executable, "-c", _MILLION]).split())
+    row = [f"{people:,.0f}", f"{roads:,.0f}", f"{seconds:.0f} s", f"{peak_kb * 1024 / 1e9:.2f} GB"]
+    print_table(
+        "A million people", ["People", "Roads", "Preparing and 20 iterations", "Peak of the process (aim 4 GB)"], [row]
+    )

@@ -1,0 +1,122 @@
+"""Whole iterations against SUMO, against a second worker, and against a bare random draw."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import tempfile
+from dataclasses import replace
+from functools import partial
+from typing import Callable
+from unittest import mock
+
+import numpy as np
+
+from highground.engine.evacuation.kernel.records import SAFE
+from highground.engine.evacuation.trips import Travellers
+from highground.engine.roads.network import DRIVE
+from highground.engine.simulation.model import Model
+
+from . import towns
+from .measure import best_seconds, iteration_seconds, print_table, traced_iteration
+from .sumo import sumo_on
+
+SUMO_TARGETS = {"light": 60, "jammed": 20}
+
+
+def _enough(model: Model, seconds: float) -> int:
+    """An even number of iterations that takes about this long."""
+    return 2 * max(round(seconds / 2 / iteration_seconds(model, 2, repeats=1)), 3)
+
+
+def _workers(model: Model, count: int) -> list[Callable[[], float]]:
+    return [partial(iteration_seconds, model, count, workers, repeats=1) for workers in (1, 2)]
+
+
+def _best_in_turns(*timings: Callable[[], float]) -> list[float]:
+    """Taking turns lets a busy spell on the machine slow every side alike."""
+    return np.min([[timing() for timing in timings] for _ in range(4)], axis=0).tolist()
+
+
+def _delay(model: Model, travellers: Travellers) -> float:
+    """Time from being ready to arriving, over the time that the same links take when empty."""
+    agents, trail = travellers.journeys.agents, travellers.journeys.trail
+    share = 1 - trail["position"] / model.traffic.links["length"][trail["link"]]
+    empty_s = np.bincount(trail["agent"], share * model.traffic.costs[DRIVE, trail["link"]], len(agents))
+    arrived = agents["status"] == SAFE
+    return float((agents["clock"] - travellers.ready_min * 60)[arrived].sum() / empty_s[arrived].sum())
+
+
+def against_sumo() -> None:
+    def row(name: str, traffic: str) -> list[str]:
+        model = towns.model_of(towns.study(name, traffic))
+        iteration = traced_iteration(model)
+        travellers, count = iteration.evacuation.travellers, _enough(model, 2)
+        with sumo_on(model, travellers) as sumo:
+            one, two, sumo_s = _best_in_turns(*_workers(model, count), sumo.seconds)
+        return [
+            f"{name}, {traffic}",
+            f"{2 * len(model.traffic.network.pieces):,}",
+            f"{len(np.unique(travellers.journeys.trail['agent'])):,}",
+            f"{len(iteration.caught.group):,}",
+            f"{_delay(model, travellers):.1f}",
+            f"{one * 1000:,.1f} ms",
+            f"{sumo_s:.2f} s",
+            f"{sumo_s / one:.0f} ({SUMO_TARGETS[traffic]})",
+            f"{one / two:.2f}",
+        ]
+
+    head = ["Study", "Links", "Cars", "Caught", "Trip time / free flow", "Iteration", "SUMO", "Times faster (aim)"]
+    rows = (row(name, traffic) for name in towns.names() for traffic in SUMO_TARGETS)
+    print_table("Against SUMO", [*head, "Two workers (aim 1.7)"], rows)
+
+
+def without_traffic() -> None:
+    def row(name: str) -> list[str]:
+        model = towns.model_of(replace(towns.town(name, "light"), roads=None, destinations=None))
+        people, random, count = towns.SIZES[name][1], np.random.default_rng(0), _enough(model, 1)
+        one, two, draw = _best_in_turns(
+            *_workers(model, count), lambda: best_seconds(lambda: random.random(people), 50)
+        )
+        return [
+            name,
+            f"{people:,}",
+            f"{one * 1000:.2f} ms",
+            f"{draw * 1000:.3f} ms",
+            f"{one / draw:.0f}",
+            f"{one / two:.2f}",
+        ]
+
+    head = ["Study", "People", "Iteration", "One draw a person", "Ratio (aim 40 or less)", "Two workers"]
+    print_table("Without traffic", head, map(row, towns.SIZES))
+
+
+_START = """
+import time
+from benchmarks import towns
+from highground.engine.monitor import Monitor
+from highground.engine.simulation.model import Model
+from highground.engine.simulation.study import prepare
+inputs = towns.town("Ahr", "light")
+study = prepare(inputs, Monitor())
+start = time.perf_counter()
+Model(study, inputs.alternative, Monitor())
+print(time.perf_counter() - start)
+"""
+
+
+def compiling() -> None:
+    with tempfile.TemporaryDirectory() as cache:
+        command, environment = [sys.executable, "-c", _START], {**os.environ, "NUMBA_CACHE_DIR": cache}
+        starts = [float(subprocess.check_output(command, env=environment)) for _ in range(2)]
+    rows = [["Start of the first run ever", f"{starts[0]:.1f} s"], ["Start of a later one", f"{starts[1]:.1f} s"]]
+    for traffic in SUMO_TARGETS:
+        inputs = towns.town("Ahr", traffic)
+        compiled = iteration_seconds(towns.model_of(inputs), 1)
+        with mock.patch.dict(sys.modules, numba=None):
+            plain = iteration_seconds(towns.model_of(inputs), 1, repeats=1)
+        rows.append(
+            [f"Ahr, {traffic}, without numba", f"{plain:.1f} s an iteration, {plain / compiled:.0f} times slower"]
+        )
+    print_table("Compiling", ["", "Time"], rows)
