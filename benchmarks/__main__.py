@@ -8,6 +8,7 @@ BENCHMARKS = {
     each.__name__: each
     for each in (
         speed.against_sumo,
+        speed.profile,
         speed.without_traffic,
         speed.compiling,
         size.ten_times,

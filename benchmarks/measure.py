@@ -6,6 +6,8 @@ import time
 from collections.abc import Iterable, Sequence
 from typing import Any, Callable
 
+import numpy as np
+
 from highground.engine.monitor import Monitor
 from highground.engine.sampling.luck import Luck
 from highground.engine.simulation.iteration import Iteration, run_iteration
@@ -22,6 +24,11 @@ def best_seconds(work: Callable[[], Any], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def best_in_turns(*timings: Callable[[], float]) -> list[float]:
+    """Taking turns lets a busy spell on the machine slow every side alike."""
+    return np.min([[timing() for timing in timings] for _ in range(4)], axis=0).tolist()
 
 
 def iteration_seconds(model: Model, iterations: int, workers: int = 1, repeats: int = 3) -> float:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import subprocess
 import sys
 import tracemalloc
+from functools import partial
 from typing import Any, Callable
 
 from highground.engine.monitor import Monitor
 from highground.engine.simulation.runner import simulate
 
 from . import towns
-from .measure import HOUR, SEED, best_seconds, iteration_seconds, print_table
+from .measure import HOUR, SEED, best_in_turns, best_seconds, iteration_seconds, print_table
 
 
 def _peak_mb(work: Callable[[], Any]) -> tuple[float, Any]:
@@ -25,13 +26,16 @@ def _peak_mb(work: Callable[[], Any]) -> tuple[float, Any]:
 def ten_times() -> None:
     rows = []
     for traffic in towns.WARNINGS:
-        figures = []
-        for times in (1, 10):
-            inputs = towns.town("Ahr", traffic, times)
-            model = towns.model_of(inputs)
-            preparing = best_seconds(lambda inputs=inputs: towns.model_of(inputs), 2)
-            memory, _ = _peak_mb(lambda inputs=inputs: simulate(towns.model_of(inputs), [HOUR], 2, SEED, 1, Monitor()))
-            figures.append((preparing, iteration_seconds(model, 40 // times) * 1000, memory))
+        studies = [towns.town("Ahr", traffic, times) for times in (1, 10)]
+        models = [towns.model_of(each) for each in studies]
+        preparing = [best_seconds(partial(towns.model_of, each), 1) for each in studies]
+        iterating = best_in_turns(
+            *(partial(iteration_seconds, m, count, repeats=1) for m, count in zip(models, (40, 4)))
+        )
+        memory = [
+            _peak_mb(lambda each=each: iteration_seconds(towns.model_of(each), 2, repeats=1))[0] for each in studies
+        ]
+        figures = zip(preparing, [each * 1000 for each in iterating], memory)
         cells = (f"{a:,.1f} to {b:,.1f} {unit}: {b / a:.1f}" for a, b, unit in zip(*figures, ("s", "ms", "MB")))
         rows.append([f"Ahr, {traffic}", *cells])
     print_table(

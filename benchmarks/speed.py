@@ -8,18 +8,21 @@ import sys
 import tempfile
 from dataclasses import replace
 from functools import partial
-from typing import Callable
+from typing import Any, Callable
 from unittest import mock
 
 import numpy as np
 
 from highground.engine.evacuation.kernel.records import SAFE
+from highground.engine.evacuation.kernel.runtime import Run
 from highground.engine.evacuation.trips import Travellers
 from highground.engine.roads.network import DRIVE
+from highground.engine.sampling.luck import Luck
+from highground.engine.simulation.iteration import run_iteration
 from highground.engine.simulation.model import Model
 
 from . import towns
-from .measure import best_seconds, iteration_seconds, print_table, traced_iteration
+from .measure import HOUR, SEED, best_in_turns, best_seconds, iteration_seconds, print_table, traced_iteration
 from .sumo import sumo_on
 
 SUMO_TARGETS = {"light": 60, "jammed": 20}
@@ -32,11 +35,6 @@ def _enough(model: Model, seconds: float) -> int:
 
 def _workers(model: Model, count: int) -> list[Callable[[], float]]:
     return [partial(iteration_seconds, model, count, workers, repeats=1) for workers in (1, 2)]
-
-
-def _best_in_turns(*timings: Callable[[], float]) -> list[float]:
-    """Taking turns lets a busy spell on the machine slow every side alike."""
-    return np.min([[timing() for timing in timings] for _ in range(4)], axis=0).tolist()
 
 
 def _delay(model: Model, travellers: Travellers) -> float:
@@ -54,7 +52,7 @@ def against_sumo() -> None:
         iteration = traced_iteration(model)
         travellers, count = iteration.evacuation.travellers, _enough(model, 2)
         with sumo_on(model, travellers) as sumo:
-            one, two, sumo_s = _best_in_turns(*_workers(model, count), sumo.seconds)
+            one, two, sumo_s = best_in_turns(*_workers(model, count), sumo.seconds)
         return [
             f"{name}, {traffic}",
             f"{2 * len(model.traffic.network.pieces):,}",
@@ -72,13 +70,35 @@ def against_sumo() -> None:
     print_table("Against SUMO", [*head, "Two workers (aim 1.7)"], rows)
 
 
+def profile() -> None:
+    def row(name: str, traffic: str) -> list[str]:
+        model, run_until, spent = towns.model_of(towns.study(name, traffic)), Run.until, [0.0]
+        journeys = traced_iteration(model).evacuation.travellers.journeys
+        on_road_s = (journeys.agents["clock"] - journeys.diaries["left"])[np.unique(journeys.trail["agent"])]
+        steps = np.sum(on_road_s / model.alternative.evacuation.time_step_s + 1)
+
+        def timed(*arguments: Any) -> bool:
+            spent[0] += best_seconds(lambda: run_until(*arguments), 1)
+            return True
+
+        def split() -> tuple[float, float]:
+            spent[0] = 0.0
+            return best_seconds(lambda: run_iteration(model, HOUR, Luck(SEED, 1)), 1), spent[0]
+
+        with mock.patch.object(Run, "until", timed):
+            whole, kernel = min(split() for _ in range(5))
+        counts = (f"{steps / 1e6:.2f} million", f"{len(journeys.trail) / steps:.1f}")
+        return [f"{name}, {traffic}", *counts, f"{100 * kernel / whole:.0f} %", f"{kernel / steps * 1e9:.0f} ns"]
+
+    head = ["Study", "Vehicle steps", "Links entered a step", "Time in the kernel", "A step, rerouting included"]
+    print_table("Profile", head, (row(name, traffic) for name in towns.names() for traffic in SUMO_TARGETS))
+
+
 def without_traffic() -> None:
     def row(name: str) -> list[str]:
         model = towns.model_of(replace(towns.town(name, "light"), roads=None, destinations=None))
         people, random, count = towns.SIZES[name][1], np.random.default_rng(0), _enough(model, 1)
-        one, two, draw = _best_in_turns(
-            *_workers(model, count), lambda: best_seconds(lambda: random.random(people), 50)
-        )
+        one, two, draw = best_in_turns(*_workers(model, count), lambda: best_seconds(lambda: random.random(people), 50))
         return [
             name,
             f"{people:,}",

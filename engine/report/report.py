@@ -44,7 +44,8 @@ def _mean(name: str) -> Callable[[HourResults], Any]:
 def _summary(results: Results) -> Iterator[str]:
     yield html.paragraph(
         f"Of {figure(results.mean('par'))} people at risk, {figure(results.mean('ll_total'))} lose their lives, and "
-        f"damage comes to {figure(results.mean('damage'))}. These are means of {counted(results.iterations, 'iteration')} "
+        f"damage comes to {figure(results.mean('damage'))}. "
+        f"These are means of {counted(results.iterations, 'iteration')} "
         f"at {listing((clock(each.hour) for each in results.hours), 24)}, under the alternative "
         f'"{results.alternative["name"]}".'
     )

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import nullcontext
 from typing import Callable, TypeVar
 
 from ..errors import InputError
 from ..monitor import Monitor
 from ..sampling.luck import Luck
+from ..turns import in_turn
 from .iteration import run_iteration
 from .model import Model
 from .results import HourResults, hour_results
 from .tallies import Ledger, Outcome, summarise
 
 T = TypeVar("T")
+_SMALL_STUDY_PEOPLE = 60_000
+"""Below this, only the traffic kernel gains from threads."""
 
 
 def parse_hours(text: str) -> list[float]:
@@ -35,14 +40,17 @@ def simulate(
     model: Model, hours: Sequence[float], iterations: int, seed: int, workers: int, monitor: Monitor
 ) -> list[HourResults]:
     """Iterations count from 1, and each has the same luck at every hour (manual 10.3). 0 workers is all cores."""
-    results = []
+    results, turn = [], threading.Lock()
+    is_small = model.study.structures.population.sum() / 2 < _SMALL_STUDY_PEOPLE
+    workers = 1 if is_small and model.traffic is None else workers or os.cpu_count() or 1
     for done, hour in enumerate(hours):
 
         def outcome(number: int, hour: float = hour) -> Outcome:
-            return summarise(model, run_iteration(model, hour, Luck(seed, number)))
+            with in_turn(turn) if is_small else nullcontext():
+                return summarise(model, run_iteration(model, hour, Luck(seed, number)))
 
         ledger = Ledger(iterations, len(model.zones))
-        outcomes = _in_order(outcome, range(1, iterations + 1), workers or os.cpu_count() or 1)
+        outcomes = _in_order(outcome, range(1, iterations + 1), workers)
         for number, each in enumerate(outcomes, 1):
             ledger.add(each)
             monitor.progress((done + number / iterations) / len(hours))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -15,6 +15,7 @@ from ...files import sha256_of
 from ...hydraulics.event import FILM_M
 from ...monitor import Monitor
 from ...roads.network import DRIVE
+from ...turns import out_of_turn
 from .records import FUNCTIONS, Roads, State
 from .step import advance
 
@@ -93,10 +94,11 @@ class Run:
 
     def until(self, time_s: float, monitor: Monitor) -> bool:
         """Whether everyone has finished."""
-        while not self._advance(self._roads, self._state, time_s, self._moves):
-            monitor.stop_if_cancelled()
-            if self.read("tally")["now"][0] >= time_s:
-                return False
+        with out_of_turn() if self._state is self._arrays else nullcontext():
+            while not self._advance(self._roads, self._state, time_s, self._moves):
+                monitor.stop_if_cancelled()
+                if self.read("tally")["now"][0] >= time_s:
+                    return False
         return True
 
     def read(self, name: str) -> Any:
