@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsLayoutExporter,
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
@@ -18,6 +19,7 @@ from qgis.core import (
     QgsProject,
     QgsRasterLayer,
     QgsReferencedRectangle,
+    QgsTextFormat,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QRectF, QSize
@@ -67,7 +69,6 @@ def _layout(project: Any, layers: list[Any], extent: Any) -> Any:
 
     title = placed(QgsLayoutItemLabel(layout), 4, 3, 300, 9)
     title.setText("Millbrook, a fictional town: where lives are lost if the dam fails at 2 am")
-    title.setFont(QFont("DejaVu Sans", 14))
     view = placed(QgsLayoutItemMap(layout), 4, 12, 248, 146)
     view.setLayers(layers)
     view.zoomToExtent(extent)
@@ -81,6 +82,20 @@ def _layout(project: Any, layers: list[Any], extent: Any) -> Any:
     legend.model().rootGroup().removeLayer(layers[-1])
     legend.setLegendFilterByMapEnabled(True)
     legend.setSymbolHeight(3)
-    for part, size in ((QgsLegendStyle.Style.Subgroup, 10), (QgsLegendStyle.Style.SymbolLabel, 8)):
-        legend.setStyleFont(part, QFont("DejaVu Sans", size))
+    _set_sizes(title, legend)
     return layout
+
+
+def _set_sizes(title: Any, legend: Any) -> None:
+    def text(size: int) -> Any:
+        return QgsTextFormat.fromQFont(QFont("DejaVu Sans", size))
+
+    sizes = {QgsLegendStyle.Style.Subgroup: 10, QgsLegendStyle.Style.SymbolLabel: 8}
+    if Qgis.QGIS_VERSION_INT >= 33000:
+        title.setTextFormat(text(14))
+        for part, size in sizes.items():
+            legend.rstyle(part).setTextFormat(text(size))
+    else:
+        title.setFont(text(14).toQFont())
+        for part, size in sizes.items():
+            legend.setStyleFont(part, text(size).toQFont())

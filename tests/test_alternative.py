@@ -1,12 +1,15 @@
 """The alternative file."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
+from conftest import ROOT
 from qgis.core import QgsProcessingException
 from scenes import box, layer, run, write_json
 
+from highground.engine.inventory.rules import read_rules
 from highground.engine.simulation.alternative import alternative_of, read_alternative
 
 
@@ -83,7 +86,7 @@ def test_mistakes_are_named(scene, content, message):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b'{"a": 1,\n}', "line 2"),
+        (b'{"a": 1\n"b": 2}', "line 2"),
         (b'{"a": 1, "a": 2}', '"a" twice'),
         ('{"é": 1}'.encode("cp1252"), "Save the alternative file as UTF-8"),
     ],
@@ -100,3 +103,14 @@ def test_bad_hours_are_refused(scene, hours):
     scene.house(0)
     with pytest.raises(QgsProcessingException, match="such as 2,14"):
         scene.run(HOURS=hours)
+
+
+def test_the_manuals_examples_are_accepted(tmp_path):
+    alternative, curve, rules = re.findall(
+        r"```json\n(.*?)```", (ROOT / "docs" / "alternative.md").read_text("utf-8"), re.S
+    )
+    for name, content in (("a.json", alternative), ("r.json", rules)):
+        (tmp_path / name).write_text(content)
+    assert read_alternative(tmp_path / "a.json").occupancy["CAMP"].group_size == 2
+    assert alternative_of({"warning": {"first_alert": json.loads(curve)}}).warning.first_alert.kind == "uniform"
+    assert list(read_rules(tmp_path / "r.json")[1]) == ["adobe"]

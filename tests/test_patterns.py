@@ -31,11 +31,7 @@ def millbrook(demo, tmp_path):
             ITERATIONS=ITERATIONS,
             ITERATION_RESULTS=TEMPORARY,
         ).rows("ITERATION_RESULTS")
-        found = {
-            name: np.array([row[name] for row in table]) for name in ("ll_total", "ll_struct", "ll_road", "caught")
-        }
-        print(warning_min, warning, sections, {name: round(each.mean(), 1) for name, each in found.items()})
-        return found
+        return {name: np.array([row[name] for row in table]) for name in ("ll_total", "ll_struct", "ll_road", "caught")}
 
     return simulate
 

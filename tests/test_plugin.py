@@ -3,11 +3,13 @@
 import configparser
 import json
 import os
+import runpy
 import shutil
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -50,7 +52,8 @@ def loaded(algorithm, parameters, *outputs):
     sinks = {name: QgsProcessingOutputLayerDefinition(TEMPORARY, project) for name in outputs}
 
     def finish(made, context, feedback):
-        handleAlgorithmResults(made, context, feedback)
+        with mock.patch("processing.gui.Postprocessing.iface", None, create=True):  # There is no window.
+            handleAlgorithmResults(made, context, feedback)
 
     processing.run(f"highground:{algorithm}", {**parameters, **sinks}, onFinish=finish, feedback=log, context=context)
     return project, {each.name(): each for each in project.mapLayers().values()}
@@ -242,3 +245,8 @@ print(engine.analysis.replay.replay(results, 2, 1, 60, 0, engine.monitor.Monitor
 """
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert float(printed) == int(rows(Path(demo["FOLDER"]) / "iteration_results.csv")[0]["ll_total"])
+
+
+def test_the_generated_pages_are_current(plugin):
+    pages = runpy.run_path(str(ROOT / "scripts" / "reference.py"))["pages"](plugin.provider)
+    assert [path.name for path, text in pages.items() if path.read_text(encoding="utf-8") != text] == []

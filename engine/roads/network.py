@@ -135,7 +135,7 @@ def _check_distances(distance_m: Array, layer: str, names: Array, noun: str, mon
 
 
 def _cut(lines: Lines, stop_line: Array, stop_m: Array, longest_m: float) -> tuple[Pieces, Array]:
-    """Splits roads at destinations (manual figure 10-3), then each stretch into equal pieces, two or more for a loop."""
+    """Splits roads at destinations (manual figure 10-3), then each stretch into equal pieces: a loop into two."""
     ends, length = lines.junctions(), lines.length_m
     nodes = int(ends.max()) + 1
     stop_node = np.empty(len(stop_line), np.int64)

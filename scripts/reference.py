@@ -1,0 +1,75 @@
+"""Writes the two reference pages from the algorithms and the settings themselves."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+from highground.engine.inventory.occupancy import Occupancy
+from highground.engine.roads.classes import RoadClass
+from highground.engine.settings import settings_of
+from highground.engine.simulation.alternative import SECTIONS
+
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+_GENERATED = "`make docs` writes this page from the code."
+
+
+def _table(head: list[str], rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (head, ["---"] * len(head), *rows))
+
+
+def _parameter(parameter: Any) -> list[str]:
+    default, meaning = parameter.defaultValue(), f"{parameter.description()}. {parameter.help()}"
+    if parameter.type() == "enum":
+        meaning += " " + ", ".join(f"{place} {each}" for place, each in enumerate(parameter.options())) + "."
+    optional = parameter.flags() & type(parameter).Flag.FlagOptional
+    shown = f"`{default}`" if isinstance(default, (str, int, float)) else "none" if optional else "required"
+    return [f"`{parameter.name()}`", shown, meaning]
+
+
+def algorithms_page(provider: Any) -> str:
+    parts = ["# Algorithms", f"Times are minutes from the hazard unless stated. {_GENERATED}"]
+    for algorithm in sorted(provider.algorithms(), key=lambda each: (each.group(), each.name())):
+        rows = [_parameter(each) for each in algorithm.parameterDefinitions()]
+        parts += [f"## {algorithm.displayName()}", f"`{algorithm.id()}`", *algorithm.paragraphs()]
+        parts.append(_table(["Parameter", "Default", "Meaning"], rows))
+        if others := [each for each in algorithm.outputDefinitions() if not algorithm.parameterDefinition(each.name())]:
+            parts.append(_table(["Further output", "Meaning"], [[f"`{o.name()}`", o.description()] for o in others]))
+    return "\n\n".join(parts) + "\n"
+
+
+def _default(value: Any) -> str:
+    if isinstance(value, dict) and "distribution" in value:
+        return f"{value['distribution']} " + ", ".join(f"{k} {v:g}" for k, v in value.items() if k != "distribution")
+    if isinstance(value, dict) and not any(isinstance(each, list) for each in value.values()):
+        return "; ".join(f"`{name}` {_default(each)}" for name, each in value.items())
+    return f"`{json.dumps(value)}`" if len(json.dumps(value)) < 70 else "a curve"
+
+
+def settings_page() -> str:
+    parts = [
+        "# Settings and defaults",
+        "Every setting of an [alternative](alternative.md). A **stand-in** is a value that no source publishes; "
+        f"a run's report lists those that it relied on. {_GENERATED}",
+    ]
+    for title, section in {**SECTIONS, "road_classes": RoadClass, "occupancy": Occupancy}.items():
+        rows = [
+            [f"`{name}`", _default(each.default), each.meaning, ("**Stand-in.** " * each.stand_in) + each.source]
+            for name, each in settings_of(section).items()
+        ]
+        parts += [f"## `{title}`", _table(["Setting", "Default", "Meaning", "Source"], rows)]
+    return "\n\n".join(parts) + "\n"
+
+
+def pages(provider: Any) -> dict[Path, str]:
+    return {DOCS / "algorithms.md": algorithms_page(provider), DOCS / "settings.md": settings_page()}
+
+
+if __name__ == "__main__":
+    from qgis.core import QgsApplication
+    from standalone import running_qgis
+
+    with running_qgis():
+        for path, text in pages(QgsApplication.processingRegistry().providerById("highground")).items():
+            path.write_text(text, encoding="utf-8")
