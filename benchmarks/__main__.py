@@ -15,6 +15,7 @@ BENCHMARKS = {
         size.more_iterations,
         size.a_million,
         accuracy.time_step,
+        accuracy.piece_length,
         accuracy.clearance,
     )
 }

@@ -85,3 +85,17 @@ def clearance() -> None:
     print_table(
         "Minutes from the warning until 50 / 90 / 100 % have arrived", head, (row(n, *c) for n, c in cases.items())
     )
+
+
+def piece_length() -> None:
+    def row(name: str) -> list[str]:
+        cells = []
+        for change in ({"road_water": "midpoint"}, {}, {"longest_piece_m": 50}, {"longest_piece_m": 20}):
+            (hour,) = simulate(
+                towns.model_of(towns.study(name, "light", evacuation=change)), [HOUR], 40, SEED, 2, Monitor()
+            )
+            cells.append(f"{hour.total('ll_total').mean():,.0f}; {hour.total('ll_road').mean():,.0f}")
+        return [f"{name}, light", *cells]
+
+    head = ["Study", "At midpoints", "Pieces of 150 m", "50 m", "20 m"]
+    print_table("Life loss in all; on roads. Means of 40 paired iterations", head, map(row, towns.names()))

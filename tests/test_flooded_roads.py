@@ -113,7 +113,7 @@ def test_a_driver_learns_of_each_closure_only_at_it_and_remembers_them_all(scene
 def test_turning_back_from_water_between_junctions(scene, code, oneway, outcome):
     scene.road("long", (0, 0), (1500, 0), cfcc=code, oneway=oneway)
     scene.road("back", (0, 0), (-5000, 0))
-    scene.water((1000, -20, 1020, 20), (0, 1, 0))
+    scene.water((1000, -20, 1020, 20), (0.1, 0, 0), (0.2, 1, 0))  # It comes once the car is on its way.
     scene.destination("ahead", 1500)
     scene.destination("behind", -5000)
     scene.house(10)
@@ -266,3 +266,39 @@ def test_a_refuge_inside_the_flood_is_safe_up_to_its_floor(scene, floor_m, outco
     (group,) = scene.replay()
     assert (group["outcome"], group["deaths"]) == (outcome, deaths)
     assert scene.outputs.warned("count as safe all the same", "tower") == (floor_m is None)
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+@pytest.mark.parametrize(("code", "oneway"), [("A15", "no"), ("A41", "yes")])
+def test_a_road_with_no_turning_is_judged_whole_at_its_start(scene, code, oneway, direction):
+    scene.road("street", (-200, 0), (0, 0))
+    scene.road(
+        "direct",
+        *[(0, 0), (1500, 0)][::direction],
+        cfcc=code,
+        oneway="-1" if (oneway, direction) == ("yes", -1) else oneway,
+    )
+    scene.road("round", (0, 0), (0, 900), (1500, 900), (1500, 0))
+    scene.water((1400, -20, 1420, 20), (0, 1, 0))
+    scene.destination("end", 1500)
+    scene.house(-200)
+    assert fates(scene.replay()) == [("cleared", None, "street > round")]
+
+
+@pytest.mark.parametrize("longest_piece_m", [50, 400])
+def test_water_that_rises_round_a_driver_does_not_stop_them_at_a_cut(scene, longest_piece_m):
+    scene.settings["evacuation"]["longest_piece_m"] = longest_piece_m
+    scene.road("road", (0, 0), (390, 0))
+    scene.water((-20, -20, 400, 20), (0, 0.1, 0), (0.2, 0.2, 0), (50, 0.2, 0), (60, 5, 2))
+    scene.destination("end", 390)
+    scene.house(0, 40)
+    scene.drivers(0.15, depth_m=1)
+    assert scene.replay()[0]["end_min"] == pytest.approx(minutes(390, 4))
+
+
+def test_an_overtopped_refuge_is_safe_once_the_flood_has_gone(scene):
+    scene.road("road", (0, 0), (550, 0))
+    scene.destination("tower", 550, floor_m=1)
+    scene.water(FORD, (0, 0, 0), (10, 3, 2), (20, 0, 0))
+    scene.house(0, leaves_min=300)
+    assert fates(scene.replay()) == [("cleared", None, "road")]

@@ -11,13 +11,13 @@ from scenes import AT_ONCE, FOOT, LOCAL, TEMPORARY, crs_of, layer, point, run, w
 SERIES = {"DEPTH_PATTERN": "d*", "VELOCITY_PATTERN": "v*", "UNITS": 0, "TIME_UNITS": 1}
 
 
-def at_houses(event, places=((5, 5),), crs=LOCAL, **parameters):
+def at_houses(event, places=((5, 5),), crs=LOCAL, found_m=0, **parameters):
     houses = layer(
         "Point",
         [(point(*place), {"id": number, "bldgtype": "M"}) for number, place in enumerate(places)],
         crs,
     )
-    inventory = run("import_structures", INPUT=houses, DEFAULT_POPULATION=1)["OUTPUT"]
+    inventory = run("import_structures", INPUT=houses, DEFAULT_POPULATION=1, DEFAULT_FOUND_M=found_m)["OUTPUT"]
     return run(
         "run_simulation",
         EVENT=event,
@@ -207,6 +207,13 @@ def test_summary_grids_use_the_greatest_dv_where_it_is_given(tmp_path, dv, colla
     outputs = at_houses(summary(tmp_path, MAX_DEPTH=[4], MAX_VELOCITY=[3], MAX_DV=dv, ARRIVAL_TIME=0))
     assert outputs.column("STRUCTURE_RESULTS", "p_collapse") == [collapses]
     assert outputs.warned("no grid of maximum DV") == (dv is None)
+
+
+@pytest.mark.parametrize("depth_m", [4.5, 8, 20])
+def test_the_worst_moment_of_summary_grids_lies_between_the_deepest_and_the_fastest(tmp_path, depth_m):
+    # At just over 2 m/s a DV of 9 is 4.5 m deep, which is 8.2 above a 0.4 m floor. At 9 m/s it is only 5.4.
+    event = summary(tmp_path, MAX_DEPTH=[depth_m], MAX_VELOCITY=[9], MAX_DV=[9], ARRIVAL_TIME=0)
+    assert house(event, found_m=0.4)["p_collapse"] == 1
 
 
 def test_summary_arrival_decides_who_leaves(tmp_path):

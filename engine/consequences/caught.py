@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..evacuation.kernel.records import SAFE
+from ..evacuation.kernel.records import SAFE, SWEPT, TRAPPED
 from ..evacuation.trips import ON_FOOT, Evacuation
 from ..inventory.population import Groups, Headcount, People, PopulationSettings
 from ..inventory.stability import Footing
@@ -31,24 +31,18 @@ def fate_of_caught(
     count: Headcount,
     groups: Groups,
     evacuation: Evacuation,
-    over_refuges: Water,
     population: PopulationSettings,
     human: Footing,
     fatality: FatalitySettings,
     luck: Luck,
 ) -> Caught:
-    """`over_refuges` is the water above each destination's floor."""
     if evacuation.travellers is None:
         return NOBODY
     group, _, kind, journeys = evacuation.travellers
-    stopped = evacuation.stopped()
-    is_overtopped = over_refuges.depth_m > 0
-    arrived = np.flatnonzero(journeys.agents["status"] == SAFE) if is_overtopped.any() else stopped[:0]
-    caught = np.concatenate([stopped, arrived[is_overtopped[journeys.diaries["destination"][arrived]]]])
+    status = journeys.agents["status"]
+    caught = np.flatnonzero((status == SWEPT) | (status == TRAPPED) | (journeys.diaries["worst_depth"] > 0))
     agents, limits, diaries = journeys.agents[caught], journeys.limits[caught], journeys.diaries[caught]
     water = Water(diaries["worst_depth"], diaries["worst_velocity"], diaries["worst_dv"])
-    for worst, in_refuge in zip(water, over_refuges.take(diaries["destination"][len(stopped) :])):
-        worst[len(stopped) :] = in_refuge
     on_foot = (kind[caught] == ON_FOOT) | (agents["status"] == SAFE)
     vehicle_lost = (water.depth_m > limits["puddle"]) & (
         (water.depth_m > limits["max_depth"])

@@ -71,7 +71,7 @@ def build_links(
     pairs, annexes = (np.zeros((len(pieces) + gates, 2), record) for record in (LINK, ANNEX))
     pairs["queue_first"] = pairs["destination"] = pairs["road"] = NONE
     annexes["queue_last"] = annexes["memories"] = annexes["waiter"] = NONE
-    pairs["slowest"], pairs["next_slot"], pairs["wet_from"] = 1.0, -np.inf, np.inf
+    pairs["slowest"], pairs["next_slot"] = 1.0, -np.inf
     pairs["destination"][len(pieces) :, 0] = np.arange(gates) % len(network.destinations.names)
 
     columns = {
@@ -79,16 +79,23 @@ def build_links(
         "kind": kind,
         "road": pieces.road,
         "turns": by_class("u_turns") & ~roads.oneway[pieces.road],
-        "wet_from": water.first_above_min(0.0) * 60,
-        "wet_until": _last_wet_min(water) * 60,
-        "water_first": water.start[:-1],
-        "water_cursor": water.start[:-1],
-        "water_end": water.start[1:],
     }
     for name, values in columns.items():
         (pairs if name in (LINK.names or ()) else annexes)[name][: len(pieces)] = np.reshape(values, (-1, 1))
+    # `water` holds the pieces, and then each destination's for driving and again for walking.
+    pairs["wet_from"], annexes["wet_until"] = (
+        60 * each[:, None] for each in (water.first_above_min(0.0), _last_wet_min(water))
+    )
+    annexes["water_first"] = annexes["water_cursor"] = water.start[:-1, None]
+    annexes["water_end"] = water.start[1:, None]
     at_junction = np.column_stack([pieces.head, pieces.tail]) < pieces.junctions
-    annexes["turns_at_head"][: len(pieces)] = columns["turns"][:, None] | at_junction
+    annexes["ends_at_junction"][: len(pieces)] = at_junction
+    place, (lasts, firsts) = np.arange(len(pieces)), map(np.flatnonzero, at_junction.T)
+    further = [
+        lasts[np.searchsorted(lasts, place)] - place,
+        place - firsts[np.searchsorted(firsts, place, "right") - 1],
+    ]
+    pairs["no_turning_for"][: len(pieces)] = np.transpose(further).clip(0, 2**16 - 1) * ~columns["turns"][:, None]
 
     costs = np.full((2, *pairs.shape), np.inf)
     costs[WALK, : len(pieces)] = (pieces.length_m / (settings.walking_speed_kmh * KMH_MS))[:, None]

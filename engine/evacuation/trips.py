@@ -10,7 +10,7 @@ from ..arrays import Array, starts
 from ..hydraulics.event import FILM_M
 from ..inventory.population import Groups, Headcount, members
 from ..sampling.luck import Luck
-from .kernel.records import FIRST_EPOCH, LAST_EPOCH, LIMITS, NONE, SAFE, STAYED, SWEPT, TRAPPED
+from .kernel.records import FIRST_EPOCH, LAST_EPOCH, LIMITS, NONE, SAFE, STAYED
 from .settings import EvacuationSettings
 from .traffic import Journeys, Traffic, Watcher
 
@@ -40,13 +40,6 @@ class Evacuation(NamedTuple):
     no_route: Array
     """The groups that would have left, had any route led to a destination."""
     travellers: Travellers | None
-
-    def stopped(self) -> Array:
-        """Which travellers were caught on a road."""
-        if self.travellers is None:
-            return np.zeros(0, np.int64)
-        status = self.travellers.journeys.agents["status"]
-        return np.flatnonzero((status == SWEPT) | (status == TRAPPED))
 
 
 class Doorsteps(NamedTuple):

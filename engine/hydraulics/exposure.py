@@ -15,6 +15,7 @@ from .hydrographs import Hydrographs, sample_hydrographs
 
 # How closely the peak of DV between two steps is followed, in m²/s.
 _DV_TOLERANCE = 0.005
+_RUNG_MS = 0.25
 
 
 @dataclass(frozen=True)
@@ -103,9 +104,15 @@ def _from_maxima(maxima: Maxima, in_model: Array, ids: Array, non_evacuation_m: 
             f"the non-evacuation depth of {non_evacuation_m:g} m: {listing(ids[untimed])}. Export the arrival "
             "of that depth over the whole flood."
         )
-    # The two worst moments that the three maxima allow: the deepest water, and the fastest.
-    with np.errstate(divide="ignore", invalid="ignore"):
-        depths = np.concatenate([depth, np.fmin(depth, dv / velocity)])
-        velocities = np.concatenate([np.fmin(velocity, dv / depth), velocity])
-    peaks = _unbeaten(np.tile(np.arange(len(depth)), 2), depths, velocities, len(depth))
+    # The worst moments that the maxima allow run along the greatest DV, from the deepest water to the fastest.
+    wet = np.flatnonzero(depth > 0)
+    slowest = np.minimum(velocity, dv / np.where(depth > 0, depth, 1))[wet]
+    first, last = (np.floor(each / _RUNG_MS).astype(np.int64) for each in (slowest, velocity[wet]))
+    which, rung = expand(np.where(slowest < velocity[wet], last - first + 2, 1))
+    place = wet[which]
+    # Each rung is a hair above a round velocity, since that is where stability curves start.
+    speed = np.clip((first[which] + rung) * _RUNG_MS + 1e-9, slowest[which], velocity[place])
+    speed[rung == 0] = slowest
+    deepest = np.where(rung == 0, depth[place], np.minimum(depth[place], dv[place] / np.maximum(speed, 1e-9)))
+    peaks = _unbeaten(place, deepest, speed, len(depth))
     return Exposure(in_model, depth, np.where(deep, arrival, np.inf), peaks)

@@ -32,6 +32,13 @@ class Hydrographs:
         start, flat = pick(self.start, places)
         return Hydrographs(start, self.time_min[flat], self.depth_m[flat], self.velocity_ms[flat], self.dv_m2s[flat])
 
+    def then(self, *others: Hydrographs) -> Hydrographs:
+        """These places, followed by those of the others."""
+        parts = (self, *others)
+        counts = np.concatenate([np.diff(each.start) for each in parts])
+        columns = zip(*((each.time_min, each.depth_m, each.velocity_ms, each.dv_m2s) for each in parts))
+        return Hydrographs(starts(counts), *map(np.concatenate, columns))
+
     def max_depth_m(self) -> Array:
         return run_max(self.depth_m, self.start)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..consequences.caught import NOBODY, Caught, fate_of_caught
+from ..consequences.caught import Caught, fate_of_caught
 from ..consequences.fatalities import Deaths
 from ..evacuation.traffic import Watcher
 from ..evacuation.trips import Evacuation, evacuate
@@ -32,7 +32,7 @@ class Iteration(NamedTuple):
 
 
 def run_iteration(model: Model, hour: float, luck: Luck, watcher: Watcher | None = None) -> Iteration:
-    day = model.alternative.population.day_share
+    alternative, day = model.alternative, model.alternative.population.day_share
     timelines = [sample_timeline(zone.plan, zone.keys, hour, day, luck) for zone in model.zones]
     day_share = np.array([each.day_share for each in timelines])[model.study.zone]
     count = count_people(model.study.structures.population, day_share, model.keys, luck)
@@ -42,7 +42,15 @@ def run_iteration(model: Model, hour: float, luck: Luck, watcher: Watcher | None
     evacuation = evacuate(
         model.traffic, model.doorsteps, count, groups, response.ready_min, first_warning, luck, watcher
     )
-    caught = _caught(model, count, groups, evacuation, luck)
+    caught = fate_of_caught(
+        count,
+        groups,
+        evacuation,
+        alternative.population,
+        alternative.evacuation.human_stability,
+        alternative.fatality,
+        luck,
+    )
     loads = model.buildings.sample_loads(luck)
     collapsed = model.buildings.collapsed(loads, luck)
     indoors = model.shelter.deaths(count, groups, evacuation.left_min == np.inf, loads, collapsed, luck)
@@ -60,19 +68,3 @@ def _respond(model: Model, timelines: list[Timeline], count: Headcount, groups: 
         for zone, timeline, first, last in zip(model.zones, timelines, start, start[1:])
     ]
     return Response(*map(np.concatenate, zip(*by_zone)))
-
-
-def _caught(model: Model, count: Headcount, groups: Groups, evacuation: Evacuation, luck: Luck) -> Caught:
-    if model.study.ways is None:
-        return NOBODY
-    alternative = model.alternative
-    return fate_of_caught(
-        count,
-        groups,
-        evacuation,
-        model.study.ways.over_refuges,
-        alternative.population,
-        alternative.evacuation.human_stability,
-        alternative.fatality,
-        luck,
-    )

@@ -7,13 +7,12 @@ from typing import Optional
 
 import numpy as np
 
-from ..arrays import Array, owners, run_max
-from ..consequences.fatalities import Water
+from ..arrays import Array
 from ..defaults.stability import HUMAN
 from ..errors import InputError, counted, listing
 from ..geo import Polygons
-from ..hydraulics.event import FILM_M, FloodEvent, SeriesEvent
-from ..hydraulics.exposure import Exposure, expose, peaks_of
+from ..hydraulics.event import FloodEvent, SeriesEvent
+from ..hydraulics.exposure import Exposure, expose
 from ..hydraulics.hydrographs import Hydrographs, sample_hydrographs
 from ..inventory.occupancy import COMPONENTS
 from ..inventory.structures import VALUES, Structures
@@ -41,7 +40,7 @@ class Ways:
     network: Network
     water: Hydrographs
     """On each piece of road."""
-    over_refuges: Water
+    over_refuges: Hydrographs
     """Above each destination's floor."""
 
 
@@ -155,24 +154,25 @@ def _ways(inputs: Inputs, structures: Structures, monitor: Monitor) -> Ways | No
     network = build_network(roads, drivable, destinations, structures.points, structures.ids, longest_m, monitor)
     midpoint = settings.road_water == "midpoint"
     water = road_water(event, network, midpoint, settings.hydrograph_tolerance, monitor.part(0, 0.8))
-    return Ways(network, water, _over_refuges(event, destinations, monitor.part(0.8, 1)))
+    return Ways(network, water, _over_refuges(event, destinations, settings.hydrograph_tolerance, monitor.part(0.8, 1)))
 
 
-def _over_refuges(event: SeriesEvent, destinations: Destinations, monitor: Monitor) -> Water:
+def _over_refuges(event: SeriesEvent, destinations: Destinations, tolerance: float, monitor: Monitor) -> Hydrographs:
     points, is_refuge = destinations.points.to(event.crs), ~np.isnan(destinations.floor_m)
-    each = np.arange(len(points) + 1)
-    peaks = peaks_of(sample_hydrographs(event, points.x, points.y, each, np.zeros(len(points)), 0.0, monitor))
-    if (assumed := (np.diff(peaks.start) > 0) & ~is_refuge).any():
+    # A place that is safe by definition is sampled twice: on the ground, for the warning, and out of reach.
+    floor_m = np.concatenate([np.nan_to_num(destinations.floor_m, nan=1e6), np.zeros(len(points))])
+    x, y, each = np.tile(points.x, 2), np.tile(points.y, 2), np.arange(len(floor_m) + 1)
+    water = sample_hydrographs(event, x, y, each, floor_m, tolerance, monitor)
+    overtopped, flooded = water.max_depth_m().reshape(2, -1) > 0
+    if (flooded & ~is_refuge).any():
         monitor.warn(
             f"The flood reaches these destinations, which count as safe all the same: "
-            f"{listing(destinations.names[assumed])}. Move them, or give each refuge's height in a field 'floor_m'."
+            f"{listing(destinations.names[flooded & ~is_refuge])}. Move them, or give each refuge's height in a "
+            "field 'floor_m'."
         )
-    depth = (peaks.depth_m - np.where(is_refuge, destinations.floor_m, np.inf)[owners(peaks.start)]).clip(0)
-    velocity = np.where(depth >= FILM_M, peaks.velocity_ms, 0.0)
-    water = Water(*(run_max(values, peaks.start) for values in (depth, velocity, depth * velocity)))
-    if (overtopped := water.depth_m > 0).any():
+    if overtopped.any():
         monitor.warn(
-            f"The flood overtops these refuges, so those who reach them count as caught: "
+            f"The flood overtops these refuges, so those who are in them then count as caught: "
             f"{listing(destinations.names[overtopped])}."
         )
-    return water
+    return water.take(np.arange(len(points)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import inf
 from typing import Any
 
 from ...roads.network import DRIVE
@@ -12,17 +13,44 @@ from .water import depth_at, is_swept, record_worst
 
 
 @hot
+def _is_barred(roads: Roads, state: State, index: int, onto: int) -> bool:
+    """By water too deep, or by a vehicle stalled in it."""
+    agent = state.agents[index]
+    depth = depth_at(roads, state, onto, agent.clock)
+    if depth <= 0:
+        return False
+    if agent.mode == DRIVE and state.links[onto].stopped + state.links[onto ^ 1].stopped > 0:
+        return True
+    if agent.status == MOVING and state.links[onto].road == state.links[agent.link].road:
+        # Those already in the water on a road press on along it, unless it gets deeper still.
+        return depth > max(state.limits[index].fording, depth_at(roads, state, agent.link, agent.clock))
+    return depth > state.limits[index].fording
+
+
+@kernel
+def _is_barred_further_on(roads: Roads, state: State, index: int, onto: int) -> bool:
+    stride = -2 if onto & 1 else 2
+    for step in range(1, state.links[onto].no_turning_for + 1):
+        if _is_barred(roads, state, index, onto + step * stride):
+            return True
+    return False
+
+
+@hot
 def refuses(roads: Roads, state: State, index: int, onto: int) -> bool:
-    """Water too deep, a vehicle stalled in water, a road choked with caught vehicles, or a full shelter."""
+    """A flooded road, one choked with caught vehicles, or a full shelter."""
     agent, link = state.agents[index], state.links[onto]
     if link.destination != NONE:
         return state.places[link.destination] < agent.people
-    depth = depth_at(roads, state, onto, agent.clock)
-    if depth > 0 and depth > state.limits[index].fording:
+    if _is_barred(roads, state, index, onto):
         return True
     if agent.mode != DRIVE:
         return False
-    return (depth > 0 and link.stopped + state.links[onto ^ 1].stopped > 0) or is_choked(roads, state, link)
+    # Manual 10.4.2 has drivers decide at a road's start. Where they could not turn back, they judge all of it.
+    is_committing = link.no_turning_for > 0 and (
+        agent.status != MOVING or state.annexes[agent.link].ends_at_junction == 1
+    )
+    return is_choked(roads, state, link) or (is_committing and _is_barred_further_on(roads, state, index, onto))
 
 
 @hot
@@ -54,7 +82,7 @@ def stop(roads: Roads, state: State, index: int, status: int) -> None:
     leave_queue(state, index)
     state.agents[index].status = status
     park(state, state.agents[index])
-    record_worst(roads, state, index)
+    record_worst(roads, state, index, state.agents[index].link)
 
 
 @hot
@@ -71,10 +99,15 @@ def cross(roads: Roads, state: State, index: int) -> None:
 
 
 @hot
+def _may_turn_at_head(annex: Any) -> bool:
+    return bool(annex.turns or annex.ends_at_junction)
+
+
+@hot
 def _turn_away(roads: Roads, state: State, index: int, closed: int) -> bool:
     """Manual 10.4.2.1: the group remembers the closure, and looks for any destination on empty roads."""
     agent, diary = state.agents[index], state.diaries[index]
-    if agent.mode == DRIVE and not state.annexes[agent.link].turns_at_head:
+    if agent.mode == DRIVE and not _may_turn_at_head(state.annexes[agent.link]):
         return False
     diary.memory = remember(roads, state, agent.mode, diary.memory, closed)
     if state.memories[diary.memory].hop == NONE:
@@ -97,6 +130,8 @@ def _pass_junction(roads: Roads, state: State, index: int) -> bool:
         leave(state, agent)
         agent.status, state.diaries[index].destination = SAFE, link.destination
         state.places[link.destination] -= agent.people
+        if link.wet_from < inf:  # A refuge that the flood overtops.
+            record_worst(roads, state, index, onto)
         return False
     if must_queue(roads, state, agent, link):
         join_queue(state, index, onto)
@@ -134,7 +169,7 @@ def seek_way_round_jam(roads: Roads, state: State, index: int) -> None:
     """Takes the fastest route by live traffic, turning on the spot where that is allowed and quicker."""
     agent, diary, tally = state.agents[index], state.diaries[index], state.tally[0]
     link, arc, back = state.links[agent.link], roads.arcs[agent.link], agent.link ^ 1
-    if not state.annexes[agent.link].turns_at_head:
+    if not _may_turn_at_head(state.annexes[agent.link]):
         return
     if tally.live_epoch != tally.epoch:
         update_live_traffic(roads, state)

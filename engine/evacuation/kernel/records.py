@@ -43,14 +43,16 @@ DIARY = _record(
 )
 
 LINK = _record(
-    "f8 length wet_from next_slot slowest", "u4 kind vehicles gone stopped queue_first road passed destination"
+    "f8 length wet_from next_slot slowest",
+    "u4 vehicles gone stopped queue_first road passed destination",
+    "u2 kind no_turning_for",
 )
 """`vehicles` includes the `stopped` ones; `gone` counts those that have left or stopped. The queue is of those
-waiting to come onto the link."""
+waiting to come onto the link. `no_turning_for` is how many more links pass before a driver could turn."""
 ANNEX = _record(
     "f8 wet_until",
     "u4 water_first water_end water_cursor queue_last memories waiter ring shut",
-    "u1 listed pending turns turns_at_head",
+    "u1 listed pending turns ends_at_junction",
 )
 """The rest of a link. `waiter` is a vehicle on it that waits to leave."""
 

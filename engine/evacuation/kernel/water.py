@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...hydraulics.event import FILM_M
-from .records import Roads, State, hot
+from .records import Roads, State, hot, kernel
 
 
 @hot
@@ -49,11 +49,11 @@ def is_swept(roads: Roads, state: State, index: int, depth: float) -> bool:
     return depth > limits.max_depth or velocity > limits.max_velocity or dv > limits.max_dv
 
 
-@hot
-def record_worst(roads: Roads, state: State, index: int) -> None:
+@kernel
+def record_worst(roads: Roads, state: State, index: int, link: int) -> None:
     """The worst that is still to come where a group has stopped. A wave that has gone by cannot hurt it."""
     agent, diary = state.agents[index], state.diaries[index]
-    annex, depth = state.annexes[agent.link], depth_at(roads, state, agent.link, agent.clock)
+    annex, depth = state.annexes[link], depth_at(roads, state, link, agent.clock)
     velocity, dv = _flow_at(roads, annex, agent.clock) if depth >= FILM_M else (0.0, 0.0)
     for point in range(annex.water_first, annex.water_end):
         water = roads.water[point]
