@@ -117,10 +117,8 @@ class Job:
         return str(definition.options()[self._as("Enum", name)])
 
     def crs(self, name: str) -> str:
-        crs = self._as("Crs", name) if self.given(name) else None
-        if crs is not None and not crs.isValid():
-            raise InputError(f"{name} is not a valid CRS.")
-        return "" if crs is None else wkt(crs)
+        """Empty if none is set."""
+        return wkt(self._as("Crs", name)) if self.given(name) else ""
 
     def path(self, name: str) -> Path:
         return Path(self._as("File", name))

@@ -92,7 +92,9 @@ def crs(name: str, label: str, help: str) -> Any:
 
 
 def units(help: str) -> Any:
-    return option("UNITS", "Units of the values", f"{help} This is never about the CRS.", list(LENGTH_UNITS_M))
+    return option(
+        "UNITS", "Units of the values (no default)", f"{help} This is never about the CRS.", list(LENGTH_UNITS_M)
+    )
 
 
 def time_units(label: str, help: str) -> Any:

@@ -50,7 +50,8 @@ class DemoStudy(Algorithm):
             raise InputError(f"{folder} already holds files, which the demo might overwrite. Choose an empty folder.")
         job.engine(lambda monitor: write_inputs(folder / "inputs", monitor), 0, 0.25)
         run = _run_chain(job, folder)
-        for title, (file, style) in LAYERS.items():
+        # QGIS 3.22 stacks loaded layers by their paths, which would put the terrain over the flood.
+        for title, (file, style) in list(LAYERS.items())[1:]:
             details = QgsProcessingContext.LayerDetails(title, job.context.project(), title)
             details.forceName = True
             job.context.addLayerToLoadOnCompletion(str(folder / file), details)

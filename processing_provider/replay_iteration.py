@@ -60,7 +60,7 @@ class ReplayIteration(Algorithm):
                 True,
             ),
             declare.sink(
-                "AGENTS", "Agents over time", "Where each group on a road is, in each frame.", declare.POINTS, True
+                "AGENTS", "Travellers over time", "Where each group on a road is, in each frame.", declare.POINTS, True
             ),
             declare.sink(
                 "ROAD_STATES",
@@ -93,9 +93,9 @@ class ReplayIteration(Algorithm):
         if not scenes.agents:
             job.feedback.pushWarning("Nobody is on a road in these frames, so there are no layers over time.")
             return outputs
-        outputs |= write_layer(job, "AGENTS", agents, POINT, scenes.crs, styles.agents)
+        outputs |= write_layer(job, "ROAD_STATES", roads, LINE, scenes.crs, styles.road_states)
         job.progress(0.9)
-        return outputs | write_layer(job, "ROAD_STATES", roads, LINE, scenes.crs, styles.road_states)
+        return outputs | write_layer(job, "AGENTS", agents, POINT, scenes.crs, styles.agents)
 
 
 def _scenes(

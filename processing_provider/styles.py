@@ -170,7 +170,7 @@ def road_states(layer: Any) -> None:
         [
             Rule("water up to 0.3 m", '"depth_m" > 0 AND "depth_m" <= 0.3', _line("#9ecae1", 1.8)),
             Rule("water over 0.3 m", '"depth_m" > 0.3', _line("#2171b5", 1.8)),
-            Rule("traffic flowing", '"vehicles" > 0 AND "congestion" <= 0.5', _line("#009e73", 0.7)),
+            Rule("traffic flowing", '"vehicles" > "caught" AND "congestion" <= 0.5', _line("#009e73", 0.7)),
             Rule("traffic at under half speed", '"congestion" > 0.5', _line("#d55e00", 0.9)),
         ],
     )

@@ -65,7 +65,10 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
 def style_on_load(context: Any, destination: str, style: Style) -> None:
     if context.willLoadLayerOnCompletion(destination):
-        context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_Styler(style))
+        details = context.layerToLoadOnCompletionDetails(destination)
+        details.setPostProcessor(_Styler(style))
+        if Qgis.QGIS_VERSION_INT >= 33200:  # Each layer goes above those written before it.
+            details.layerSortKey = len(_Styler.alive)
 
 
 def point_shapes(points: Points) -> list[Any]:

@@ -84,7 +84,7 @@ def test_replayed_layers_play_in_the_temporal_controller(demo):
             context, QgsDateTimeRange(start, start.addSecs(60), True, False)
         )
         assert {feature["minute"] for feature in each.getFeatures(frame)} == {30}
-    assert len(layers) == 2
+    assert sorted(layers) == ["Roads over time", "Travellers over time"]
 
 
 def test_the_chain_runs_as_a_model(scene):

@@ -33,7 +33,7 @@ class Frame(NamedTuple):
     """Those on a road, moving or caught."""
     records: Array
     vehicles: Array
-    """On each link."""
+    """On each link: all of them, and those caught."""
 
 
 @dataclass
@@ -58,8 +58,9 @@ class _Camera:
             finished = run.until(time, self.monitor)
             agents = run.read("agents")
             shown = np.flatnonzero(np.isin(agents["status"], (MOVING, SWEPT, TRAPPED)))
-            self.frames.append(Frame(time / 60, shown, agents[shown], run.read("links")["vehicles"].astype(np.float32)))
-            rows += len(shown) + len(self.frames[-1].vehicles) // 50
+            links = run.read("links")
+            self.frames.append(Frame(time / 60, shown, agents[shown], np.array([links["vehicles"], links["stopped"]])))
+            rows += len(shown) + len(links) // 50
             if rows > _MOST_ROWS:
                 raise InputError("The replay would be too large. Give a longer INTERVAL or an earlier END_TIME.")
             if finished and time >= self.flood_ends_s:
@@ -199,7 +200,7 @@ def road_frame(replayed: Replay, frame: Frame, network: Network) -> tuple[Column
     """The pieces of road that hold water or vehicles. Congestion is that of the fuller direction."""
     study, pieces = replayed.model.study, network.pieces
     depth_m = study.ways.water.depth_at(frame.minute) if study.ways else np.zeros(len(pieces))
-    vehicles = frame.vehicles[: 2 * len(pieces)].reshape(-1, 2)
+    vehicles, caught = frame.vehicles[:, : 2 * len(pieces)].reshape(2, -1, 2)
     shown = np.flatnonzero((depth_m > 0) | vehicles.any(axis=1))
     cfcc, congestion = network.roads.cfcc[pieces.road[shown]], np.zeros(len(shown))
     for code in np.unique(cfcc):
@@ -210,7 +211,8 @@ def road_frame(replayed: Replay, frame: Frame, network: Network) -> tuple[Column
         "road_id": network.roads.ids[pieces.road[shown]],
         "minute": np.full(len(shown), frame.minute),
         "depth_m": depth_m[shown],
-        "vehicles": vehicles[shown].sum(axis=1).astype(np.int64),
+        "vehicles": vehicles[shown].sum(axis=1),
+        "caught": caught[shown].sum(axis=1),
         "congestion": congestion,
     }
     return columns, shown

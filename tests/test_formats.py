@@ -1,0 +1,32 @@
+"""Files as each released format version wrote them. The samples are never written again."""
+
+from pathlib import Path
+
+import pytest
+from scenes import TEMPORARY, box, layer, run
+
+VERSION_1 = Path(__file__).parent / "samples" / "version1"
+
+
+@pytest.mark.parametrize(("event", "arrival_min"), [("series.json", 3.048), ("summary.json", 3)])
+def test_events_rules_and_alternatives_of_version_1(scene, event, arrival_min):
+    # The flood is 2 m deep at 3 m/s after 10 minutes, which the rules' adobe does not stand and masonry does.
+    for built in (1900, 2000):
+        scene.house(50, bldgtype="M", yrbuilt=built, occtype="CAMP")
+    scene.zone("Upper Millbrook", (0, -9, 99, 9))
+    inventory = run("assign_stability", INPUT=scene.inputs()["STRUCTURES"], RULES=VERSION_1 / "rules.json")["OUTPUT"]
+    outputs = scene.run(5, EVENT=VERSION_1 / event, STRUCTURES=inventory, ALTERNATIVE=VERSION_1 / "alternative.json")
+    found = [(row["depth_m"], row["arrive_min"], row["p_collapse"]) for row in outputs.houses.values()]
+    assert found == [(2, pytest.approx(arrival_min), 1), (2, pytest.approx(arrival_min), 0)]
+
+
+def test_results_of_version_1_are_summarised_and_replayed():
+    # Six people live in a wooden house worth 1,000 that this flood destroys, and two more on dry land.
+    polygons = layer("Polygon", [(box(0, -9, 400, 9), {})])
+    (row,) = run("summarize_by_polygon", RESULTS=VERSION_1 / "results.hgr", POLYGONS=polygons).rows()
+    assert (row["par"], row["dmg_mean"], row["structures"]) == (6, 1000, 2)
+    replays = [
+        run("replay_iteration", RESULTS=VERSION_1 / "results.hgr", ITERATION=number, GROUPS=TEMPORARY)
+        for number in range(1, 6)
+    ]
+    assert row["ll_mean"] == sum(each["LIFE_LOSS"] for each in replays) / 5 > 0
