@@ -2,7 +2,7 @@
 SYSTEM_PYTHON := /usr/bin/python3
 VENV := .venv
 PYTHON := $(VENV)/bin/python
-TOOLS := 'pytest>=8,<9' 'pytest-qgis==2.1.0' 'ruff==0.14.*' 'mypy==1.18.*'
+TOOLS := 'pytest>=8,<9' 'pytest-qgis==2.1.0' 'ruff==0.14.*' 'mypy==1.18.*' 'hecdss==0.1.*'
 
 export QT_QPA_PLATFORM := offscreen
 # The checkout is imported as `highground` through a link, whatever its folder is called.
@@ -25,13 +25,14 @@ lint: $(VENV)/tools
 	cd $(VENV)/plugins && ../bin/python -m mypy --config-file highground/pyproject.toml -p highground
 
 test: lint
+	@bash scripts/setup.sh python3-h5py
 	$(PYTHON) -m pytest
 
 demo: setup
 	$(PYTHON) scripts/demo.py build/demo
 
 bench: setup
-	@bash scripts/setup.sh sumo
+	@bash scripts/setup.sh sumo python3-h5py
 	$(PYTHON) -m benchmarks $(ONLY)
 
 docs: setup

@@ -13,7 +13,8 @@ import numpy as np
 
 from highground.engine.arrays import Array
 from highground.engine.geo import Points
-from highground.engine.hydraulics.event import SeriesEvent
+from highground.engine.hydraulics.event import Probe, Reading, SeriesEvent, Step
+from highground.engine.hydraulics.facts import Facts
 from highground.engine.inventory.structures import Structures
 from highground.engine.monitor import Monitor
 from highground.engine.roads.lines import Lines, lines_of
@@ -44,10 +45,10 @@ WARNINGS = {
 class Wave(SeriesEvent):
     """A flood given by its peak depth and its arrival at each place."""
 
-    name, crs, has_velocity = "wave", LOCAL, True
-    times_min = np.arange(0.0, 241, 5)
-
     def __init__(self, shape: Callable[[Array, Array], tuple[Array, Array]]) -> None:
+        facts = Facts(Path("wave.json"), "metres", None, 0, LOCAL, None, False)
+        super().__init__(facts.document("wave", "wave", "", "", Monitor()), facts.output)
+        self.set_clock(np.arange(0, 241, 5), "wave")
         self._shape = shape
 
     def covers(self, x: Array, y: Array) -> Array:
@@ -56,18 +57,21 @@ class Wave(SeriesEvent):
     def corners(self) -> tuple[Array, Array]:
         return np.array([-1e6, 1e6]), np.array([-1e6, 1e6])
 
-    def sources(self) -> list[Path]:
+    def own_sources(self) -> list[Path]:
         return []
 
-    def cell_m(self) -> float:
+    def own_cell_m(self) -> float:
         return 20.0
 
-    def steps(self, x: Array, y: Array, monitor: Monitor) -> Iterator[tuple[Array, Array]]:
+    def probe(self, x: Array, y: Array) -> Probe:
+        return Probe(self._steps(x, y))
+
+    def _steps(self, x: Array, y: Array) -> Iterator[Step]:
         peak_m, arrival_min = self._shape(x, y)
         for minute in self.times_min:
             age = np.maximum(minute - arrival_min, 0) / 25
             depth = (peak_m + 1) * age * np.exp(1 - age) - 1
-            yield depth.clip(0), 0.9 * depth.clip(0) ** (2 / 3)
+            yield Step(Reading(depth, "depth"), Reading(0.9 * depth.clip(0) ** (2 / 3), "speed"))
 
 
 def inventory(points: Points, people: int) -> Structures:

@@ -113,7 +113,7 @@ class Polygons:
         for shape in shapes:
             west, south, east, north = shape.bounds
             near = np.flatnonzero((moved.x >= west) & (moved.x <= east) & (moved.y >= south) & (moved.y <= north))
-            within, touching = _within_and_touching(shape, moved.x[near], moved.y[near])
+            within, touching = within_and_touching(shape, moved.x[near], moved.y[near])
             inside.append(near[within])
             on_edge.append(near[touching])
             taken[near[within]] = True
@@ -124,7 +124,7 @@ class Polygons:
         return inside
 
 
-def _within_and_touching(shape: Any, x: Array, y: Array) -> tuple[Array, Array]:
+def within_and_touching(shape: Any, x: Array, y: Array) -> tuple[Array, Array]:
     if not len(x):
         return np.zeros(0, bool), np.zeros(0, bool)
     if hasattr(shapely, "contains_xy"):

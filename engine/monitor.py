@@ -29,6 +29,8 @@ class Monitor:
     status: Status = field(default_factory=Status)
     start: float = 0.0
     end: float = 1.0
+    raised: list[str] = field(default_factory=list)
+    """The warnings of this stretch, including any that an earlier stretch had already given."""
 
     def part(self, start: float, end: float) -> Monitor:
         return replace(self, start=self._overall(start), end=self._overall(end))
@@ -45,6 +47,8 @@ class Monitor:
         self.status.messages.append(Message(text, False))
 
     def warn(self, text: str) -> None:
+        if text not in self.raised:
+            self.raised.append(text)
         if text not in self.warnings:
             self.status.messages.append(Message(text, True))
 

@@ -17,7 +17,9 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterMeshLayer,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
@@ -28,6 +30,9 @@ POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLE = QgsProcessing.SourceType.TypeVector
+ANY = QgsProcessing.SourceType.TypeVectorAnyGeometry
+HTML_FILES = "HTML files (*.html)"
+TABLE_FILES = "Tables (*.csv *.txt)"
 JSON_FILES = "JSON files (*.json)"
 RESULT_FILES = "Highground results (*.hgr)"
 
@@ -52,6 +57,10 @@ def field(name: str, label: str, help: str, of: str = "INPUT") -> Any:
 
 def raster(name: str, label: str, help: str, optional: bool = True) -> Any:
     return _helped(QgsProcessingParameterRasterLayer(name, label, optional=optional), help)
+
+
+def mesh(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterMeshLayer(name, label), help)
 
 
 def file(name: str, label: str, help: str, kinds: str = JSON_FILES, optional: bool = False) -> Any:
@@ -107,6 +116,10 @@ def sink(name: str, label: str, help: str, kind: Any, optional: bool = False, by
 
 def output_file(name: str, label: str, help: str, kinds: str = JSON_FILES, optional: bool = False) -> Any:
     return _helped(QgsProcessingParameterFileDestination(name, label, kinds, None, optional, True), help)
+
+
+def output_map(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterRasterDestination(name, label, None, True, False), help)
 
 
 def output_folder(name: str, label: str, help: str) -> Any:

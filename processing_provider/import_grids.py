@@ -1,39 +1,44 @@
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
-from ..engine.hydraulics.grid_import import import_series
+from ..engine.hydraulics.readers.grid_import import SeriesSource, describe_series
+from ..engine.hydraulics.readers.grids import STEP_GRIDS
 from . import declare
-from .algorithm import Algorithm, Job
-from .flood_options import event_parameters, grid_facts, grid_parameters
+from .algorithm import Job
+from .flood_import import Describer, FloodImport, terrain, units
 
 
-class ImportGrids(Algorithm):
-    """Describes a series of depth and velocity grids (tif, asc, flt or vrt) as a flood event.
+class ImportGrids(FloodImport):
+    """Describes a series of depth and velocity grids as a flood event: a file a step (tif, asc, flt or vrt), a
+    band a step, or netCDF.
 
-    Each grid's time is the one number that changes from name to name, so the steps may be irregular. If the
-    numbers only count the steps, give the interval instead. A cell with no data is dry.
+    A step's time is RAS Mapper's date in its name, netCDF's time, or the one number that changes from name to
+    name, so the steps may be irregular. Otherwise give the interval or a table of times. A cell with no data is dry.
     """
 
-    NAME, TITLE, GROUP = "import_grids", "Import a series of grids", "flood"
+    NAME, TITLE = "import_grids", "Import a series of grids"
 
-    def declare(self) -> list[Any]:
+    def declare_source(self) -> list[Any]:
+        variables = {"DEPTH": "depth, or level", "VELOCITY": "speed, or x velocity", "VELOCITY_Y": "y velocity"}
         return [
-            declare.folder("FOLDER", "Folder of grids", "Holds one grid of depth, and one of velocity, for each step."),
+            declare.folder("FOLDER", "Folder of grids", "Holds the grids of depth and of velocity."),
             declare.text(
                 "DEPTH_PATTERN",
                 "Depth grids",
-                "A pattern of names, such as depth_*.tif. Case does not matter.",
+                "A name or a pattern of names, such as depth_*.tif, in any case.",
                 "depth*",
             ),
             declare.text(
                 "VELOCITY_PATTERN",
                 "Velocity grids",
-                "A pattern for the grids of speed, such as velocity_*.tif.",
+                "The grids of speed, or of one component. Not needed if one netCDF file holds everything.",
                 optional=True,
             ),
-            *grid_parameters(),
-            declare.time_units("Unit of the numbers in the names", "Needed unless an interval is given."),
+            terrain("Give it if the grids hold water levels: depth is then level minus terrain."),
+            units(),
+            declare.time_units("Unit of the times", "Of the numbers in the names, or in the table of times."),
             declare.number(
                 "INTERVAL",
                 "Interval between grids (minutes)",
@@ -42,11 +47,39 @@ class ImportGrids(Algorithm):
                 1e-4,
                 1e6,
             ),
-            *event_parameters(),
+            declare.advanced(
+                declare.file(
+                    "TIMES",
+                    "Table of times",
+                    "A column 'time' with a row for each step in order. Columns 'depth', 'velocity' and 'velocity_y' "
+                    "can name the files, in place of the patterns.",
+                    declare.TABLE_FILES,
+                    optional=True,
+                )
+            ),
+            declare.advanced(
+                declare.text(
+                    "VELOCITY_Y_PATTERN", "Grids of the other component", "If velocity is in two parts.", optional=True
+                )
+            ),
+            *(
+                declare.advanced(
+                    declare.text(
+                        f"{name}_VARIABLE",
+                        f"netCDF variable of {what}",
+                        "If it is not found by its name.",
+                        optional=True,
+                    )
+                )
+                for name, what in variables.items()
+            ),
         ]
 
-    def work(self, job: Job) -> dict[str, Any]:
-        folder, facts, interval = job.path("FOLDER"), grid_facts(job), job.optional_number("INTERVAL")
-        depth, velocity = job.text("DEPTH_PATTERN"), job.text("VELOCITY_PATTERN")
-        job.engine(lambda monitor: import_series(folder, depth, velocity, interval, facts, monitor), 0, 1)
-        return {"OUTPUT": str(facts.output)}
+    def describer(self, job: Job) -> Describer:
+        patterns, variables = (
+            {role: job.text(f"{role.upper()}_{kind}") for role in STEP_GRIDS} for kind in ("PATTERN", "VARIABLE")
+        )
+        source = SeriesSource(
+            job.path("FOLDER"), patterns, variables, job.optional_number("INTERVAL"), job.optional_path("TIMES")
+        )
+        return partial(describe_series, source)

@@ -11,7 +11,12 @@ from ..engine import VERSION
 from .assign_stability import AssignStability
 from .create_alternative import CreateAlternative
 from .demo_study import DemoStudy
+from .hydraulic_summary import HydraulicSummary
+from .import_flo2d import ImportFlo2d
 from .import_grids import ImportGrids
+from .import_hecras import ImportHecRas
+from .import_mesh import ImportMesh
+from .import_stages import ImportStages
 from .import_structures import ImportStructures
 from .import_summary_grids import ImportSummaryGrids
 from .prepare_roads import PrepareRoads
@@ -23,6 +28,11 @@ ALGORITHMS = (
     DemoStudy,
     ImportGrids,
     ImportSummaryGrids,
+    ImportHecRas,
+    ImportFlo2d,
+    ImportMesh,
+    ImportStages,
+    HydraulicSummary,
     ImportStructures,
     AssignStability,
     PrepareRoads,

@@ -58,6 +58,11 @@ class Layer:
 
     def lines(self) -> tuple[Layer, Lines]:
         """A line for each part of each feature, and the layer with a row to match each line."""
+        rows, lines = self.parts()
+        return self.take(rows), lines
+
+    def parts(self) -> tuple[list[int], Lines]:
+        """The row that each line comes from, and the lines."""
         self._require("line", _LINE)
         rows, parts = [], []
         for row, geometry in enumerate(self.geometries):
@@ -66,7 +71,7 @@ class Layer:
                 if vertices:
                     rows.append(row)
                     parts.append(np.array(vertices if len(vertices) > 1 else vertices * 2))
-        return self.take(rows), lines_of(self.name, wkt(self.crs), parts)
+        return rows, lines_of(self.name, wkt(self.crs), parts)
 
     def polygons(self) -> Polygons:
         self._require("polygon", _POLYGON)

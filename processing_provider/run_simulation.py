@@ -10,6 +10,7 @@ from ..engine.simulation.runner import parse_hours
 from ..engine.warning.plan import MONTH_MIN
 from . import declare, styles
 from .algorithm import Algorithm, Job
+from .events import event_parameters
 from .study_inputs import read_inputs, zone_parameters
 from .writing import LINE, POINT, line_shapes, point_shapes, write_layer
 
@@ -35,7 +36,7 @@ class RunSimulation(Algorithm):
     def declare(self) -> list[Any]:
         places = [declare.POINTS, declare.POLYGONS]
         return [
-            declare.file("EVENT", "Flood event", "From one of the flood imports."),
+            *event_parameters(),
             declare.layer("STRUCTURES", "Inventory", "From Import structures or Assign stability.", places),
             declare.layer("ROADS", "Roads", "From Prepare roads. Needs destinations too.", [declare.LINES], True),
             declare.layer(
@@ -95,7 +96,7 @@ class RunSimulation(Algorithm):
                 declare.RESULT_FILES,
                 optional=True,
             ),
-            declare.output_file("REPORT", "Report", "One self-contained page.", "HTML files (*.html)", optional=True),
+            declare.output_file("REPORT", "Report", "One self-contained page.", declare.HTML_FILES, optional=True),
             declare.sink(
                 "STRUCTURE_RESULTS", "Structure results", "Means for each structure and hour.", declare.POINTS, True
             ),

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from ..engine.geo import Polygons
-from ..engine.hydraulics.event_file import read_event
 from ..engine.inventory.structures import carried_curves, defaulted_counts, read_structures
 from ..engine.monitor import Monitor
 from ..engine.roads.network import read_destinations, read_roads
@@ -14,6 +13,7 @@ from ..engine.simulation.study import Inputs
 from ..engine.simulation.zones import zone_names
 from . import declare
 from .algorithm import Job
+from .events import open_event
 from .reading import read_layer
 
 
@@ -42,7 +42,7 @@ def read_zones(job: Job) -> tuple[list[str], Polygons] | None:
 
 
 def read_inputs(job: Job) -> Inputs:
-    event, alternative = read_event(job.path("EVENT")), read_alternative(job.optional_path("ALTERNATIVE"))
+    event, alternative = open_event(job), read_alternative(job.optional_path("ALTERNATIVE"))
     layer = read_layer(job, "STRUCTURES")
     table, points, zones = layer.table(), layer.points(), read_zones(job)
     alternative = alternative.with_curves(carried_curves(table))

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any, Callable, NamedTuple
 
+from matplotlib.ticker import MaxNLocator
 from qgis.core import (
     Qgis,
     QgsColorRampShader,
@@ -18,13 +20,16 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
     QgsTextBufferSettings,
     QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
 
 from ..engine.report.charts import clock
 
 _HEAT = ("#fed976", "#fd8d3c", "#e31a1c", "#67001f")
-_BLUES = {0.5: "#deebf7", 1.0: "#c6dbef", 2.0: "#9ecae1", 4.0: "#6baed6", math.inf: "#3182bd"}
+_DEPTHS_M = (0.5, 1, 2, 4)
+_BLUES = ("#deebf7", "#c6dbef", "#9ecae1", "#6baed6", "#3182bd")
+_PURPLES = ("#efedf5", "#cbc9e2", "#9e9ac8", "#756bb1", "#3f007d")
 
 
 class Rule(NamedTuple):
@@ -190,11 +195,65 @@ def _shaded(layer: Any, kind: Any, steps: list[tuple[float, str, str]]) -> None:
     layer.setRenderer(renderer)
 
 
+def _stepped(layer: Any, limits: Sequence[float], colours: Sequence[str], unit: str) -> None:
+    steps = [(limit, colour, f"up to {limit:g} {unit}") for limit, colour in zip(limits, colours)]
+    _shaded(
+        layer,
+        QgsColorRampShader.Type.Discrete,
+        [*steps, (math.inf, colours[len(limits)], f"over {limits[-1]:g} {unit}")],
+    )
+
+
 def depth(layer: Any) -> None:
-    steps = [
-        (limit, colour, f"up to {limit:g} m" if limit < math.inf else "deeper") for limit, colour in _BLUES.items()
+    _stepped(layer, _DEPTHS_M, _BLUES, "m")
+
+
+def velocity(layer: Any) -> None:
+    _stepped(layer, (0.5, 1, 2, 4), _PURPLES, "m/s")
+
+
+def dv(layer: Any) -> None:
+    """Stepped where cars, people, wooden houses and masonry give way."""
+    _stepped(layer, (0.3, 0.8, 3, 7), ("#ffffcc", *_HEAT), "m²/s")
+
+
+def dv2(layer: Any) -> None:
+    _stepped(layer, (0.2, 1, 3, 9.5), ("#ffffcc", *_HEAT), "m³/s²")
+
+
+def _timed(layer: Any, colours: Sequence[str]) -> None:
+    found = layer.dataProvider().bandStatistics(1)
+    low, high = (found.minimumValue, found.maximumValue) if found.minimumValue <= found.maximumValue else (0, 0)
+    limits = MaxNLocator(len(colours), steps=[1, 1.5, 2, 3, 6, 10]).tick_values(low, max(high, low + 1))[1:-1]
+    _stepped(layer, limits[: len(colours) - 1].tolist() or [high], colours, "min")
+
+
+def arrival(layer: Any) -> None:
+    _timed(layer, (*_HEAT[::-1], "#ffffcc"))
+
+
+def duration(layer: Any) -> None:
+    _timed(layer, _PURPLES)
+
+
+def hydraulic_summary(layer: Any) -> None:
+    kind = layer.geometryType()
+
+    def symbol(colour: str, size: float) -> Any:
+        if kind == QgsWkbTypes.GeometryType.PointGeometry:
+            return _dot(colour, 2 * size)
+        return _line(colour, 0.7 * size) if kind == QgsWkbTypes.GeometryType.LineGeometry else _fill(colour)
+
+    rules = [
+        Rule("outside the flood model", '"depth_m" IS NULL', symbol("#444444", 0.4)),
+        Rule("dry", '"depth_m" = 0', symbol("#bbbbbb", 0.5)),
     ]
-    _shaded(layer, QgsColorRampShader.Type.Discrete, steps)
+    for low, high, colour in zip(
+        (0, *_DEPTHS_M), (*_DEPTHS_M, 1e9), ("#c6dbef", "#9ecae1", "#4292c6", "#08519c", "#08306b")
+    ):
+        label = f"{low:g} to {high:g} m" if high < 1e9 else f"over {low:g} m"
+        rules.append(Rule(label, f'"depth_m" > {low} AND "depth_m" <= {high}', symbol(colour, 1)))
+    _set_rules(layer, [*rules, Rule("wet before the hazard", '"wet_before" = 1', symbol("#d55e00", 1.3))])
 
 
 def relief(layer: Any) -> None:

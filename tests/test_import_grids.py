@@ -151,7 +151,7 @@ def test_a_missing_crs_must_be_stated(tmp_path):
         (RISING, {"UNITS": None}, "metres or feet"),
         (RISING, {"TIME_UNITS": None}, "State the unit of the numbers"),
         (RISING, {"INTERVAL": 5}, "missing after d_9.tif"),
-        (RISING, {"HAZARD_TIME": 100}, "not before the last grid"),
+        (RISING, {"HAZARD_TIME": 100}, "not before the last step"),
         ({"1": (1, 1)}, {}, "two or more grids"),
         ({"1_1": (1, 1), "2_2": (1, 1)}, {}, "which number is the time"),
         ({"1": (1, 1), "01": (1, 1), "2": (1, 1)}, {}, "same time"),
@@ -176,15 +176,14 @@ def test_a_gap_in_a_regular_series_is_reported(tmp_path):
 @pytest.mark.parametrize(
     ("step", "message"),
     [
-        ((287, 1), "depth of 287 m. If it holds water levels"),
+        ((287, 1), "depth of 287 m.* If it holds water levels"),
         ((2, np.nan), "v5.tif.*no value where the water is 2.00 m deep"),
         ((2, -9999), "v5.tif.*no flood reaches"),
     ],
 )
 def test_impossible_water_at_a_house_is_refused(tmp_path, step, message):
-    event = run("import_grids", FOLDER=series(tmp_path, {"0": (0, 0), "5": step}), **SERIES)["OUTPUT"]
     with pytest.raises(QgsProcessingException, match=message):
-        house(event)
+        house(run("import_grids", FOLDER=series(tmp_path, {"0": (0, 0), "5": step}), **SERIES)["OUTPUT"])
 
 
 def test_a_flood_that_holds_no_structure_is_an_error_and_a_dry_one_a_warning(tmp_path):
@@ -206,7 +205,7 @@ def summary(folder, **grids):
 def test_summary_grids_use_the_greatest_dv_where_it_is_given(tmp_path, dv, collapses):
     outputs = at_houses(summary(tmp_path, MAX_DEPTH=[4], MAX_VELOCITY=[3], MAX_DV=dv, ARRIVAL_TIME=0))
     assert outputs.column("STRUCTURE_RESULTS", "p_collapse") == [collapses]
-    assert outputs.warned("no grid of maximum DV") == (dv is None)
+    assert outputs.warned("no maximum DV") == (dv is None)
 
 
 @pytest.mark.parametrize("depth_m", [4.5, 8, 20])
@@ -244,7 +243,7 @@ def test_summary_arrival_decides_who_leaves(tmp_path):
         ({"MAX_VELOCITY": [1], "ARRIVAL": [5]}, "TIME_UNITS"),
         (
             {"MAX_VELOCITY": [1], "ARRIVAL": [-9999], "TIME_UNITS": 1},
-            "arrival grid has no time at 1 structure",
+            "no arrival time at 1 structure",
         ),
     ],
 )
@@ -257,5 +256,5 @@ def test_summary_grids_cannot_drive_traffic(scene):
     scene.house(5, 5)
     scene.road("road", (0, 0), (100, 0))
     scene.destination("end", 100)
-    with pytest.raises(QgsProcessingException, match="do not say when roads flood"):
+    with pytest.raises(QgsProcessingException, match="does not say when roads flood"):
         scene.run(EVENT=summary(scene.folder, MAX_DEPTH=[3], WITHOUT_VELOCITY=True, ARRIVAL_TIME=5))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from highground.engine.hydraulics.hydrographs import thin
+from highground.engine.hydraulics.sampling import thin
 from highground.engine.sampling.curves import first_reached, uncertain_curve
 from highground.engine.sampling.distributions import distribution
 from highground.engine.sampling.luck import Luck, keys_of, member_keys

@@ -9,11 +9,10 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..files import as_json, header, write_text
+from ..hydraulics.raster import write_raster
 from ..monitor import Monitor
 from ..simulation.alternative import FORMAT_VERSION
 from . import flood, town
-
-_NO_DATA = -9999.0
 
 
 def write_inputs(folder: Path, monitor: Monitor) -> None:
@@ -24,44 +23,29 @@ def write_inputs(folder: Path, monitor: Monitor) -> None:
     grids.mkdir(exist_ok=True)
     deepest = np.zeros_like(flood.terrain())
     for minute, depth, speed in flood.dam_break(monitor):
-        _write_grid(grids / f"depth_{minute:03d}.tif", np.where(depth > 0, depth, _NO_DATA))
-        _write_grid(grids / f"velocity_{minute:03d}.tif", np.where(depth > 0, speed, _NO_DATA))
+        _write_grid(grids / f"depth_{minute:03d}.tif", np.where(depth > 0, depth, np.nan))
+        _write_grid(grids / f"velocity_{minute:03d}.tif", np.where(depth > 0, speed, np.nan))
         deepest = np.maximum(deepest, depth)
-    _write_grid(folder / "max_depth.tif", np.where(deepest > 0, deepest, _NO_DATA))
+    _write_grid(folder / "max_depth.tif", np.where(deepest > 0, deepest, np.nan))
     _write_grid(folder / "terrain.tif", flood.terrain())
 
 
-def _reference() -> object:
-    from osgeo import osr
-
-    reference = osr.SpatialReference()
-    reference.SetFromUserInput(flood.CRS)
-    return reference
-
-
 def _write_grid(path: Path, values: Array) -> None:
-    from osgeo import gdal
-
-    rows, columns = values.shape
-    dataset = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, 1, gdal.GDT_Float32, ["COMPRESS=DEFLATE"])
-    if dataset is None:
-        raise InputError(f"Cannot write {path}: {gdal.GetLastErrorMsg()}")
-    dataset.SetGeoTransform((flood.ORIGIN[0], flood.CELL_M, 0, flood.ORIGIN[1] + flood.HALF_WIDTH_M, 0, -flood.CELL_M))
-    dataset.SetSpatialRef(_reference())
-    dataset.GetRasterBand(1).SetNoDataValue(_NO_DATA)
-    dataset.WriteRaster(0, 0, columns, rows, values.astype(np.float32).tobytes())
-    dataset.FlushCache()
+    west, north = flood.ORIGIN[0], flood.ORIGIN[1] + flood.HALF_WIDTH_M
+    write_raster(path, values, (west, flood.CELL_M, 0, north, 0, -flood.CELL_M), flood.CRS)
 
 
 def _write_layer(path: Path, features: list[town.Feature]) -> None:
-    from osgeo import gdal, ogr
+    from osgeo import gdal, ogr, osr
 
     path.unlink(missing_ok=True)
     dataset = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
     if dataset is None:
         raise InputError(f"Cannot write {path}: {gdal.GetLastErrorMsg()}")
+    reference = osr.SpatialReference()
+    reference.SetFromUserInput(flood.CRS)
     first_shape, first_attributes = features[0]
-    layer = dataset.CreateLayer(path.stem, _reference(), ogr.CreateGeometryFromWkt(first_shape).GetGeometryType())
+    layer = dataset.CreateLayer(path.stem, reference, ogr.CreateGeometryFromWkt(first_shape).GetGeometryType())
     for name, value in first_attributes.items():
         layer.CreateField(
             ogr.FieldDefn(name, {int: ogr.OFTInteger, float: ogr.OFTReal, str: ogr.OFTString}[type(value)])

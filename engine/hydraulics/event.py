@@ -1,54 +1,65 @@
-"""What every flood offers, whichever model made it. Times are minutes from the hazard; units are SI."""
+"""What every flood offers, whichever model made it. Times are minutes from the hazard.
+
+A reader gives values as its files hold them. Units, the terrain and the checks are applied here, for all alike.
+"""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, Callable, NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
+from ..geo import Points
 from ..monitor import Monitor
+from ..settings import choice, entries, flag, number, optional, text
+from ..units import LENGTH_UNITS_M
+from .raster import Band, Raster, Sampler
+
+if TYPE_CHECKING:
+    from .cache import Cache
 
 FILM_M = 0.01
 """In shallower water a model's velocity is noise, and counts as zero."""
+DEEPEST_M = 150.0
+"""At a structure or a road. A reservoir elsewhere in the model can be deeper."""
 
-_DEEPEST_M = 150.0
+_DEEPEST_ANYWHERE_M = 1000.0
 _FASTEST_MS = 100.0
 _SHORE_M = 0.1
+_COMMON = ("kind", "name", "crs", "units", "hazard_time_min", "without_velocity", "terrain")
+LEVELS_CURE = "If it holds water levels, give the terrain too; if that value means no data, declare it in the file."
 
 
-class FloodEvent(ABC):
-    name: str
-    crs: str
-    has_velocity: bool
+class Reading(NamedTuple):
+    """Values at the points, in the file's units, with NaN for none; and what errors call their source."""
 
-    @abstractmethod
-    def covers(self, x: Array, y: Array) -> Array:
-        """Which points lie in the model's extent, wet or dry."""
-
-    @abstractmethod
-    def corners(self) -> tuple[Array, Array]:
-        """The x and y of the extent's corners."""
-
-    @abstractmethod
-    def sources(self) -> list[Path]:
-        """The files that hold the flood."""
+    values: Array
+    source: str
 
 
-class SeriesEvent(FloodEvent):
-    times_min: Array
+class Step(NamedTuple):
+    water: Reading
+    """A level if the event has a terrain, and otherwise a depth."""
+    speed: Reading | None
 
-    @abstractmethod
-    def cell_m(self) -> float:
-        """The size of the finest detail that the model holds."""
 
-    @abstractmethod
-    def steps(self, x: Array, y: Array, monitor: Monitor) -> Iterator[tuple[Array, Array]]:
-        """Depth and speed at the points, for each time in turn. Both are 0 where it is dry."""
+class Spike(NamedTuple):
+    """Each point's greatest water or speed, where a model keeps that apart from its steps."""
+
+    is_speed: bool
+    time_min: Array
+    peak: Reading
+
+
+class Probe(NamedTuple):
+    steps: Iterator[Step]
+    spikes: Callable[[], list[Spike]] = list
+    """To be asked after the steps."""
 
 
 class Maxima(NamedTuple):
@@ -56,66 +67,162 @@ class Maxima(NamedTuple):
     velocity_ms: Array
     dv_m2s: Array
     arrival_min: Array
-    """When the non-evacuation depth arrives; NaN where that is not given."""
+    """When the non-evacuation depth arrives; NaN where that is not given, as is the duration."""
+    duration_min: Array
+
+
+class FloodEvent(ABC):
+    REQUIRED: tuple[str, ...] = ()
+    """The keys of this kind's event file, besides those that all share."""
+
+    def __init__(self, document: dict[str, Any], path: Path) -> None:
+        keys = [*_COMMON, *self.REQUIRED]
+        self.document, self.file = entries(document, str(path), keys, keys), path
+        self.name: str = self.read("name", text)
+        self.crs: str = self.read("crs", text)
+        self.has_velocity = not self.read("without_velocity", flag)
+        self.unit_m = LENGTH_UNITS_M[self.read("units", choice(*LENGTH_UNITS_M))]
+        self.hazard_min: float = self.read("hazard_time_min", number())
+        self.terrain: Path | None = self.read("terrain", optional(self.path))
+        self.cache: Cache | None = None
+        self.limits: list[str] = []
+        """What whoever relies on this flood should know. It is said at the import and at every run."""
+        if not self.has_velocity:
+            self.limits.append(
+                "The flood has no velocity. Nothing is swept away or knocked down, so losses are understated."
+            )
+
+    def warn_of_limits(self, monitor: Monitor) -> None:
+        for limit in self.limits:
+            monitor.warn(limit)
+
+    def read(self, key: str, reader: Callable[[Any, str], Any]) -> Any:
+        return reader(self.document[key], f"{self.file}: {key}")
+
+    def path(self, value: Any, where: str) -> Path:
+        path = (self.file.resolve().parent / text(value, where)).resolve()
+        if not path.exists():
+            raise InputError(f"{path} does not exist. If the flood's files have moved, import them again.")
+        return path
+
+    @abstractmethod
+    def covers(self, x: Array, y: Array) -> Array:
+        """Which points lie in the model, wet or dry."""
+
+    @abstractmethod
+    def corners(self) -> tuple[Array, Array]:
+        """The x and y of points that span the model."""
+
+    @abstractmethod
+    def own_cell_m(self) -> float:
+        """The size of the finest detail in the model itself."""
+
+    @abstractmethod
+    def own_sources(self) -> list[Path]: ...
+
+    def cell_m(self) -> float:
+        if self.terrain is None:
+            return self.own_cell_m()
+        terrain = Raster(Band(self.terrain))
+        return min(self.own_cell_m(), terrain.layout.cell_m(terrain.crs or self.crs))
+
+    def sources(self) -> list[Path]:
+        """Every file that holds some of the flood."""
+        return list(dict.fromkeys([*self.own_sources(), *(Raster(Band(self.terrain)).files() if self.terrain else [])]))
+
+    def extent(self) -> Points:
+        return Points(self.name, self.crs, *self.corners())
+
+
+class SeriesEvent(FloodEvent):
+    times_min: Array
+
+    @abstractmethod
+    def probe(self, x: Array, y: Array) -> Probe:
+        """The flood at the points, for each time in turn."""
+
+    def set_clock(self, minutes: Any, source: object) -> None:
+        """From the times of the steps on the model's own clock."""
+        self.times_min = np.asarray(minutes, float) - self.hazard_min
+        if len(self.times_min) < 2 or not (np.diff(self.times_min) > 0).all():
+            raise InputError(f"{source} needs two or more steps, each later than the one before.")
 
 
 class SummaryEvent(FloodEvent):
+    IS_STEADY = False
+
     @abstractmethod
-    def maxima(self, x: Array, y: Array, monitor: Monitor) -> Maxima: ...
+    def readings(self, x: Array, y: Array) -> tuple[Step, Reading | None, Array, Array]:
+        """The greatest water and speed; the greatest DV; and the arrival and duration in minutes."""
+
+    def maxima(self, gauge: Gauge) -> Maxima:
+        step, dv, arrival_min, duration_min = self.readings(gauge.x, gauge.y)
+        depth, velocity = gauge.step(step)
+        if dv is None and self.has_velocity and not self.IS_STEADY:
+            gauge.monitor.warn(
+                "The flood gives no maximum DV, so the greatest depth and the greatest velocity are taken to "
+                "come together. That overstates collapse."
+            )
+        product = depth * velocity if dv is None else gauge.speed(dv, depth, is_dv=True)
+        return Maxima(depth, velocity, product, arrival_min, duration_min)
 
 
-def _refuse(bad: Array, x: Array, y: Array, source: str, values: Array, problem: str) -> None:
-    if bad.any():
-        row = int(np.argmax(bad))
-        raise InputError(f"{source}, at ({x[row]:.7g}, {y[row]:.7g}), {problem.format(values[row])}")
+class Gauge:
+    """Turns an event's readings at some points into SI depths and speeds, both 0 where it is dry.
 
+    It is strict where lives depend on the answer. For a map it passes over what only some places lack.
+    """
 
-def checked_depth(depth_m: Array, x: Array, y: Array, source: str) -> Array:
-    """No data and negative depths are dry. A depth that no flood has is an error."""
-    _refuse(
-        depth_m > _DEEPEST_M,
-        x,
-        y,
-        source,
-        depth_m,
-        "gives a depth of {:.4g} m. If it holds water levels, give the terrain too; if that value means "
-        "no data, declare it in the file; otherwise check the units.",
-    )
-    return np.where(depth_m > 0, depth_m, 0.0)
+    def __init__(self, event: FloodEvent, x: Array, y: Array, monitor: Monitor, is_strict: bool = True) -> None:
+        self.x, self.y, self.monitor, self._event, self._is_strict = x, y, monitor, event, is_strict
+        self._ground = None
+        if event.terrain:
+            self._ground = Sampler(Points(event.name, event.crs, x, y)).read(Band(event.terrain)) * event.unit_m
 
+    def step(self, step: Step) -> tuple[Array, Array]:
+        depth = self.depth(step.water)
+        return depth, self.speed(step.speed, depth) if step.speed and self._event.has_velocity else np.zeros(len(depth))
 
-def checked_speed(speed: Array, depth_m: Array, x: Array, y: Array, source: str, monitor: Monitor) -> Array:
-    """The magnitude of a velocity or a DV. It may be missing only in the shallows at the flood's edge."""
-    speed = np.where(depth_m >= FILM_M, np.abs(speed), 0.0)
-    missing = np.isnan(speed)
-    _refuse(
-        missing & (depth_m > _SHORE_M),
-        x,
-        y,
-        source,
-        depth_m,
-        "has no value where the water is {:.2f} m deep. Export velocity wherever there is depth.",
-    )
-    if missing.any():
-        monitor.warn(f"Velocity is missing in some water under {_SHORE_M:g} m deep, and is taken as 0 there.")
-    _refuse(
-        speed > _FASTEST_MS * np.maximum(depth_m, 1),
-        x,
-        y,
-        source,
-        speed,
-        "gives {:.4g}, which no flood reaches. If that value means no data, declare it in the file.",
-    )
-    return np.where(missing, 0.0, speed)
+    def depth(self, water: Reading) -> Array:
+        depth = water.values * self._event.unit_m
+        if self._ground is not None and self._event.terrain:
+            is_wet, has_ground = depth > -1000, self._ground > -1000
+            self._lacks(
+                is_wet & ~has_ground,
+                Reading(depth, self._event.terrain.name),
+                "has no ground level under water that stands at {:.2f} m. Give a terrain that covers the flood.",
+            )
+            depth = np.where(is_wet & has_ground, depth - self._ground, 0.0)
+        too_deep = depth > (DEEPEST_M if self._is_strict else _DEEPEST_ANYWHERE_M)
+        self._refuse(too_deep, Reading(depth, water.source), f"gives a depth of {{:.4g}} m. {LEVELS_CURE}")
+        return np.where(depth > 0, depth, 0.0)
 
+    def speed(self, reading: Reading, depth_m: Array, is_dv: bool = False) -> Array:
+        speed = np.where(depth_m >= FILM_M, np.abs(reading.values), 0.0) * self._event.unit_m ** (1 + is_dv)
+        missing = np.isnan(speed)
+        if missing.any():
+            self._lacks(
+                missing & (depth_m > _SHORE_M),
+                Reading(depth_m, reading.source),
+                "has no value where the water is {:.2f} m deep. Export velocity wherever there is depth.",
+            )
+            self.monitor.warn("Velocity is missing in some of the water, and is taken as 0 there.")
+            speed[missing] = 0.0
+        self._refuse(
+            speed > _FASTEST_MS * (np.maximum(depth_m, 1) if is_dv else 1),
+            Reading(speed, reading.source),
+            "gives {:.4g} in SI units, which no flood reaches. If that value means no data, declare it in the file.",
+        )
+        return speed
 
-def depth_from_level(level_m: Array, ground_m: Array, x: Array, y: Array, terrain: str) -> Array:
-    _refuse(
-        ~(ground_m > -1000) & (level_m > -1000),
-        x,
-        y,
-        terrain,
-        level_m,
-        "has no ground level under water that stands at {:.2f} m. Give a terrain that covers the flood.",
-    )
-    return np.where(level_m > -1000, level_m - ground_m, 0.0)
+    def _lacks(self, bad: Array, reading: Reading, problem: str) -> None:
+        if self._is_strict:
+            self._refuse(bad, reading, problem)
+        elif bad.any() and self._event.terrain and reading.source == self._event.terrain.name:
+            self.monitor.warn(f"{reading.source} does not cover all of the water. A run stops if that matters.")
+
+    def _refuse(self, bad: Array, reading: Reading, problem: str) -> None:
+        if bad.any():
+            row = int(np.argmax(bad))
+            place = f"({self.x[row]:.7g}, {self.y[row]:.7g})"
+            raise InputError(f"{reading.source}, at {place}, {problem.format(reading.values[row])}")

@@ -2,30 +2,41 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Callable
 
 from ..files import as_json, header, read_document, write_text
 from ..settings import choice
 from .event import FloodEvent
-from .grids import GridSeries, SummaryGrids
+from .readers.flo2d import Flo2dSeries, Flo2dSummary
+from .readers.grids import GridSeries, SummaryGrids
+from .readers.hecras import SteadyProfile, UnsteadyPlan
+from .readers.stages import Stages
 
 FORMAT_VERSION = 1
-_KINDS: dict[str, Callable[[dict[str, Any], Path], FloodEvent]] = {
+Kinds = Mapping[str, Callable[[dict[str, Any], Path], FloodEvent]]
+"""Kinds of event by name. The caller adds those that only it can read, as QGIS does meshes."""
+
+_KINDS: Kinds = {
     "grid_series": GridSeries,
     "summary_grids": SummaryGrids,
+    "hecras_unsteady": UnsteadyPlan,
+    "hecras_steady": SteadyProfile,
+    "flo2d_series": Flo2dSeries,
+    "flo2d_summary": Flo2dSummary,
+    "stages": Stages,
 }
 
 
-def _event_of(document: dict[str, Any], path: Path) -> FloodEvent:
-    return _KINDS[choice(*_KINDS)(document.get("kind"), f"{path}: kind")](document, path)
+def event_of(document: dict[str, Any], path: Path, more_kinds: Kinds) -> FloodEvent:
+    kinds = {**_KINDS, **more_kinds}
+    return kinds[choice(*kinds)(document.get("kind"), f"{path}: kind")](document, path)
 
 
-def read_event(path: Path) -> FloodEvent:
-    return _event_of(read_document(path, "event", FORMAT_VERSION), path)
+def read_event(path: Path, more_kinds: Kinds) -> FloodEvent:
+    return event_of(read_document(path, "event", FORMAT_VERSION), path, more_kinds)
 
 
-def write_event(document: dict[str, Any], path: Path) -> FloodEvent:
-    event = _event_of(document, path)
-    write_text(path, as_json({**header("event", FORMAT_VERSION), **document}))
-    return event
+def write_event(event: FloodEvent) -> None:
+    write_text(event.file, as_json({**header("event", FORMAT_VERSION), **event.document}))

@@ -10,8 +10,10 @@ from ..arrays import Array, expand, owners, starts
 from ..errors import InputError, counted, listing
 from ..geo import Points, crs_name
 from ..monitor import Monitor
-from .event import FloodEvent, Maxima, SeriesEvent, SummaryEvent
-from .hydrographs import Hydrographs, sample_hydrographs
+from .cache import sample
+from .event import FloodEvent, Gauge, Maxima, SeriesEvent, SummaryEvent
+from .hydrographs import Hydrographs
+from .sampling import single_points
 
 # How closely the peak of DV between two steps is followed, in m²/s.
 _DV_TOLERANCE = 0.005
@@ -40,26 +42,34 @@ def expose(
     event: FloodEvent, points: Points, ids: Array, non_evacuation_m: float, tolerance: float, monitor: Monitor
 ) -> Exposure:
     moved = points.to(event.crs)
-    in_model = event.covers(moved.x, moved.y)
-    if not in_model.any():
-        extent = Points(event.name, event.crs, *event.corners()).extent()
-        raise InputError(
-            f"None of the structures in '{points.name}' lies within the extent of the flood '{event.name}'. In "
-            f"{crs_name(event.crs)} the flood covers {extent}, and the structures {moved.extent()}. "
-            "Check that both have the right CRS and belong to one study."
-        )
     if isinstance(event, SummaryEvent):
-        return _from_maxima(event.maxima(moved.x, moved.y, monitor), in_model, ids, non_evacuation_m)
+        in_model = event.covers(moved.x, moved.y)
+        require_overlap(event, moved, in_model, "structures")
+        return _from_maxima(event.maxima(Gauge(event, moved.x, moved.y, monitor)), in_model, ids, non_evacuation_m)
     if not isinstance(event, SeriesEvent):
         raise TypeError(event)
-    each = np.arange(len(points) + 1)
-    water = sample_hydrographs(event, moved.x, moved.y, each, np.zeros(len(points)), tolerance, monitor)
+    water, in_model, _ = sample(event, single_points(moved.x, moved.y), tolerance, monitor)
+    require_overlap(event, moved, in_model, "structures")
     warn_of_timing(water, event, ids, "structure", "Check that none stands in the channel.", monitor)
     return Exposure(in_model, water.max_depth_m(), water.first_above_min(non_evacuation_m), peaks_of(water))
 
 
+def require_overlap(event: FloodEvent, points: Points, in_model: Array, noun: str) -> None:
+    if not in_model.any():
+        raise InputError(
+            f"None of the {noun} in '{points.name}' lies within the extent of the flood '{event.name}'. In "
+            f"{crs_name(event.crs)} the flood spans {event.extent().extent()}, and the {noun} {points.extent()}. "
+            "Check that both have the right CRS and belong to one study."
+        )
+
+
+def wet_before(water: Hydrographs, event: SeriesEvent) -> Array:
+    """Wet by the hazard, or at the flood's first step if that comes later."""
+    return (water.first_above_min(0.0) < 0) | (water.depth_at(max(event.times_min[0], 0)) > 0)
+
+
 def warn_of_timing(water: Hydrographs, event: SeriesEvent, ids: Array, noun: str, cure: str, monitor: Monitor) -> None:
-    early = np.unique(ids[water.depth_at(max(event.times_min[0], 0)) > 0])
+    early = np.unique(ids[wet_before(water, event)])
     if len(early):
         monitor.warn(
             f"Already wet when the hazard occurs or the flood model starts: {counted(len(early), noun)} "
@@ -96,11 +106,11 @@ def _unbeaten(place: Array, depth: Array, velocity: Array, places: int) -> Peaks
 
 
 def _from_maxima(maxima: Maxima, in_model: Array, ids: Array, non_evacuation_m: float) -> Exposure:
-    depth, velocity, dv, arrival = maxima
+    depth, velocity, dv, arrival, _ = maxima
     deep = depth > non_evacuation_m
     if (untimed := deep & np.isnan(arrival)).any():
         raise InputError(
-            f"The arrival grid has no time at {counted(int(untimed.sum()), 'structure')} where the water passes "
+            f"The flood gives no arrival time at {counted(int(untimed.sum()), 'structure')} where the water passes "
             f"the non-evacuation depth of {non_evacuation_m:g} m: {listing(ids[untimed])}. Export the arrival "
             "of that depth over the whole flood."
         )

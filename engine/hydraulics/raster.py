@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..geo import Points
+from ..files import replacing
+from ..geo import Points, parse_crs
 
 WINDOW_CELLS = 1024
+_FEW_POINTS = 8
+_NO_DATA = -9999.0
 
 
 @dataclass(frozen=True)
@@ -47,32 +50,53 @@ class Layout:
         return float(Points("flood", crs, x, y).steps_m().min())
 
 
-class Raster:
-    def __init__(self, path: Path) -> None:
-        from osgeo import gdal
+class Band(NamedTuple):
+    """One grid: a file, and within it a netCDF variable and a band. Band 0 is the only one."""
 
-        self.path = path
-        if not path.exists():
-            raise InputError(f"{path} does not exist. If the flood's files have moved, import them again.")
-        try:
-            self._dataset = gdal.Open(str(path))
-        except RuntimeError:  # Whether GDAL raises or returns None is a global setting that is not ours.
-            self._dataset = None
-        if self._dataset is None:
-            raise InputError(f"{path} cannot be read as a raster: {gdal.GetLastErrorMsg()}")
-        if self._dataset.RasterCount != 1:
-            raise InputError(f"{path} has {self._dataset.RasterCount} bands. Give one band a file.")
+    path: Path
+    variable: str = ""
+    number: int = 0
+
+    def __str__(self) -> str:
+        return self.path.name + f":{self.variable}" * bool(self.variable) + f" band {self.number}" * bool(self.number)
+
+
+def open_dataset(path: Path, variable: str = "") -> Any:
+    from osgeo import gdal
+
+    try:
+        dataset = gdal.Open(f'NETCDF:"{path}":{variable}' if variable else str(path))
+    except RuntimeError:  # Whether GDAL raises or returns None is a global setting that is not ours.
+        dataset = None
+    if dataset is None:
+        raise InputError(f"{Band(path, variable)} cannot be read as a raster: {gdal.GetLastErrorMsg()}")
+    return dataset
+
+
+class Raster:
+    def __init__(self, band: Band) -> None:
+        self.name, self._dataset = str(band), open_dataset(band.path, band.variable)
         transform = self._dataset.GetGeoTransform(can_return_null=True)
+        self.choose(band)
         if transform is None:
-            raise InputError(f"{path} is not georeferenced: it does not say where its cells lie.")
+            raise InputError(f"{band} is not georeferenced: it does not say where its cells lie.")
         self.layout = Layout(tuple(transform), self._dataset.RasterXSize, self._dataset.RasterYSize)
         self.crs: str = self._dataset.GetProjection()
-        self._band = self._dataset.GetRasterBand(1)
+
+    def choose(self, band: Band) -> None:
+        bands = self._dataset.RasterCount
+        if not bands or band.number > bands or (not band.number and bands > 1):
+            raise InputError(f"{band} is wanted as one grid, but the file has {bands} bands.")
+        self.name, self._band = str(band), self._dataset.GetRasterBand(band.number or 1)
 
     def files(self) -> list[Path]:
         """The file itself and those that it depends on, without QGIS's cached statistics."""
         names = self._dataset.GetFileList() or []
         return [Path(name) for name in names if Path(name).is_file() and not name.endswith((".xml", ".ovr"))]
+
+    def forget(self) -> None:
+        """GDAL would otherwise keep what it has read, up to a twentieth of the computer's memory."""
+        self._dataset.FlushCache()
 
     def declared_unit(self) -> str | None:
         unit = (self._band.GetUnitType() or self._dataset.GetMetadataItem("UNITS") or "").casefold()
@@ -89,7 +113,7 @@ class Raster:
         except RuntimeError:
             content = None
         if content is None:
-            raise InputError(f"{self.path} is damaged or incomplete: {gdal.GetLastErrorMsg()}")
+            raise InputError(f"{self.name} is damaged or incomplete: {gdal.GetLastErrorMsg()}")
         values = np.frombuffer(content).reshape(window[3], window[2])[cells]
         nodata = self._band.GetNoDataValue()
         if nodata is not None:
@@ -104,16 +128,26 @@ class Sampler:
     def __init__(self, points: Points) -> None:
         self._points = points
         self._windows: dict[tuple[str, Layout], list[Any]] = {}
+        self._open: dict[tuple[Path, str], Raster] = {}
 
-    def read(self, path: Path) -> Array:
+    def read(self, band: Band) -> Array:
         """The cell that each point stands in; NaN off the raster and for no data."""
-        raster = Raster(path)
+        if band.number and band[:2] in self._open:
+            raster = self._open[band[:2]]
+            raster.choose(band)
+        else:
+            raster = Raster(band)
+            if band.number:
+                self._open[band[:2]] = raster
         key = (raster.crs or self._points.crs, raster.layout)
         if key not in self._windows:
             self._windows[key] = self._plan(*key)
-        values = np.full(len(self._points), np.nan)
+        values, row = np.full(len(self._points), np.nan), 0
         for window, cells, members in self._windows[key]:
-            values[members] = raster.read(window, cells)
+            if window[1] // WINDOW_CELLS > row:
+                raster.forget()
+            values[members], row = raster.read(window, cells), window[1] // WINDOW_CELLS
+        raster.forget()
         return values
 
     def _plan(self, crs: str, layout: Layout) -> list[Any]:
@@ -125,9 +159,34 @@ class Sampler:
         order = np.argsort(tile, kind="stable")
         members = np.flatnonzero(inside)
         plan = []
-        for part in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1):
+        tiles = np.split(order, np.flatnonzero(np.diff(tile[order])) + 1)
+        # A few scattered points are read one by one, not with all that lies between them.
+        for part in (each for tile in tiles for each in (tile[:, None] if len(tile) <= _FEW_POINTS else [tile])):
             left, top = int(column[part].min()), int(row[part].min())
             columns, rows = column[part] - left, row[part] - top
             window = (left, top, int(columns.max()) + 1, int(rows.max()) + 1)
             plan.append((window, (rows, columns), members[part]))
         return plan
+
+
+def write_raster(path: Path, values: Array, transform: tuple[float, ...], crs: str) -> None:
+    """A GeoTIFF, with no data wherever a value is not finite."""
+    from osgeo import gdal
+
+    rows, columns = values.shape
+    if path.suffix.casefold() not in (".tif", ".tiff"):
+        raise InputError(f"{path.name}: maps are written as GeoTIFF. Give a name that ends in .tif.")
+    with replacing(path) as partial:
+        dataset = gdal.GetDriverByName("GTiff").Create(
+            str(partial), columns, rows, 1, gdal.GDT_Float32, ["COMPRESS=DEFLATE"]
+        )
+        if dataset is None:
+            raise InputError(f"Cannot write {path}: {gdal.GetLastErrorMsg()}")
+        dataset.SetGeoTransform(transform)
+        dataset.SetProjection(parse_crs(crs, path.name).to_wkt())
+        dataset.GetRasterBand(1).SetNoDataValue(_NO_DATA)
+        dataset.WriteRaster(
+            0, 0, columns, rows, np.where(np.isfinite(values), values, _NO_DATA).astype(np.float32).tobytes()
+        )
+        del dataset  # GDAL finishes a file when its last reference goes.
+        path.with_name(f"{path.name}.aux.xml").unlink(missing_ok=True)  # The statistics of an earlier file.

@@ -10,6 +10,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from ..hydraulics.survey import Example
 from ..simulation.results import Results
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
@@ -83,4 +84,15 @@ def evacuation(results: Results) -> bytes:
         axes.set(xlabel="Minutes from the hazard", title=f"Hazard at {clock(hour.hour)}", ylim=(0, None))
     panels[0].set_ylabel("People, mean")
     panels[-1].legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+    return _png(figure)
+
+
+def hydrograph(example: Example, hazard_min: float, has_velocity: bool) -> bytes:
+    series = {"Depth (m)": example.depth_m, **({"Velocity (m/s)": example.velocity_ms} if has_velocity else {})}
+    figure, panels = _axes(len(series))
+    for axes, (label, values) in zip(panels, series.items()):
+        axes.plot(example.time_min + hazard_min, values, color=_COLOURS[0], marker="." if len(values) < 60 else "")
+        axes.axvline(hazard_min, color=_COLOURS[1], linestyle="--", label="Hazard")
+        axes.set(xlabel="Minutes on the flood model's clock", ylabel=label, ylim=(0, None))
+    panels[0].legend(frameon=False)
     return _png(figure)

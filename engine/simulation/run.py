@@ -12,8 +12,8 @@ import numpy as np
 
 from .. import VERSION
 from ..errors import counted
-from ..files import sha256_of
 from ..geo import crs_name
+from ..hydraulics.cache import fingerprint
 from ..hydraulics.event import SeriesEvent
 from ..monitor import Monitor
 from .model import Model
@@ -55,7 +55,7 @@ def _sources(inputs: Inputs, study: Study) -> list[Source]:
             "Flood",
             event.name,
             f"{steps}, {velocity} velocity; {crs_name(event.crs)}",
-            sha256_of(event.sources()),
+            fingerprint(event),
         ),
         Source("Structures", points.name, f"{len(points):,}; {crs_name(points.crs)}", _digest(study.structures)),
         Source("Alternative", inputs.alternative.name, "", _digest({**inputs.alternative.document, "name": ""})),

@@ -11,9 +11,11 @@ from ..arrays import Array
 from ..defaults.stability import HUMAN
 from ..errors import InputError, counted, listing
 from ..geo import Polygons
+from ..hydraulics.cache import sample
 from ..hydraulics.event import FloodEvent, SeriesEvent
 from ..hydraulics.exposure import Exposure, expose
-from ..hydraulics.hydrographs import Hydrographs, sample_hydrographs
+from ..hydraulics.hydrographs import Hydrographs
+from ..hydraulics.sampling import single_points
 from ..inventory.occupancy import COMPONENTS
 from ..inventory.structures import VALUES, Structures
 from ..monitor import Monitor
@@ -74,8 +76,7 @@ def prepare(inputs: Inputs, monitor: Monitor) -> Study:
         monitor.part(0, 0.5),
     )
     _check_structures(structures, exposure, alternative, monitor)
-    if not event.has_velocity:
-        monitor.warn("The flood has no velocity. Nothing is swept away or knocked down, so losses are understated.")
+    event.warn_of_limits(monitor)
     ways = _ways(inputs, structures, monitor.part(0.5, 1))
     return Study(structures, zone_names, zone, exposure, ways)
 
@@ -145,8 +146,8 @@ def _ways(inputs: Inputs, structures: Structures, monitor: Monitor) -> Ways | No
         return None
     if not isinstance(event, SeriesEvent):
         raise InputError(
-            "Summary grids do not say when roads flood, so traffic cannot be simulated with them (manual 3.5). "
-            "Run without roads and destinations, or import a series of grids."
+            "A flood of maxima does not say when roads flood, so traffic cannot be simulated with it (manual 3.5). "
+            "Run without roads and destinations, or import a time series."
         )
     settings, classes = inputs.alternative.evacuation, inputs.alternative.road_classes
     drivable = np.array([classes[code].vehicles for code in roads.cfcc.tolist()])
@@ -161,8 +162,7 @@ def _over_refuges(event: SeriesEvent, destinations: Destinations, tolerance: flo
     points, is_refuge = destinations.points.to(event.crs), ~np.isnan(destinations.floor_m)
     # A place that is safe by definition is sampled twice: on the ground, for the warning, and out of reach.
     floor_m = np.concatenate([np.nan_to_num(destinations.floor_m, nan=1e6), np.zeros(len(points))])
-    x, y, each = np.tile(points.x, 2), np.tile(points.y, 2), np.arange(len(floor_m) + 1)
-    water = sample_hydrographs(event, x, y, each, floor_m, tolerance, monitor)
+    water = sample(event, single_points(np.tile(points.x, 2), np.tile(points.y, 2), floor_m), tolerance, monitor).water
     overtopped, flooded = water.max_depth_m().reshape(2, -1) > 0
     if (flooded & ~is_refuge).any():
         monitor.warn(

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import re
+from datetime import datetime
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError, counted, listing
-from ..monitor import Monitor
+from ...errors import InputError, counted, listing
+from ...monitor import Monitor
+from ..clock import HEC_STAMP, moment
 
 _SIDECARS = (".prj", ".xml", ".hdr", ".ovr", ".tfw", ".wld", ".stx", ".qml", ".qmd", ".aux", ".json", ".msk")
+_DATE_LIKE = 19_000_000
 # A hyphen is a minus sign only where it cannot be a separator.
 _NUMBER = re.compile(r"(?:(?<![^_ (=])-)?\d+(?:\.\d+)?")
 
@@ -29,6 +32,25 @@ def matching(folder: Path, pattern: str) -> list[Path]:
         there = listing(sorted(each.name for each in folder.iterdir())) or "nothing"
         raise InputError(f"No grid in {folder} matches '{pattern}'. The folder holds: {there}.")
     return grids
+
+
+def stamped(paths: list[Path], monitor: Monitor) -> dict[datetime, Path]:
+    """The grids that RAS Mapper named by date, in order. A step's .vrt stands for all of its tiles."""
+    steps: dict[datetime, list[Path]] = {}
+    for path in paths:
+        if (found := HEC_STAMP.search(path.name)) and (when := moment(found[0])):
+            steps.setdefault(when, []).append(path)
+    if steps and (others := sorted(set(paths).difference(*steps.values()))):
+        monitor.warn(f"Left out of the series, for want of a date in the name: {listing(p.name for p in others)}.")
+    series = {}
+    for when, files in sorted(steps.items()):
+        files = [each for each in files if each.suffix.casefold() == ".vrt"] or files
+        if len(files) > 1:
+            raise InputError(
+                f"{listing(p.name for p in files)} have the same time. Let the pattern match that step's .vrt."
+            )
+        series[when] = files[0]
+    return series
 
 
 def numbered(paths: list[Path], monitor: Monitor) -> dict[float, Path]:
@@ -75,6 +97,8 @@ def times_min(
         raise InputError(
             "State the unit of the numbers in the grids' names (TIME_UNITS), or the interval between grids."
         )
+    if min(series) > _DATE_LIKE:
+        raise InputError(f"The number in {names[0]} looks like a date. Give a table of times (TIMES) or the interval.")
     before, following = gaps[:-2], gaps[2:]
     lone = np.isclose(before, following, rtol=0.02) & (gaps[1:-1] > 1.5 * before)
     if after := names[1:-1][lone].tolist():

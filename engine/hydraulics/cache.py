@@ -1,0 +1,102 @@
+"""Sampled hydrographs kept on disk under a hash of all that they depend on, so that they are never stale."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..archive import read_archive, write_archive
+from ..arrays import Array
+from ..errors import InputError
+from ..files import sha256_of, write_text
+from ..monitor import Monitor
+from .event import FloodEvent, SeriesEvent
+from .hydrographs import Hydrographs
+from .sampling import Places, read_hydrographs
+
+_MOST_BYTES = 2_000_000_000
+# A file changed again within its clock's resolution would look unchanged, so a fresh file's hash is not kept.
+_SETTLED_S = 2.0
+
+
+class Sampled(NamedTuple):
+    water: Hydrographs
+    in_model: Array
+    """By place: whether any of its points is."""
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Cache:
+    folder: Path
+
+    def digest(self, path: Path) -> str:
+        """A file's SHA-256, worked out again only when the file's size, times or identity change."""
+        status = path.stat()
+        state = f"{path} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
+        note = self.folder / f"{hashlib.sha256(os.fsencode(state)).hexdigest()}.sha256"
+        with suppress(OSError, ValueError):
+            if len(known := note.read_text()) == 64:
+                return known
+        digest = sha256_of([path])
+        if time.time() - max(status.st_mtime, status.st_ctime) > _SETTLED_S:
+            with suppress(InputError):
+                write_text(note, digest)
+        return digest
+
+    def get(self, key: str) -> Sampled | None:
+        path = self.folder / f"{key}.hydrographs"
+        with suppress(InputError, OSError):  # Missing or damaged: it is read from the flood again.
+            found = read_archive(path, "hydrographs", 1, Sampled)
+            path.touch()
+            return found
+        return None
+
+    def put(self, key: str, sampled: Sampled, monitor: Monitor) -> None:
+        try:
+            write_archive(self.folder / f"{key}.hydrographs", "hydrographs", 1, sampled)
+        except InputError as error:
+            monitor.info(f"The hydrographs are not kept for the next run. {error}")
+        with suppress(OSError):  # Another run may be tidying too.
+            files = [each for each in self.folder.iterdir() if each.suffix in (".hydrographs", ".sha256")]
+            held = 0
+            for status, path in sorted(((each.stat(), each) for each in files), key=lambda pair: -pair[0].st_mtime):
+                held += max(status.st_size, 4096)
+                if held > _MOST_BYTES:
+                    path.unlink()
+
+
+def fingerprint(event: FloodEvent) -> str:
+    """Of the event's description and the content of its files."""
+    digests = [event.cache.digest(path) if event.cache else sha256_of([path]) for path in event.sources()]
+    return hashlib.sha256(json.dumps([event.document, digests], sort_keys=True).encode()).hexdigest()
+
+
+def sample(event: SeriesEvent, places: Places, tolerance: float, monitor: Monitor) -> Sampled:
+    key = ""
+    if event.cache:
+        # The readers' own code is part of the key, so that a corrected reader is not masked.
+        code = sha256_of(sorted(Path(__file__).parent.rglob("*.py")))
+        digest = hashlib.sha256(f"{code} {fingerprint(event)} {tolerance!r} {len(places.x)}".encode())
+        for each in places:
+            digest.update(np.ascontiguousarray(each).tobytes())
+        key = digest.hexdigest()
+        if found := event.cache.get(key):
+            monitor.info(f"Hydrographs at {len(places.offset_m):,} places are those kept from an earlier run.")
+            for warning in found.warnings:
+                monitor.warn(warning)
+            return found
+    own = replace(monitor, raised=[])
+    water = read_hydrographs(event, places, tolerance, True, own)
+    sampled = Sampled(water, places.worst(event.covers(places.x, places.y)), own.raised)
+    if event.cache:
+        event.cache.put(key, sampled, monitor)
+    return sampled

@@ -1,0 +1,64 @@
+"""Dates and times as flood models write them."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from ..errors import InputError
+from ..sheet import Sheet
+from ..units import TIME_UNITS_MIN
+
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_TIME = r"(?:[ ,T_]+(?P<hour>\d\d?)[: _]?(?P<minute>\d\d)(?:[: _](?P<second>\d\d)(?:[:.](?P<fraction>\d+))?)?)?"
+HEC_STAMP = re.compile(rf"(?P<day>\d\d?) ?(?P<month>{'|'.join(_MONTHS)}) ?(?P<year>\d{{4}}){_TIME}", re.IGNORECASE)
+"""Such as 25JUL2019 00:01:00, with spaces for the colons in a file's name. Midnight can be 2400."""
+_ISO_STAMP = re.compile(rf"(?P<year>\d{{4}})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?){_TIME}Z?")
+
+
+def moment(text: str) -> datetime | None:
+    found = HEC_STAMP.fullmatch(text.strip()) or _ISO_STAMP.fullmatch(text.strip())
+    if not found:
+        return None
+    month = found["month"].upper()
+    hour, minute, second = (int(found[name] or 0) for name in ("hour", "minute", "second"))
+    try:
+        day = datetime(
+            int(found["year"]), int(month) if month.isdigit() else _MONTHS.index(month) + 1, int(found["day"])
+        )
+    except ValueError:
+        return None
+    since = timedelta(hours=hour, minutes=minute, seconds=second + float(f"0.{found['fraction'] or 0}"))
+    return day + since if minute < 60 and second < 60 and since <= timedelta(days=1) else None
+
+
+def minutes_from_first(moments: Sequence[datetime]) -> list[float]:
+    first = min(moments)
+    return [(each - first).total_seconds() / 60 for each in moments]
+
+
+TIME_HEADINGS = ("time", "date", "datetime", "date time", "date/time", "date / time")
+
+
+def sheet_minutes(sheet: Sheet, time_units: str | None) -> list[float]:
+    """A table's times on the model's clock: numbers in the stated unit, or dates counted from the first."""
+    column, date = sheet.find(*TIME_HEADINGS) or 0, sheet.find("date")
+    texts = sheet.texts(column)
+    if date is not None and date != column:
+        texts = [f"{day} {time}" for day, time in zip(sheet.texts(date), texts)]
+    if re.fullmatch(r"[-+\u2212]?[\d.,]+", texts[0]):
+        if time_units is None:
+            raise InputError(f"State the unit of the times in {sheet.name} (TIME_UNITS).")
+        minutes = [each * TIME_UNITS_MIN[time_units] for each in sheet.numbers(column)]
+    else:
+        moments = [moment(each) for each in texts]
+        if None in moments:
+            cure = "is not a time. Write a number, 2019-07-25 13:30 or 25JUL2019 13:30."
+            raise sheet.problem(moments.index(None), column, cure)
+        minutes = minutes_from_first([each for each in moments if each])
+    for row, (earlier, later) in enumerate(zip([-math.inf, *minutes], minutes)):
+        if not later > earlier:
+            raise sheet.problem(row, column, "is not later than the time before it.")
+    return minutes

@@ -1,0 +1,68 @@
+"""What the user states about a flood when importing it, and the part of the event file that all kinds share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..files import relative_path
+from ..geo import crs_name, parse_crs, same_crs
+from ..monitor import Monitor
+from .raster import Band, Raster
+
+
+@dataclass(frozen=True)
+class Facts:
+    output: Path
+    units: str | None
+    time_units: str | None
+    hazard_time_min: float
+    crs: str
+    terrain: Path | None
+    without_velocity: bool
+
+    def link(self, path: Path | None) -> str | None:
+        return relative_path(path, self.output.parent) if path else None
+
+    def check_velocity(self, is_given: bool, where: str) -> None:
+        """`where` says how velocity would be given."""
+        if not is_given and not self.without_velocity:
+            raise InputError(
+                f"No velocity is given. Give it ({where}), or set WITHOUT_VELOCITY to treat the water as "
+                "still, in which case nothing is swept away and life loss is understated."
+            )
+
+    def check_unit(self, declared: str | None, source: str, monitor: Monitor) -> None:
+        if declared not in (None, self.units):
+            monitor.warn(f"{source} says that it is in {declared}, but is read in {self.units}.")
+
+    def document(self, kind: str, name: str, own_crs: str, source: str, monitor: Monitor) -> dict[str, Any]:
+        """`own_crs` is that of the file called `source`, or empty if it has none."""
+        if self.units is None:
+            raise InputError("State whether the flood's values are in metres or feet (UNITS).")
+        if not own_crs and not self.crs:
+            raise InputError(f"{source} has no CRS. State the CRS that its coordinates are in (CRS).")
+        crs = parse_crs(own_crs or self.crs, source).to_wkt()
+        if self.crs and not same_crs(crs, self.crs):
+            monitor.warn(f"{source} has its own CRS, {crs_name(crs)}. The one stated is not used for it.")
+        if self.terrain:
+            self.check_raster(Raster(Band(self.terrain)), crs, monitor)
+        return {
+            "kind": kind,
+            "name": name,
+            "crs": crs,
+            "units": self.units,
+            "hazard_time_min": self.hazard_time_min,
+            "without_velocity": self.without_velocity,
+            "terrain": self.link(self.terrain),
+        }
+
+    def check_raster(self, raster: Raster, crs: str, monitor: Monitor) -> None:
+        """The event keeps one CRS, which stands for every file that has none."""
+        if not raster.crs and not (self.crs and same_crs(self.crs, crs)):
+            raise InputError(
+                f"{raster.name} has no CRS. If it is in {crs_name(crs)}, like the rest of the flood, state that (CRS)."
+            )
+        self.check_unit(raster.declared_unit(), "A grid", monitor)

@@ -1,0 +1,53 @@
+"""Rasters of a flood's greatest values and timing."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..geo import Points
+from ..monitor import Monitor
+from .event import FloodEvent
+from .raster import write_raster
+from .sampling import single_points
+from .summary import summarise
+
+_USUAL_CELLS, _MOST_CELLS, _BATCH_CELLS = 1_000_000, 100_000_000, 1_000_000
+
+
+def write_maps(
+    event: FloodEvent, paths: Mapping[str, Path], depth_m: float, cell_m: float | None, monitor: Monitor
+) -> None:
+    """`paths` is by the name of a summary's column. Each cell has the value at its centre; dry is no data."""
+    x, y = event.corners()
+    west, north, width, height = x.min(), y.max(), np.ptp(x), np.ptp(y)
+    unit_m = (
+        Points(event.name, event.crs, np.array([west, west + width]), np.array([north, north])).steps_m()[0] / width
+    )
+    cell = cell_m / unit_m if cell_m else max(event.cell_m() / unit_m, np.sqrt(width * height / _USUAL_CELLS))
+    # A whole number of cells across, so that a map of a grid falls on that grid's own cells.
+    columns = max(round(width / cell), 1)
+    cell = width / columns
+    rows = int(np.ceil(height / cell - 1e-6))
+    if rows * columns > _MOST_CELLS:
+        raise InputError(
+            f"Maps with cells of {cell_m:g} m would have {rows * columns:,} cells. Give a larger MAP_CELL."
+        )
+    monitor.info(f"The maps have cells of {cell * unit_m:.3g} m.")
+    grids = {name: np.empty(rows * columns, np.float32) for name in paths}
+    for first in range(0, rows * columns, _BATCH_CELLS):
+        last = min(first + _BATCH_CELLS, rows * columns)
+        row, column = np.divmod(np.arange(first, last), columns)
+        places = single_points(west + (column + 0.5) * cell, north - (row + 0.5) * cell)
+        found, _ = summarise(
+            event, places, depth_m, False, monitor.part(first / (rows * columns), last / (rows * columns))
+        )
+        for name, grid in grids.items():
+            grid[first:last] = np.where(found["depth_m"] > (depth_m if name == "dur_min" else 0), found[name], np.nan)
+    for name, path in paths.items():
+        if not np.isfinite(grids[name]).any():
+            monitor.warn(f"The map of {name} is empty: the flood does not give it, or is nowhere deep enough.")
+        write_raster(path, grids[name].reshape(rows, columns), (west, cell, 0, north, 0, -cell), event.crs)

@@ -1,0 +1,1 @@
+"""A module for each flood format: its event, and the import that describes one."""

@@ -1,0 +1,204 @@
+"""Checking a user's grids and describing them as an event."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...errors import InputError, listing
+from ...geo import crs_name, same_crs
+from ...monitor import Monitor
+from ...sheet import read_sheet
+from ...units import TIME_UNITS_MIN
+from ..clock import TIME_HEADINGS, minutes_from_first, sheet_minutes
+from ..facts import Facts
+from ..raster import Band, Raster, open_dataset
+from . import grid_names, quantities
+from .grids import STEP_GRIDS, one_per_file
+
+_KNOWN = {"depth": quantities.DEPTH, "velocity": quantities.VELOCITY, "velocity_y": ()}
+_CF_UNITS_MIN = {"s": 1 / 60, "min": 1.0, "h": 60.0, "d": 1440.0}
+
+
+@dataclass(frozen=True)
+class SeriesSource:
+    folder: Path
+    patterns: Mapping[str, str]
+    """By each of STEP_GRIDS, as are the netCDF variables. Empty where none is given."""
+    variables: Mapping[str, str]
+    interval_min: float | None
+    times: Path | None
+
+
+class _Series(NamedTuple):
+    grids: dict[Any, Band]
+    """In order, by whatever pairs a depth with its velocity: a number, a date or a band."""
+    minutes: list[float] | None
+    """If the files themselves say."""
+
+
+def describe_series(source: SeriesSource, facts: Facts, monitor: Monitor) -> dict[str, Any]:
+    table = _listed(source, facts) if source.times else None
+    if table and table[1]:
+        minutes, grids = table
+    else:
+        found = _found(source, facts, monitor)
+        grids = {role: list(series.grids.values()) for role, series in found.items()}
+        minutes = table[0] if table else _minutes(found["depth"], source.interval_min, facts, monitor)
+        if len(minutes) != len(grids["depth"]):
+            raise InputError(f"The table has {len(minutes)} times, but there are {len(grids['depth'])} depth grids.")
+    if "velocity" in grids and facts.without_velocity:
+        raise InputError("Velocity is given, yet WITHOUT_VELOCITY is set. Choose one.")
+    facts.check_velocity("velocity" in grids, "VELOCITY_PATTERN")
+    first = grids["depth"][0]
+    name = first.path.stem if first.number else source.folder.resolve().name
+    others = [band for role, bands in grids.items() if role != "depth" for band in bands]
+    steps = [
+        {"time_min": time, **{role: _link(bands[step], facts) for role, bands in grids.items()}}
+        for step, time in enumerate(minutes)
+    ]
+    return {**_common("grid_series", name, grids["depth"], others, facts, monitor), "steps": steps}
+
+
+def _link(band: Band, facts: Facts) -> Any:
+    file = facts.link(band.path)
+    return {"file": file, "variable": band.variable, "band": band.number} if band.variable or band.number else file
+
+
+def _listed(source: SeriesSource, facts: Facts) -> tuple[list[float], dict[str, list[Band]]]:
+    """A table's times, and the grids that it names, if it does."""
+    if source.times is None or source.interval_min is not None:
+        raise InputError("Give a table of times (TIMES) or an interval (INTERVAL), not both.")
+    sheet = read_sheet(source.times, TIME_HEADINGS)
+    columns = {role: sheet.find(role, *["file"] * (role == "depth")) for role in STEP_GRIDS}
+    strays = set(range(len(sheet.head))) - {sheet.find(*TIME_HEADINGS), sheet.find("date")}
+    if strays and columns["depth"] is None:
+        raise InputError(
+            f"{sheet.name} has the columns {listing(sheet.head)}, but none called 'depth' to name the grids."
+        )
+    grids: dict[str, list[Band]] = {}
+    for role, column in columns.items():
+        for row, name in enumerate(sheet.texts(column) if column is not None else ()):
+            if not (path := source.folder / name.replace("\\", "/")).is_file():
+                raise sheet.problem(row, column or 0, f"is not a file in {source.folder}.")
+            grids.setdefault(role, []).append(Band(path, source.variables[role]))
+    return sheet_minutes(sheet, facts.time_units), grids if "depth" in grids else {}
+
+
+def _found(source: SeriesSource, facts: Facts, monitor: Monitor) -> dict[str, _Series]:
+    paths = {role: grid_names.matching(source.folder, pattern) for role, pattern in source.patterns.items() if pattern}
+    if len(paths["depth"]) == 1 and _variables(paths["depth"][0]):  # One netCDF file holds everything.
+        for role in STEP_GRIDS[1:]:
+            if source.variables[role] or (role == "velocity" and not facts.without_velocity):
+                paths.setdefault(role, paths["depth"])
+    if "velocity_y" in paths and "velocity" not in paths:
+        raise InputError("One component of velocity is given. Give the other as VELOCITY_PATTERN.")
+    for one, other in combinations(paths.values(), 2):
+        if (both := sorted({*one} & {*other})) and not _variables(both[0]):
+            raise InputError(f"The depth and velocity patterns both match {listing(each.name for each in both)}.")
+    found = {role: _series(files, role, source.variables[role], facts, monitor) for role, files in paths.items()}
+    depths, firsts = found["depth"].grids, [next(iter(each.grids.values())) for each in found.values()]
+    if len(set(firsts)) < len(firsts):
+        raise InputError(f"The depth and each velocity need a variable of their own, not {listing(firsts)}.")
+    for role in list(found)[1:]:
+        grids = found[role].grids
+        if unpaired := sorted(depths.keys() ^ grids.keys(), key=str):
+            names = listing(depths.get(key) or grids[key] for key in unpaired)
+            raise InputError(f"Each step needs a depth grid and a velocity grid. These have no partner: {names}.")
+        if found[role].minutes != found["depth"].minutes:
+            raise InputError(f"{next(iter(grids.values()))} has other times than the depth.")
+    return found
+
+
+def _variables(path: Path) -> list[str]:
+    dataset = open_dataset(path)
+    return (
+        [name.rpartition(":")[2] for name, _ in dataset.GetSubDatasets()]
+        if dataset.GetDriver().ShortName == "netCDF"
+        else []
+    )
+
+
+def _series(paths: list[Path], role: str, chosen: str, facts: Facts, monitor: Monitor) -> _Series:
+    variable = ""
+    if variables := _variables(paths[0]):
+        known = quantities.LEVEL if role == "depth" and facts.terrain else _KNOWN[role]
+        variable = quantities.find(variables, chosen, known, paths[0].name) or ""
+        if not variable:
+            raise InputError(
+                f"Cannot tell which variable of {paths[0].name} is the {role}: {listing(variables, 30)}. "
+                f"Name it ({role.upper()}_VARIABLE)."
+            )
+        monitor.info(f"'{variable}' is read as the {role}.")
+    dataset = open_dataset(paths[0], variable)
+    if len(paths) == 1 and dataset.RasterCount > 1:
+        bands = {number: Band(paths[0], variable, number) for number in range(1, dataset.RasterCount + 1)}
+        return _Series(bands, _netcdf_minutes(dataset))
+    if dated := grid_names.stamped(paths, monitor):
+        return _Series({when: Band(path, variable) for when, path in dated.items()}, minutes_from_first(list(dated)))
+    return _Series({number: Band(path, variable) for number, path in grid_names.numbered(paths, monitor).items()}, None)
+
+
+def _netcdf_minutes(dataset: Any) -> list[float] | None:
+    """From the first band, since netCDF counts from a date that has nothing to do with the flood."""
+    metadata = dataset.GetMetadata()
+    axis = metadata.get("NETCDF_DIM_EXTRA", "").strip("{}")
+    unit = re.match(r"(s|min|h|d)[a-z]*( since |$)", metadata.get(f"{axis}#units", "").casefold())
+    if not unit:
+        return None
+    values = [
+        float(dataset.GetRasterBand(n).GetMetadataItem(f"NETCDF_DIM_{axis}")) for n in range(1, dataset.RasterCount + 1)
+    ]
+    return [(each - values[0]) * _CF_UNITS_MIN[unit[1]] for each in values]
+
+
+def _minutes(depth: _Series, interval_min: float | None, facts: Facts, monitor: Monitor) -> list[float]:
+    first = next(iter(depth.grids.values()))
+    if depth.minutes is not None:
+        if interval_min is not None:
+            monitor.warn(f"{first.path.name} has its own times, so INTERVAL is not used.")
+        return depth.minutes
+    if first.number and interval_min is None:
+        raise InputError(f"{first.path.name} does not say when its bands are. Give the interval or a table of times.")
+    files = {number: band.path for number, band in depth.grids.items()}
+    return grid_names.times_min(files, TIME_UNITS_MIN.get(facts.time_units or ""), interval_min, monitor)
+
+
+def describe_summary(
+    depth: Path, others: dict[str, Path | None], arrival_min: float | None, facts: Facts, monitor: Monitor
+) -> dict[str, Any]:
+    """`others` holds max_velocity, max_dv, arrival and duration."""
+    if (others["max_velocity"] or others["max_dv"]) and facts.without_velocity:
+        raise InputError("A grid of velocity or DV is given, yet WITHOUT_VELOCITY is set. Choose one.")
+    facts.check_velocity(others["max_velocity"] is not None, "MAX_VELOCITY")
+    if (others["arrival"] is None) == (arrival_min is None):
+        raise InputError("Give either a grid of arrival times (ARRIVAL) or one time for all (ARRIVAL_TIME).")
+    if (others["arrival"] or others["duration"]) and facts.time_units is None:
+        raise InputError("State the unit of the arrival and duration grids (TIME_UNITS).")
+    bands = [Band(path) for path in others.values() if path]
+    return {
+        **_common("summary_grids", depth.stem, [Band(depth)], bands, facts, monitor),
+        **{key: facts.link(path) for key, path in {"max_depth": depth, **others}.items()},
+        "arrival_min": arrival_min,
+        "time_units": facts.time_units,
+    }
+
+
+def _common(
+    kind: str, name: str, depths: list[Band], others: list[Band], facts: Facts, monitor: Monitor
+) -> dict[str, Any]:
+    document = facts.document(kind, name, Raster(depths[0]).crs, depths[0].path.name, monitor)
+    crs, depths = document["crs"], one_per_file(depths)
+    for done, band in enumerate(bands := [*depths, *one_per_file(others)]):
+        monitor.progress(done / len(bands))
+        raster = Raster(band)
+        facts.check_raster(raster, crs, monitor)
+        if done < len(depths) and raster.crs and not same_crs(raster.crs, crs):
+            raise InputError(
+                f"{band} is in {crs_name(raster.crs)}, but {depths[0]} is in {crs_name(crs)}. Put the grids in one CRS."
+            )
+    return document

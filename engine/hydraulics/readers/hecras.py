@@ -1,0 +1,210 @@
+"""HEC-RAS plan results, versions 5.0 to 6.x (manual 3.2)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError, listing
+from ...monitor import Monitor
+from ...settings import number, suggestion, text
+from ..cells import OUTSIDE
+from ..clock import minutes_from_first, moment
+from ..event import FloodEvent, Probe, Reading, SeriesEvent, Spike, Step, SummaryEvent
+from ..facts import Facts
+from .hdf import Hdf
+from .hecras_areas import SERIES, UNSTEADY, Area, Flow, area_names
+from .hecras_river import River
+
+_PROFILES = "Results/Steady/Output/Output Blocks/Base Output/Steady Profiles"
+_UNITS = {"SI Units": "metres", "US Customary": "feet"}
+
+
+class _Plan(FloodEvent):
+    RESULTS: str
+
+    def __init__(self, document: dict[str, Any], path: Path) -> None:
+        super().__init__(document, path)
+        self._path: Path = self.read("plan", self.path)
+        self.plan = Hdf(self._path)
+        if _units(self.plan) != document["units"]:
+            raise InputError(f"{self._path} has changed its units since it was imported. Import it again.")
+        self.river = River(self.plan, self.RESULTS)
+        self.areas = [Area(self.plan, name) for name in area_names(self.plan) if self.RESULTS == SERIES]
+        if not self.river and not self.areas:
+            raise InputError(f"{self.plan.name} has no cross-sections, storage areas or 2D areas with results.")
+        if self.river and self.has_velocity:
+            self.limits.append(
+                "Between cross-sections the velocity is their mean over the whole section, and storage areas are "
+                "still. Near the channel or a breach the water is faster."
+            )
+        if not self.terrain:
+            self.limits.append(
+                "No terrain is given, so each cell is as deep all over as at its lowest point. That can overstate "
+                "depth by metres. Import the plan with the model's terrain (TERRAIN)."
+            )
+
+    def own_sources(self) -> list[Path]:
+        return [self._path]
+
+    def require_terrain(self) -> None:
+        if self.river and not self.terrain:
+            raise InputError(
+                f"{self.plan.name} has cross-sections or storage areas, which give water levels but no ground "
+                "between them. Give the model's terrain (TERRAIN)."
+            )
+
+    def covers(self, x: Array, y: Array) -> Array:
+        inside = np.zeros(len(x), bool)
+        inside[self.river.reaches.locate(x, y).points] = True
+        for area in self.areas:
+            inside[~inside] = area.locate(x[~inside], y[~inside]) != OUTSIDE
+        return inside
+
+    def corners(self) -> tuple[Array, Array]:
+        meshes = [np.column_stack([area.cells.x, area.cells.y]) for area in self.areas]
+        x, y = np.concatenate([self.river.reaches.corners(), *meshes]).T
+        return np.array([x.min(), x.max()]), np.array([y.min(), y.max()])
+
+    def own_cell_m(self) -> float:
+        return min((area.cells.size_m(self.crs) for area in self.areas), default=np.inf)
+
+    def reading(self, values: Array, name: str) -> Reading:
+        return Reading(values, f"{self.plan.name}: '{name}'")
+
+
+class UnsteadyPlan(_Plan, SeriesEvent):
+    REQUIRED, RESULTS = ("plan",), SERIES
+
+    def __init__(self, document: dict[str, Any], path: Path) -> None:
+        super().__init__(document, path)
+        # 'Time' is in days and drifts, so the stamps rule; it only says how far in the first one is.
+        stamps = self.plan.texts(
+            next(filter(self.plan.has, [f"{SERIES}/Time Date Stamp (ms)"]), f"{SERIES}/Time Date Stamp")
+        )
+        moments = [each for each in map(moment, stamps) if each]
+        if len(moments) < max(len(stamps), 1):
+            raise InputError(
+                f"{self.plan.name} is incomplete: some of its time stamps are not dates. Run the plan again."
+            )
+        start_min = round(float(self.plan.numbers(f"{SERIES}/Time")[0]) * 86_400) / 60
+        self.set_clock(np.array(minutes_from_first(moments)) + start_min, self.plan.name)
+        for area in self.areas:
+            area.check(len(stamps), self.has_velocity)
+        self._speeds = self.river.speeds(len(stamps)) if self.has_velocity else None
+        self.require_terrain()
+
+    @cached_property
+    def _levels(self) -> Array:
+        return self.river.levels(len(self.times_min))
+
+    def probe(self, x: Array, y: Array) -> Probe:
+        parts, free = [], np.ones(len(x), bool)
+        for area in self.areas:
+            cell = np.full(len(x), OUTSIDE)
+            cell[free] = area.locate(x[free], y[free])
+            if len(points := np.flatnonzero(cell != OUTSIDE)):
+                cells, which = np.unique(cell[points], return_inverse=True)
+                # Without a terrain, the ground is taken to be the cell's lowest point.
+                ground = np.zeros(len(cells)) if self.terrain else area.lowest[cells]
+                parts.append((area, points, cells, which, ground, Flow(area, cells) if self.has_velocity else None))
+                free[points] = False
+        between = self.river.reaches.locate(np.where(free, x, np.inf), y)
+
+        def steps() -> Iterator[Step]:
+            streams = [(area.levels(cells), flow.speeds() if flow else None) for area, _, cells, _, _, flow in parts]
+            for row, levels in enumerate(self._levels):
+                water, speed = np.full(len(x), np.nan), np.zeros(len(x))
+                water[between.points] = between.of(levels)
+                if self._speeds is not None:
+                    speed[between.points] = between.of(self._speeds[row])
+                for (_, points, _, which, ground, _), (level_of, speed_of) in zip(parts, streams):
+                    water[points] = (next(level_of) - ground)[which]
+                    if speed_of:
+                        speed[points] = next(speed_of)[which]
+                yield Step(self.reading(water, "Water Surface"), self.reading(speed, "Face Velocity"))
+
+        def spikes() -> list[Spike]:
+            water, speed = np.full((2, len(x)), np.nan), np.zeros((2, len(x)))
+            water[:, between.points] = [between.of(row) for row in self.river.peak_levels(f"{UNSTEADY}/Summary Output")]
+            for area, points, cells, which, ground, flow in parts:
+                if (noted := area.peak("Maximum Water Surface")) is not None:
+                    highest = area.wet_level(noted[0, cells], cells) - ground
+                    water[:, points] = highest[which], noted[1, cells][which]
+                if flow and (fastest := flow.peak()):
+                    speed[:, points] = np.array(fastest)[:, which]
+            return [
+                Spike(False, water[1] - self.hazard_min, self.reading(water[0], "Maximum Water Surface")),
+                Spike(True, speed[1] - self.hazard_min, self.reading(speed[0], "Maximum Face Velocity")),
+            ]
+
+        return Probe(steps(), spikes)
+
+
+class SteadyProfile(_Plan, SummaryEvent):
+    REQUIRED, RESULTS = ("plan", "profile", "arrival_min"), _PROFILES
+    IS_STEADY = True
+
+    def __init__(self, document: dict[str, Any], path: Path) -> None:
+        super().__init__(document, path)
+        names, name = self.plan.texts(f"{_PROFILES}/Profile Names"), self.read("profile", text)
+        if name not in names:
+            raise InputError(f"{self.plan.name} has no profile '{name}'. {suggestion(name, names)}")
+        self._arrival_min = self.read("arrival_min", number())
+        self.limits.append(
+            f"The flood is a steady profile, taken to arrive everywhere at minute {self._arrival_min:g}."
+        )
+        self._levels = self.river.levels(len(names))[names.index(name)]
+        self._speeds = self.river.speeds(len(names))[names.index(name)] if self.has_velocity else 0 * self._levels
+        self.require_terrain()
+
+    def readings(self, x: Array, y: Array) -> tuple[Step, Reading | None, Array, Array]:
+        between, (water, speed) = self.river.reaches.locate(x, y), np.full((2, len(x)), np.nan)
+        water[between.points], speed[between.points] = between.of(self._levels), between.of(self._speeds)
+        step = Step(self.reading(water, "Water Surface"), self.reading(speed, "Velocity Total"))
+        return step, None, np.full(len(x), self._arrival_min), np.full(len(x), np.nan)
+
+
+def _units(plan: Hdf) -> str:
+    """The plan's own word rules, even where its CRS is in the other unit."""
+    system = plan.attribute("", "Units System")
+    if system not in _UNITS:
+        raise InputError(
+            f"{plan.name} does not give HEC-RAS's 'Units System'. Give a plan's results, such as River.p01.hdf."
+        )
+    return _UNITS[system]
+
+
+def describe_plan(
+    path: Path, profile: str, arrival_min: float | None, facts: Facts, monitor: Monitor
+) -> dict[str, Any]:
+    plan = Hdf(path)
+    facts, is_steady = replace(facts, units=_units(plan)), plan.has(_PROFILES)
+    if not is_steady and not plan.has(SERIES):
+        lacks = f"is incomplete: it has no '{SERIES}'" if plan.has("Results") else "holds no results"
+        raise InputError(f"{plan.name} {lacks}. Run the plan in HEC-RAS and give its file, such as River.p01.hdf.")
+    solution = plan.attribute("Results/Unsteady/Summary", "Solution")
+    if solution and "success" not in solution.casefold():
+        raise InputError(f"{plan.name} is of a run that did not finish: '{solution}'. Mend the model and run it again.")
+    name = plan.attribute("Plan Data/Plan Information", "Plan Name", "Plan Title") or path.stem
+    kind = "hecras_steady" if is_steady else "hecras_unsteady"
+    document = {
+        **facts.document(kind, name, plan.attribute("", "Projection"), plan.name, monitor),
+        "plan": facts.link(path),
+    }
+    if not is_steady:
+        return document
+    names = plan.texts(f"{_PROFILES}/Profile Names")
+    if not profile:
+        profile = names[int(np.argmax(np.nanmean(River(plan, _PROFILES).levels(len(names)), axis=1)))]
+        if len(names) > 1:
+            monitor.warn(
+                f"No PROFILE was chosen, so the highest, '{profile}', is used. The plan has: {listing(names, 30)}."
+            )
+    return {**document, "name": f"{name}, {profile}", "profile": profile, "arrival_min": arrival_min or 0}

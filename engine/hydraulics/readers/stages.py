@@ -1,0 +1,171 @@
+"""Stage hydrographs at cross-sections and storage areas, from a table or a DSS file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely.wkt
+
+from ...arrays import Array
+from ...errors import InputError, counted, listing
+from ...geo import Polygons, same_crs
+from ...monitor import Monitor
+from ...roads.lines import Lines
+from ...settings import choice, entries, list_of, number, optional, text
+from ...sheet import read_sheet
+from ...table import Table, as_number
+from ...units import TIME_UNITS_MIN
+from ..clock import TIME_HEADINGS, minutes_from_first, sheet_minutes
+from ..event import Probe, Reading, SeriesEvent, Step
+from ..facts import Facts
+from ..reaches import Reaches
+from . import dss
+
+
+def _entry(*keys: str) -> Any:
+    return lambda value, where: entries(value, where, keys, keys)
+
+
+class Stages(SeriesEvent):
+    REQUIRED = ("stages", "velocities", "time_units", "dss_run", "sections", "storage_areas")
+
+    def __init__(self, document: dict[str, Any], path: Path) -> None:
+        super().__init__(document, path)
+        self._files: list[Path | None] = [self.read("stages", self.path), self.read("velocities", optional(self.path))]
+        sections = self.read("sections", list_of(_entry("reach", "name", "line")))
+        storage = self.read("storage_areas", list_of(_entry("name", "polygon")))
+        lines = [np.array(list_of(list_of(number()))(each["line"], f"{path}: line")) for each in sections]
+        shapes = [shapely.wkt.loads(each["polygon"]) for each in storage]
+        self._reaches = Reaches(lines, [each["reach"] for each in sections], shapes)
+        if not len(self._reaches.corners()):
+            raise InputError(
+                "The flood covers no ground. Give two or more cross-sections on a reach, or a storage area."
+            )
+        wanted = [(each.get("reach", ""), each["name"]) for each in (*sections, *storage)]
+        minutes, self._levels = self._series(self.read("stages", self.path), wanted)
+        self.set_clock(minutes, document["stages"])
+        self._speeds = np.zeros_like(self._levels)
+        if self._files[1]:
+            own_minutes, speeds = self._series(self._files[1], wanted[: len(sections)])
+            if own_minutes != minutes:
+                raise InputError(f"{self._files[1].name} must have the same times as the stages.")
+            self._speeds[:, : len(sections)] = np.abs(speeds)
+
+    def _series(self, path: Path, wanted: list[tuple[str, str]]) -> tuple[list[float], Array]:
+        """The times at which every place has a value, and a column for each. Gaps within are bridged."""
+        if dss.is_dss(path):
+            records = dss.read_stages(path, wanted, self.read("dss_run", text))
+            for record in records:
+                if record.unit not in (None, self.document["units"]):
+                    raise InputError(
+                        f"{path.name}: {record.pathname} is in {record.unit}, but UNITS is {self.document['units']}."
+                    )
+            moments = sorted({each for record in records for each in record.moments})
+            minutes, row_of = np.array(minutes_from_first(moments)), {each: row for row, each in enumerate(moments)}
+            table = np.full((len(moments), len(records)), np.nan)
+            for column, record in zip(table.T, records):
+                column[[row_of[each] for each in record.moments]] = record.values
+        else:
+            sheet = read_sheet(path, TIME_HEADINGS)
+            minutes = np.array(sheet_minutes(sheet, self.read("time_units", optional(choice(*TIME_UNITS_MIN)))))
+            names = [name for _, name in wanted]
+            found = [sheet.find(f"{reach} {name}", *[name] * (names.count(name) == 1)) for reach, name in wanted]
+            if missing := [f"{reach} {name}".strip() for (reach, name), column in zip(wanted, found) if column is None]:
+                raise InputError(
+                    f"{path.name} has no column for: {listing(missing)}. Its columns are: {listing(sheet.head)}."
+                )
+            table = np.transpose([sheet.numbers(column or 0) for column in found])
+            table[np.isin(table, (-901, -902, -999, -9999))] = np.nan
+        known = ~np.isnan(table)
+        shared = (np.logical_or.accumulate(known) & np.logical_or.accumulate(known[::-1])[::-1]).all(axis=1)
+        if shared.sum() < 2:
+            raise InputError(f"{path.name}: the series do not share two times at which each has begun and not ended.")
+        if not known.all():
+            self.limits.append(
+                f"{path.name} lacks {counted(int((~known).sum()), 'value')}. Gaps are bridged by straight lines, and "
+                f"{counted(int((~shared).sum()), 'step')} at the ends are left out."
+            )
+        columns = [np.interp(minutes[shared], minutes[has], column[has]) for column, has in zip(table.T, known.T)]
+        return minutes[shared].tolist(), np.transpose(columns).reshape(shared.sum(), -1)
+
+    def own_sources(self) -> list[Path]:
+        return [each for each in self._files if each]
+
+    def covers(self, x: Array, y: Array) -> Array:
+        return np.isin(np.arange(len(x)), self._reaches.locate(x, y).points)
+
+    def corners(self) -> tuple[Array, Array]:
+        x, y = self._reaches.corners().T
+        return x, y
+
+    def own_cell_m(self) -> float:
+        return np.inf
+
+    def probe(self, x: Array, y: Array) -> Probe:
+        between, names = self._reaches.locate(x, y), [each.name for each in self.own_sources()]
+
+        def steps() -> Iterator[Step]:
+            for rows in zip(self._levels, self._speeds):
+                water, speed = np.full((2, len(x)), np.nan)
+                water[between.points], speed[between.points] = map(between.of, rows)
+                yield Step(Reading(water, names[0]), Reading(speed, names[-1]))
+
+        return Probe(steps())
+
+
+def describe_stages(
+    stages: Path,
+    velocities: Path | None,
+    dss_run: str,
+    sections: tuple[Table, Lines, str, str] | None,
+    storage: tuple[Table, Polygons, str] | None,
+    facts: Facts,
+    monitor: Monitor,
+) -> dict[str, Any]:
+    """The layers come with the fields chosen for their names, and for a section's reach."""
+    if not sections and not storage:
+        raise InputError("Give cross-sections (SECTIONS), storage areas (STORAGE_AREAS) or both.")
+    if velocities and (dss.is_dss(velocities) or not sections):
+        raise InputError("VELOCITIES must be a CSV with a column for each cross-section.")
+    facts.check_velocity(velocities is not None, "VELOCITIES")
+    crs = storage[1].crs if storage else sections[1].vertices.crs if sections else ""
+    areas = []
+    if storage:
+        table, polygons, field = storage
+        names = table.unique_texts(
+            table.chosen(field, "name") or table.require("name", "Choose the field of names."), "Name each once."
+        )
+        areas = [{"name": name, "polygon": shape.wkt} for name, shape in zip(names.tolist(), polygons.shapes())]
+    return {
+        **facts.document("stages", stages.stem, crs, "The layer", monitor),
+        "stages": facts.link(stages),
+        "velocities": None if facts.without_velocity else facts.link(velocities),
+        "time_units": facts.time_units,
+        "dss_run": dss_run,
+        "sections": _sections(*sections, crs) if sections else [],
+        "storage_areas": areas,
+    }
+
+
+def _sections(table: Table, lines: Lines, station_field: str, reach_field: str, crs: str) -> list[dict[str, Any]]:
+    field = table.chosen(station_field, "station", "rs", "riverstati", "name") or table.require(
+        "station", "Choose the field of river stations."
+    )
+    names, reach = table.texts(field).tolist(), table.texts(table.chosen(reach_field, "reach")).tolist()
+    # HEC-RAS marks an interpolated section with an asterisk.
+    stations = np.array([as_number(name.rstrip("*")) for name in names])
+    table.refuse(~np.isfinite(stations), field, "is not a river station", "Give numbers that run along each reach.")
+    places = list(zip(reach, stations.tolist()))
+    table.refuse(
+        np.array([places.count(each) > 1 for each in places]),
+        field,
+        "is repeated",
+        "Give each reach's name (REACH_FIELD).",
+    )
+    vertices = lines.vertices if same_crs(lines.vertices.crs, crs) else lines.vertices.to(crs)
+    parts = np.split(np.column_stack([vertices.x, vertices.y]), lines.start[1:-1])
+    order = sorted(range(len(names)), key=places.__getitem__)
+    return [{"reach": reach[row], "name": names[row], "line": parts[row].tolist()} for row in order]

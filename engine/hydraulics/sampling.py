@@ -1,0 +1,161 @@
+"""Reading a flood's hydrographs at many places, and thinning them (manual 10.2.1)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, expand, owners, pick, run_max, starts
+from ..monitor import Monitor
+from .event import FILM_M, Gauge, SeriesEvent
+from .hydrographs import Hydrographs
+
+# Places times steps held in memory at once, and thinned at once. The second is small enough to stay in cache.
+_BATCH_VALUES, _THINNING_VALUES = 25_000_000, 60_000
+
+
+class Places(NamedTuple):
+    """Each is a run of points, in the event's CRS, whose worst water it has less its offset."""
+
+    x: Array
+    y: Array
+    start: Array
+    offset_m: Array
+
+    def take(self, places: Array) -> Places:
+        start, flat = pick(self.start, places)
+        return Places(self.x[flat], self.y[flat], start, self.offset_m[places])
+
+    def worst(self, values: Array) -> Array:
+        return values if len(values) == len(self.offset_m) else np.maximum.reduceat(values, self.start[:-1])
+
+    def above(self, depth_m: Array) -> Array:
+        """From the depth at each point. A road below the terrain floods only once the ground above it is wet."""
+        offset = np.repeat(self.offset_m, np.diff(self.start))
+        return np.where(depth_m > 0, depth_m - offset, -np.maximum(offset, 0))
+
+
+def single_points(x: Array, y: Array, offset_m: Array | float = 0.0) -> Places:
+    return Places(x, y, np.arange(len(x) + 1), offset_m + np.zeros(len(x)))
+
+
+class _Peak(NamedTuple):
+    channel: int
+    time_min: Array
+    value: Array
+    """By place; NaN unless it beats every step."""
+
+
+def thin(time: Array, channels: Array, keep: Array, tolerance: float) -> Array:
+    """Ramer-Douglas-Peucker on many series at once: which points to keep, besides those in `keep`.
+
+    `channels` is (quantity, series, time). Distance is measured along the value axis, since time and value
+    have no common scale, so every quantity stays within the tolerance at every step.
+    """
+    keep = keep.copy()
+    keep[:, [0, -1]] = True
+    kept, values = keep.reshape(-1), channels.reshape(len(channels), -1)
+    anchors = np.flatnonzero(kept)
+    left, right = anchors[:-1], anchors[1:]
+    while (wide := right - left > 1).any():
+        left, right = left[wide], right[wide]
+        span, place = expand(right - left - 1)
+        start = starts(right - left - 1)
+        point = left[span] + 1 + place
+        t0, t1 = time[left % len(time)], time[right % len(time)]
+        share = (time[point % len(time)] - t0[span]) / (t1 - t0)[span]
+        error = np.zeros(len(point))
+        for series in values:
+            line = series[left][span] + share * (series[right] - series[left])[span]
+            np.maximum(error, np.abs(series[point] - line), out=error)
+        worst = run_max(error, start)
+        farthest = run_max(np.where(error == worst[span], point, -1), start).astype(np.int64)
+        split = worst > tolerance
+        kept[farthest[split]] = True
+        left = np.concatenate([left[split], farthest[split]])
+        right = np.concatenate([farthest[split], right[split]])
+    return keep
+
+
+def read_hydrographs(
+    event: SeriesEvent, places: Places, tolerance: float, is_strict: bool, monitor: Monitor
+) -> Hydrographs:
+    # Neighbours go in one batch, so that it reads a small part of the flood.
+    order = np.argsort(places.y[places.start[:-1]], kind="stable")
+    batches = np.array_split(order, -(-len(order) * len(event.times_min) // _BATCH_VALUES))
+    parts = []
+    for done, batch in enumerate(batches):
+        part = monitor.part(done / len(batches), (done + 1) / len(batches))
+        channels, peaks = _read(event, places.take(batch), is_strict, part)
+        size = max(_THINNING_VALUES // len(event.times_min), 1)
+        for rows in (slice(first, first + size) for first in range(0, len(batch), size)):
+            monitor.stop_if_cancelled()
+            some = [_Peak(peak.channel, peak.time_min[rows], peak.value[rows]) for peak in peaks]
+            parts.append(_thinned(event.times_min, channels[:, :, rows].transpose(0, 2, 1), some, tolerance))
+    return parts[0].then(*parts[1:]).take(np.argsort(order))
+
+
+def _read(event: SeriesEvent, places: Places, is_strict: bool, monitor: Monitor) -> tuple[Array, list[_Peak]]:
+    """Depth, velocity and DV by step and place, and the peaks that fall between steps."""
+    time, gauge = event.times_min, Gauge(event, places.x, places.y, monitor, is_strict)
+    probe, channels = event.probe(places.x, places.y), np.empty((3, len(time), len(places.offset_m)))
+    has_offsets, deepest = places.offset_m.any(), np.zeros(len(places.x))
+    for number, step in enumerate(probe.steps):
+        monitor.progress(number / len(time))
+        depth, velocity = gauge.step(step)
+        np.maximum(deepest, depth, out=deepest)
+        if has_offsets:
+            depth = places.above(depth)
+            velocity = np.where(depth >= FILM_M, velocity, 0.0)
+        for channel, values in zip(channels, (depth, velocity, depth * velocity)):
+            channel[number] = places.worst(values)
+    peaks = []
+    for spike in probe.spikes():
+        if not spike.is_speed:
+            deepest = np.maximum(deepest, gauge.depth(spike.peak))
+        values = gauge.speed(spike.peak, places.above(deepest)) if spike.is_speed else places.above(deepest)
+        value = places.worst(values)
+        when = places.worst(np.where(values == value[owners(places.start)], np.nan_to_num(spike.time_min), -np.inf))
+        # Strictly between two steps, and apart from the other kind of peak.
+        after = np.clip(np.searchsorted(time, when), 1, len(time) - 1)
+        margin = (time[after] - time[after - 1]) * 1e-4 * (1 + spike.is_speed)
+        when = np.clip(when + margin, time[after - 1] + margin, time[after] - margin)
+        beats = value > np.maximum(channels[int(spike.is_speed)].max(axis=0), 0) + 1e-4
+        peaks.append(_Peak(int(spike.is_speed), when, np.where(beats, value, np.nan)))
+    return channels, peaks
+
+
+def _thinned(time: Array, channels: Array, peaks: list[_Peak], tolerance: float) -> Hydrographs:
+    counts = np.zeros(channels.shape[1], np.int64)
+    ever_wet = (channels[0] > 0).any(axis=1)
+    for peak in peaks:
+        ever_wet |= (peak.value > 0) & (peak.channel == 0)
+    channels = np.ascontiguousarray(channels[:, ever_wet])
+    # Thinning must move neither a peak nor the moments of getting wet and dry.
+    wet = channels[0] > 0
+    keep = np.zeros(wet.shape, bool)
+    keep[:, 1:] = wet[:, 1:] != wet[:, :-1]
+    keep[:, :-1] |= keep[:, 1:].copy()
+    for channel in channels:
+        keep[np.arange(len(keep)), channel.argmax(axis=1)] = True
+    for peak in peaks:
+        rows = np.flatnonzero(peak.value[ever_wet] > 0)
+        after = np.searchsorted(time, peak.time_min[ever_wet][rows])
+        keep[rows, after - 1] = keep[rows, after] = True
+    keep = thin(time, channels, keep, tolerance)
+    counts[ever_wet] = keep.sum(axis=1)
+    water = Hydrographs(starts(counts), np.broadcast_to(time, keep.shape)[keep], *channels[:, keep])
+    for peak in peaks:
+        water = _with_peak(water, peak)
+    return water
+
+
+def _with_peak(water: Hydrographs, peak: _Peak) -> Hydrographs:
+    values, following = water.at(peak.time_min)
+    added = (peak.value > 0) & (np.diff(water.start) > 0) & ((peak.channel == 0) | (values[0] >= FILM_M))
+    values[peak.channel] = peak.value
+    values[2] = np.maximum(values[2], values[0] * values[1])
+    old = (water.time_min, water.depth_m, water.velocity_ms, water.dv_m2s)
+    columns = (np.insert(each, following[added], new[added]) for each, new in zip(old, (peak.time_min, *values)))
+    return Hydrographs(water.start + starts(added), *columns)

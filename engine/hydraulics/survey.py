@@ -1,0 +1,76 @@
+"""A first look at a flood as it is imported, on a lattice of points: is it plausible, and what is it like?"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..monitor import Monitor
+from .event import DEEPEST_M, LEVELS_CURE, FloodEvent, Gauge, SeriesEvent, SummaryEvent
+
+_LATTICE = 48
+_SUSPECT_M = 10.0
+
+
+class Example(NamedTuple):
+    """The flood at one place."""
+
+    x: float
+    y: float
+    time_min: Array
+    depth_m: Array
+    velocity_ms: Array
+
+
+def survey(event: FloodEvent, monitor: Monitor) -> Example | None:
+    """Refuses an impossible flood. For a series, gives a hydrograph from a place where it rises much."""
+    event.warn_of_limits(monitor)
+    extent = event.extent()
+    extent.lon_lat()
+    share = (np.arange(_LATTICE) + 0.5) / _LATTICE
+    x, y = (each.ravel() for each in np.meshgrid(*(axis.min() + share * np.ptp(axis) for axis in (extent.x, extent.y))))
+    inside = event.covers(x, y)
+    if not inside.any():
+        return None
+    gauge = Gauge(event, x[inside], y[inside], monitor, is_strict=False)
+    if isinstance(event, SummaryEvent):
+        step = event.readings(gauge.x, gauge.y)[0]
+        _judge(event.maxima(gauge).depth_m, step.water.source, monitor)
+        return None
+    if not isinstance(event, SeriesEvent):
+        raise TypeError(event)
+    first, last = event.times_min[[0, -1]]
+    if last <= 0:
+        raise InputError(
+            f"The hazard time, {event.hazard_min:g} min, is not before the last step, at {last + event.hazard_min:g} "
+            "min. Give it in minutes on the flood model's clock."
+        )
+    series: list[tuple[Array, Array]] = []
+    for step in event.probe(gauge.x, gauge.y).steps:
+        monitor.progress(len(series) / len(event.times_min))
+        series.append(gauge.step(step))
+    depth, velocity = np.transpose(series, (1, 2, 0))
+    _judge(depth.max(axis=1), step.water.source, monitor)
+    monitor.info(f"{len(event.times_min)} steps, from {first:g} to {last:g} minutes after the hazard.")
+    # Not the very greatest rise, which is often at a boundary.
+    rise = np.where(depth.max(axis=1) > 0, depth.max(axis=1) - depth[:, 0], -1)
+    order = np.argsort(rise, kind="stable")
+    chosen = order[-1 - np.count_nonzero(rise > 0) // 10]
+    return Example(gauge.x[chosen], gauge.y[chosen], event.times_min, depth[chosen], velocity[chosen])
+
+
+def _judge(deepest_m: Array, source: str, monitor: Monitor) -> None:
+    wet = deepest_m[deepest_m > 0]
+    if not len(wet):
+        monitor.warn(
+            f"No water was found at {len(deepest_m):,} points spread over the flood. Check its units and terrain."
+        )
+    elif np.median(wet) > DEEPEST_M:
+        raise InputError(f"{source} gives a depth of {np.median(wet):.4g} m over most of the flood. {LEVELS_CURE}")
+    elif wet.min() > _SUSPECT_M:
+        monitor.warn(
+            f"All the water found in {source} is over {wet.min():.0f} m deep. If it holds levels, give the terrain."
+        )

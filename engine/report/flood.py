@@ -1,0 +1,23 @@
+"""The page that an import leaves: one hydrograph, with the hazard marked."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ..files import write_text
+from ..geo import crs_name
+from ..hydraulics.event import FloodEvent
+from ..hydraulics.survey import Example
+from . import charts, html
+
+
+def write_flood_page(path: Path, event: FloodEvent, example: Example, warnings: list[str]) -> None:
+    parts = [
+        html.paragraph(
+            f"The flood at ({example.x:.7g}, {example.y:.7g}) in {crs_name(event.crs)}, where it rises more than at "
+            f"most places. The hazard is at minute {event.hazard_min:g} of the model's clock. Warnings count from it."
+        ),
+        html.image(charts.hydrograph(example, event.hazard_min, event.has_velocity), "Depth and velocity over time"),
+        *([html.warnings(warnings)] if warnings else []),
+    ]
+    write_text(path, html.page(f"Flood: {event.name}", parts))

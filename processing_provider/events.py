@@ -1,0 +1,41 @@
+"""Opening an event in QGIS, which brings the mesh reader and the folder for kept hydrographs."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsApplication
+
+from ..engine.hydraulics.cache import Cache
+from ..engine.hydraulics.event import FloodEvent
+from ..engine.hydraulics.event_file import read_event
+from ..engine.hydraulics.readers.mesh import MeshSeries
+from . import declare
+from .algorithm import Job
+from .mdal import MdalMesh
+
+KINDS = {"mesh": partial(MeshSeries, MdalMesh)}
+
+
+def event_parameters() -> list[Any]:
+    return [
+        declare.file("EVENT", "Flood event", "From one of the flood imports."),
+        declare.advanced(
+            declare.flag(
+                "WITHOUT_CACHE",
+                "Do not keep hydrographs",
+                "Hydrographs are kept in the QGIS profile, up to 2 GB, and used again while nothing that they "
+                "depend on changes. This neither uses nor adds to them.",
+            )
+        ),
+    ]
+
+
+def open_event(job: Job) -> FloodEvent:
+    path = job.path("EVENT")
+    event = job.engine(lambda _: read_event(path, KINDS), 0, 0.01)
+    if not job.flag("WITHOUT_CACHE"):
+        event.cache = Cache(Path(QgsApplication.qgisSettingsDirPath()) / "cache" / "highground")
+    return event

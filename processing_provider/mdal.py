@@ -1,0 +1,65 @@
+"""Meshes as QGIS reads them, through MDAL."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsMesh, QgsMeshDatasetGroupMetadata, QgsMeshDatasetIndex, QgsProviderRegistry
+
+from ..engine.arrays import Array
+from ..engine.errors import InputError
+from ..engine.hydraulics.cells import Cells
+from ..engine.hydraulics.readers.mesh import Group
+from .algorithm import wkt
+
+_ON = QgsMeshDatasetGroupMetadata.DataType
+
+
+class MdalMesh:
+    """It has a provider of its own, never a project's, so that it can be used off the main thread."""
+
+    def __init__(self, files: Sequence[Path]) -> None:
+        self._name = files[0].name
+        self._provider: Any = QgsProviderRegistry.instance().createProvider("mdal", str(files[0]))
+        if self._provider is None or not self._provider.isValid() or not self._provider.faceCount():
+            raise InputError(
+                f"QGIS cannot open {files[0]} as a mesh with faces. If it holds only results, give its mesh."
+            )
+        for path in files[1:]:
+            if not self._provider.addDataset(str(path)):
+                raise InputError(
+                    f"QGIS cannot read {path.name} as results on the mesh {self._name}. Give those of one run."
+                )
+        self.crs = wkt(self._provider.crs())
+        self.groups: dict[str, Group] = {}
+        self._numbers: dict[str, int] = {}
+        for number in range(self._provider.datasetGroupCount()):
+            about = self._provider.datasetGroupMetadata(number)
+            if about.dataType() in (_ON.DataOnVertices, _ON.DataOnFaces) and about.name() not in self.groups:
+                steps = (QgsMeshDatasetIndex(number, step) for step in range(self._provider.datasetCount(number)))
+                minutes = [round(self._provider.datasetMetadata(each).time() * 60, 6) for each in steps]
+                self.groups[about.name()] = Group(minutes, about.dataType() == _ON.DataOnVertices)
+                self._numbers[about.name()] = number
+
+    def cells(self) -> Cells:
+        mesh = QgsMesh()
+        self._provider.populateMesh(mesh)
+        x, y = np.transpose([(each.x(), each.y()) for each in map(mesh.vertex, range(mesh.vertexCount()))])
+        faces = list(map(mesh.face, range(mesh.faceCount())))
+        width = max(map(len, faces))
+        return Cells(x.copy(), y.copy(), np.array([face + [-1] * (width - len(face)) for face in faces], np.int32))
+
+    def values(self, group: str, step: int) -> Array:
+        count = self._provider.vertexCount() if self.groups[group].is_on_vertices else self._provider.faceCount()
+        block = self._provider.datasetValues(QgsMeshDatasetIndex(self._numbers[group], step), 0, count)
+        if not block.isValid():
+            raise InputError(f"{self._name} is damaged or cut short: step {step + 1} of '{group}' cannot be read.")
+        return np.array(block.values()).reshape(count, -1)
+
+    def active(self, group: str, step: int, cells: Array) -> Array:
+        index = QgsMeshDatasetIndex(self._numbers[group], step)
+        block = self._provider.areFacesActive(index, 0, self._provider.faceCount())
+        return np.fromiter(map(block.active, cells.tolist()), bool, len(cells))
