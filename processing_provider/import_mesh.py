@@ -33,8 +33,8 @@ class ImportMesh(FloodImport):
             declare.file(
                 "DATASETS",
                 "Results",
-                "If they are in a file of their own.",
-                "Results (*.xmdf *.dat *.nc)",
+                "If they are in a file of their own. It replaces any that the layer has loaded.",
+                "Results (*.xmdf *.xdmf *.dat *.nc)",
                 optional=True,
             ),
             units(),
@@ -63,8 +63,9 @@ class ImportMesh(FloodImport):
         if layer is None:
             raise InputError(_NOT_A_MESH.format(job.parameters.get("MESH")))
         # A source can name its driver and its mesh, as in Ugrid:"file.nc":mesh2d.
-        quoted = re.fullmatch(r'[^"]*"(.+)".*', layer.source())
-        files = [Path(quoted[1] if quoted else layer.source()), *map(Path, layer.dataProvider().extraDatasets())]
-        files += [job.path("DATASETS")] if job.given("DATASETS") else []
+        quoted = re.fullmatch(r'[^"]*"(.+)":?(.*)', layer.source())
+        file, name = quoted.groups() if quoted else (layer.source(), "")
+        results = [job.path("DATASETS")] if job.given("DATASETS") else layer.dataProvider().extraDatasets()
+        files = list(dict.fromkeys(map(Path, [file, *results])))
         chosen = {role: job.text(f"{role.upper()}_GROUP") for role in ROLES}
-        return partial(describe_mesh, MdalMesh, list(dict.fromkeys(files)), wkt(layer.crs()), chosen)
+        return partial(describe_mesh, MdalMesh, files, name, wkt(layer.crs()), chosen)

@@ -33,7 +33,7 @@ class ImportStages(FloodImport):
                 "STATION_FIELD", "River station field", "If none is chosen: station, rs or name.", "SECTIONS"
             ),
             declare.field(
-                "REACH_FIELD", "Reach field", "For a model of several reaches. If none is chosen: reach.", "SECTIONS"
+                "REACH_FIELD", "Reach field", "If none is chosen: reach. A field 'river' is put before it.", "SECTIONS"
             ),
             declare.layer(
                 "STORAGE_AREAS", "Storage areas", "They prevail where sections overlap them.", [declare.POLYGONS], True

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -21,17 +22,24 @@ _ON = QgsMeshDatasetGroupMetadata.DataType
 class MdalMesh:
     """It has a provider of its own, never a project's, so that it can be used off the main thread."""
 
-    def __init__(self, files: Sequence[Path]) -> None:
+    def __init__(self, files: Sequence[Path], mesh_name: str) -> None:
         self._name = files[0].name
-        self._provider: Any = QgsProviderRegistry.instance().createProvider("mdal", str(files[0]))
+        source = f'"{files[0]}":{mesh_name}' if mesh_name else str(files[0])
+        self._provider: Any = QgsProviderRegistry.instance().createProvider("mdal", source)
         if self._provider is None or not self._provider.isValid() or not self._provider.faceCount():
             raise InputError(
                 f"QGIS cannot open {files[0]} as a mesh with faces. If it holds only results, give its mesh."
             )
         for path in files[1:]:
+            earlier = self._series()
             if not self._provider.addDataset(str(path)):
                 raise InputError(
                     f"QGIS cannot read {path.name} as results on the mesh {self._name}. Give those of one run."
+                )
+            # Some versions of QGIS number a name that is taken.
+            if twice := [each for each in self._series()[len(earlier) :] if re.sub(r"_\d+$", "", each) in earlier]:
+                raise InputError(
+                    f"{path.name} and another file both hold '{twice[0]}'. Give one run's results (DATASETS)."
                 )
         self.crs = wkt(self._provider.crs())
         self.groups: dict[str, Group] = {}
@@ -41,8 +49,14 @@ class MdalMesh:
             if about.dataType() in (_ON.DataOnVertices, _ON.DataOnFaces) and about.name() not in self.groups:
                 steps = (QgsMeshDatasetIndex(number, step) for step in range(self._provider.datasetCount(number)))
                 minutes = [round(self._provider.datasetMetadata(each).time() * 60, 6) for each in steps]
-                self.groups[about.name()] = Group(minutes, about.dataType() == _ON.DataOnVertices)
+                self.groups[about.name()] = Group(
+                    minutes, about.dataType() == _ON.DataOnVertices, about.referenceTime().isValid()
+                )
                 self._numbers[about.name()] = number
+
+    def _series(self) -> list[str]:
+        numbers = (each for each in range(self._provider.datasetGroupCount()) if self._provider.datasetCount(each) > 1)
+        return [self._provider.datasetGroupMetadata(each).name() for each in numbers]
 
     def cells(self) -> Cells:
         mesh = QgsMesh()

@@ -83,9 +83,12 @@ def barn(data, folder="", **parameters):
 def test_real_hdf5_whose_depths_are_levels(data):
     folder, found = barn(data)
     with h5py.File(folder / "TIMDEP.HDF5") as file:
-        depth = (file[f"{RESULTS}/FLOW DEPTH/Values"][:] - np.loadtxt(folder / "FPLAIN.DAT")[:, 6]).clip(0) * FOOT
+        levels = file[f"{RESULTS}/FLOW DEPTH/Values"][:]
+        depth = (levels - np.minimum(np.loadtxt(folder / "FPLAIN.DAT")[:, 6], levels[0])).clip(0) * FOOT
         speed = file[f"{RESULTS}/Velocity MAG/Values"][:] * FOOT
     assert found["depth_m"] == approx(depth.max(axis=0), abs=1e-3)
+    # The model has lowered these two cells below the ground that it was given.
+    assert found["depth_m"][10:12] / FOOT == approx(np.loadtxt(folder / "DEPFP.OUT")[10:12, 3], abs=0.03)
     assert found["vel_ms"] == approx(np.where(depth >= 0.01, speed, 0).max(axis=0), abs=1e-3)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from floods import cell_values, water_at
+from osgeo import gdal
 from pytest import approx
 from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProject
 from scenes import LOCAL, TEMPORARY, Log, layer, line, point, run, write_grid
@@ -138,6 +139,20 @@ def test_a_changed_source_is_noticed_even_with_its_old_size_and_date(valley, tmp
     reads.clear()
     assert water_at(event, PLACES)["depth_m"][1] == 3
     assert not reads
+
+
+def test_a_change_behind_virtual_rasters_or_in_a_sidecar_is_noticed(valley, tmp_path):
+    tile = write_grid(tmp_path / "ground" / "tile.tif", [0] * 4)
+    gdal.Translate(str(tmp_path / "inner.vrt"), str(tile))
+    gdal.BuildVRT(str(tmp_path / "outer.vrt"), [str(tmp_path / "inner.vrt")])
+    event = run("import_grids", **valley, TERRAIN=tmp_path / "outer.vrt")
+    assert water_at(event, PLACES[:1])["depth_m"] == [4]
+    write_grid(tile, [0.5] * 4)
+    assert water_at(event, PLACES[:1])["depth_m"] == [3.5]
+    (tmp_path / "depth60.tif.aux.xml").write_text(
+        '<PAMDataset><PAMRasterBand band="1"><NoDataValue>4</NoDataValue></PAMRasterBand></PAMDataset>'
+    )
+    assert water_at(event, PLACES[:1])["depth_m"] == [0.5]
 
 
 def test_a_damaged_cache_is_passed_over(valley, qgis_app):

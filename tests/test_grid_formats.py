@@ -72,21 +72,41 @@ def test_a_band_a_step_with_velocity_in_components(tmp_path):
     assert_rises(run("import_grids", **source, TIMES=tmp_path / "times.csv", TIME_UNITS=2), 15, 120)
 
 
-def test_netcdf_with_its_own_times(tmp_path):
-    with netcdf_file(tmp_path / "run.nc", "w") as file:
-        axes = {"time": ([7200, 7800, 9000], "seconds since 2020-01-01"), "y": ([5, 15], "m"), "x": ([5, 15], "m")}
+def netcdf(folder, time_unit, **variables):
+    with netcdf_file(folder / "run.nc", "w") as file:
+        axes = {"time": ([7200, 7800, 9000], time_unit), "y": ([5, 15], "m"), "x": ([5, 15], "m")}
         for name, (values, unit) in axes.items():
             file.createDimension(name, len(values))
             axis = file.createVariable(name, "d", [name])
             axis[:], axis.units, axis.axis = values, unit, name[0].upper()
-        for name, values in {"water_depth": DEPTHS, "u": [3] * 3, "v": [-4] * 3}.items():
+        for name, values in variables.items():
             file.createVariable(name, "f", list(axes))[:] = np.multiply.outer(values, [[1, 0], [0, 0]])
-    source = {"FOLDER": tmp_path, "DEPTH_PATTERN": "run.nc", "UNITS": 0, "CRS": crs_of(LOCAL)}
+    return {"FOLDER": folder, "DEPTH_PATTERN": "run.nc", "UNITS": 0, "CRS": crs_of(LOCAL)}
+
+
+@pytest.mark.parametrize(("unit", "start_min"), [("seconds since 2020-01-01", 0), ("seconds", 120)])
+def test_netcdf_with_its_own_times(tmp_path, unit, start_min):
+    source = netcdf(tmp_path, unit, water_depth=DEPTHS, u=[3] * 3, v=[-4] * 3)
     with pytest.raises(QgsProcessingException, match="VELOCITY_VARIABLE"):
         run("import_grids", **source)
     with pytest.raises(QgsProcessingException, match="a variable of their own"):
         run("import_grids", **source, VELOCITY_VARIABLE="u", VELOCITY_Y_VARIABLE="u")
-    assert_rises(run("import_grids", **source, VELOCITY_VARIABLE="u", VELOCITY_Y_VARIABLE="v"), 10, 30)
+    event = run("import_grids", **source, VELOCITY_VARIABLE="u", VELOCITY_Y_VARIABLE="v")
+    assert_rises(event, start_min + 10, start_min + 30)
+    assert event.warned("first step is 120 minutes after the hazard") == bool(start_min)
+
+
+def test_netcdf_dates_count_from_the_first_in_a_mesh_too(tmp_path):
+    netcdf(tmp_path, "hours since 2020-01-01 00:00:00", depth=DEPTHS)
+    event = run("import_mesh", MESH=tmp_path / "run.nc", UNITS=0, CRS=crs_of(LOCAL), WITHOUT_VELOCITY=True)
+    assert water_at(event, [(6, 6)])["wet_min"] == approx([0])
+
+
+@pytest.mark.parametrize(("chosen", "message"), [("depth", "nothing called 'depth'"), ("", "TERRAIN")])
+def test_a_netcdf_of_levels_alone_is_not_taken_for_depth(tmp_path, chosen, message):
+    source = netcdf(tmp_path, "hours", water_level=DEPTHS)
+    with pytest.raises(QgsProcessingException, match=message):
+        run("import_grids", **source, DEPTH_VARIABLE=chosen, WITHOUT_VELOCITY=True)
 
 
 TABLE = "time,depth,velocity\n2020-02-28 23:00,é.tif,v.tif\n2020-02-29 00:00,b.tif,v.tif\n1MAR2020 0000,a.tif,v.tif\n"
@@ -118,8 +138,9 @@ def test_a_table_names_the_grids_and_their_times(tmp_path, content):
         ("02-29", "02-27", "line 3.*is not later"),
         ("time,", "when,", "no heading row"),
         (",depth", ",dpeth", "none called 'depth'"),
+        (",velocity", ",notes", "needs a column 'velocity'"),
     ],
 )
 def test_a_bad_table_of_times_is_refused(tmp_path, old, new, message):
     with pytest.raises(QgsProcessingException, match=message):
-        listed(tmp_path, TABLE.replace(old, new).encode())
+        listed(tmp_path, TABLE.replace(old, new).encode(), VELOCITY_PATTERN="v*")

@@ -117,6 +117,15 @@ def test_a_spoilt_plan_is_refused_and_nothing_is_written(tmp_path, spoil, messag
     assert not (tmp_path / "event.json").exists()
 
 
+def test_a_plan_that_has_failed_since_its_import_is_refused(tmp_path):
+    event = run("import_hecras", PLAN=pond(tmp_path / "a.hdf"))
+    with h5py.File(pond(tmp_path / "b.hdf"), "r+") as plan:
+        unfinished(plan)
+    (tmp_path / "b.hdf").replace(tmp_path / "a.hdf")
+    with pytest.raises(QgsProcessingException, match="did not finish"):
+        water_at(event, [(5, 5)])
+
+
 def test_half_a_file_is_refused(tmp_path):
     path = pond(tmp_path / "a.hdf")
     path.write_bytes(path.read_bytes()[:5000])

@@ -61,6 +61,79 @@ def test_a_layer_brings_its_results_and_crs_and_a_terrain_refines_it(tmp_path):
     assert water_at(event, [(2, 7)])["depth_m"] == approx([0.7])
 
 
+def test_the_results_given_replace_the_layers_and_two_runs_at_once_are_refused(tmp_path):
+    strip(tmp_path, depth=DEPTH, velocity=VELOCITY)["DATASETS"].rename(tmp_path / "old.dat")
+    files = strip(tmp_path, depth=np.multiply(DEPTH, 5), velocity=VELOCITY)
+    mesh = QgsMeshLayer(str(files["MESH"]), "strip", "mdal")
+    assert all(mesh.dataProvider().addDataset(str(tmp_path / name)) for name in ("old.dat", "strip.dat"))
+    assert water_at(run("import_mesh", **{**files, "MESH": mesh}), [(2, 7)])["depth_m"] == approx([6])
+    with pytest.raises(QgsProcessingException, match="both hold 'depth"):
+        run("import_mesh", **{**files, "MESH": mesh, "DATASETS": None})
+
+
+def test_a_dry_bank_does_not_lift_the_water_over_a_terrain(tmp_path):
+    groups = {"depth": [0 * X, X == 0], "wse": [100 + X, 100 + X + (X == 0)], "velocity": VELOCITY}
+    files = strip(tmp_path, **{name: np.array(each, float) for name, each in groups.items()})
+    event = run("import_mesh", **files, TERRAIN=flat_terrain(tmp_path, 100.25))
+    assert water_at(event, [(5, 7), (15, 5)])["depth_m"] == approx([0.75, 0])
+
+
+def basement(folder, level):
+    """Values on faces, in an XDMF file that points at an HDF5 file."""
+    grids = ""
+    with h5py.File(folder / "new.h5", "w") as file:
+        for hour, values in enumerate(([102, 102], [level, 102])):
+            grids += f'<Grid GridType="Uniform"><Time Value="{hour}"/>'
+            for name, each in {"water_surface": values, "bottom_elevation": [102, 102]}.items():
+                file[f"{name}{hour}"] = np.array(each, float)[:, None]
+                grids += (
+                    f'<Attribute Name="{name}" AttributeType="Scalar" Center="Cell">'
+                    '<DataItem ItemType="HyperSlab" Dimensions="2 1" Type="HyperSlab">'
+                    '<DataItem Dimensions="3 2" Format="XML">0 0 1 1 2 1</DataItem>'
+                    f'<DataItem Dimensions="2 1" Format="HDF">results.h5:/{name}{hour}</DataItem>'
+                    "</DataItem></Attribute>"
+                )
+            grids += "</Grid>"
+    (folder / "new.h5").replace(folder / "results.h5")
+    collection = f'<Grid GridType="Collection" CollectionType="Temporal">{grids}</Grid>'
+    (folder / "results.xdmf").write_text(f'<Xdmf Version="2.0"><Domain>{collection}</Domain></Xdmf>')
+    return folder / "results.xdmf"
+
+
+def test_levels_on_faces_go_with_the_bed_on_faces_and_a_rerun_is_noticed(tmp_path):
+    event = run("import_mesh", **{**strip(tmp_path), "DATASETS": basement(tmp_path, 103)}, WITHOUT_VELOCITY=True)
+    assert water_at(event, [(2, 7), (15, 5)])["depth_m"] == approx([1, 0])
+    basement(tmp_path, 107)
+    assert water_at(event, [(2, 7), (15, 5)])["depth_m"] == approx([5, 0])
+
+
+def test_one_of_the_meshes_in_a_ugrid_file(tmp_path):
+    with netcdf_file(tmp_path / "map.nc", "w") as file:
+
+        def add(name, axes, values, kind="d", **attributes):
+            variable = file.createVariable(name, kind, axes)
+            variable.data[...] = values
+            for key, value in attributes.items():
+                setattr(variable, key, value)
+
+        for name, size in {"time": 2, "node": 4, "face": 1, "corner": 4}.items():
+            file.createDimension(name, size)
+        add("time", ["time"], [864_000, 867_600], units="seconds since 2001-01-01 00:00:00", standard_name="time")
+        for mesh, depth in (("coarse", 1), ("fine", 5)):
+            parts = {"node_coordinates": f"{mesh}_x {mesh}_y", "face_node_connectivity": f"{mesh}_ring"}
+            axes = {"face_dimension": "face", "node_dimension": "node", "max_face_nodes_dimension": "corner"}
+            add(mesh, [], 0, "i", cf_role="mesh_topology", topology_dimension=2, **parts, **axes)
+            add(f"{mesh}_x", ["node"], NODES[:4, 0])
+            add(f"{mesh}_y", ["node"], NODES[:4, 1])
+            add(f"{mesh}_ring", ["face", "corner"], [0, 1, 2, 3], "i", start_index=0)
+            about = {"mesh": mesh, "location": "face", "long_name": "Water depth at pressure points"}
+            add(f"{mesh}_waterdepth", ["time", "face"], [[0], [depth]], **about)
+    mesh = QgsMeshLayer(f'Ugrid:"{tmp_path / "map.nc"}":fine', "fine", "mdal")
+    event = run("import_mesh", MESH=mesh, UNITS=0, CRS=crs_of(LOCAL), WITHOUT_VELOCITY=True)
+    found = water_at(event, [(5, 5)], ARRIVAL_DEPTH=1)
+    assert (found["depth_m"][0], found["arrive_min"][0]) == approx((5, 12))
+
+
 @pytest.mark.parametrize(
     ("groups", "parameters", "message"),
     [

@@ -38,6 +38,14 @@ def test_the_level_is_interpolated_between_sections_in_station_order(tmp_path, s
     assert (found["arrive_min"][0], found["dur_min"][0]) == approx((12, 180 * 0.8))
 
 
+def test_two_rivers_with_one_reach_name_stay_apart(tmp_path):
+    cuts = [("A", "100", 0, 0), ("B", "200", 0, 200), ("A", "300", 100, 0), ("B", "400", 100, 200)]
+    lines = [(line((x, y), (x, y + 50)), {"River": name, "Reach": "Main", "RS": rs}) for name, rs, x, y in cuts]
+    stages = "time,A Main 100,200,300,400\n0,100,100,100,100\n1,101,105,103,107\n"
+    event = river(tmp_path, stages, SECTIONS=layer("LineString", lines), STORAGE_AREAS=None)
+    assert water_at(event, [(50, 25), (50, 125), (50, 225)])["depth_m"] == approx([2, np.nan, 6], nan_ok=True)
+
+
 def test_a_gap_is_bridged_and_reported(tmp_path):
     event = river(tmp_path, STAGES.replace("3,100,", "2,-901,101,100.5,100\n3,100,"))
     assert event.warned("lacks 1 value")

@@ -85,7 +85,9 @@ def sample(event: SeriesEvent, places: Places, tolerance: float, monitor: Monito
     if event.cache:
         # The readers' own code is part of the key, so that a corrected reader is not masked.
         code = sha256_of(sorted(Path(__file__).parent.rglob("*.py")))
-        digest = hashlib.sha256(f"{code} {fingerprint(event)} {tolerance!r} {len(places.x)}".encode())
+        # GDAL's notes beside a raster can declare its no-data value or its CRS.
+        notes = [sha256_of([note]) if (note := Path(f"{each}.aux.xml")).is_file() else "" for each in event.sources()]
+        digest = hashlib.sha256(f"{code} {notes} {fingerprint(event)} {tolerance!r} {len(places.x)}".encode())
         for each in places:
             digest.update(np.ascontiguousarray(each).tobytes())
         key = digest.hexdigest()

@@ -146,6 +146,11 @@ class SeriesEvent(FloodEvent):
         self.times_min = np.asarray(minutes, float) - self.hazard_min
         if len(self.times_min) < 2 or not (np.diff(self.times_min) > 0).all():
             raise InputError(f"{source} needs two or more steps, each later than the one before.")
+        if self.times_min[0] > max(np.ptp(self.times_min), 60):
+            self.limits.append(
+                f"The flood's first step is {self.times_min[0]:,.0f} minutes after the hazard, and everyone has that "
+                "long to leave. Check HAZARD_TIME against the model's clock."
+            )
 
 
 class SummaryEvent(FloodEvent):

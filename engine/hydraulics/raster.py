@@ -92,7 +92,15 @@ class Raster:
     def files(self) -> list[Path]:
         """The file itself and those that it depends on, without QGIS's cached statistics."""
         names = self._dataset.GetFileList() or []
-        return [Path(name) for name in names if Path(name).is_file() and not name.endswith((".xml", ".ovr"))]
+        files = [Path(name) for name in names if Path(name).is_file() and not name.endswith((".xml", ".ovr"))]
+        for file in files:  # This grows as virtual rasters within virtual rasters are opened.
+            if file.suffix.casefold() == ".vrt":
+                inner = map(Path, open_dataset(file).GetFileList() or [])
+                known = {each.resolve() for each in files}
+                files += [
+                    e for e in inner if e.is_file() and e.suffix not in (".xml", ".ovr") and e.resolve() not in known
+                ]
+        return files
 
     def forget(self) -> None:
         """GDAL would otherwise keep what it has read, up to a twentieth of the computer's memory."""

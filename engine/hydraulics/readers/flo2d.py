@@ -177,7 +177,7 @@ class Flo2dSeries(_Grid, SeriesEvent):
             if len(bed) != count:
                 raise InputError(f"{self._ground.name} has {len(bed)} cells, but {self._cells.name} has {count}.")
             if np.median(np.abs(first - bed)) < np.median(np.abs(first)):
-                ground = bed
+                ground = np.minimum(bed, first)  # The model lowers some cells, such as its outlets.
         speeds: Iterator[Any] = repeat(None)
         if self.has_velocity:
             speeds = (np.hypot(*each.T) for each in file.rows(f"{_RESULTS}/Velocity/Values", rows))

@@ -45,6 +45,8 @@ def describe_series(source: SeriesSource, facts: Facts, monitor: Monitor) -> dic
     table = _listed(source, facts) if source.times else None
     if table and table[1]:
         minutes, grids = table
+        if lacking := [role for role in STEP_GRIDS if source.patterns[role] and role not in grids]:
+            raise InputError(f"The table of times names the depth grids, so it needs a column '{lacking[0]}' too.")
     else:
         found = _found(source, facts, monitor)
         grids = {role: list(series.grids.values()) for role, series in found.items()}
@@ -135,6 +137,10 @@ def _series(paths: list[Path], role: str, chosen: str, facts: Facts, monitor: Mo
             )
         monitor.info(f"'{variable}' is read as the {role}.")
     dataset = open_dataset(paths[0], variable)
+    if not variable and dataset.RasterCount and (only := dataset.GetRasterBand(1).GetMetadataItem("NETCDF_VARNAME")):
+        quantities.find([only], chosen, (), paths[0].name)
+        if role == "depth" and not (chosen or facts.terrain) and quantities.plain(only) in quantities.LEVEL:
+            raise InputError(f"{paths[0].name} holds only '{only}', a water level. Give the terrain (TERRAIN).")
     if len(paths) == 1 and dataset.RasterCount > 1:
         bands = {number: Band(paths[0], variable, number) for number in range(1, dataset.RasterCount + 1)}
         return _Series(bands, _netcdf_minutes(dataset))
@@ -144,7 +150,7 @@ def _series(paths: list[Path], role: str, chosen: str, facts: Facts, monitor: Mo
 
 
 def _netcdf_minutes(dataset: Any) -> list[float] | None:
-    """From the first band, since netCDF counts from a date that has nothing to do with the flood."""
+    """Dates count from the first band, since netCDF's own epoch has nothing to do with the flood."""
     metadata = dataset.GetMetadata()
     axis = metadata.get("NETCDF_DIM_EXTRA", "").strip("{}")
     unit = re.match(r"(s|min|h|d)[a-z]*( since |$)", metadata.get(f"{axis}#units", "").casefold())
@@ -153,7 +159,7 @@ def _netcdf_minutes(dataset: Any) -> list[float] | None:
     values = [
         float(dataset.GetRasterBand(n).GetMetadataItem(f"NETCDF_DIM_{axis}")) for n in range(1, dataset.RasterCount + 1)
     ]
-    return [(each - values[0]) * _CF_UNITS_MIN[unit[1]] for each in values]
+    return [(each - values[0] * bool(unit[2])) * _CF_UNITS_MIN[unit[1]] for each in values]
 
 
 def _minutes(depth: _Series, interval_min: float | None, facts: Facts, monitor: Monitor) -> list[float]:

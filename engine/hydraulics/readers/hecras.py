@@ -35,6 +35,9 @@ class _Plan(FloodEvent):
         self.plan = Hdf(self._path)
         if _units(self.plan) != document["units"]:
             raise InputError(f"{self._path} has changed its units since it was imported. Import it again.")
+        solution = self.plan.attribute("Results/Unsteady/Summary", "Solution")
+        if solution and "success" not in solution.casefold():
+            raise InputError(f"{self.plan.name} did not finish: '{solution}'. Mend the model and run it again.")
         self.river = River(self.plan, self.RESULTS)
         self.areas = [Area(self.plan, name) for name in area_names(self.plan) if self.RESULTS == SERIES]
         if not self.river and not self.areas:
@@ -189,9 +192,6 @@ def describe_plan(
     if not is_steady and not plan.has(SERIES):
         lacks = f"is incomplete: it has no '{SERIES}'" if plan.has("Results") else "holds no results"
         raise InputError(f"{plan.name} {lacks}. Run the plan in HEC-RAS and give its file, such as River.p01.hdf.")
-    solution = plan.attribute("Results/Unsteady/Summary", "Solution")
-    if solution and "success" not in solution.casefold():
-        raise InputError(f"{plan.name} is of a run that did not finish: '{solution}'. Mend the model and run it again.")
     name = plan.attribute("Plan Data/Plan Information", "Plan Name", "Plan Title") or path.stem
     kind = "hecras_steady" if is_steady else "hecras_unsteady"
     document = {

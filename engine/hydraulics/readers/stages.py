@@ -154,7 +154,11 @@ def _sections(table: Table, lines: Lines, station_field: str, reach_field: str, 
     field = table.chosen(station_field, "station", "rs", "riverstati", "name") or table.require(
         "station", "Choose the field of river stations."
     )
-    names, reach = table.texts(field).tolist(), table.texts(table.chosen(reach_field, "reach")).tolist()
+    rivers, reaches = (
+        table.texts(each)
+        for each in (table.find("river", "rivercode"), table.chosen(reach_field, "reach", "reachcode"))
+    )
+    names, reach = table.texts(field).tolist(), [" ".join(dict.fromkeys(pair)).strip() for pair in zip(rivers, reaches)]
     # HEC-RAS marks an interpolated section with an asterisk.
     stations = np.array([as_number(name.rstrip("*")) for name in names])
     table.refuse(~np.isfinite(stations), field, "is not a river station", "Give numbers that run along each reach.")
