@@ -2,7 +2,7 @@
 
 import sys
 
-from . import accuracy, size, speed, towns
+from . import accuracy, floods, size, speed, towns
 
 BENCHMARKS = {
     each.__name__: each
@@ -17,6 +17,8 @@ BENCHMARKS = {
         accuracy.time_step,
         accuracy.piece_length,
         accuracy.clearance,
+        floods.large_plan,
+        floods.sparse_raster,
     )
 }
 

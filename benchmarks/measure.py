@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
@@ -29,6 +30,11 @@ def best_seconds(work: Callable[[], Any], repeats: int = 3) -> float:
 def best_in_turns(*timings: Callable[[], float]) -> list[float]:
     """Taking turns lets a busy spell on the machine slow every side alike."""
     return np.min([[timing() for timing in timings] for _ in range(4)], axis=0).tolist()
+
+
+def peak_of_process_gb() -> float:
+    status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
+    return int(status["VmHWM"].split()[0]) * 1024 / 1e9
 
 
 def iteration_seconds(model: Model, iterations: int, workers: int = 1, repeats: int = 3) -> float:

@@ -55,7 +55,7 @@ def more_iterations() -> None:
 _MILLION = """
 import tempfile, time
 from pathlib import Path
-from benchmarks import towns
+from benchmarks import measure, towns
 from highground.engine.monitor import Monitor
 from highground.engine.simulation.results import write_results
 from highground.engine.simulation.run import run_study
@@ -63,14 +63,13 @@ inputs, start = towns.town("Ahr", "light", 30), time.perf_counter()
 results = run_study(inputs, [14], 20, 1, 2, Monitor())
 with tempfile.TemporaryDirectory() as folder:
     write_results(Path(folder) / "results.hgr", results)
-status = dict(line.split(":") for line in Path("/proc/self/status").read_text().splitlines())
-print(results.mean("people"), len(inputs.roads.ids), time.perf_counter() - start, status["VmHWM"].split()[0])
+print(results.mean("people"), len(inputs.roads.ids), time.perf_counter() - start, measure.peak_of_process_gb())
 """
 
 
 def a_million() -> None:
-    people, roads, seconds, peak_kb = map(float, subprocess.check_output([sys.executable, "-c", _MILLION]).split())
-    row = [f"{people:,.0f}", f"{roads:,.0f}", f"{seconds:.0f} s", f"{peak_kb * 1024 / 1e9:.2f} GB"]
+    people, roads, seconds, peak_gb = map(float, subprocess.check_output([sys.executable, "-c", _MILLION]).split())
+    row = [f"{people:,.0f}", f"{roads:,.0f}", f"{seconds:.0f} s", f"{peak_gb:.2f} GB"]
     print_table(
         "A million people", ["People", "Roads", "Preparing and 20 iterations", "Peak of the process (aim 4 GB)"], [row]
     )

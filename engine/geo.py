@@ -31,7 +31,8 @@ def parse_crs(crs: str, what: str) -> Any:
 
 
 def crs_name(crs: str) -> str:
-    return str(pyproj.CRS(crs).name)
+    name = str(pyproj.CRS(crs).name)
+    return "a custom CRS" if name == "unknown" else name
 
 
 def same_crs(first: str, second: str) -> bool:

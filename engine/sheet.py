@@ -22,6 +22,13 @@ def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+def _heading(name: str) -> str:
+    """A spreadsheet rewrites a heading that is a number, such as a river station, in its own way."""
+    if re.fullmatch(r"-?\d+([.,]\d*)?(e[-+]?\d{1,2})?", name := folded(name)):
+        return f"{float(name.replace(',', '.')):.12g}"
+    return name
+
+
 @dataclass(frozen=True)
 class Sheet:
     name: str
@@ -32,8 +39,8 @@ class Sheet:
 
     def find(self, *names: str) -> int | None:
         """The column with the first of these names that the table has."""
-        head = [folded(each) for each in self.head]
-        for name in map(folded, names):
+        head = [_heading(each) for each in self.head]
+        for name in map(_heading, names):
             if head.count(name) > 1:
                 raise InputError(f"{self.name} has two columns called '{name}'. Keep one of them.")
             if name in head:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+from floods import water_at
 from scenes import TEMPORARY, box, layer, run
 
 VERSION_1 = Path(__file__).parent / "samples" / "version1"
@@ -18,6 +19,15 @@ def test_events_rules_and_alternatives_of_version_1(scene, event, arrival_min):
     outputs = scene.run(5, EVENT=VERSION_1 / event, STRUCTURES=inventory, ALTERNATIVE=VERSION_1 / "alternative.json")
     found = [(row["depth_m"], row["arrive_min"], row["p_collapse"]) for row in outputs.houses.values()]
     assert found == [(2, pytest.approx(arrival_min), 1), (2, pytest.approx(arrival_min), 0)]
+
+
+@pytest.mark.parametrize(
+    "kind", ["hecras_unsteady", "hecras_steady", "flo2d_series", "flo2d_summary", "mesh", "stages", "bands"]
+)
+def test_events_of_other_models_in_version_1(kind):
+    # The same flood as above.
+    found = water_at({"OUTPUT": VERSION_1 / "models" / f"{kind}.json"}, [(5, 5)])
+    assert [found[name][0] for name in ("depth_m", "vel_ms", "arrive_min")] == pytest.approx([2, 3, 3.048], rel=1e-4)
 
 
 def test_results_of_version_1_are_summarised_and_replayed():

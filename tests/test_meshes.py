@@ -116,18 +116,20 @@ def test_one_of_the_meshes_in_a_ugrid_file(tmp_path):
             for key, value in attributes.items():
                 setattr(variable, key, value)
 
-        for name, size in {"time": 2, "node": 4, "face": 1, "corner": 4}.items():
-            file.createDimension(name, size)
+        file.createDimension("time", 2)
         add("time", ["time"], [864_000, 867_600], units="seconds since 2001-01-01 00:00:00", standard_name="time")
         for mesh, depth in (("coarse", 1), ("fine", 5)):
+            node, face, corner = (f"{mesh}_{each}" for each in ("node", "face", "corner"))
+            for name, size in {node: 4, face: 1, corner: 4}.items():
+                file.createDimension(name, size)
             parts = {"node_coordinates": f"{mesh}_x {mesh}_y", "face_node_connectivity": f"{mesh}_ring"}
-            axes = {"face_dimension": "face", "node_dimension": "node", "max_face_nodes_dimension": "corner"}
+            axes = {"face_dimension": face, "node_dimension": node, "max_face_nodes_dimension": corner}
             add(mesh, [], 0, "i", cf_role="mesh_topology", topology_dimension=2, **parts, **axes)
-            add(f"{mesh}_x", ["node"], NODES[:4, 0])
-            add(f"{mesh}_y", ["node"], NODES[:4, 1])
-            add(f"{mesh}_ring", ["face", "corner"], [0, 1, 2, 3], "i", start_index=0)
+            add(f"{mesh}_x", [node], NODES[:4, 0])
+            add(f"{mesh}_y", [node], NODES[:4, 1])
+            add(f"{mesh}_ring", [face, corner], [0, 1, 2, 3], "i", start_index=0)
             about = {"mesh": mesh, "location": "face", "long_name": "Water depth at pressure points"}
-            add(f"{mesh}_waterdepth", ["time", "face"], [[0], [depth]], **about)
+            add(f"{mesh}_waterdepth", ["time", face], [[0], [depth]], **about)
     mesh = QgsMeshLayer(f'Ugrid:"{tmp_path / "map.nc"}":fine', "fine", "mdal")
     event = run("import_mesh", MESH=mesh, UNITS=0, CRS=crs_of(LOCAL), WITHOUT_VELOCITY=True)
     found = water_at(event, [(5, 5)], ARRIVAL_DEPTH=1)

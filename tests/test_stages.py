@@ -28,7 +28,9 @@ def river(folder, stages=STAGES, **parameters):
     return run("import_stages", STAGES=stages, **{**inputs, **parameters})
 
 
-@pytest.mark.parametrize("stages", [STAGES, STAGES.replace(",", ";").replace("100.5", "100,5")])
+@pytest.mark.parametrize(
+    "stages", [STAGES, STAGES.replace(",", ";").replace("100.5", "100,5").replace("900", "900,00")]
+)
 def test_the_level_is_interpolated_between_sections_in_station_order(tmp_path, stages):
     (tmp_path / "v.csv").write_text("time,80,900,250.5*\n0,0,0,0\n1,1,4,2\n3,0,0,0\n")
     event = river(tmp_path, stages, VELOCITIES=tmp_path / "v.csv", WITHOUT_VELOCITY=False)
@@ -58,6 +60,7 @@ def test_a_gap_is_bridged_and_reported(tmp_path):
         (STAGES.replace("Pool", "Pond"), {}, "no column for: pool.*Pond"),
         (STAGES.replace("106", "106 m"), {}, "line 3, column '900': '106 m'"),
         (STAGES.replace("106", "3e38"), {}, "stages.csv.*gives a depth of"),
+        (STAGES.replace("\n", "\n4386", 3), {}, "'43860' looks like a spreadsheet's number for a date"),
         (STAGES[:-9], {}, "line 4, has 3 cells"),
         (STAGES, {"TIME_UNITS": None}, "TIME_UNITS"),
         (STAGES, {"WITHOUT_VELOCITY": False}, "VELOCITIES"),

@@ -12,6 +12,7 @@ from ..sheet import Sheet
 from ..units import TIME_UNITS_MIN
 
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_SERIAL_DAYS = (20_000, 70_000)  # From 1954 to 2091.
 _TIME = r"(?:[ ,T_]+(?P<hour>\d\d?)[: _]?(?P<minute>\d\d)(?:[: _](?P<second>\d\d)(?:[:.](?P<fraction>\d+))?)?)?"
 HEC_STAMP = re.compile(rf"(?P<day>\d\d?) ?(?P<month>{'|'.join(_MONTHS)}) ?(?P<year>\d{{4}}){_TIME}", re.IGNORECASE)
 """Such as 25JUL2019 00:01:00, with spaces for the colons in a file's name. Midnight can be 2400."""
@@ -48,10 +49,15 @@ def sheet_minutes(sheet: Sheet, time_units: str | None) -> list[float]:
     texts = sheet.texts(column)
     if date is not None and date != column:
         texts = [f"{day} {time}" for day, time in zip(sheet.texts(date), texts)]
-    if re.fullmatch(r"[-+\u2212]?[\d.,]+", texts[0]):
+    if re.fullmatch(r"[-+\u2212]?[\d.,]+([eE][-+]?\d+)?", texts[0]):
         if time_units is None:
             raise InputError(f"State the unit of the times in {sheet.name} (TIME_UNITS).")
-        minutes = [each * TIME_UNITS_MIN[time_units] for each in sheet.numbers(column)]
+        numbers = sheet.numbers(column)
+        if time_units != "seconds" and _SERIAL_DAYS[0] < numbers[0] < numbers[-1] < min(
+            numbers[0] + 400, _SERIAL_DAYS[1]
+        ):
+            raise sheet.problem(0, column, "looks like a spreadsheet's number for a date. Write 2019-07-25 13:30.")
+        minutes = [each * TIME_UNITS_MIN[time_units] for each in numbers]
     else:
         moments = [moment(each) for each in texts]
         if None in moments:
