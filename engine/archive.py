@@ -64,7 +64,9 @@ def read_archive(path: Path, kind: str, newest: int, content: type[T]) -> T:
                 if origin is list:
                     return [unpacked(each, inner[0]) for each in value]
                 if _is_record(hint):
-                    return hint(**{key: unpacked(value[key], each) for key, each in _hints(hint).items()})
+                    return hint(
+                        **{key: unpacked(value[key], each) for key, each in _hints(hint).items() if key in value}
+                    )
                 if isinstance(value, dict) and _ARRAY in value:
                     with archive.open(value[_ARRAY]) as file:
                         return np.lib.format.read_array(file, allow_pickle=False)

@@ -8,7 +8,7 @@ import os
 import re
 import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +33,16 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as partial:
         partial.write_text(text, encoding="utf-8")
+
+
+def keep_newest(folder: Path, suffixes: tuple[str, ...], most_bytes: float) -> None:
+    """Tidies a cache."""
+    with suppress(OSError):  # Another run may be tidying too.
+        files, held = [each for each in folder.iterdir() if each.suffix in suffixes], 0
+        for status, path in sorted(((each.stat(), each) for each in files), key=lambda pair: -pair[0].st_mtime):
+            held += max(status.st_size, 4096)
+            if held > most_bytes:
+                path.unlink()
 
 
 def header(kind: str, version: int) -> dict[str, Any]:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyproj
 import shapely
+import shapely.ops
 import shapely.wkb
 
 from .arrays import Array
@@ -87,6 +89,15 @@ class Points:
         lon, lat = self.lon_lat()
         return np.asarray(pyproj.Geod(ellps="WGS84").line_lengths(lon.tolist(), lat.tolist()), float)
 
+    def true_areas_m2(self, areas: Array) -> Array:
+        """From areas at these points in the square units of their CRS."""
+        side = np.sqrt(areas)
+        here, east, north = (
+            Points(self.name, self.crs, self.x + dx * side, self.y + dy * side).in_space()
+            for dx, dy in ((-0.5, -0.5), (0.5, -0.5), (-0.5, 0.5))
+        )
+        return np.linalg.norm(np.cross(east - here, north - here), axis=1)
+
     def places(self) -> list[str]:
         """Each point as text, to about a decimetre and the same in any CRS."""
         return [f"{lon:.6f} {lat:.6f}" for lon, lat in zip(*self.lon_lat())]
@@ -101,8 +112,29 @@ class Polygons:
     crs: str
     wkb: list[bytes]
 
-    def shapes(self) -> list[Any]:
+    @cached_property
+    def _shapes(self) -> list[Any]:
         return [shapely.wkb.loads(each) for each in self.wkb]
+
+    def shapes(self) -> list[Any]:
+        return list(self._shapes)
+
+    def take(self, rows: Array) -> Polygons:
+        return Polygons(self.name, self.crs, [self.wkb[row] for row in rows])
+
+    def outline(self, crs: str) -> Any:
+        """All of them as one shape, in another CRS."""
+        return moved_shape(shapely.ops.unary_union(self._shapes), self.name, self.crs, crs)
+
+    def owners(self, points: Points) -> Array:
+        """For each point the smallest polygon that holds it, or -1."""
+        owner, members = np.full(len(points), -1), self.members(points)
+        rows: Any = [row for row, each in enumerate(members) if len(each)]
+        if np.bincount(np.concatenate(members), minlength=1).max() > 1:
+            rows.sort(key=lambda row: (self._shapes[row].area, self.wkb[row]), reverse=True)
+        for row in rows:
+            owner[members[row]] = row
+        return owner
 
     def members(self, points: Points) -> list[Array]:
         """For each polygon, the points in it. A point on a shared edge goes to one polygon only."""
@@ -111,18 +143,35 @@ class Polygons:
         shapes = self.shapes()
         inside, on_edge = [], []
         taken = np.zeros(len(points), bool)
+        by_x = np.argsort(moved.x)
+        x, y = moved.x[by_x], moved.y[by_x]
         for shape in shapes:
             west, south, east, north = shape.bounds
-            near = np.flatnonzero((moved.x >= west) & (moved.x <= east) & (moved.y >= south) & (moved.y <= north))
+            strip = slice(x.searchsorted(west), x.searchsorted(east, "right"))
+            near = np.sort(by_x[strip][(y[strip] >= south) & (y[strip] <= north)])
             within, touching = within_and_touching(shape, moved.x[near], moved.y[near])
             inside.append(near[within])
             on_edge.append(near[touching])
             taken[near[within]] = True
-        for index in sorted(range(len(shapes)), key=lambda index: (shapes[index].area, self.wkb[index])):
+        touched = (index for index, each in enumerate(on_edge) if len(each))
+        for index in sorted(touched, key=lambda index: (shapes[index].area, self.wkb[index])):
             free = on_edge[index][~taken[on_edge[index]]]
             taken[free] = True
             inside[index] = np.concatenate([inside[index], free])
         return inside
+
+
+def moved_shape(shape: Any, name: str, source: str, target: str) -> Any:
+    def move(x: Any, y: Any) -> tuple[Array, Array]:
+        points = Points(name, source, np.array(x, float), np.array(y, float))
+        points.lon_lat()
+        return (moved := points.to(target)).x, moved.y
+
+    return shapely.ops.transform(move, shape)
+
+
+def covers(shape: Any, x: Array, y: Array) -> Array:
+    return np.logical_or(*within_and_touching(shape, x, y))
 
 
 def within_and_touching(shape: Any, x: Array, y: Array) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
-from .errors import InputError
+from .errors import InputError, listing
 
 _BLANKS = ("", "na", "n/a", "#n/a", "nan", "null")
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
@@ -46,6 +46,11 @@ class Sheet:
             if name in head:
                 return head.index(name)
         return None
+
+    def require(self, name: str) -> int:
+        if (column := self.find(name)) is None:
+            raise InputError(f"{self.name} has no column '{name}'. Its columns are: {listing(self.head)}.")
+        return column
 
     def texts(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]

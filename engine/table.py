@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -78,6 +78,21 @@ class Table:
         _, which, counts = np.unique(texts, return_inverse=True, return_counts=True)
         self.refuse((texts == "") | (counts[which] > 1), field, "is empty or repeated", cure)
         return texts
+
+
+def table_of(name: str, records: Sequence[Mapping[str, Any]]) -> Table:
+    fields = dict.fromkeys(key for each in records for key in each)
+    columns = {field: [each.get(field) for each in records] for field in fields}
+    return Table(name, columns, [f"feature {number}" for number in range(1, len(records) + 1)])
+
+
+def as_column(values: list[Any]) -> Array:
+    """Numbers if all are, and otherwise text."""
+    if all(type(each) is int for each in values):
+        return np.array(values)
+    if all(each is None or type(each) in (int, float) for each in values) and any(v is not None for v in values):
+        return np.array(values, float)
+    return np.array([as_text(each) for each in values], object)
 
 
 def _shown(value: Any) -> str:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any, Callable, TypeVar
 
 from qgis.core import NULL, QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingParameterDefinition
@@ -84,6 +86,7 @@ class Job:
     feedback: Any
     monitor: Monitor = field(default_factory=Monitor)
     _relayed: int = 0
+    _errands: SimpleQueue[Callable[[], None]] = field(default_factory=SimpleQueue)
 
     def given(self, name: str) -> bool:
         value = self.parameters.get(name)
@@ -143,8 +146,11 @@ class Job:
         """Runs engine code on a thread that Python made: pyproj can crash on one of Qt's."""
         with ThreadPoolExecutor(1, "highground") as pool:
             future = pool.submit(work, self.monitor.part(start, end))
+            future.add_done_callback(lambda _: self._errands.put(lambda: None))
             try:
-                while not wait([future], timeout=0.1).done:
+                while not future.done():
+                    with suppress(Empty):
+                        self._errands.get(timeout=0.1)()
                     self.relay()
             except BaseException:  # Ctrl+C in a script must stop the engine too.
                 self.monitor.status.cancelled = True
@@ -153,6 +159,21 @@ class Job:
         result = future.result()
         self.progress(end)
         return result
+
+    def errand(self, work: Callable[[], T]) -> T:
+        """Lets the engine have something done on the algorithm's own thread, as Qt's network needs."""
+        result: Future[T] = Future()
+
+        def run() -> None:
+            try:
+                result.set_result(work())
+            except Exception as error:
+                result.set_exception(error)
+
+        self._errands.put(run)
+        while not wait([result], timeout=0.1).done:
+            self.monitor.stop_if_cancelled()
+        return result.result()
 
     def relay(self) -> None:
         status = self.monitor.status

@@ -70,8 +70,9 @@ def file(name: str, label: str, help: str, kinds: str = JSON_FILES, optional: bo
     )
 
 
-def folder(name: str, label: str, help: str) -> Any:
-    return _helped(QgsProcessingParameterFile(name, label, QgsProcessingParameterFile.Behavior.Folder), help)
+def folder(name: str, label: str, help: str, optional: bool = False) -> Any:
+    kind = QgsProcessingParameterFile.Behavior.Folder
+    return _helped(QgsProcessingParameterFile(name, label, kind, optional=optional), help)
 
 
 def text(name: str, label: str, help: str, default: str | None = None, optional: bool = False) -> Any:

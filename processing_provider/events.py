@@ -19,9 +19,13 @@ from .mdal import MdalMesh
 KINDS = {"mesh": partial(MeshSeries, MdalMesh)}
 
 
-def event_parameters() -> list[Any]:
+def cache_folder() -> Path:
+    return Path(QgsApplication.qgisSettingsDirPath()) / "cache" / "highground"
+
+
+def event_parameters(optional: bool = False) -> list[Any]:
     return [
-        declare.file("EVENT", "Flood event", "From one of the flood imports."),
+        declare.file("EVENT", "Flood event", "From one of the flood imports.", optional=optional),
         declare.advanced(
             declare.flag(
                 "WITHOUT_CACHE",
@@ -37,5 +41,5 @@ def open_event(job: Job) -> FloodEvent:
     path = job.path("EVENT")
     event = job.engine(lambda _: read_event(path, KINDS), 0, 0.01)
     if not job.flag("WITHOUT_CACHE"):
-        event.cache = Cache(Path(QgsApplication.qgisSettingsDirPath()) / "cache" / "highground")
+        event.cache = Cache(cache_folder())
     return event

@@ -9,19 +9,29 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..engine import VERSION
 from .assign_stability import AssignStability
+from .check_study import CheckStudy
 from .create_alternative import CreateAlternative
 from .demo_study import DemoStudy
+from .download_nsi import DownloadNsi
+from .generate_structures import GenerateStructures
 from .hydraulic_summary import HydraulicSummary
 from .import_flo2d import ImportFlo2d
 from .import_grids import ImportGrids
 from .import_hecras import ImportHecRas
 from .import_mesh import ImportMesh
+from .import_osm_buildings import ImportOsmBuildings
+from .import_osm_roads import ImportOsmRoads
+from .import_parcels import ImportParcels
 from .import_stages import ImportStages
 from .import_structures import ImportStructures
 from .import_summary_grids import ImportSummaryGrids
+from .import_tiger_roads import ImportTigerRoads
+from .populate_census import PopulateCensus
+from .populate_lehd import PopulateLehd
 from .prepare_roads import PrepareRoads
 from .replay_iteration import ReplayIteration
 from .run_simulation import RunSimulation
+from .suggest_destinations import SuggestDestinations
 from .summarize_by_polygon import SummarizeByPolygon
 
 ALGORITHMS = (
@@ -34,8 +44,18 @@ ALGORITHMS = (
     ImportStages,
     HydraulicSummary,
     ImportStructures,
+    DownloadNsi,
+    ImportOsmBuildings,
+    ImportParcels,
+    GenerateStructures,
+    PopulateLehd,
+    PopulateCensus,
     AssignStability,
     PrepareRoads,
+    ImportOsmRoads,
+    ImportTigerRoads,
+    SuggestDestinations,
+    CheckStudy,
     CreateAlternative,
     RunSimulation,
     SummarizeByPolygon,

@@ -10,6 +10,7 @@ import numpy as np
 from qgis.core import NULL, QgsFeatureRequest, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 
+from ..engine.arrays import Array
 from ..engine.errors import InputError, counted, listing
 from ..engine.geo import Points, Polygons
 from ..engine.roads.lines import Lines, lines_of
@@ -55,6 +56,16 @@ class Layer:
                 centre = centre if inner.isNull() else inner
             found.append(geometry.vertexAt(0) if centre.isNull() else centre.asPoint())
         return Points(self.name, wkt(self.crs), np.array([p.x() for p in found]), np.array([p.y() for p in found]))
+
+    def areas(self) -> Array:
+        """In the square units of the CRS."""
+        return np.array([each.area() for each in self.geometries]).clip(0)
+
+    def shapes(self) -> Polygons:
+        """Lines or polygons, for their outline."""
+        self._require("line or polygon", _LINE, _POLYGON)
+        shapes = [bytes(_straight(each).makeValid().asWkb()) for each in self.geometries]
+        return Polygons(self.name, wkt(self.crs), shapes)
 
     def lines(self) -> tuple[Layer, Lines]:
         """A line for each part of each feature, and the layer with a row to match each line."""
@@ -113,6 +124,10 @@ def read_layer(job: Job, name: str) -> Layer:
     if not ids:
         raise InputError(f"Layer '{source.sourceName()}', given as {name}, has no features.")
     return Layer(source.sourceName(), source.sourceCrs(), source.wkbType(), source.fields(), ids, rows, geometries)
+
+
+def optional_polygons(job: Job, name: str) -> Polygons | None:
+    return read_layer(job, name).polygons() if job.given(name) else None
 
 
 def _straight(geometry: Any) -> Any:

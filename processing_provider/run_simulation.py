@@ -11,7 +11,7 @@ from ..engine.warning.plan import MONTH_MIN
 from . import declare, styles
 from .algorithm import Algorithm, Job
 from .events import event_parameters
-from .study_inputs import read_inputs, zone_parameters
+from .study_inputs import destination_field, read_inputs, zone_parameters
 from .writing import LINE, POINT, line_shapes, point_shapes, write_layer
 
 HEADLINES = {
@@ -47,14 +47,7 @@ class RunSimulation(Algorithm):
                 places,
                 True,
             ),
-            declare.advanced(
-                declare.field(
-                    "DESTINATION_FIELD",
-                    "Destination name field",
-                    "If none is chosen: name, dest_id or id.",
-                    "DESTINATIONS",
-                )
-            ),
+            destination_field(),
             *zone_parameters(),
             declare.file(
                 "ALTERNATIVE",

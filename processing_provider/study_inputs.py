@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Callable
 
 from ..engine.geo import Polygons
 from ..engine.inventory.structures import carried_curves, defaulted_counts, read_structures
 from ..engine.monitor import Monitor
-from ..engine.roads.network import read_destinations, read_roads
+from ..engine.roads.classes import RoadClass
+from ..engine.roads.network import Destinations, Roads, read_destinations, read_roads
 from ..engine.simulation.alternative import read_alternative
 from ..engine.simulation.study import Inputs
 from ..engine.simulation.zones import zone_names
@@ -41,13 +42,22 @@ def read_zones(job: Job) -> tuple[list[str], Polygons] | None:
     return zone_names(layer.table(), polygons, job.text("ZONE_FIELD")), polygons
 
 
-def read_inputs(job: Job) -> Inputs:
-    event, alternative = open_event(job), read_alternative(job.optional_path("ALTERNATIVE"))
-    layer = read_layer(job, "STRUCTURES")
-    table, points, zones = layer.table(), layer.points(), read_zones(job)
-    alternative = alternative.with_curves(carried_curves(table))
-    if job.given("WARNING_TIME"):
-        alternative = alternative.issued_at(job.number("WARNING_TIME"))
+def destination_field() -> Any:
+    help = "If none is chosen: name, dest_id or id."
+    return declare.advanced(declare.field("DESTINATION_FIELD", "Destination name field", help, "DESTINATIONS"))
+
+
+def classes_parameter() -> Any:
+    help = "Needed only if it has road classes of its own."
+    return declare.advanced(declare.file("ALTERNATIVE", "Alternative", help, optional=True))
+
+
+def read_classes(job: Job) -> dict[str, RoadClass]:
+    return read_alternative(job.optional_path("ALTERNATIVE")).road_classes
+
+
+def read_ways(job: Job) -> Callable[[], tuple[Roads | None, Destinations | None]]:
+    """Reads the layers now. What it gives checks them, on the engine's thread."""
     roads = places = None
     if job.given("ROADS"):
         layer, lines = read_layer(job, "ROADS").lines()
@@ -55,6 +65,17 @@ def read_inputs(job: Job) -> Inputs:
     if job.given("DESTINATIONS"):
         layer = read_layer(job, "DESTINATIONS")
         places = (layer.table(), layer.points(), job.text("DESTINATION_FIELD"))
+    return lambda: (read_roads(*roads) if roads else None, read_destinations(*places) if places else None)
+
+
+def read_inputs(job: Job) -> Inputs:
+    event, alternative = open_event(job), read_alternative(job.optional_path("ALTERNATIVE"))
+    layer = read_layer(job, "STRUCTURES")
+    table, points, zones = layer.table(), layer.points(), read_zones(job)
+    alternative = alternative.with_curves(carried_curves(table))
+    if job.given("WARNING_TIME"):
+        alternative = alternative.issued_at(job.number("WARNING_TIME"))
+    ways = read_ways(job)
 
     def checked(_: Monitor) -> Inputs:
         return Inputs(
@@ -62,8 +83,7 @@ def read_inputs(job: Job) -> Inputs:
             read_structures(table, points),
             alternative,
             zones,
-            read_roads(*roads) if roads else None,
-            read_destinations(*places) if places else None,
+            *ways(),
             defaulted_counts(table),
         )
 

@@ -144,6 +144,38 @@ def zones(layer: Any) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(outline)))
 
 
+def roads(layer: Any) -> None:
+    _set_rules(
+        layer,
+        [
+            Rule("for walkers", "\"cfcc\" IN ('A71', 'A72')", _line("#009e73", 0.12)),
+            Rule("local", "\"cfcc\" >= 'A40' AND \"cfcc\" NOT IN ('A71', 'A72')", _line("#888888", 0.25)),
+            Rule("main", "\"cfcc\" < 'A40'", _line("#222222", 0.55)),
+            Rule("to review", '"review" IS NOT NULL', _line("#d55e00", 1.1)),
+        ],
+    )
+
+
+def problems(layer: Any) -> None:
+    dots = {
+        "note": _dot("#56b4e9", 1.6),
+        "warning": _dot("#e69f00", 2.4, "diamond"),
+        "error": _dot("#a50f15", 2.8, "square"),
+    }
+    _set_rules(layer, [Rule(name, f"\"severity\" = '{name}'", dot) for name, dot in dots.items()])
+    layer.setDisplayExpression('"problem" || \': \' || "feature"')
+
+
+def unplaced(layer: Any) -> None:
+    _set_rules(
+        layer,
+        [
+            Rule("no structure", '"structures" = 0', _fill("#bbbbbb")),
+            Rule("none of the right use", '"structures" > 0', _fill("#e69f00")),
+        ],
+    )
+
+
 def groups(layer: Any) -> None:
     _set_rules(
         layer,

@@ -27,7 +27,7 @@ from qgis.PyQt.QtCore import QDateTime, Qt
 from ..engine.analysis.tables import Columns
 from ..engine.arrays import Array
 from ..engine.errors import InputError
-from ..engine.geo import Points
+from ..engine.geo import LON_LAT, Points, Polygons
 from ..engine.roads.lines import Lines
 from .algorithm import Job
 from .reading import Layer
@@ -45,6 +45,7 @@ else:
 
 _FIELD_TYPES = {"f": _TYPES.Double, "i": _TYPES.LongLong, "u": _TYPES.LongLong, "U": _TEXT, "O": _TEXT, "M": _MOMENT}
 POINT, LINE, NO_GEOMETRY = QgsWkbTypes.Type.Point, QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.NoGeometry
+POLYGONS = QgsWkbTypes.Type.MultiPolygon
 
 Style = Callable[[Any], None]
 
@@ -73,6 +74,14 @@ def style_on_load(context: Any, destination: str, style: Style) -> None:
 
 def point_shapes(points: Points) -> list[Any]:
     return [QgsGeometry(QgsPoint(x, y)) for x, y in zip(points.x.tolist(), points.y.tolist())]
+
+
+def polygon_shapes(polygons: Polygons) -> list[Any]:
+    shapes = [QgsGeometry() for _ in polygons.wkb]
+    for shape, wkb in zip(shapes, polygons.wkb):
+        shape.fromWkb(wkb)
+        shape.convertToMultiType()
+    return shapes
 
 
 def line_shape(vertices: Array) -> Any:
@@ -112,7 +121,7 @@ def write_layer(
     rest = iter(parts)
     first = next(rest)
     fields, kept = _fields(first[0], beside)
-    reference = QgsCoordinateReferenceSystem.fromWkt(crs) if isinstance(crs, str) else crs
+    reference = QgsCoordinateReferenceSystem(crs if crs == LON_LAT else f"WKT:{crs}") if isinstance(crs, str) else crs
     sink, destination = job.algorithm.parameterAsSink(
         job.parameters, name, job.context, fields, wkb_type, reference or QgsCoordinateReferenceSystem()
     )

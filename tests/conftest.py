@@ -45,3 +45,14 @@ def demo(tmp_path_factory):
     from scenes import run
 
     return run("demo_study", FOLDER=tmp_path_factory.mktemp("demo") / "study", ITERATIONS=30)
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path):
+    from servers import Server
+
+    monkeypatch.setattr("highground.engine.sources.download.PAUSES_S", (0, 0))
+    monkeypatch.setattr("highground.processing_provider.network.cache_folder", lambda: tmp_path / "cache")
+    serving = Server()
+    yield serving
+    serving.stop()

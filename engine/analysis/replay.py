@@ -202,11 +202,12 @@ def road_frame(replayed: Replay, frame: Frame, network: Network) -> tuple[Column
     depth_m = study.ways.water.depth_at(frame.minute) if study.ways else np.zeros(len(pieces))
     vehicles, caught = frame.vehicles[:, : 2 * len(pieces)].reshape(2, -1, 2)
     shown = np.flatnonzero((depth_m > 0) | vehicles.any(axis=1))
-    cfcc, congestion = network.roads.cfcc[pieces.road[shown]], np.zeros(len(shown))
-    for code in np.unique(cfcc):
-        kind, which = replayed.model.alternative.road_classes[code], shown[cfcc == code]
+    kinds, kind_of = replayed.model.road_kinds
+    kind_of, congestion = kind_of[pieces.road[shown]], np.zeros(len(shown))
+    for place in np.unique(kind_of):
+        kind, which = kinds[place], shown[kind_of == place]
         density = vehicles[which].max(axis=1) / (kind.lanes * pieces.length_m[which] / 1000)
-        congestion[cfcc == code] = 1 - kind.speed_kmh(density) / kind.free_flow_kmh
+        congestion[kind_of == place] = 1 - kind.speed_kmh(density) / kind.free_flow_kmh
     columns = {
         "road_id": network.roads.ids[pieces.road[shown]],
         "minute": np.full(len(shown), frame.minute),

@@ -62,7 +62,7 @@ class Deaths(NamedTuple):
 def cannot_stand(people: People, water: Water, human: Footing, population: PopulationSettings, luck: Luck) -> Array:
     """Manual 4.7.3: fast water overwhelms anyone; deep, slow water those who cannot swim."""
     depth_m, velocity_ms, dv_m2s = human.limits(luck.draw("footing", people.keys))
-    swims = (luck.draw("swims", people.keys) < population.can_swim) & ~people.limited(population, luck)
+    swims = (luck.draw("swims", people.keys) < population.can_swim) & ~people.limited(luck)
     return (water.velocity_ms > velocity_ms) | (water.dv_m2s > dv_m2s) | ((water.depth_m > depth_m) & ~swims)
 
 

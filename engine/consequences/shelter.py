@@ -98,4 +98,4 @@ class Shelter:
         climbs = luck.draw("roof or attic access", people.keys) < self._access[row]
         to_roof = luck.draw("roof", people.keys) < self._roof_share[row]
         able = np.where(climbs, np.where(to_roof, limits.roof[row], limits.attic[row]), limits.top_floor[row])
-        return np.where(people.limited(self._population, luck), limits.limited_mobility[row], able)
+        return np.where(people.limited(luck), limits.limited_mobility[row], able)

@@ -33,7 +33,7 @@ def build_roads(
         ("time", "depth", "velocity", "dv"), (water.time_min * 60, water.depth_m, water.velocity_ms, water.dv_m2s)
     ):
         records[name][:-1] = values
-    used = [classes[code] for code in np.unique(network.roads.cfcc)]
+    used = network.roads.kinds(classes)[0]
     paces = [
         each.speed_kmh(np.linspace(each.break_point_per_lane_km, each.jam_per_lane_km, PACE_STEPS + 1))
         / each.free_flow_kmh
@@ -61,11 +61,11 @@ def build_links(
 ) -> tuple[Array, Array, Array]:
     """The links, their annexes, and each link's time when empty by mode (infinite where it is forbidden)."""
     pieces, roads = network.pieces, network.roads
-    codes, kind = np.unique(roads.cfcc, return_inverse=True)
+    used, kind = roads.kinds(classes)
     kind = kind[pieces.road]
 
     def by_class(name: str) -> Array:
-        return np.array([getattr(classes[code], name) for code in codes])[kind]
+        return np.array([getattr(each, name) for each in used])[kind]
 
     gates = network.destination_node.size
     pairs, annexes = (np.zeros((len(pieces) + gates, 2), record) for record in (LINK, ANNEX))

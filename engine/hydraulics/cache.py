@@ -16,7 +16,7 @@ import numpy as np
 from ..archive import read_archive, write_archive
 from ..arrays import Array
 from ..errors import InputError
-from ..files import sha256_of, write_text
+from ..files import keep_newest, sha256_of, write_text
 from ..monitor import Monitor
 from .event import FloodEvent, SeriesEvent
 from .hydrographs import Hydrographs
@@ -65,13 +65,7 @@ class Cache:
             write_archive(self.folder / f"{key}.hydrographs", "hydrographs", 1, sampled)
         except InputError as error:
             monitor.info(f"The hydrographs are not kept for the next run. {error}")
-        with suppress(OSError):  # Another run may be tidying too.
-            files = [each for each in self.folder.iterdir() if each.suffix in (".hydrographs", ".sha256")]
-            held = 0
-            for status, path in sorted(((each.stat(), each) for each in files), key=lambda pair: -pair[0].st_mtime):
-                held += max(status.st_size, 4096)
-                if held > _MOST_BYTES:
-                    path.unlink()
+        keep_newest(self.folder, (".hydrographs", ".sha256"), _MOST_BYTES)
 
 
 def fingerprint(event: FloodEvent) -> str:

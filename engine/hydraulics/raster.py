@@ -26,15 +26,17 @@ class Layout:
     width: int
     height: int
 
-    def cells(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
-        """Which points lie on the raster, and the column and row of those that do."""
+    def places(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Columns and rows, with their fractions."""
         x0, a, b, y0, c, d = self.transform
         with np.errstate(invalid="ignore"):
             if b == c == 0:
-                column, row = (x - x0) / a, (y - y0) / d
-            else:
-                column = (d * (x - x0) - b * (y - y0)) / (a * d - b * c)
-                row = (a * (y - y0) - c * (x - x0)) / (a * d - b * c)
+                return (x - x0) / a, (y - y0) / d
+            return (d * (x - x0) - b * (y - y0)) / (a * d - b * c), (a * (y - y0) - c * (x - x0)) / (a * d - b * c)
+
+    def cells(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
+        """Which points lie on the raster, and the column and row of those that do."""
+        column, row = self.places(x, y)
         inside = (column >= 0) & (column < self.width) & (row >= 0) & (row < self.height)
         return inside, column[inside].astype(np.int64), row[inside].astype(np.int64)
 

@@ -12,7 +12,7 @@ from shapely.geometry import Polygon
 from shapely.validation import make_valid
 
 from ..arrays import Array
-from ..geo import within_and_touching
+from ..geo import covers
 
 
 class Between(NamedTuple):
@@ -59,7 +59,7 @@ class Reaches:
             west, south, east, north = shape.bounds
             near = by_x[np.searchsorted(sorted_x, west) : np.searchsorted(sorted_x, east, "right")]
             near = near[(first[near] < 0) & (y[near] >= south) & (y[near] <= north)]
-            inside = near[np.logical_or(*within_and_touching(shape, x[near], y[near]))]
+            inside = near[covers(shape, x[near], y[near])]
             first[inside], second[inside] = one, other
             if one != other and len(inside):
                 to_one, to_other = (_distance(self.sections[each], x[inside], y[inside]) for each in (one, other))

@@ -18,7 +18,7 @@ from .rules import DEFAULT_RULES, assign
 from .structures import DEFAULTED_FIELD, HEIGHTS, POPULATIONS, RANGES, VALUES
 
 ATTRIBUTES = ("struct_id", "occtype", "bldgtype", "stories", *HEIGHTS, *POPULATIONS, *VALUES)
-_ALSO_RECOGNISED = {
+ALSO_RECOGNISED = {
     "struct_id": ("fd_id", "id"),
     "stories": ("num_story", "num_storie"),
     "found_m": ("found_ht",),
@@ -49,7 +49,7 @@ def import_inventory(
     monitor: Monitor,
 ) -> dict[str, Array]:
     """The inventory's columns. `fields` names the source of an attribute; `defaults` are in SI."""
-    source = {name: table.chosen(fields.get(name), name, *_ALSO_RECOGNISED.get(name, ())) for name in ATTRIBUTES}
+    source = {name: table.chosen(fields.get(name), name, *ALSO_RECOGNISED.get(name, ())) for name in ATTRIBUTES}
     monitor.info("Fields read: " + (listing((f"{f} as {n}" for n, f in source.items() if f), 20) or "none") + ".")
     ids = stable_ids(table, source["struct_id"], points.places(), monitor)
     table = Table(table.name, table.columns, ids.tolist())

@@ -10,13 +10,17 @@ import numpy as np
 from ..arrays import Array, expand
 from ..sampling.curves import UncertainCurve, certain_curve
 from ..sampling.luck import Luck, member_keys
-from ..settings import setting, share
+from ..settings import flag, setting, share
+from .structures import Structures
 
 
 @dataclass(frozen=True)
 class PopulationSettings:
     limited_mobility_under_65: float = setting(0.051, share, "Share who cannot climb or swim", "Manual table 4-6")
     limited_mobility_over_65: float = setting(0.226, share, "The same, over 65", "Manual table 4-6")
+    structure_disability: bool = setting(
+        True, flag, "A structure's own u65disable and o65disable replace those two", "Highground's own"
+    )
     can_swim: float = setting(0.45, share, "Share of able people who can swim", "Manual table 4-6")
     day_share: UncertainCurve = setting(
         {"hour": [0, 4, 10, 17, 24], "value": [0, 0, 1, 1, 0]},
@@ -25,6 +29,13 @@ class PopulationSettings:
         "Manual 10.3.2",
     )
 
+    def limited_shares(self, structures: Structures) -> Array:
+        """A row for those under 65, and one for those over."""
+        shares = np.outer([self.limited_mobility_under_65, self.limited_mobility_over_65], np.ones(len(structures)))
+        if structures.disability is None or not self.structure_disability:
+            return shares
+        return np.where(np.isnan(structures.disability), shares, structures.disability)
+
 
 class Headcount(NamedTuple):
     """By structure. Its people are numbered from 0, those under 65 first."""
@@ -32,6 +43,7 @@ class Headcount(NamedTuple):
     keys: Array
     under_65: Array
     people: Array
+    limited_shares: Array
 
 
 class Groups(NamedTuple):
@@ -49,17 +61,16 @@ class People(NamedTuple):
 
     member_of: Array
     keys: Array
-    over_65: Array
+    limited_share: Array
 
     def take(self, some: Array) -> People:
         return People(*(each[some] for each in self))
 
-    def limited(self, settings: PopulationSettings, luck: Luck) -> Array:
-        chance = np.where(self.over_65, settings.limited_mobility_over_65, settings.limited_mobility_under_65)
-        return luck.draw("limited mobility", self.keys) < chance
+    def limited(self, luck: Luck) -> Array:
+        return luck.draw("limited mobility", self.keys) < self.limited_share
 
 
-def count_people(population: Array, day_share: Array, keys: Array, luck: Luck) -> Headcount:
+def count_people(population: Array, limited_shares: Array, day_share: Array, keys: Array, luck: Luck) -> Headcount:
     """Fractions of a person are rounded at random, so that totals are right on average."""
     counts = []
     for age, night, day in (
@@ -68,7 +79,7 @@ def count_people(population: Array, day_share: Array, keys: Array, luck: Luck) -
     ):
         expected = night + day_share * (day - night)
         counts.append((expected + luck.draw(f"rounding {age}", keys)).astype(np.int64))
-    return Headcount(keys, counts[0], counts[0] + counts[1])
+    return Headcount(keys, counts[0], counts[0] + counts[1], limited_shares)
 
 
 def form_groups(count: Headcount, group_size: Array) -> Groups:
@@ -84,4 +95,5 @@ def members(count: Headcount, groups: Groups, chosen: Array) -> People:
     member_of, place = expand(groups.people[chosen])
     structure = groups.structure[chosen][member_of]
     place += groups.first_person[chosen][member_of]
-    return People(member_of, member_keys(count.keys[structure], place), place >= count.under_65[structure])
+    age = (place >= count.under_65[structure]).view(np.int8)
+    return People(member_of, member_keys(count.keys[structure], place), count.limited_shares[age, structure])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Optional
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ..table import Table, as_text
 HEIGHTS = ("found_m", "floor1_m", "floorn_m", "attic_m")
 POPULATIONS = ("pop2amu65", "pop2amo65", "pop2pmu65", "pop2pmo65")
 VALUES = ("val_struct", "val_cont", "val_vehic", "val_other")
+DISABILITY = ("u65disable", "o65disable")
 DEFAULTED_FIELD = "defaulted"
 """Lists the attributes that the import had to supply."""
 CURVE_FIELD = "stab_curve"
@@ -43,6 +44,8 @@ class Structures:
     """A row for each of HEIGHTS; likewise below."""
     population: Array
     values: Array
+    disability: Optional[Array] = None  # noqa: UP045 (read back by the archive on Python 3.9)
+    """NaN where a structure has no rate of its own."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -57,6 +60,7 @@ class Structures:
             self.heights_m[:, rows],
             self.population[:, rows],
             self.values[:, rows],
+            None if self.disability is None else self.disability[:, rows],
         )
 
 
@@ -74,6 +78,7 @@ def read_structures(table: Table, points: Points) -> Structures:
 
     stories = numbers("stories")
     table.refuse(stories % 1 != 0, table.require("stories", cure), "is not a whole number")
+    disability = np.array([table.numbers(table.find(name), 0, 1) for name in DISABILITY])
     return Structures(
         ids,
         points,
@@ -83,7 +88,14 @@ def read_structures(table: Table, points: Points) -> Structures:
         np.array([numbers(name) for name in HEIGHTS]),
         np.array([numbers(name) for name in POPULATIONS]),
         np.array([numbers(name) for name in VALUES]),
+        None if np.isnan(disability).all() else disability,
     )
+
+
+def structure_ids(table: Table) -> Table:
+    """The same table, with errors that name each row by its id."""
+    cure = "Run Import structures on it first."
+    return Table(table.name, table.columns, table.texts(table.require("struct_id", cure)).tolist())
 
 
 def defaulted_counts(table: Table) -> dict[str, int]:

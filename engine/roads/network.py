@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Optional
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from ..errors import InputError, counted, listing
 from ..geo import Points
 from ..monitor import Monitor
 from ..table import Table
+from .classes import RoadClass
 from .lines import JOIN_M, Lines, Nearest
 from .preparing import OFFSET_RANGE_M
 
@@ -30,6 +33,31 @@ class Roads:
     cfcc: Array
     oneway: Array
     offset_m: Array
+    lanes: Optional[Array] = None  # noqa: UP045 (read back by the archive on Python 3.9)
+    """In one direction. Like the speed, it is 0 where the road has its class's."""
+    speed_kmh: Optional[Array] = None  # noqa: UP045
+
+    def kinds(self, classes: Mapping[str, RoadClass]) -> tuple[list[RoadClass], Array]:
+        """Each class with each of the lanes and speeds that its roads have, and which of those each road is."""
+        if (unknown := ~np.isin(self.cfcc, list(classes))).any():
+            raise InputError(
+                f"Unknown road classes: {listing(repr(str(each)) for each in np.unique(self.cfcc[unknown]))}, on roads "
+                f'{listing(self.ids[unknown])}. Correct them, or define them under "road_classes" in the alternative.'
+            )
+        codes, code = np.unique(self.cfcc, return_inverse=True)
+        own = (0 * code if each is None else each for each in (self.lanes, self.speed_kmh))
+        rows, which = np.unique(np.column_stack([code, *own]), axis=0, return_inverse=True)
+        kinds = []
+        for place, lanes, kmh in rows.tolist():
+            kind = classes[codes[int(place)]]
+            kmh = kmh or kind.free_flow_kmh
+            crawl = min(kind.stop_and_go_kmh, kmh)
+            kinds.append(replace(kind, lanes=int(lanes) or kind.lanes, free_flow_kmh=kmh, stop_and_go_kmh=crawl))
+        return kinds, which.ravel()
+
+    def drivable(self, classes: Mapping[str, RoadClass]) -> Array:
+        kinds, which = self.kinds(classes)
+        return np.array([each.vehicles for each in kinds])[which]
 
 
 @dataclass(frozen=True)
@@ -80,8 +108,11 @@ def read_roads(table: Table, lines: Lines) -> Roads:
     table.refuse(~np.isin(oneway, [0, 1]), field, "is neither 0 nor 1", cure)
     offset = np.nan_to_num(table.numbers(table.require("offset_m", cure), *OFFSET_RANGE_M))
     cfcc = np.char.upper(table.texts(table.require("cfcc", cure)))
+    lanes = np.nan_to_num(table.numbers(table.find("dir_lanes"), 1, 20))
+    table.refuse(lanes % 1 != 0, table.find("dir_lanes") or "", "is not a whole number")
+    speed = np.nan_to_num(table.numbers(table.find("speed_kmh"), 1, 300)).round(1)
     order = np.argsort(ids)
-    return Roads(ids[order], lines.take(order), cfcc[order], oneway[order] == 1, offset[order])
+    return Roads(ids[order], lines.take(order), *(each[order] for each in (cfcc, oneway == 1, offset, lanes, speed)))
 
 
 def read_destinations(table: Table, points: Points, name_field: str | None) -> Destinations:
@@ -114,7 +145,7 @@ def build_network(
         return Nearest(*(np.array(pair) for pair in zip(driving, walking)))
 
     stops = nearest(destinations.points, destinations.names, "destination")
-    pieces, destination_node = _cut(lines, stops.line.ravel(), stops.along_m.ravel(), longest_m)
+    pieces, destination_node = cut(lines, stops.line.ravel(), stops.along_m.ravel(), longest_m)
     entry = nearest(structures, structure_ids, "structure")
     piece = np.searchsorted(lines.chainage(pieces.road, pieces.from_m), lines.chainage(*entry[:2]), "right") - 1
     entry_m = np.clip(entry.along_m - pieces.from_m[piece], 0, pieces.length_m[piece])
@@ -134,7 +165,7 @@ def _check_distances(distance_m: Array, layer: str, names: Array, noun: str, mon
         )
 
 
-def _cut(lines: Lines, stop_line: Array, stop_m: Array, longest_m: float) -> tuple[Pieces, Array]:
+def cut(lines: Lines, stop_line: Array, stop_m: Array, longest_m: float) -> tuple[Pieces, Array]:
     """Splits roads at destinations (manual figure 10-3), then each stretch into equal pieces: a loop into two."""
     ends, length = lines.junctions(), lines.length_m
     nodes = int(ends.max()) + 1
@@ -160,13 +191,13 @@ def _cut(lines: Lines, stop_line: Array, stop_m: Array, longest_m: float) -> tup
     counts = np.maximum(np.ceil(span / longest_m), 1 + (tail == head)).astype(np.int64)
     stretch, place = expand(counts)
     size = np.maximum(span / counts, 1e-3)[stretch]
-    cut = nodes + starts(counts - 1)[stretch] + place
+    inner = nodes + starts(counts - 1)[stretch] + place
     pieces = Pieces(
         road[stretch],
         from_m[stretch] + place * size,
         size,
-        np.where(place == 0, tail[stretch], cut - 1),
-        np.where(place == counts[stretch] - 1, head[stretch], cut),
+        np.where(place == 0, tail[stretch], inner - 1),
+        np.where(place == counts[stretch] - 1, head[stretch], inner),
         nodes,
     )
     return pieces, stop_node

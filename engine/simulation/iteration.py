@@ -35,7 +35,7 @@ def run_iteration(model: Model, hour: float, luck: Luck, watcher: Watcher | None
     alternative, day = model.alternative, model.alternative.population.day_share
     timelines = [sample_timeline(zone.plan, zone.keys, hour, day, luck) for zone in model.zones]
     day_share = np.array([each.day_share for each in timelines])[model.study.zone]
-    count = count_people(model.study.structures.population, day_share, model.keys, luck)
+    count = count_people(model.study.structures.population, model.limited_shares, day_share, model.keys, luck)
     groups = form_groups(count, model.group_size)
     response = _respond(model, timelines, count, groups, luck)
     first_warning = min(each.issued_min for each in timelines)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..evacuation.kernel.records import NONE
 from ..evacuation.traffic import Traffic
 from ..evacuation.trips import Doorsteps
 from ..monitor import Monitor
+from ..roads.classes import RoadClass
 from ..roads.network import DRIVE, WALK
 from ..sampling.luck import keys_of
 from ..warning.plan import WarningPlan
@@ -35,6 +37,9 @@ class Model:
         self.study, self.alternative = study, alternative
         structures, settings = study.structures, alternative.evacuation
         self.keys = keys_of(structures.ids.tolist())
+        self.limited_shares = alternative.population.limited_shares(structures)
+        if structures.disability is not None and alternative.population.structure_disability:
+            monitor.info("Shares with limited mobility are the structures' own (u65disable, o65disable) where given.")
         self.zones = [Zone(_with_night(alternative, name), zone_keys(name)) for name in study.zone_names.tolist()]
         self.zone_start = np.searchsorted(study.zone, np.arange(len(self.zones) + 1))
 
@@ -80,6 +85,11 @@ class Model:
             alternative.fatality,
         )
         self.damage = Damage(self.buildings)
+
+    @cached_property
+    def road_kinds(self) -> tuple[list[RoadClass], Array]:
+        ways = self.study.ways
+        return ways.network.roads.kinds(self.alternative.road_classes) if ways else ([], np.zeros(0, np.int64))
 
     def _check_routes(self, lost: Array, monitor: Monitor) -> None:
         _, uses_roads, vehicle_share = self.doorsteps

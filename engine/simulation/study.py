@@ -99,13 +99,7 @@ def _check_names(inputs: Inputs) -> None:
         )
     if inputs.roads is None or inputs.destinations is None:
         return
-    unknown = ~np.isin(inputs.roads.cfcc, list(alternative.road_classes))
-    if unknown.any():
-        raise InputError(
-            f"Unknown road classes: {listing(repr(str(each)) for each in np.unique(inputs.roads.cfcc[unknown]))}, on "
-            f'roads {listing(inputs.roads.ids[unknown])}. Correct them, or define them under "road_classes" '
-            "in the alternative."
-        )
+    inputs.roads.kinds(alternative.road_classes)
     known = sorted(set(inputs.destinations.names.tolist()))
     for plan in (alternative.warning, *alternative.zones.values()):
         for name in set(plan.destinations or ()) - set(known):
@@ -149,8 +143,7 @@ def _ways(inputs: Inputs, structures: Structures, monitor: Monitor) -> Ways | No
             "A flood of maxima does not say when roads flood, so traffic cannot be simulated with it (manual 3.5). "
             "Run without roads and destinations, or import a time series."
         )
-    settings, classes = inputs.alternative.evacuation, inputs.alternative.road_classes
-    drivable = np.array([classes[code].vehicles for code in roads.cfcc.tolist()])
+    settings, drivable = inputs.alternative.evacuation, roads.drivable(inputs.alternative.road_classes)
     longest_m = min(settings.longest_piece_m, settings.look_ahead_m)
     network = build_network(roads, drivable, destinations, structures.points, structures.ids, longest_m, monitor)
     midpoint = settings.road_water == "midpoint"

@@ -1,0 +1,135 @@
+"""What every way of populating shares: weights, the share-out, and the account of who found no place."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from shapely.geometry import MultiPoint
+from shapely.prepared import prep
+
+from ..arrays import Array, sum_by
+from ..defaults.households import HOUSEHOLDS, Households
+from ..errors import InputError, counted, listing
+from ..geo import Points, Polygons, covers
+from ..inventory.structures import DEFAULTED_FIELD, POPULATIONS
+from ..monitor import Monitor
+from ..sheet import read_sheet
+from ..table import Table
+
+NIGHT, DAY = slice(0, 2), slice(2, 4)
+"""Rows of POPULATIONS."""
+
+
+class Populated(NamedTuple):
+    columns: dict[str, Array]
+    """For the inventory."""
+    unplaced: dict[str, Array]
+    """For each area whose people found no structure."""
+    unplaced_areas: Polygons
+
+
+def households_of(table: Table, own: Path | None) -> tuple[Array, Array, Array]:
+    """Each structure's households by day and by night, and whether it is a home."""
+    known, field = {**HOUSEHOLDS, **(_read_households(own) if own else {})}, table.require("occtype", "")
+    names, which = np.unique(np.char.upper(table.texts(field)), return_inverse=True)
+    found = [known.get(name) or known.get(name.partition("-")[0]) for name in names.tolist()]
+    unknown = np.array([each is None for each in found])[which]
+    table.refuse(unknown, field, "has no households in manual table 4-7", "Correct it, or give a table (HOUSEHOLDS).")
+    day, night, is_home = np.array(found, float)[which].T
+    return day, night, is_home > 0
+
+
+def _read_households(path: Path) -> dict[str, Households]:
+    sheet = read_sheet(path, ("occtype",))
+    names, day, night, home = map(sheet.require, ("occtype", "day", "night", "home"))
+    found = {}
+    for row, (name, *values) in enumerate(zip(sheet.texts(names), sheet.numbers(day), sheet.numbers(night))):
+        for column, value in zip((day, night), values):
+            if not value >= 0:
+                raise sheet.problem(row, column, "is not a number of households.")
+        if (word := sheet.rows[row][home].casefold()) not in ("yes", "no"):
+            raise sheet.problem(row, home, "must be yes or no.")
+        if name.upper() in found:
+            raise sheet.problem(row, names, "is given twice.")
+        found[name.upper()] = Households(values[0], values[1], word == "yes")
+    return found
+
+
+def owners_of(polygons: Polygons, points: Points) -> Array:
+    owner = polygons.owners(points)
+    if (owner < 0).all():
+        raise InputError(
+            f"No structure lies in '{polygons.name}'. Check that both layers have the right CRS and cover one place."
+        )
+    return owner
+
+
+def hull(points: Points) -> Any:
+    return MultiPoint(np.column_stack([points.x, points.y]).tolist()).convex_hull
+
+
+def covered_shares(polygons: Polygons, area: Polygons | None, points: Points, table: Table, monitor: Monitor) -> Array:
+    """How much of each polygon the inventory covers (manual 4.9)."""
+    if area is None:
+        return np.ones(len(polygons.wkb))
+    outline, moved = area.outline(polygons.crs), points.to(polygons.crs)
+    if len(outside := np.flatnonzero(~covers(outline, moved.x, moved.y))):
+        if len(outside) == len(points):
+            raise InputError(f"No structure lies in '{area.name}', which is to be the area that the inventory covers.")
+        monitor.warn(
+            f"Outside '{area.name}', so their own ground brings no people: {counted(len(outside), 'structure')} "
+            f"({listing(table.labels[row] for row in outside)})."
+        )
+    fast = prep(outline)
+    return np.array(
+        [
+            1.0
+            if fast.contains(each)
+            else each.intersection(outline).area / each.area
+            if fast.intersects(each)
+            else 0.0
+            for each in polygons.shapes()
+        ]
+    )
+
+
+def share_out(people: Array, owner: Array, weight: Array) -> tuple[Array, Array]:
+    """Rows of people by area, as rows by structure; and those of each area that has no weight."""
+    weight = np.where(owner < 0, 0.0, weight)
+    total = sum_by(owner.clip(0), weight, people.shape[1])
+    return people[:, owner] * weight / np.where(total > 0, total, 1)[owner], people * (total == 0)
+
+
+def inventory_columns(
+    table: Table, people: Array, is_reached: Array, source: str, monitor: Monitor
+) -> dict[str, Array]:
+    """A structure that the census does not reach keeps the people that it had."""
+    monitor.info(f"Placed {people[NIGHT].sum():,.0f} people at 2 am and {people[DAY].sum():,.0f} at 2 pm.")
+    if len(rest := np.flatnonzero(~is_reached)):
+        monitor.warn(
+            f"Outside '{source}', and so left with the people that they had: {counted(len(rest), 'structure')} "
+            f"({listing(table.labels[row] for row in rest)})."
+        )
+        people = np.where(is_reached, people, [np.nan_to_num(table.numbers(table.find(name))) for name in POPULATIONS])
+    before = table.texts(table.find(DEFAULTED_FIELD))
+    texts, which = np.unique(before, return_inverse=True)
+    after = np.array([" ".join(name for name in each.split() if name not in POPULATIONS) for each in texts.tolist()])
+    return {**dict(zip(POPULATIONS, people)), DEFAULTED_FIELD: np.where(is_reached, after[which], before)}
+
+
+def unplaced_columns(
+    names: Array, people: Array, structures: Array, monitor: Monitor
+) -> tuple[Array, dict[str, Array]]:
+    """The areas that have people with no fitting structure, and a row about each."""
+    rows = np.flatnonzero(people.any(axis=0))
+    rows = rows[np.argsort(-people[:, rows].sum(axis=0), kind="stable")]
+    night, day = people[NIGHT, rows].sum(axis=0), people[DAY, rows].sum(axis=0)
+    if len(rows):
+        monitor.warn(
+            f"Left out for want of a fitting structure: {night.sum():,.0f} people at 2 am and {day.sum():,.0f} at "
+            f"2 pm, in {counted(len(rows), 'area')} ({listing(names[rows])}). {np.count_nonzero(structures[rows]):,} "
+            "of those have structures of another use. The layer UNPLACED shows them all."
+        )
+    return rows, {"area_id": names[rows], "structures": structures[rows], "pop2am": night, "pop2pm": day}

@@ -1,0 +1,1 @@
+"""Problems in a study that can be seen before it is run."""

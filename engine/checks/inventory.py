@@ -1,0 +1,45 @@
+"""Structures that are unlikely to be as described (manual 4.9)."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ..arrays import Array
+from ..defaults.households import HOUSEHOLDS
+from ..inventory.structures import Structures
+from .problems import Problems
+
+_MOST_IN_HOUSEHOLD, _MOST_ANYWHERE = 15, 10_000
+_MOST_STORIES = {"RES1": 4, "RES2": 2, "": 170}
+
+
+def check_structures(structures: Structures, problems: Problems) -> None:
+    def add(severity: str, problem: str, found: Array, details: list[str]) -> None:
+        problems.add(severity, problem, structures.points.take(found), structures.ids[found], details)
+
+    names, which = np.unique(structures.occtype, return_inverse=True)
+    families, types = [name.partition("-")[0] for name in names.tolist()], structures.occtype
+    homes = [HOUSEHOLDS.get(each) if each[:4] in ("RES1", "RES2", "RES3") else None for each in families]
+    limit = np.array(
+        [each.night * _MOST_IN_HOUSEHOLD if each and each.night < 50 else _MOST_ANYWHERE for each in homes]
+    )
+    people = structures.population.reshape(2, 2, -1).sum(axis=1).max(axis=0)
+    rows = np.flatnonzero(people > limit[which])
+    add("warning", "implausible population", rows, [f"{people[row]:,.0f} people in a {types[row]}." for row in rows])
+
+    stories = structures.stories
+    too_tall = stories > np.array([_MOST_STORIES.get(each, _MOST_STORIES[""]) for each in families])[which]
+    rows = np.flatnonzero(too_tall)
+    add("warning", "implausible stories", rows, [f"{stories[row]} stories in a {types[row]}." for row in rows])
+    named = np.array([int(found[1]) if (found := re.match(r"RES1-(\d)S", name)) else 0 for name in names])[which]
+    rows = np.flatnonzero((named > 0) & (stories > 0) & (stories.clip(0, 3) != named) & ~too_tall)
+    add(
+        "note", "stories unlike the type", rows, [f"{stories[r]} stories, but {types[r]}'s damage curve." for r in rows]
+    )
+
+    _, first, count = np.unique(structures.points.places(), return_index=True, return_counts=True)
+    add(
+        "warning", "stacked points", first[count > 1], [f"{each} structures at one place." for each in count[count > 1]]
+    )

@@ -1,0 +1,92 @@
+"""Every check that a study's inputs allow."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..geo import Points
+from ..hydraulics.event import FloodEvent
+from ..hydraulics.sampling import single_points
+from ..hydraulics.summary import summarise
+from ..inventory.structures import Structures
+from ..monitor import Monitor
+from ..roads.classes import RoadClass
+from ..roads.linework import CLEAR_M
+from ..roads.network import Destinations, Roads
+from ..roads.water import along
+from .inventory import check_structures
+from .network import check_joins, check_routes
+from .problems import Problems
+
+
+@dataclass(frozen=True)
+class Parts:
+    event: FloodEvent | None
+    structures: Structures | None
+    roads: Roads | None
+    destinations: Destinations | None
+
+
+def check_study(
+    parts: Parts, classes: Mapping[str, RoadClass], gap_m: float, far_m: float, monitor: Monitor
+) -> tuple[dict[str, Array], Points]:
+    structures, roads, destinations = parts.structures, parts.roads, parts.destinations
+    first = (
+        structures.points
+        if structures
+        else roads.lines.vertices
+        if roads
+        else destinations.points
+        if destinations
+        else None
+    )
+    if first is None:
+        raise InputError("Give structures, roads or destinations to check.")
+    problems = Problems(first.crs)
+    if structures:
+        check_structures(structures, problems)
+    if roads:
+        drivable = roads.drivable(classes)
+        check_joins(roads, drivable, gap_m, problems)
+        monitor.progress(0.2)
+        check_routes(roads, drivable, structures, destinations, far_m, problems)
+    if parts.event:
+        _check_water(parts.event, parts, problems, monitor.part(0.4, 1))
+    return problems.layer(monitor)
+
+
+def _check_water(event: FloodEvent, parts: Parts, problems: Problems, monitor: Monitor) -> None:
+    def water_at(points: Points, floor_m: Array | float = 0.0) -> dict[str, Array]:
+        moved = points.to(event.crs)
+        return summarise(event, single_points(moved.x, moved.y, floor_m), 0.0, True, monitor)[0]
+
+    if places := parts.destinations:
+        depth_m = water_at(places.points, np.nan_to_num(places.floor_m))["depth_m"]
+        rows = np.flatnonzero(depth_m > 0)
+        details = (f"{depth_m[row]:.2f} m of water over its floor. Move it, or give its floor_m." for row in rows)
+        problems.add("error", "destination under water", places.points.take(rows), places.names[rows], details)
+    if structures := parts.structures:
+        water = water_at(structures.points)
+        for severity, problem, found, detail in (
+            ("warning", "structure wet before the hazard", water["wet_before"] == 1, "It may stand in the channel."),
+            ("note", "structure outside the flood model", np.isnan(water["depth_m"]), "It suffers no loss."),
+        ):
+            problems.add(severity, problem, structures.points.take(found), structures.ids[found], detail)
+    if roads := parts.roads:
+        every, is_clear = np.arange(len(roads.ids)), roads.offset_m == CLEAR_M
+        places_on = along(event, roads.lines, every, 0.0 * every, roads.lines.length_m, roads.offset_m * ~is_clear)
+        water, middles = (
+            summarise(event, places_on, 0.0, True, monitor)[0],
+            roads.lines.at(every, roads.lines.length_m / 2),
+        )
+        early, over = (water["wet_before"] == 1) & ~is_clear, (water["depth_m"] > 0) & is_clear
+        problems.add(
+            "warning", "road wet before the hazard", middles.take(early), roads.ids[early], "A bridge needs an offset."
+        )
+        details = (f"Taken never to flood, with {depth:.1f} m of water under it." for depth in water["depth_m"][over])
+        problems.add("warning", "bridge to review", middles.take(over), roads.ids[over], details)

@@ -1,0 +1,166 @@
+"""Tables of buildings for the import: from OpenStreetMap, from parcels, or from counts by block."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.stats import qmc
+
+from ..arrays import Array
+from ..defaults.buildings import BY_AMENITY, BY_BUILDING, BY_MATERIAL, STORY_M, UNOCCUPIED
+from ..errors import InputError, counted, listing
+from ..geo import LON_LAT, Points, Polygons, within_and_touching
+from ..monitor import Monitor
+from ..sheet import folded, read_sheet
+from ..sources.osm import Source, read_features
+from ..table import Table, as_text, table_of
+from ..units import FOOT_M
+from .importing import ALSO_RECOGNISED
+from .occupancy import built_in_types
+
+_TAGS = ("building", "building:levels", "building:material", "height", "amenity", "shop", "office", "tourism")
+_MOST_STRUCTURES = 5_000_000
+
+
+def osm_buildings(source: Source, least_m2: float, monitor: Monitor) -> tuple[Table, Points]:
+    features = read_features(source, _TAGS, monitor)
+    shapes = [each.shape if each.shape.is_valid else each.shape.convex_hull for each in features]
+    centres = [each.centroid if each.contains(each.centroid) else each.representative_point() for each in shapes]
+    points = Points("OpenStreetMap", LON_LAT, *np.transpose([(each.x, each.y) for each in centres]).copy())
+    records, rows, skipped = [], [], Counter[str]()
+    for row, ((name, tags, _), m2) in enumerate(
+        zip(features, points.true_areas_m2(np.array([s.area for s in shapes])))
+    ):
+        occtype, stories = _occupancy(tags), _stories(tags)
+        if occtype == UNOCCUPIED or (not occtype and m2 < least_m2):
+            skipped[tags.get("amenity", tags["building"]) if occtype else f"untyped and under {least_m2:g} m²"] += 1
+            continue
+        if occtype == "RES1":
+            occtype = f"RES1-{min(max(int(stories or 1), 1), 3)}SNB"
+        kind = "H" if occtype == "RES2" else BY_MATERIAL.get(tags.get("building:material", ""))
+        attributes = {"struct_id": name, "occtype": occtype, "bldgtype": kind, "stories": stories}
+        records.append({**attributes, "building": tags["building"], "area_m2": float(m2)})
+        rows.append(row)
+    if skipped:
+        monitor.info(f"Left out as unoccupied: {listing((f'{n:,} {kind}' for kind, n in skipped.most_common()), 20)}.")
+    if not records:
+        raise InputError("None of the buildings is one that people stay in.")
+    return table_of(points.name, records), points.take(np.array(rows))
+
+
+def _occupancy(tags: dict[str, str]) -> str | None:
+    """A shop or a café in a house is still a home."""
+    by_use = BY_AMENITY.get(tags.get("amenity", ""))
+    by_use = by_use or ("RES4" if tags.get("tourism") in ("hotel", "motel", "hostel", "guest_house") else None)
+    return (
+        BY_BUILDING.get(tags["building"])
+        or by_use
+        or ("COM1" if "shop" in tags else "COM4" if "office" in tags else None)
+    )
+
+
+def _stories(tags: dict[str, str]) -> float | None:
+    if re.fullmatch(r"\d{1,3}(\.\d+)?", levels := tags.get("building:levels", "")):
+        return max(float(levels), 1)
+    if height := re.fullmatch(r"(\d{1,3}(?:\.\d+)?) ?(m|ft|')?", tags.get("height", "")):
+        # The roof takes about a story's height.
+        return max(float(height[1]) * (FOOT_M if height[2] in ("ft", "'") else 1) // STORY_M - 1, 1)
+    return None
+
+
+def parcel_uses(table: Table, use_field: str, path: Path, monitor: Monitor) -> tuple[Array, dict[str, list[Any]]]:
+    """The parcels that are built on, and what a table of land uses gives each."""
+    sheet, field = read_sheet(path, ("use",)), table.require(use_field, "Choose the field of land uses (USE_FIELD).")
+    use, occtype, row_of = sheet.require("use"), sheet.require("occtype"), dict[str, int]()
+    for row, name in enumerate(sheet.texts(use)):
+        if row_of.setdefault(_code(name), row) != row:
+            raise sheet.problem(row, use, "is given twice.")
+        if not sheet.rows[row][occtype]:
+            raise sheet.problem(row, occtype, "is empty. Write an occupancy type, or none for land with no building.")
+    uses = table.texts(field).tolist()
+    if missing := sorted({name or "(empty)" for name in uses if _code(name) not in row_of}):
+        raise InputError(f"{sheet.name} has no row for these uses in '{field}': {listing(missing, 30)}.")
+    chosen = np.array([row_of[_code(name)] for name in uses])
+    built = np.flatnonzero(np.char.upper(sheet.texts(occtype))[chosen] != UNOCCUPIED)
+    if not len(built):
+        raise InputError(f"By {sheet.name}, no parcel has a building.")
+    monitor.info(f"Left out as unbuilt: {counted(len(table) - len(built), 'parcel')}.")
+    columns = {}
+    for name in ("occtype", "bldgtype", "stories", "found_m", "cont_ratio"):
+        if (column := sheet.find(name)) is not None:
+            values: list[Any] = sheet.texts(column) if name.endswith("type") else sheet.numbers(column)
+            columns[name] = [values[row] for row in chosen[built]]
+    return built, columns
+
+
+def with_uses(table: Table, uses: dict[str, list[Any]], value_field: str) -> Table:
+    """The parcels' table, with its gaps filled from their uses."""
+    columns, filling = dict(table.columns), dict(uses)
+    if ratios := filling.pop("cont_ratio", None):
+        filling["val_cont"] = (table.numbers(table.chosen(value_field, "val_struct")) * ratios).tolist()
+    for name, values in filling.items():
+        field = table.find(name, *ALSO_RECOGNISED.get(name, ())) or name
+        unit = FOOT_M if field.casefold() == "found_ht" else 1
+        own = zip(columns.get(field, [None] * len(table)), values)
+        columns[field] = [mine if as_text(mine) else usual if unit == 1 else usual / unit for mine, usual in own]
+    return Table(table.name, columns, table.labels)
+
+
+def _code(name: str) -> str:
+    """A spreadsheet drops the leading zeros of a code."""
+    return re.sub(r"^0+(?=\d+$)|(?<=\d)\.0+$", "", folded(name))
+
+
+def from_counts(
+    table: Table, polygons: Polygons, id_field: str, value_unit: float, monitor: Monitor
+) -> tuple[Table, Points]:
+    """HEC-FIA's Hazus method: each block's buildings lie evenly over it, and those of a type share its value."""
+    types = dict.fromkeys(re.sub(r"I$", "", name) for name in built_in_types())
+    fields = {name: field for name in types if (field := table.find(name, f"{name}I"))}
+    if not fields:
+        raise InputError(f"Layer '{table.name}' has no field of counts, named by occupancy type: RES1, RES3A, COM1…")
+    monitor.info(f"Counts are read from {listing(fields.values(), 50)}.")
+    given = np.nan_to_num([table.numbers(field, 0, 1e6) for field in fields.values()])
+    counts = np.where(given > 0, np.rint(given).clip(1), 0).astype(np.int64)
+    if (counts != given).any():
+        monitor.warn(f"Counts are rounded to whole buildings, {counts.sum():,} in place of {given.sum():,.1f}.")
+    if not 0 < counts.sum() <= _MOST_STRUCTURES:
+        raise InputError(
+            f"Layer '{table.name}' counts {counts.sum():,} buildings; 1 to {_MOST_STRUCTURES:,} can be made."
+        )
+    values = {}
+    for name, suffix in (("val_struct", "val"), ("val_cont", "con"), ("val_vehic", "veh")):
+        columns = [table.find(f"{each}_{suffix}", f"{field}_{suffix}") for each, field in fields.items()]
+        if any(columns):
+            values[name] = np.array([table.numbers(each) for each in columns]) * value_unit
+            for column, lost in zip(columns, (values[name] > 0) & (counts == 0)):
+                table.refuse(lost, column or "", "is a value with no building to hold it")
+    field = table.chosen(id_field, "censusbloc", "censusblock", "geoid20", "geoid10", "geoid", "id")
+    blocks = table.unique_texts(field, "Name each block once.") if field else None
+    records, places, names = [], [], list(fields)
+    for row, shape in enumerate(polygons.shapes()):
+        monitor.progress(row / len(table))
+        kinds = np.repeat(np.arange(len(names)), counts[:, row]).tolist()
+        places.append(_spread(shape, len(kinds), table.labels[row]))
+        for number, kind in enumerate(kinds, 1):
+            shares = {name: each[kind, row] / counts[kind, row] for name, each in values.items()}
+            own_id = None if blocks is None else f"{blocks[row]}-{number}"
+            records.append({"struct_id": own_id, "occtype": names[kind], **shares})
+    monitor.warn("The structures are spread evenly over each block, not where they stand. Use them for screening only.")
+    return table_of(table.name, records), Points(table.name, polygons.crs, *np.concatenate(places).T.copy())
+
+
+def _spread(shape: Any, count: int, label: str) -> Array:
+    """Any stretch of Halton's sequence is even, so each type is spread over the whole block too."""
+    low, high = np.reshape(shape.bounds, (2, 2))
+    sequence, found = qmc.Halton(2, scramble=False).fast_forward(1), np.zeros((0, 2))
+    while len(found) < count:
+        if sequence.num_generated > 2000 * count + 1e6:
+            raise InputError(f"The block of {label} is too thin to place its buildings in. Redraw it.")
+        tried = low + (high - low) * sequence.random(max(2 * count, sequence.num_generated))
+        found = np.concatenate([found, tried[within_and_touching(shape, *tried.T.copy())[0]]])
+    return found[:count]

@@ -1,0 +1,87 @@
+"""Places for destinations: where roads have left the flood behind."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import cKDTree
+
+from ..arrays import Array, sum_by
+from ..errors import InputError, counted, listing
+from ..geo import Points
+from ..hydraulics.event import FloodEvent
+from ..hydraulics.exposure import require_overlap
+from ..hydraulics.summary import summarise
+from ..monitor import Monitor
+from .classes import RoadClass
+from .graph import arcs_of, graph_of
+from .lines import clusters
+from .network import Roads, cut
+from .water import along
+
+_PIECE_M, _APART_M = 50.0, 100.0
+_LOCAL = "A40"
+"""Classes before this are main roads."""
+
+
+def suggest(
+    event: FloodEvent,
+    roads: Roads,
+    classes: Mapping[str, RoadClass],
+    clearance_m: float,
+    any_road: bool,
+    monitor: Monitor,
+) -> tuple[dict[str, Array], Points]:
+    lines, drivable = roads.lines, roads.drivable(classes)
+    pieces, _ = cut(lines, np.zeros(0, np.int64), np.zeros(0), _PIECE_M)
+    # The ground under a bridge counts, since a bridge over the flood is no place to gather.
+    places = along(event, lines, pieces.road, pieces.from_m, pieces.length_m, np.zeros(len(pieces)))
+    columns, in_model = summarise(event, places, 0.0, False, monitor)
+    require_overlap(event, Points(lines.vertices.name, event.crs, places.x, places.y), in_model, "roads")
+    wet, open_to_cars = columns["depth_m"] > 0, drivable[pieces.road]
+    if not (wet & open_to_cars).any():
+        raise InputError("The flood reaches no road for vehicles, so none leads out of it.")
+    piece, tail, head, is_forward = arcs_of(pieces, open_to_cars, roads.oneway[pieces.road])
+    size = int(max(pieces.tail.max(), pieces.head.max())) + 1
+    graph = graph_of(tail, head, pieces.length_m[piece], size)
+    from_water = dijkstra(graph, indices=np.unique(head[wet[piece]]), min_only=True)
+    # Going either way, since a one-way road can leave one part of the flood only to run into another.
+    to_water = dijkstra(graph, False, np.unique([head[wet[piece]], tail[wet[piece]]]), min_only=True)
+    is_dead_end = np.bincount(np.append(pieces.tail[open_to_cars], pieces.head[open_to_cars]), minlength=size) == 1
+    is_main = any_road | (roads.cfcc[pieces.road[piece]] < _LOCAL)
+    leads_out = is_main & ~wet[piece] & np.isfinite(from_water[tail]) & (to_water[tail] < clearance_m)
+    arcs = np.flatnonzero(leads_out & ((to_water[head] >= clearance_m) | is_dead_end[head]))
+    if not len(arcs):
+        raise InputError(
+            f"No {'road' if any_road else 'main road'} leads {clearance_m:g} m out of the flood. Give roads that reach "
+            "high ground, a smaller CLEARANCE, or set ANY_ROAD."
+        )
+    arcs = arcs[np.argsort(roads.cfcc[pieces.road[piece[arcs]]], kind="stable")]
+    chosen = piece[arcs]
+    points = lines.at(pieces.road[chosen], pieces.from_m[chosen] + pieces.length_m[chosen] * is_forward[arcs])
+    dry = open_to_cars & ~wet
+    land = clusters(pieces.tail[dry], pieces.head[dry], size)
+    kept = _apart(points, land[head[arcs]])
+    chosen, names = chosen[kept], np.array([f"Exit {number}" for number in range(1, len(kept) + 1)])
+    if (unknown := ~in_model[chosen]).any():
+        monitor.warn(
+            f"Beyond the flood model, where the flood may go on: {counted(int(unknown.sum()), 'destination')} "
+            f"({listing(names[unknown])}). Delete those that are not on high ground."
+        )
+    return {
+        "name": names,
+        "road_id": roads.ids[pieces.road[chosen]],
+        "cfcc": roads.cfcc[pieces.road[chosen]],
+        "dry_km": sum_by(land[pieces.tail[dry]], pieces.length_m[dry], size)[land[pieces.tail[chosen]]] / 1000,
+        "in_model": in_model[chosen].astype(np.int64),
+    }, points.take(kept)
+
+
+def _apart(points: Points, land: Array) -> Array:
+    """Of those close together on one stretch of dry land, the first."""
+    keep = np.ones(len(points), bool)
+    for first, second in sorted(cKDTree(points.in_space()).query_pairs(_APART_M)):
+        keep[second] &= not (keep[first] and land[first] == land[second])
+    return np.flatnonzero(keep)

@@ -1,0 +1,93 @@
+"""Roads from OpenStreetMap's ways and tags."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+
+from ..defaults.roads import CFCC_OF
+from ..errors import counted, listing
+from ..geo import LON_LAT
+from ..monitor import Monitor
+from ..sources.osm import Feature, Source, read_features
+from ..units import MILE_KM
+from .linework import WALKWAYS, finish
+from .preparing import PreparedRoads
+
+# The most particular first.
+_ACCESS = ("motorcar", "motor_vehicle", "vehicle", "access")
+_LANES = ("lanes:forward", "lanes:backward")
+_TAGS = ("highway", "name", "oneway", "junction", "lanes", *_LANES, "maxspeed", "bridge", "tunnel", "ford", "layer")
+_DIRECTIONS = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1}
+_TWO_WAY = ("no", "false", "0", "reversible", "alternating")
+
+
+def osm_roads(source: Source, monitor: Monitor) -> PreparedRoads:
+    found = read_features(source, (*_TAGS, *_ACCESS), monitor)
+    if others := Counter(each.tags["highway"] for each in found if each.tags["highway"].upper() not in CFCC_OF):
+        monitor.info(f"Left out as not being roads: {listing(f'{n:,} {kind}' for kind, n in others.most_common())}.")
+    ways = [each for each in found if each.tags["highway"] not in others]
+    parts, records, numbers = [], [], Counter[str]()
+    for way, pieces in zip(ways, _split(ways)):
+        record = _attributes(way.tags)
+        for piece in pieces:
+            numbers[way.id] += 1
+            parts.append(np.array(piece))
+            records.append({"road_id": f"{way.id}-{numbers[way.id]}", **record})
+    if wide := sum(each["dir_lanes"] is None and each["cfcc"] < "A40" for each in records):
+        monitor.warn(
+            f"No lanes are mapped on {counted(wide, 'main road')}, which have their class's: by default two or three "
+            "each way. If they have fewer, set 'dir_lanes', or the class's lanes in the alternative."
+        )
+    return finish("OpenStreetMap", LON_LAT, parts, records, monitor)
+
+
+def _split(ways: list[Feature]) -> list[list[list[tuple[float, ...]]]]:
+    """At shared nodes. Ways that merely cross share none; nor do those that pass one place on different layers."""
+    lines = [list(each.shape.coords) for each in ways]
+    ends = {place for line in lines for place in (line[0], line[-1])}
+    layers = defaultdict(list)
+    for way, line in zip(ways, lines):
+        for place in line[1:-1]:
+            layers[place].append((way.tags.get("layer", "0"), _review(way.tags) == "bridge"))
+    pieces = []
+    for way, line in zip(ways, lines):
+        own = (way.tags.get("layer", "0"), _review(way.tags) == "bridge")
+        inner = [at for at in range(1, len(line) - 1) if line[at] in ends or layers[line[at]].count(own) > 1]
+        pieces.append([line[first : last + 1] for first, last in zip([0, *inner], [*inner, len(line) - 1])])
+    return pieces
+
+
+def _attributes(tags: dict[str, str]) -> dict[str, Any]:
+    cfcc, review = CFCC_OF[tags["highway"].upper()], _review(tags)
+    if next((tags[name] for name in _ACCESS if name in tags), "") == "no" and cfcc not in WALKWAYS:
+        cfcc = WALKWAYS[0]
+    is_implied = tags["highway"] == "motorway" or tags.get("junction") in ("roundabout", "circular")
+    word = tags.get("oneway", "yes" if is_implied else "no")
+    if word not in (*_DIRECTIONS, *_TWO_WAY):
+        review = review or "direction"
+    oneway = _DIRECTIONS.get(word, 0)
+    lanes = {name: int(tags[name]) for name in ("lanes", *_LANES) if re.fullmatch(r"[1-9]\d?", tags.get(name, ""))}
+    each_way = [lanes[name] for name in _LANES if name in lanes and not oneway]
+    each_way += [max(lanes["lanes"] // (1 if oneway else 2), 1)] if "lanes" in lanes else []
+    speed = re.fullmatch(r"([1-9]\d{0,2}(?:\.\d+)?) ?(mph|km/h|kmh)?", tags.get("maxspeed", ""))
+    kmh = float(speed[1]) * (MILE_KM if speed[2] == "mph" else 1) if speed else None
+    return {
+        "cfcc": cfcc,
+        "oneway": oneway,
+        "dir_lanes": min(*each_way, 20) if each_way else None,
+        "speed_kmh": kmh if kmh and kmh <= 300 else None,
+        "review": review,
+        "highway": tags["highway"],
+        "name": tags.get("name", ""),
+    }
+
+
+def _review(tags: dict[str, str]) -> str:
+    if tags.get("bridge") == "low_water_crossing":
+        return "ford"
+    kinds = (name for name in ("bridge", "tunnel", "ford") if tags.get(name, "no") not in ("no", "building_passage"))
+    return next(kinds, "")

@@ -1,0 +1,124 @@
+"""Roads from the Census Bureau's TIGER/Line roads or edges, which have a vertex wherever lines cross."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+from shapely.geometry import LineString
+from shapely.prepared import prep
+
+from ..defaults.roads import CFCC_OF
+from ..errors import listing
+from ..geo import Points
+from ..monitor import Monitor
+from ..table import Table
+from .lines import Lines
+from .linework import finish
+from .preparing import PreparedRoads
+
+_FREEWAY = "S1100"
+_ABUTMENT_M = 20.0
+Place = tuple[float, float]
+
+
+class _Kind(NamedTuple):
+    mtfcc: str
+    name: str
+    is_bridge: bool
+
+
+def tiger_roads(table: Table, lines: Lines, water: Any, monitor: Monitor) -> PreparedRoads:
+    """`water` is a shape in the lines' CRS, or None."""
+    codes = np.char.upper(table.texts(table.require("mtfcc", "Give TIGER/Line roads or edges."))).tolist()
+    names = table.texts(table.find("fullname")).tolist()
+    if others := sorted(set(codes) - CFCC_OF.keys()):
+        monitor.info(f"Left out as not being roads: {listing(others, 30)}.")
+    places = list(zip(lines.vertices.x.tolist(), lines.vertices.y.tolist()))
+    # A road with several names is in the file once for each.
+    kinds: dict[tuple[Place, Place], _Kind] = {}
+    for row in sorted(range(len(table)), key=lambda row: (codes[row], not names[row], names[row])):
+        line = places[lines.start[row] : lines.start[row + 1]] if codes[row] in CFCC_OF else []
+        for ends in ((min(pair), max(pair)) for pair in zip(line, line[1:]) if pair[0] != pair[1]):
+            kinds.setdefault(ends, _Kind(codes[row], names[row], False))
+        monitor.stop_if_cancelled()
+    if water:
+        _mark_bridges(kinds, water, lines.vertices.crs)
+    parts, records = [], []
+    for chain, kind in _chains(kinds):
+        parts.append(np.array(chain))
+        review = "bridge" if kind.is_bridge else ""
+        records.append({"cfcc": CFCC_OF[kind.mtfcc], "oneway": 0, "review": review, "name": kind.name})
+    monitor.warn(
+        "TIGER has no directions, lanes or speeds, so every road is two-way, even each side of a freeway."
+        + ("" if water else " Nor has it bridges: give the water that they cross (WATER), or rivers will close them.")
+    )
+    return finish(table.name, lines.vertices.crs, parts, records, monitor)
+
+
+def _mark_bridges(kinds: dict[tuple[Place, Place], _Kind], water: Any, crs: str) -> None:
+    """Only the part of a segment that is over the water, since its approaches can flood."""
+    wet = prep(water)
+    for ends in [each for each in kinds if wet.intersects(LineString(each))]:
+        segment, kind = LineString(ends), kinds.pop(ends)
+        margin = _ABUTMENT_M / Points("roads", crs, *np.transpose(ends).copy()).steps_m()[0]
+        corners = np.reshape(segment.intersection(water).bounds, (2, 2))
+        axis = int(abs(ends[1][1] - ends[0][1]) > abs(ends[1][0] - ends[0][0]))
+        first, last = np.sort((corners[:, axis] - ends[0][axis]) / (ends[1][axis] - ends[0][axis]))
+        cuts = [
+            ends[0] if share <= 0 else ends[1] if share >= 1 else segment.interpolate(share, True).coords[0]
+            for share in (first - margin, last + margin)
+        ]
+        for place, (one, other) in enumerate(zip([ends[0], *cuts], [*cuts, ends[1]])):
+            if one != other:
+                kinds[_ends(one, other)] = kind._replace(is_bridge=place == 1)
+
+
+def _chains(kinds: dict[tuple[Place, Place], _Kind]) -> list[tuple[list[Place], _Kind]]:
+    """The segments, joined end to end from one junction to the next."""
+    around: dict[Place, dict[Place, _Kind]] = defaultdict(dict)
+    for (one, other), kind in sorted(kinds.items()):
+        around[one][other] = around[other][one] = kind
+    onward = {
+        (before, place): after
+        for place, neighbours in around.items()
+        for pair in _through(place, neighbours)
+        for before, after in (pair, pair[::-1])
+    }
+    chains, left = [], dict(kinds)
+    for ends in sorted(kinds):
+        if ends in left:
+            chain, kind = list(ends), left.pop(ends)
+            for _ in ("forwards", "backwards"):
+                while (after := onward.get((chain[-2], chain[-1]))) and left.pop(_ends(chain[-1], after), None):
+                    chain.append(after)
+                chain.reverse()
+            chains.append((chain, kind))
+    return chains
+
+
+def _ends(one: Place, other: Place) -> tuple[Place, Place]:
+    return min(one, other), max(one, other)
+
+
+def _through(place: Place, neighbours: dict[Place, _Kind]) -> list[tuple[Place, Place]]:
+    """The pairs of segments that are one road through a place. Whatever crosses a freeway is an overpass."""
+    freeways = [each for each, kind in neighbours.items() if kind.mtfcc == _FREEWAY]
+    if len(neighbours) == 2:
+        one, other = neighbours
+        return [(one, other)] if neighbours[one] == neighbours[other] else []
+    if len(neighbours) != 4 or len(freeways) not in (2, 4):
+        return []
+    if len(freeways) == 4:
+        bearing = {each: np.arctan2(each[1] - place[1], each[0] - place[0]) for each in freeways}
+        freeways = sorted(freeways, key=bearing.__getitem__)[::2]
+    rest = [each for each in neighbours if each not in freeways]
+    # Two ramps on one side of the freeway are an exit and an entrance, not a crossing.
+    turn = [
+        np.angle(complex(*np.subtract(each, place)) / complex(*np.subtract(freeways[0], place))) % (2 * np.pi)
+        for each in (*rest, freeways[1])
+    ]
+    if (turn[0] < turn[2]) == (turn[1] < turn[2]):
+        return []
+    return [(freeways[0], freeways[1]), (rest[0], rest[1])]

@@ -1,0 +1,54 @@
+"""What roads from any public source share: they end as prepared roads, without the fragments that would trap people."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, counted
+from ..monitor import Monitor
+from ..table import as_column, table_of
+from .lines import clusters, lines_of
+from .preparing import PreparedRoads, prepare_roads
+
+CLEAR_M = 100.0
+"""A bridge's offset until someone gives its true one."""
+WALKWAYS = ("A71", "A72")
+_FRAGMENT_M = 500.0
+
+
+def finish(name: str, crs: str, parts: list[Array], records: list[dict[str, Any]], monitor: Monitor) -> PreparedRoads:
+    """`records` hold each part's road_id, cfcc, oneway, review and any other attributes."""
+    if not parts:
+        raise InputError(f"{name} has no road or path.")
+    lines = lines_of(name, crs, parts)
+    # People join the nearest road open to them, so a stray scrap of road would hold its neighbours at home.
+    node, by_car = lines.junctions(), np.array([each["cfcc"] not in WALKWAYS for each in records])
+    stray, cut_off = (_in_fragments(node, lines.length_m, among) for among in (np.ones(len(parts), bool), by_car))
+    for row in np.flatnonzero(cut_off):
+        records[row] |= {"cfcc": WALKWAYS[0], "review": records[row]["review"] or "cut off"}
+    if stray.any() or cut_off.any():
+        monitor.info(
+            f"In scraps of under {_FRAGMENT_M:g} m: {counted(int(stray.sum()), 'road')} joined to nothing, which are "
+            f"left out, and {np.count_nonzero(cut_off & ~stray):,} joined only by paths, which are for walkers."
+        )
+    rows = np.flatnonzero(~stray)
+    table = table_of(name, [{**records[r], "offset_m": CLEAR_M * (records[r]["review"] == "bridge")} for r in rows])
+    if bridges := table.columns["review"].count("bridge"):
+        monitor.warn(
+            f"{counted(bridges, 'road')} on bridges never flood, having an offset of {CLEAR_M:g} m. Give those that "
+            "could the deck's true height above the terrain; their field 'review' is 'bridge'."
+        )
+    roads = prepare_roads(table, lines.take(rows), {}, "A41", None, monitor)
+    others = {field: as_column(each)[roads.rows] for field, each in table.columns.items() if field not in roads.columns}
+    for field in others.keys() & {"dir_lanes", "speed_kmh"}:
+        others[field] = table.numbers(field)[roads.rows]
+    return roads._replace(columns={**roads.columns, **others})
+
+
+def _in_fragments(node: Array, length_m: Array, among: Array) -> Array:
+    part = clusters(node[0, among], node[1, among], int(node.max()) + 1)[node[0]]
+    total_m = np.bincount(part, length_m * among)
+    return among & (total_m[part] < _FRAGMENT_M) & (part != total_m.argmax())

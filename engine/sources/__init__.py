@@ -1,0 +1,1 @@
+"""Public data: downloading it, and reading OpenStreetMap, the NSI, LODES and the Census."""
