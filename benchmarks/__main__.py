@@ -2,7 +2,7 @@
 
 import sys
 
-from . import accuracy, floods, size, speed, towns
+from . import accuracy, floods, people, size, speed, towns
 
 BENCHMARKS = {
     each.__name__: each
@@ -19,6 +19,7 @@ BENCHMARKS = {
         accuracy.clearance,
         floods.large_plan,
         floods.sparse_raster,
+        people.providence,
     )
 }
 

@@ -139,23 +139,19 @@ class Polygons:
     def members(self, points: Points) -> list[Array]:
         """For each polygon, the points in it. A point on a shared edge goes to one polygon only."""
         parse_crs(self.crs, f"Layer '{self.name}'")
-        moved = points.to(self.crs)
-        shapes = self.shapes()
-        inside, on_edge = [], []
-        taken = np.zeros(len(points), bool)
-        by_x = np.argsort(moved.x)
-        x, y = moved.x[by_x], moved.y[by_x]
+        moved, shapes = points.to(self.crs), self._shapes
+        by_x, nearby, inside = np.argsort(moved.x), [], []
+        x, y, taken = moved.x[by_x], moved.y[by_x], np.zeros(len(points), bool)
         for shape in shapes:
             west, south, east, north = shape.bounds
             strip = slice(x.searchsorted(west), x.searchsorted(east, "right"))
-            near = np.sort(by_x[strip][(y[strip] >= south) & (y[strip] <= north)])
-            within, touching = within_and_touching(shape, moved.x[near], moved.y[near])
-            inside.append(near[within])
-            on_edge.append(near[touching])
-            taken[near[within]] = True
-        touched = (index for index, each in enumerate(on_edge) if len(each))
-        for index in sorted(touched, key=lambda index: (shapes[index].area, self.wkb[index])):
-            free = on_edge[index][~taken[on_edge[index]]]
+            nearby.append(near := np.sort(by_x[strip][(y[strip] >= south) & (y[strip] <= north)]))
+            inside.append(near[within(shape, moved.x[near], moved.y[near])])
+            taken[inside[-1]] = True
+        unsettled = [index for index, near in enumerate(nearby) if not taken[near].all()]
+        for index in sorted(unsettled, key=lambda index: (shapes[index].area, self.wkb[index])):
+            free = nearby[index][~taken[nearby[index]]]
+            free = free[covers(shapes[index], moved.x[free], moved.y[free])]
             taken[free] = True
             inside[index] = np.concatenate([inside[index], free])
         return inside
@@ -170,17 +166,25 @@ def moved_shape(shape: Any, name: str, source: str, target: str) -> Any:
     return shapely.ops.transform(move, shape)
 
 
-def covers(shape: Any, x: Array, y: Array) -> Array:
-    return np.logical_or(*within_and_touching(shape, x, y))
-
-
-def within_and_touching(shape: Any, x: Array, y: Array) -> tuple[Array, Array]:
+def within(shape: Any, x: Array, y: Array) -> Array:
+    """Inside, and not on the edge."""
     if not len(x):
-        return np.zeros(0, bool), np.zeros(0, bool)
+        return np.zeros(0, bool)
     if hasattr(shapely, "contains_xy"):
         shapely.prepare(shape)
-        within = shapely.contains_xy(shape, x, y)
-        return within, shapely.intersects_xy(shape, x, y) & ~within
+        return shapely.contains_xy(shape, x, y)
     from shapely import vectorized  # shapely 1.8
 
-    return vectorized.contains(shape, x, y), vectorized.touches(shape, x, y)
+    return vectorized.contains(shape, x, y)
+
+
+def covers(shape: Any, x: Array, y: Array) -> Array:
+    """Inside, or on the edge."""
+    found = within(shape, x, y)
+    if found.all():
+        return found
+    if hasattr(shapely, "intersects_xy"):
+        return shapely.intersects_xy(shape, x, y)
+    from shapely import vectorized
+
+    return found | vectorized.touches(shape, x, y)

@@ -26,7 +26,7 @@ def _heading(name: str) -> str:
     """A spreadsheet rewrites a heading that is a number, such as a river station, in its own way."""
     if re.fullmatch(r"-?\d+([.,]\d*)?(e[-+]?\d{1,2})?", name := folded(name)):
         return f"{float(name.replace(',', '.')):.12g}"
-    return name
+    return name.replace("_", " ")
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def read_sheet(path: Path, first_column: tuple[str, ...]) -> Sheet:
         except csv.Error as error:
             raise InputError(f"{path.name} is not a table of text: {error}.") from error
         for place, (_, head) in enumerate(table):
-            if any(folded(cell) in first_column for cell in head):
+            if {*map(_heading, head)} & {*map(_heading, first_column)}:
                 return _sheet(path.name, head, table[place + 1 :], separator)
     raise InputError(f"{path.name} has no heading row with a column called '{first_column[0]}'.")
 

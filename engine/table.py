@@ -19,7 +19,7 @@ from .monitor import Monitor
 @dataclass(frozen=True)
 class Table:
     name: str
-    columns: dict[str, list[Any]]
+    columns: Mapping[str, list[Any]]
     """Nulls are None."""
     labels: Sequence[Any]
     """What errors call each row."""
@@ -29,7 +29,7 @@ class Table:
 
     def find(self, *names: str) -> str | None:
         """The first of these fields that the table has, in any case."""
-        folded = {column.casefold(): column for column in reversed(self.columns)}
+        folded = {column.casefold(): column for column in reversed(list(self.columns))}
         for name in names:
             if name in self.columns:
                 return name

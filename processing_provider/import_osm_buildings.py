@@ -25,9 +25,19 @@ class ImportOsmBuildings(Algorithm):
             declare.number(
                 "LEAST_AREA", "Least footprint (m²)", "A smaller building with no type is a shed.", 25, 0, 1e4
             ),
+            declare.number(
+                "LARGEST_HOME",
+                "Largest footprint of a home (m²)",
+                "A larger building with no type is a workplace.",
+                1000,
+                1,
+                1e7,
+            ),
             *default_parameters(),
             inventory_sink(),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
-        return write_inventory(job, partial(osm_buildings, osm_source(job), job.number("LEAST_AREA")))
+        return write_inventory(
+            job, partial(osm_buildings, osm_source(job), job.number("LEAST_AREA"), job.number("LARGEST_HOME"))
+        )

@@ -6,7 +6,7 @@ from ..engine.inventory.generating import parcel_uses, with_uses
 from ..engine.table import Table
 from . import declare
 from .algorithm import Job
-from .import_structures import ImportStructures
+from .import_structures import ImportStructures, chosen_fields
 from .reading import Layer, read_layer
 
 
@@ -18,6 +18,7 @@ class ImportParcels(ImportStructures):
     """
 
     NAME, TITLE = "import_parcels", "Import parcels"
+    AREA_FIELD = "parcel_m2"
 
     def declare_source(self) -> list[Any]:
         return [
@@ -37,4 +38,4 @@ class ImportParcels(ImportStructures):
         table = layer.table()
         rows, uses = job.engine(lambda monitor: parcel_uses(table, field, path, monitor), 0, 0.1)
         layer = layer.take(rows.tolist())
-        return layer, with_uses(layer.table(), uses, job.text("VAL_STRUCT_FIELD"))
+        return layer, with_uses(layer.table(), uses, chosen_fields(job), job.option("UNITS"))

@@ -11,6 +11,10 @@ from .reading import Layer, read_layer
 from .writing import POINT, point_shapes, write_layer
 
 
+def chosen_fields(job: Job) -> dict[str, str]:
+    return {name: job.text(f"{name.upper()}_FIELD") for name in ATTRIBUTES if job.given(f"{name.upper()}_FIELD")}
+
+
 class ImportStructures(Algorithm):
     """Makes an inventory from points or footprints in any CRS, and gives it the default stability rules.
 
@@ -20,6 +24,7 @@ class ImportStructures(Algorithm):
     """
 
     NAME, TITLE, GROUP = "import_structures", "Import structures", "inventory"
+    AREA_FIELD = "area_m2"
 
     def declare_source(self) -> list[Any]:
         kinds = [declare.POINTS, declare.POLYGONS]
@@ -49,8 +54,8 @@ class ImportStructures(Algorithm):
     def work(self, job: Job) -> dict[str, Any]:
         layer, table = self.read_source(job)
         points, areas, units, defaults = layer.points(), layer.areas(), job.option("UNITS"), read_defaults(job)
-        fields = {name: job.text(f"{name.upper()}_FIELD") for name in ATTRIBUTES if job.given(f"{name.upper()}_FIELD")}
+        fields = chosen_fields(job)
         columns = job.engine(lambda monitor: import_inventory(table, points, fields, defaults, units, monitor))
-        if areas.any() and not table.find("area_m2"):
-            columns["area_m2"] = job.engine(lambda _: points.true_areas_m2(areas), 0.9, 0.9)
+        if areas.any() and not table.find(self.AREA_FIELD):
+            columns[self.AREA_FIELD] = job.engine(lambda _: points.true_areas_m2(areas), 0.9, 0.9)
         return write_layer(job, "OUTPUT", [(columns, point_shapes(points))], POINT, layer.crs, beside=layer)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,28 @@ _LINE = QgsWkbTypes.GeometryType.LineGeometry
 _POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry
 
 
+class _Columns(Mapping[str, list[Any]]):
+    """Converts only the fields that are asked for."""
+
+    def __init__(self, names: list[str], rows: list[list[Any]]) -> None:
+        self._places, self._rows = {name: place for place, name in enumerate(names)}, rows
+        self._known: dict[str, list[Any]] = {}
+
+    def __getitem__(self, name: str) -> list[Any]:
+        if name not in self._known:
+            self._known[name] = list(map(_plain, map(itemgetter(self._places[name]), self._rows)))
+        return self._known[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._places
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._places)
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+
 @dataclass(frozen=True)
 class Layer:
     name: str
@@ -37,10 +61,7 @@ class Layer:
         return Layer(self.name, self.crs, self.wkb_type, self.fields, *picked)
 
     def table(self) -> Table:
-        columns = {
-            name: [_plain(value) for value in column] for name, column in zip(self.fields.names(), zip(*self.rows))
-        }
-        return Table(self.name, columns, [f"feature {each}" for each in self.ids])
+        return Table(self.name, _Columns(self.fields.names(), self.rows), [f"feature {each}" for each in self.ids])
 
     def points(self) -> Points:
         """A footprint stands at its centroid, or else somewhere on it."""

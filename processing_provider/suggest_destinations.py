@@ -15,8 +15,8 @@ from .writing import POINT, point_shapes, write_layer
 class SuggestDestinations(Algorithm):
     """Puts a destination on each main road that leads out of the flood, a little beyond the water.
 
-    'dry_km' is the length of dry road that a destination is joined to: a small one marks an island. These are places
-    that people could reach, not those of an evacuation plan.
+    'review' marks those that may not be safe, and 'dry_km' is the length of dry road that each is joined to. People
+    drive to the nearest, even along the flood, so include local roads where a town has no main road out.
     """
 
     NAME, TITLE, GROUP = "suggest_destinations", "Suggest destinations", "roads"

@@ -131,7 +131,7 @@ def write_layer(
         rows = zip(zip(*map(_values, columns.values())), shapes or repeat(None), beside.rows if beside else repeat(()))
         for done, (values, shape, source) in enumerate(rows):
             feature = QgsFeature(fields)
-            feature.setAttributes([*(source[place] for place in kept), *values])
+            feature.setAttributes([*map(source.__getitem__, kept), *values])
             if shape is not None:
                 feature.setGeometry(shape)
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):

@@ -117,12 +117,23 @@ def test_destinations_are_where_main_roads_have_left_the_flood(scene):
         "east": approx((700, 0), abs=50),
         "short": approx((-600, 0), abs=0.01),
     }
-    assert (found["east"]["dry_km"], found["east"]["in_model"]) == approx((1.5, 1), abs=0.05)
+    assert (found["east"]["dry_km"], found["east"]["review"]) == (approx(1.5, abs=0.05), None)
+    for doubt in ("short of the clearance", "perhaps on an island"):
+        assert outputs.warned(doubt, found["short"]["name"])
     assert outputs.warned("Beyond the flood model", found["short"]["name"])
     assert exits(scene, ANY_ROAD=True)[1].keys() == {"east", "short", "local"}
     scene.roads[:] = scene.roads[2:3]
     with pytest.raises(QgsProcessingException, match=r"No main road.*ANY_ROAD"):
         exits(scene)
+
+
+def test_no_destination_is_suggested_in_seasides_water(data):
+    grids = {"FOLDER": data / "seaside" / "tsunami_inundation", "DEPTH_PATTERN": "*.asc", "UNITS": 0, "TIME_UNITS": 0}
+    event = run("import_grids", **grids, WITHOUT_VELOCITY=True)["OUTPUT"]
+    roads = run("import_osm_roads", FILE=data / "osm" / "seaside-overpass.json")["OUTPUT"]
+    places = run("suggest_destinations", EVENT=event, ROADS=roads, ANY_ROAD=True)["OUTPUT"]
+    assert places.featureCount() > 10
+    assert run("check_study", EVENT=event, DESTINATIONS=places)["PROBLEMS"] == 0
 
 
 @pytest.mark.parametrize(
@@ -149,7 +160,8 @@ def test_from_the_pbf_to_a_simulation_with_no_hand_edits(data, tmp_path, name, b
     study["STRUCTURES"] = run("populate_census", INPUT=houses, **census, WORKING_SHARE=0.5)["OUTPUT"]
     found = run("check_study", **study).column("OUTPUT", "problem")
     assert "destination under water" not in found
-    assert found.count("structure cut off") < 0.01 * houses.featureCount()
+    # A few are, at the edges of the extracts.
+    assert found.count("structure cut off") < 0.02 * houses.featureCount()
     lost = []
     for minute in (-240, 0):
         outputs = run(

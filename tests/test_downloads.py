@@ -105,10 +105,11 @@ def test_a_failure_is_explained_and_leaves_nothing_behind(server, tmp_path, monk
     assert (kept(tmp_path), len(server.requests)) == ([], attempts)
 
 
-def test_an_empty_area_is_an_error(server):
+def test_an_empty_reply_is_an_error_and_is_not_kept(server, tmp_path):
     server.replies[PATH] = b'{"type": "FeatureCollection", "features": []}'
     with pytest.raises(QgsProcessingException, match="has no structure"):
         nsi(server)
+    assert not kept(tmp_path)
 
 
 def test_cancelling_stops_a_download(server, tmp_path):

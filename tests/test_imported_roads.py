@@ -6,7 +6,7 @@ from urllib.parse import parse_qs
 
 import networkx as nx
 import pytest
-from osm_files import elements, overpass, write_osm
+from osm_files import overpass, write_osm
 from pytest import approx
 from qgis.core import QgsProcessingException
 from scenes import box, layer, line, run
@@ -62,10 +62,11 @@ def test_an_area_picks_ways_from_a_file(tmp_path):
     assert outputs.column("OUTPUT", "road_id") == ["w2-1"]
 
 
-def test_a_way_stops_at_a_missing_node(tmp_path):
-    parts = elements([([(x, 0) for x in range(0, 500, 100)], {"highway": "primary"})])
-    (tmp_path / "a.json").write_text(json.dumps({"elements": parts[:2] + parts[3:]}))
-    outputs = run("import_osm_roads", FILE=tmp_path / "a.json")
+@pytest.mark.parametrize("name", ["a.json", "a.osm"])
+def test_a_way_stops_at_a_missing_node(tmp_path, name):
+    path = write_osm(tmp_path / name, [([(x, 0) for x in range(0, 500, 100)], {"highway": "primary"})])
+    path.write_text(path.read_text().replace('id="3"', 'id="9"').replace('"id": 3', '"id": 9'))
+    outputs = run("import_osm_roads", FILE=path)
     assert outputs.column("OUTPUT", "length_m") == approx([788.5] * 2, abs=0.1)
     assert outputs.warned("Nodes are missing from 1 way")
 
@@ -139,12 +140,15 @@ def test_tiger_junctions_and_overpasses(as_edges):
 
 
 def test_a_tiger_bridge_is_only_as_long_as_its_water():
-    river = layer("Polygon", [(box(400, -50, 450, 50), {})])
+    # Two streams, and a lake whose shore the road follows.
+    river = layer("Polygon", [(box(400, -50, 450, 50), {}), (box(800, -50, 810, 50), {}), (box(50, 0, 300, 90), {})])
     found = tiger(("S1400", "Oak St", (0, 0), (1000, 0)), WATER=river)
     assert [(review, round(a[0]), round(b[0])) for _, review, a, b in sorted(found, key=lambda each: each[2])] == [
         (None, 0, 380),
         ("bridge", 380, 470),
-        (None, 470, 1000),
+        (None, 470, 780),
+        ("bridge", 780, 830),
+        (None, 830, 1000),
     ]
 
 

@@ -162,6 +162,8 @@ def test_an_exported_census_table(populate, tmp_path):
     [
         (od(MAIN, "20230321"), {}, "different censuses.*LODES8 is of 2020"),
         (od(MAIN), {"BLOCKS": lambda: blocks("GEOID20")}, "'GEOID20' is of 2020, LODES7 is of 2010"),
+        (od(MAIN), {"BLOCKS": lambda: blocks("GEOID", POP20=50), "POPULATION": "POP20"}, "'POP20' is of 2020"),
+        (od([]), {}, "co_od_main.*cut short"),
         (od(MAIN)[:-20], {}, "co_od_main.*cut short"),
         (gzip.decompress(od(MAIN))[:-12], {}, "co_od_main.*cut short"),
         (od([("8.031E+13", "8.031E+13", 1)]), {}, "spreadsheet"),

@@ -24,6 +24,8 @@ BUILDINGS = [
     (square(30), {"building": "garage"}),
     (square(40, 0.4), {"building": "yes"}),
     (square(50), {"landuse": "grass"}),
+    (square(60), {"building": "residential", "amenity": "nursing_home"}),
+    (square(70, 4), {"building": "yes"}),
 ]
 
 
@@ -37,9 +39,11 @@ def test_osm_buildings(tmp_path, server, form):
         ("w1", "RES1-2SNB", "M", 2),
         ("w2", "EDU1", "C", 3),
         ("w3", "RES1-1SNB", "C", 1),
+        ("w7", "RES6", "C", 1),
+        ("w8", "COM1", "C", 1),
     ]
-    assert outputs.column("OUTPUT", "area_m2") == approx([SQUARE_M2] * 3, rel=1e-4)
-    assert ["occtype" in each for each in outputs.column("OUTPUT", "defaulted")] == [False, False, True]
+    assert outputs.column("OUTPUT", "area_m2") == approx([SQUARE_M2] * 4 + [4 * SQUARE_M2], rel=1e-4)
+    assert ["occtype" in each for each in outputs.column("OUTPUT", "defaulted")] == [False, False, True, False, False]
     assert any("OpenStreetMap contributors" in each for each in outputs.log.notes)
 
 
@@ -60,11 +64,11 @@ def parcels(folder, uses=USES):
     (folder / "uses.csv").write_text(uses)
     plots = [("0100", None, 200), ("100", 3, 300), ("SHOP", None, 50), ("900", None, 9)]
     features = [
-        (box(20 * n, 0, 20 * n + 20, 30), {"LU": use, "stories": stories, "worth": worth})
+        (box(20 * n, 0, 20 * n + 20, 30), {"LU": use, "floors": stories, "worth": worth})
         for n, (use, stories, worth) in enumerate(plots)
     ]
     inputs = {"INPUT": layer("Polygon", features), "USE_FIELD": "LU", "VAL_STRUCT_FIELD": "worth"}
-    return run("import_parcels", **inputs, USES=folder / "uses.csv")
+    return run("import_parcels", **inputs, STORIES_FIELD="floors", USES=folder / "uses.csv")
 
 
 def test_parcels_take_what_they_lack_from_their_use(tmp_path):
@@ -75,6 +79,17 @@ def test_parcels_take_what_they_lack_from_their_use(tmp_path):
         ("RES1-2SNB", 3, 150, 30),
         ("COM1", 1, 50, 50),
     ]
+
+
+def test_a_parcels_area_is_not_its_buildings(tmp_path):
+    (tmp_path / "uses.csv").write_text("use,occtype\nfarm,RES1\nflats,RES3C\n")
+    plots = layer("Polygon", [(box(0, 0, 900, 900), {"use": "farm"}), (box(900, 0, 950, 50), {"use": "flats"})])
+    houses = run("import_parcels", INPUT=plots, USES=tmp_path / "uses.csv")["OUTPUT"]
+    census = layer("Polygon", [(box(0, 0, 999, 999), {"pop": 160})])
+    outputs = run("populate_census", INPUT=houses, CENSUS=census, OVER_65_SHARE=0, WORKING_SHARE=0)
+    assert outputs.column("OUTPUT", "pop2amu65") == approx([20, 140])
+    assert outputs.warned("no areas")
+    assert outputs.warned("More people than their type", "2 structures")
 
 
 @pytest.mark.parametrize(
@@ -114,6 +129,7 @@ def test_counts_are_spread_evenly_and_share_their_value():
     [
         ({"houses": 3}, "no field of counts"),
         ({"RES1": -1}, "below 0"),
+        ({"RES1": 1, "RES3": 5}, "no known occupancy type: RES3"),
         ({"RES1": 1, "COM1": 0, "COM1_val": 5}, "no building"),
     ],
 )

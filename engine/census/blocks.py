@@ -21,6 +21,7 @@ from .placing import hull
 _NATIONAL_OVER_65 = {2010: 0.130, 2020: 0.168}
 # With the right edition nearly every block of some size has a resident in work. Across editions about half do.
 _SIZEABLE, _ENOUGH_BLOCKS, _LEAST_MATCHED = 30, 20, 0.75
+_POPULATION = ("population", "totpop", "totpop20", "totpop10", "pop20", "pop10")
 _PAIRS = "Use LODES7 with 2010 blocks, and LODES8 with 2020 blocks."
 
 
@@ -67,7 +68,10 @@ def gather(sources: BlockSources, points: Points, area: Polygons | None, monitor
     codes = us_census.block_codes(table.unique_texts(field, "Give each block once.").tolist())
     table.refuse(codes < 0, field, "is not a block's code of 15 digits", "Choose the right field (BLOCK_ID).")
     table = Table(table.name, table.columns, [f"{each:015}" for each in codes.tolist()])
-    said[f"the field '{field}'"] = {"10": 2010, "20": 2020}.get(field[-2:])
+    for name in (field, table.chosen(sources.population_field, *_POPULATION) or ""):
+        if name[-2:] in ("10", "20"):
+            said[f"the field '{name}'"] = 2000 + int(name[-2:])
+            break
 
     year, primary = sources.lodes_year, sources.primary_jobs
     if sources.lodes:
@@ -102,7 +106,7 @@ def _residents(
 ) -> tuple[Array, Array | None]:
     if found and (sources.population_field or sources.over_65_field):
         raise InputError("Give the people as a census table (CENSUS_TABLE) or as fields of the blocks, not both.")
-    field = table.chosen(sources.population_field, "population", "totpop", "totpop20", "totpop10", "pop20", "pop10")
+    field = table.chosen(sources.population_field, *_POPULATION)
     if field and not found:
         monitor.info(f"Residents are read from '{field}'.")
         residents, old_field = counts(table, field), table.chosen(sources.over_65_field, "over_65", "over65")

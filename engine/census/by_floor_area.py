@@ -15,7 +15,6 @@ from ..geo import Points, Polygons, covers, parse_crs
 from ..hydraulics.raster import Band, Layout, Raster
 from ..monitor import Monitor
 from ..table import Table
-from ..units import FOOT_M
 from . import placing
 from .blocks import counts
 
@@ -55,7 +54,8 @@ def populate(
     floor_field: str,
     monitor: Monitor,
 ) -> placing.Populated:
-    is_home, floor = placing.households_of(table, households)[2], _floor_area(table, floor_field, monitor)
+    day, night, is_home = placing.households_of(table, households)
+    floor = _floor_area(table, floor_field, np.where(is_home, night, day), monitor)
     if census.layer and not census.raster:
         owner = placing.owners_of(census.layer[1], points)
         shares = placing.covered_shares(census.layer[1], area, points, table, monitor)
@@ -82,16 +82,15 @@ def populate(
     return placing.Populated(columns, report, areas.polygons(rows))
 
 
-def _floor_area(table: Table, chosen: str, monitor: Monitor) -> Array:
+def _floor_area(table: Table, chosen: str, households: Array, monitor: Monitor) -> Array:
     """In any one unit."""
-    stories = np.nan_to_num(table.numbers(table.find("stories"))).clip(1)
     if field := table.chosen(chosen, "floor_m2", "sqft"):
-        floor = table.numbers(field) * (FOOT_M**2 if field.casefold() == "sqft" else 1)
+        floor = table.numbers(field)
     elif field := table.find("area_m2"):
-        floor = table.numbers(field) * stories
+        floor = table.numbers(field) * np.nan_to_num(table.numbers(table.find("stories"))).clip(1)
     else:
-        monitor.warn("The inventory has no areas, so every story counts alike. Import footprints, or give FLOOR_AREA.")
-        return stories
+        monitor.warn("The inventory has no areas, so each type has its usual weight. FLOOR_AREA can give them.")
+        return households
     table.refuse(np.isnan(floor), field, "is empty", "Give every structure an area.")
     monitor.info(f"Floor area is from '{field}'.")
     return floor

@@ -10,6 +10,7 @@ from shapely.geometry import MultiPoint
 from shapely.prepared import prep
 
 from ..arrays import Array, sum_by
+from ..checks.inventory import crowded
 from ..defaults.households import HOUSEHOLDS, Households
 from ..errors import InputError, counted, listing
 from ..geo import Points, Polygons, covers
@@ -107,6 +108,13 @@ def inventory_columns(
 ) -> dict[str, Array]:
     """A structure that the census does not reach keeps the people that it had."""
     monitor.info(f"Placed {people[NIGHT].sum():,.0f} people at 2 am and {people[DAY].sum():,.0f} at 2 pm.")
+    rows, most = crowded(np.char.upper(table.texts(table.find("occtype"))), people)
+    if len(rows):
+        worst = listing(f"{table.labels[row]} ({most[row]:,.0f})" for row in rows[np.argsort(-most[rows])])
+        monitor.warn(
+            f"More people than their type is likely to hold: {counted(len(rows), 'structure')}: {worst}. Look for "
+            "missing or mistyped buildings, or give the area that the inventory covers (AREA)."
+        )
     if len(rest := np.flatnonzero(~is_reached)):
         monitor.warn(
             f"Outside '{source}', and so left with the people that they had: {counted(len(rest), 'structure')} "

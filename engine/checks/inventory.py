@@ -15,18 +15,26 @@ _MOST_IN_HOUSEHOLD, _MOST_ANYWHERE = 15, 10_000
 _MOST_STORIES = {"RES1": 4, "RES2": 2, "": 170}
 
 
+def crowded(occtype: Array, population: Array) -> tuple[Array, Array]:
+    """The structures that hold implausibly many, and each structure's greatest population."""
+    names, which = np.unique(occtype, return_inverse=True)
+    homes = [HOUSEHOLDS.get(name.partition("-")[0]) for name in names.tolist()]
+    # The largest types have no upper size.
+    limit = [
+        each.night * _MOST_IN_HOUSEHOLD if each and each.is_home and each.night < 50 else _MOST_ANYWHERE
+        for each in homes
+    ]
+    people = population.reshape(2, 2, -1).sum(axis=1).max(axis=0)
+    return np.flatnonzero(people > np.array(limit)[which]), people
+
+
 def check_structures(structures: Structures, problems: Problems) -> None:
     def add(severity: str, problem: str, found: Array, details: list[str]) -> None:
         problems.add(severity, problem, structures.points.take(found), structures.ids[found], details)
 
     names, which = np.unique(structures.occtype, return_inverse=True)
     families, types = [name.partition("-")[0] for name in names.tolist()], structures.occtype
-    homes = [HOUSEHOLDS.get(each) if each[:4] in ("RES1", "RES2", "RES3") else None for each in families]
-    limit = np.array(
-        [each.night * _MOST_IN_HOUSEHOLD if each and each.night < 50 else _MOST_ANYWHERE for each in homes]
-    )
-    people = structures.population.reshape(2, 2, -1).sum(axis=1).max(axis=0)
-    rows = np.flatnonzero(people > limit[which])
+    rows, people = crowded(types, structures.population)
     add("warning", "implausible population", rows, [f"{people[row]:,.0f} people in a {types[row]}." for row in rows])
 
     stories = structures.stories

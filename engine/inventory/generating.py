@@ -13,25 +13,26 @@ from scipy.stats import qmc
 from ..arrays import Array
 from ..defaults.buildings import BY_AMENITY, BY_BUILDING, BY_MATERIAL, STORY_M, UNOCCUPIED
 from ..errors import InputError, counted, listing
-from ..geo import LON_LAT, Points, Polygons, within_and_touching
+from ..geo import LON_LAT, Points, Polygons, within
 from ..monitor import Monitor
 from ..sheet import folded, read_sheet
 from ..sources.osm import Source, read_features
 from ..table import Table, as_text, table_of
 from ..units import FOOT_M
-from .importing import ALSO_RECOGNISED
+from .importing import ALSO_RECOGNISED, height_unit_m
 from .occupancy import built_in_types
 
 _TAGS = ("building", "building:levels", "building:material", "height", "amenity", "shop", "office", "tourism")
+_LIKE_A_TYPE = re.compile(r"(RES|COM|IND|AGR|REL|GOV|EDU)\d(?!.*_(val|con|veh)$).*", re.IGNORECASE)
 _MOST_STRUCTURES = 5_000_000
 
 
-def osm_buildings(source: Source, least_m2: float, monitor: Monitor) -> tuple[Table, Points]:
+def osm_buildings(source: Source, least_m2: float, largest_m2: float, monitor: Monitor) -> tuple[Table, Points]:
     features = read_features(source, _TAGS, monitor)
     shapes = [each.shape if each.shape.is_valid else each.shape.convex_hull for each in features]
     centres = [each.centroid if each.contains(each.centroid) else each.representative_point() for each in shapes]
     points = Points("OpenStreetMap", LON_LAT, *np.transpose([(each.x, each.y) for each in centres]).copy())
-    records, rows, skipped = [], [], Counter[str]()
+    records, rows, large, skipped = [], [], [], Counter[str]()
     for row, ((name, tags, _), m2) in enumerate(
         zip(features, points.true_areas_m2(np.array([s.area for s in shapes])))
     ):
@@ -39,6 +40,9 @@ def osm_buildings(source: Source, least_m2: float, monitor: Monitor) -> tuple[Ta
         if occtype == UNOCCUPIED or (not occtype and m2 < least_m2):
             skipped[tags.get("amenity", tags["building"]) if occtype else f"untyped and under {least_m2:g} m²"] += 1
             continue
+        if not occtype and m2 > largest_m2:
+            occtype = "COM1"
+            large.append(name)
         if occtype == "RES1":
             occtype = f"RES1-{min(max(int(stories or 1), 1), 3)}SNB"
         kind = "H" if occtype == "RES2" else BY_MATERIAL.get(tags.get("building:material", ""))
@@ -47,6 +51,11 @@ def osm_buildings(source: Source, least_m2: float, monitor: Monitor) -> tuple[Ta
         rows.append(row)
     if skipped:
         monitor.info(f"Left out as unoccupied: {listing((f'{n:,} {kind}' for kind, n in skipped.most_common()), 20)}.")
+    if large:
+        monitor.warn(
+            f"Untyped but over {largest_m2:,g} m², and so taken to be workplaces (COM1): "
+            f"{counted(len(large), 'building')} ({listing(large)}). Retype those that are flats."
+        )
     if not records:
         raise InputError("None of the buildings is one that people stay in.")
     return table_of(points.name, records), points.take(np.array(rows))
@@ -56,11 +65,8 @@ def _occupancy(tags: dict[str, str]) -> str | None:
     """A shop or a café in a house is still a home."""
     by_use = BY_AMENITY.get(tags.get("amenity", ""))
     by_use = by_use or ("RES4" if tags.get("tourism") in ("hotel", "motel", "hostel", "guest_house") else None)
-    return (
-        BY_BUILDING.get(tags["building"])
-        or by_use
-        or ("COM1" if "shop" in tags else "COM4" if "office" in tags else None)
-    )
+    by_use = by_use or ("COM1" if "shop" in tags else "COM4" if "office" in tags else None)
+    return by_use if by_use in ("RES4", "RES5", "RES6") else BY_BUILDING.get(tags["building"]) or by_use
 
 
 def _stories(tags: dict[str, str]) -> float | None:
@@ -97,14 +103,14 @@ def parcel_uses(table: Table, use_field: str, path: Path, monitor: Monitor) -> t
     return built, columns
 
 
-def with_uses(table: Table, uses: dict[str, list[Any]], value_field: str) -> Table:
+def with_uses(table: Table, uses: dict[str, list[Any]], fields: dict[str, str], units: str | None) -> Table:
     """The parcels' table, with its gaps filled from their uses."""
     columns, filling = dict(table.columns), dict(uses)
     if ratios := filling.pop("cont_ratio", None):
-        filling["val_cont"] = (table.numbers(table.chosen(value_field, "val_struct")) * ratios).tolist()
+        filling["val_cont"] = (table.numbers(table.chosen(fields.get("val_struct"), "val_struct")) * ratios).tolist()
     for name, values in filling.items():
-        field = table.find(name, *ALSO_RECOGNISED.get(name, ())) or name
-        unit = FOOT_M if field.casefold() == "found_ht" else 1
+        field = table.chosen(fields.get(name), name, *ALSO_RECOGNISED.get(name, ())) or name
+        unit = height_unit_m(field, name in fields, units, Monitor()) if name == "found_m" else 1
         own = zip(columns.get(field, [None] * len(table)), values)
         columns[field] = [mine if as_text(mine) else usual if unit == 1 else usual / unit for mine, usual in own]
     return Table(table.name, columns, table.labels)
@@ -120,9 +126,13 @@ def from_counts(
 ) -> tuple[Table, Points]:
     """HEC-FIA's Hazus method: each block's buildings lie evenly over it, and those of a type share its value."""
     types = dict.fromkeys(re.sub(r"I$", "", name) for name in built_in_types())
-    fields = {name: field for name in types if (field := table.find(name, f"{name}I"))}
+    fields = {name: field for name in types if (field := table.find(name, f"{name}I", name.replace("-", "_")))}
     if not fields:
         raise InputError(f"Layer '{table.name}' has no field of counts, named by occupancy type: RES1, RES3A, COM1…")
+    if strays := [each for each in table.columns if _LIKE_A_TYPE.fullmatch(each) and each not in fields.values()]:
+        raise InputError(
+            f"Layer '{table.name}' has counts of no known occupancy type: {listing(strays)}. Rename or delete them."
+        )
     monitor.info(f"Counts are read from {listing(fields.values(), 50)}.")
     given = np.nan_to_num([table.numbers(field, 0, 1e6) for field in fields.values()])
     counts = np.where(given > 0, np.rint(given).clip(1), 0).astype(np.int64)
@@ -162,5 +172,5 @@ def _spread(shape: Any, count: int, label: str) -> Array:
         if sequence.num_generated > 2000 * count + 1e6:
             raise InputError(f"The block of {label} is too thin to place its buildings in. Redraw it.")
         tried = low + (high - low) * sequence.random(max(2 * count, sequence.num_generated))
-        found = np.concatenate([found, tried[within_and_touching(shape, *tried.T.copy())[0]]])
+        found = np.concatenate([found, tried[within(shape, *tried.T.copy())]])
     return found[:count]

@@ -59,7 +59,7 @@ def import_inventory(
         field = source[name]
         values: Array
         if name in RANGES:
-            unit = _unit_m(field, name in fields, units, monitor) if name in HEIGHTS and field else 1.0
+            unit = height_unit_m(field, name in fields, units, monitor) if name in HEIGHTS and field else 1.0
             least, most = RANGES[name]
             values = table.numbers(field, least / unit, most / unit) * unit
             missing = np.isnan(values)
@@ -82,7 +82,7 @@ def import_inventory(
     return columns
 
 
-def _unit_m(field: str, chosen: bool, units: str | None, monitor: Monitor) -> float:
+def height_unit_m(field: str, chosen: bool, units: str | None, monitor: Monitor) -> float:
     """The names that we recognise carry their unit, unless the user picks the field and states another."""
     implied = FOOT_M if field.casefold() == "found_ht" else 1.0 if field.casefold() in HEIGHTS else None
     if chosen and units is not None:

@@ -9,10 +9,11 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
 from ..arrays import Array, sum_by
-from ..errors import InputError, counted, listing
+from ..errors import InputError, listing
 from ..geo import Points
 from ..hydraulics.event import FloodEvent
 from ..hydraulics.exposure import require_overlap
+from ..hydraulics.sampling import single_points
 from ..hydraulics.summary import summarise
 from ..monitor import Monitor
 from .classes import RoadClass
@@ -21,7 +22,7 @@ from .lines import clusters
 from .network import Roads, cut
 from .water import along
 
-_PIECE_M, _APART_M = 50.0, 100.0
+_PIECE_M, _APART_M, _ISLAND_M = 50.0, 100.0, 1000.0
 _LOCAL = "A40"
 """Classes before this are main roads."""
 
@@ -53,29 +54,39 @@ def suggest(
     is_main = any_road | (roads.cfcc[pieces.road[piece]] < _LOCAL)
     leads_out = is_main & ~wet[piece] & np.isfinite(from_water[tail]) & (to_water[tail] < clearance_m)
     arcs = np.flatnonzero(leads_out & ((to_water[head] >= clearance_m) | is_dead_end[head]))
+    nowhere = InputError(
+        f"No {'road' if any_road else 'main road'} leads {clearance_m:g} m out of the flood. Give roads that reach "
+        "high ground, a smaller CLEARANCE, or set ANY_ROAD."
+    )
     if not len(arcs):
-        raise InputError(
-            f"No {'road' if any_road else 'main road'} leads {clearance_m:g} m out of the flood. Give roads that reach "
-            "high ground, a smaller CLEARANCE, or set ANY_ROAD."
-        )
+        raise nowhere
     arcs = arcs[np.argsort(roads.cfcc[pieces.road[piece[arcs]]], kind="stable")]
     chosen = piece[arcs]
     points = lines.at(pieces.road[chosen], pieces.from_m[chosen] + pieces.length_m[chosen] * is_forward[arcs])
     dry = open_to_cars & ~wet
     land = clusters(pieces.tail[dry], pieces.head[dry], size)
-    kept = _apart(points, land[head[arcs]])
-    chosen, names = chosen[kept], np.array([f"Exit {number}" for number in range(1, len(kept) + 1)])
-    if (unknown := ~in_model[chosen]).any():
-        monitor.warn(
-            f"Beyond the flood model, where the flood may go on: {counted(int(unknown.sum()), 'destination')} "
-            f"({listing(names[unknown])}). Delete those that are not on high ground."
-        )
+    moved = points.to(event.crs)
+    at_end = summarise(event, single_points(moved.x, moved.y), 0.0, False, monitor)[0]["depth_m"]
+    if not len(kept := np.flatnonzero(~(at_end > 0))):
+        raise nowhere
+    kept = kept[_apart(points.take(kept), land[head[arcs[kept]]])]
+    chosen, node = chosen[kept], head[arcs[kept]]
+    names = np.array([f"Exit {number}" for number in range(1, len(kept) + 1)])
+    dry_m = sum_by(land[pieces.tail[dry]], pieces.length_m[dry], size)[land[node]]
+    doubts = {
+        "beyond the model": (np.isnan(at_end[kept]), "Beyond the flood model, where the flood may go on"),
+        "near the water": (to_water[node] < clearance_m, "Where a road ends short of the clearance"),
+        "little dry road": (dry_m < _ISLAND_M, f"On under {_ISLAND_M:,g} m of dry road, so perhaps on an island"),
+    }
+    for found, doubt in doubts.values():
+        if found.any():
+            monitor.warn(f"{doubt}: {listing(names[found])}. Delete those that are not on high ground.")
     return {
         "name": names,
         "road_id": roads.ids[pieces.road[chosen]],
         "cfcc": roads.cfcc[pieces.road[chosen]],
-        "dry_km": sum_by(land[pieces.tail[dry]], pieces.length_m[dry], size)[land[pieces.tail[chosen]]] / 1000,
-        "in_model": in_model[chosen].astype(np.int64),
+        "dry_km": dry_m / 1000,
+        "review": np.select([found for found, _ in doubts.values()], list(doubts), ""),
     }, points.take(kept)
 
 

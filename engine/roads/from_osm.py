@@ -22,7 +22,7 @@ _ACCESS = ("motorcar", "motor_vehicle", "vehicle", "access")
 _LANES = ("lanes:forward", "lanes:backward")
 _TAGS = ("highway", "name", "oneway", "junction", "lanes", *_LANES, "maxspeed", "bridge", "tunnel", "ford", "layer")
 _DIRECTIONS = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1}
-_TWO_WAY = ("no", "false", "0", "reversible", "alternating")
+_TWO_WAY = ("no", "false", "0", "alternating")
 
 
 def osm_roads(source: Source, monitor: Monitor) -> PreparedRoads:
@@ -52,13 +52,18 @@ def _split(ways: list[Feature]) -> list[list[list[tuple[float, ...]]]]:
     layers = defaultdict(list)
     for way, line in zip(ways, lines):
         for place in line[1:-1]:
-            layers[place].append((way.tags.get("layer", "0"), _review(way.tags) == "bridge"))
+            layers[place].append(_level(way.tags))
     pieces = []
     for way, line in zip(ways, lines):
-        own = (way.tags.get("layer", "0"), _review(way.tags) == "bridge")
+        own = _level(way.tags)
         inner = [at for at in range(1, len(line) - 1) if line[at] in ends or layers[line[at]].count(own) > 1]
         pieces.append([line[first : last + 1] for first, last in zip([0, *inner], [*inner, len(line) - 1])])
     return pieces
+
+
+def _level(tags: dict[str, str]) -> tuple[str, ...]:
+    kind = _review(tags)
+    return (kind, tags.get("layer", "")) if kind in ("bridge", "tunnel") else ()
 
 
 def _attributes(tags: dict[str, str]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
-from shapely.geometry import LineString
+from shapely.geometry import LineString, Point
 from shapely.prepared import prep
 
 from ..defaults.roads import CFCC_OF
@@ -40,7 +40,7 @@ def tiger_roads(table: Table, lines: Lines, water: Any, monitor: Monitor) -> Pre
     kinds: dict[tuple[Place, Place], _Kind] = {}
     for row in sorted(range(len(table)), key=lambda row: (codes[row], not names[row], names[row])):
         line = places[lines.start[row] : lines.start[row + 1]] if codes[row] in CFCC_OF else []
-        for ends in ((min(pair), max(pair)) for pair in zip(line, line[1:]) if pair[0] != pair[1]):
+        for ends in (_ends(*pair) for pair in zip(line, line[1:]) if pair[0] != pair[1]):
             kinds.setdefault(ends, _Kind(codes[row], names[row], False))
         monitor.stop_if_cancelled()
     if water:
@@ -59,20 +59,21 @@ def tiger_roads(table: Table, lines: Lines, water: Any, monitor: Monitor) -> Pre
 
 def _mark_bridges(kinds: dict[tuple[Place, Place], _Kind], water: Any, crs: str) -> None:
     """Only the part of a segment that is over the water, since its approaches can flood."""
-    wet = prep(water)
+    wet, is_area = prep(water), water.area > 0
     for ends in [each for each in kinds if wet.intersects(LineString(each))]:
         segment, kind = LineString(ends), kinds.pop(ends)
         margin = _ABUTMENT_M / Points("roads", crs, *np.transpose(ends).copy()).steps_m()[0]
-        corners = np.reshape(segment.intersection(water).bounds, (2, 2))
-        axis = int(abs(ends[1][1] - ends[0][1]) > abs(ends[1][0] - ends[0][0]))
-        first, last = np.sort((corners[:, axis] - ends[0][axis]) / (ends[1][axis] - ends[0][axis]))
-        cuts = [
-            ends[0] if share <= 0 else ends[1] if share >= 1 else segment.interpolate(share, True).coords[0]
-            for share in (first - margin, last + margin)
-        ]
-        for place, (one, other) in enumerate(zip([ends[0], *cuts], [*cuts, ends[1]])):
-            if one != other:
-                kinds[_ends(one, other)] = kind._replace(is_bridge=place == 1)
+        met, spans = segment.intersection(water), []
+        # A road that follows a shore or a stream is no bridge.
+        met = met.difference(water.boundary) if is_area else met
+        for part in getattr(met, "geoms", [met]):
+            if not part.is_empty and (part.length > 0) == is_area:
+                shares = [segment.project(Point(each), normalized=True) for each in part.coords]
+                spans.append((max(min(shares) - margin, 0), min(max(shares) + margin, 1)))
+        stops = sorted({0, 1, *(share for span in spans for share in span)})
+        places = [ends[0], *(segment.interpolate(each, normalized=True).coords[0] for each in stops[1:-1]), ends[1]]
+        for first, last, one, other in zip(stops, stops[1:], places, places[1:]):
+            kinds[_ends(one, other)] = kind._replace(is_bridge=any(a <= first and last <= b for a, b in spans))
 
 
 def _chains(kinds: dict[tuple[Place, Place], _Kind]) -> list[tuple[list[Place], _Kind]]:

@@ -73,6 +73,8 @@ class Downloader:
             except InputError as error:
                 problem = str(error).replace(partial.name, "the reply")
                 raise _failure(request, f"{problem} Nothing was kept; try again.") from None
+        if found == []:  # A service that is failing can say so too.
+            path.unlink(missing_ok=True)
         keep_newest(self.folder, _SUFFIXES, _CACHE_BYTES)
         return found
 

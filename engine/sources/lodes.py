@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import gzip
+import io
 import re
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -129,11 +131,17 @@ def _count(blocks: Array, kind: str, monitor: Monitor, path: Path) -> Counted:
     head, census, ordered = next(chunks)[0].strip().casefold().split(","), None, blocks[order]
     if missing := [name for name in names if name not in head]:
         raise InputError(f"{path.name} is not as LODES publishes it: it has no column '{missing[0]}'.")
-    for lines in chunks:
+    for lines in chain([next(chunks, [""])], chunks):
         monitor.stop_if_cancelled()
         try:
+            if not lines[0]:
+                raise ValueError
             *codes, count = np.loadtxt(lines, delimiter=",", usecols=[head.index(n) for n in names], ndmin=2).T
-            if lines[-1].count(",") != len(head) - 1 or "E+" in lines[0].upper() or not (count >= 0).all():
+            if (
+                lines[-1].count(",") != len(head) - 1
+                or "E+" in lines[0].upper()
+                or not ((count >= 0) & (count < 1e9)).all()
+            ):
                 raise ValueError
             if census is None and "createdate" in head:
                 census = 2020 if int(lines[0].split(",")[head.index("createdate")]) >= _FIRST_LODES8 else 2010
@@ -150,10 +158,11 @@ def _chunks(path: Path) -> Iterator[list[str]]:
     """The heading, and then many lines at a time."""
     try:
         with path.open("rb") as raw:
-            file = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-            yield [file.readline().decode("utf-8-sig", "replace").replace('"', "")]
+            unzipped: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+            file = io.TextIOWrapper(unzipped, "utf-8-sig", "replace")
+            yield [file.readline().replace('"', "").replace(" ", "")]
             while chunk := file.read(_CHUNK_BYTES) + file.readline():
-                if lines := chunk.replace(b'"', b"").decode("ascii", "replace").strip("\x1a \r\n").splitlines():
+                if lines := chunk.replace('"', "").strip("\x1a \n").splitlines():
                     yield lines
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path.name} is damaged or cut short. Download it again.") from error

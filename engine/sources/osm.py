@@ -18,6 +18,7 @@ from shapely.prepared import prep
 from ..errors import InputError, counted
 from ..monitor import Monitor
 from .download import Downloader, Request
+from .osm_xml import read_xml
 from .reading import read_json
 
 OVERPASS = "https://overpass-api.de/api/interpreter"
@@ -45,6 +46,8 @@ def read_features(source: Source, tags: Sequence[str], monitor: Monitor) -> list
     key = tags[0]
     if source.file and source.file.suffix.casefold() == ".json":
         found = _read_overpass(key, monitor, source.file)
+    elif source.file and source.file.suffix.casefold() in (".osm", ".xml"):
+        found = _of_document(key, monitor, source.file, read_xml(source.file))
     elif source.file:
         found = _read_with_gdal(source.file, tags, source.area, monitor)
     elif source.area is None:
@@ -107,7 +110,10 @@ def _read_with_gdal(path: Path, tags: Sequence[str], area: Any, monitor: Monitor
 
 
 def _read_overpass(key: str, monitor: Monitor, path: Path) -> list[Feature]:
-    document = read_json(path)
+    return _of_document(key, monitor, path, read_json(path))
+
+
+def _of_document(key: str, monitor: Monitor, path: Path, document: Any) -> list[Feature]:
     try:
         # A query that runs out of time or memory still succeeds, with part of the data and a remark.
         if "error" in str(document.get("remark", "")):

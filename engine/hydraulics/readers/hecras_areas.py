@@ -13,7 +13,7 @@ from shapely.validation import make_valid
 
 from ...arrays import Array
 from ...errors import InputError
-from ...geo import within_and_touching
+from ...geo import within
 from ..cells import OUTSIDE, Cells
 from .hdf import Hdf
 
@@ -74,7 +74,7 @@ class Area:
         if len(lost := np.flatnonzero((found == OUTSIDE) & np.isfinite(x + y))) and self.plan.has(
             f"{_GEOMETRY}/{self.name}/Perimeter"
         ):
-            lost = lost[within_and_touching(make_valid(Polygon(self.geometry("Perimeter"))), x[lost], y[lost])[0]]
+            lost = lost[within(make_valid(Polygon(self.geometry("Perimeter"))), x[lost], y[lost])]
             if len(lost):
                 centres = cKDTree(self.geometry("Cells Center Coordinate")[self._real], balanced_tree=False)
                 found[lost] = centres.query(np.column_stack([x[lost], y[lost]]))[1]
