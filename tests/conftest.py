@@ -1,5 +1,6 @@
 """Loads the checkout as `highground` into the real QGIS that pytest-qgis starts."""
 
+import gc
 import importlib.util
 import os
 import sys
@@ -21,6 +22,7 @@ def plugin(qgis_app, qgis_processing):
     loaded = sys.modules["highground"].classFactory(None)
     loaded.initProcessing()
     yield loaded
+    gc.collect()  # A file's layer that outlives QGIS crashes the exit.
     loaded.unload()
 
 

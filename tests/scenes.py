@@ -3,6 +3,7 @@
 import json
 import math
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from osgeo import gdal, osr
@@ -11,7 +12,10 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
+    QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
     QgsVectorLayer,
 )
 
@@ -58,6 +62,23 @@ def run(algorithm, log=None, **parameters):
     outputs = Outputs(processing.run(f"highground:{algorithm}", {"OUTPUT": TEMPORARY, **values}, feedback=log))
     outputs.log = log
     return outputs
+
+
+def loaded(algorithm, parameters, *outputs):
+    """The layers as they are once the toolbox has put them in a project."""
+    import processing
+    from processing.gui.Postprocessing import handleAlgorithmResults
+
+    project, context, log = QgsProject(), QgsProcessingContext(), Log()
+    context.setProject(project)
+    sinks = {name: QgsProcessingOutputLayerDefinition(TEMPORARY, project) for name in outputs}
+
+    def finish(made, context, feedback):
+        with mock.patch("processing.gui.Postprocessing.iface", None, create=True):  # There is no window.
+            handleAlgorithmResults(made, context, feedback)
+
+    processing.run(f"highground:{algorithm}", {**parameters, **sinks}, onFinish=finish, feedback=log, context=context)
+    return project, {each.name(): each for each in project.mapLayers().values()}
 
 
 def rows(source):

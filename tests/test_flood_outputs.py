@@ -8,8 +8,8 @@ import pytest
 from floods import cell_values, water_at
 from osgeo import gdal
 from pytest import approx
-from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProject
-from scenes import LOCAL, TEMPORARY, Log, layer, line, point, run, write_grid
+from qgis.core import QgsProcessingException
+from scenes import LOCAL, TEMPORARY, layer, line, loaded, point, run, write_grid
 
 from highground.engine.hydraulics.raster import Raster
 
@@ -48,15 +48,8 @@ def test_maps_and_the_hydrograph(valley):
 
 
 def test_maps_load_styled(valley):
-    import processing
-
-    outputs = {**dict.fromkeys(MAPS, TEMPORARY), "OUTPUT": TEMPORARY}
-    context = QgsProcessingContext()
-    context.setProject(QgsProject.instance())
-    processing.runAndLoadResults("highground:import_grids", {**valley, **outputs}, feedback=Log(), context=context)
-    layers = list(QgsProject.instance().mapLayers().values())
-    assert [each.renderer().type() for each in layers] == ["singlebandpseudocolor"] * len(MAPS)
-    QgsProject.instance().clear()
+    _project, layers = loaded("import_grids", {**valley, "OUTPUT": TEMPORARY}, *MAPS)
+    assert [each.renderer().type() for each in layers.values()] == ["singlebandpseudocolor"] * len(MAPS)
 
 
 def test_a_map_never_overwrites_the_flood(valley, tmp_path):

@@ -85,6 +85,12 @@ def test_partial_osm_data_is_refused(tmp_path, server):
         run("import_osm_roads")
 
 
+@pytest.mark.parametrize(("name", "segments"), [("harrisburg", 6522), ("liechtenstein", 7886)])
+def test_real_extracts_have_their_known_segments_less_a_few_scraps(data, name, segments):
+    roads = run("import_osm_roads", FILE=data / "osm" / f"{name}.stripped.osm.pbf")["OUTPUT"]
+    assert segments - 20 < roads.featureCount() <= segments
+
+
 def test_half_a_pbf_is_refused(data, tmp_path):
     whole = (data / "osm" / "harrisburg.stripped.osm.pbf").read_bytes()
     (tmp_path / "a.pbf").write_bytes(whole[: len(whole) * 9 // 10])

@@ -9,7 +9,6 @@ import subprocess
 import sys
 import zipfile
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 import pytest
@@ -24,12 +23,11 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsProcessingModelOutput,
-    QgsProcessingOutputLayerDefinition,
     QgsProject,
 )
 from qgis.PyQt.QtCore import QEventLoop
 from qgis.PyQt.QtGui import QImage
-from scenes import TEMPORARY, Log, layer, rows, run
+from scenes import TEMPORARY, Log, layer, loaded, rows, run
 
 from highground.engine import VERSION
 from highground.engine.demo import flood
@@ -40,23 +38,6 @@ def test_every_algorithm_and_parameter_has_help(plugin):
     for algorithm in plugin.provider.algorithms():
         assert algorithm.shortHelpString()
         assert [each.name() for each in algorithm.parameterDefinitions() if not each.help()] == []
-
-
-def loaded(algorithm, parameters, *outputs):
-    """The layers as they are once the toolbox has put them in a project."""
-    import processing
-    from processing.gui.Postprocessing import handleAlgorithmResults
-
-    project, context, log = QgsProject(), QgsProcessingContext(), Log()
-    context.setProject(project)
-    sinks = {name: QgsProcessingOutputLayerDefinition(TEMPORARY, project) for name in outputs}
-
-    def finish(made, context, feedback):
-        with mock.patch("processing.gui.Postprocessing.iface", None, create=True):  # There is no window.
-            handleAlgorithmResults(made, context, feedback)
-
-    processing.run(f"highground:{algorithm}", {**parameters, **sinks}, onFinish=finish, feedback=log, context=context)
-    return project, {each.name(): each for each in project.mapLayers().values()}
 
 
 def test_result_layers_load_styled_with_one_hour_showing(scene):

@@ -74,6 +74,7 @@ def test_bad_stages_are_refused(tmp_path, stages, parameters, message):
 
 @pytest.fixture
 def dss(tmp_path):
+    HecDss.set_global_debug_level(0)
     times = [datetime(2020, 1, 31, 23) + timedelta(hours=hour) for hour in range(3)]
     with HecDss(str(tmp_path / "river.dss")) as file:
         for plan, more in (("BASE", 0), ("BREACH", 1)):
