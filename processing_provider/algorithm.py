@@ -73,7 +73,9 @@ class Algorithm(QgsProcessingAlgorithm):
         try:
             return self.work(Job(self, parameters, context, feedback))
         except HighgroundError as error:
-            raise QgsProcessingException(str(error)) from None
+            message = str(error)
+        # QGIS never frees the exception, so it must not lead back to the engine's arrays.
+        raise QgsProcessingException(message)
 
 
 @dataclass

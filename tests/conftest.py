@@ -7,6 +7,8 @@ import sys
 from pathlib import Path
 
 import pytest
+from qgis.core import QgsMapLayer
+from qgis.PyQt import sip
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append("/usr/share/qgis/python/plugins")
@@ -22,7 +24,10 @@ def plugin(qgis_app, qgis_processing):
     loaded = sys.modules["highground"].classFactory(None)
     loaded.initProcessing()
     yield loaded
-    gc.collect()  # A file's layer that outlives QGIS crashes the exit.
+    # QGIS never frees the frames of a failed algorithm, and a file's layer that outlives QGIS crashes the exit.
+    for each in gc.get_objects():
+        if issubclass(type(each), QgsMapLayer) and not sip.isdeleted(each) and sip.ispyowned(each):
+            sip.delete(each)
     loaded.unload()
 
 
