@@ -53,13 +53,15 @@ class Table:
         """Trimmed text. A null, like a field that is not there, is empty."""
         if field is None:
             return np.full(len(self), "")
-        return np.array([as_text(value) for value in self.columns[field]], dtype=str)
+        values = self.columns[field]
+        return np.array(list(map(str.strip if {*map(type, values)} == {str} else as_text, values)), dtype=str)
 
     def numbers(self, field: str | None, least: float = 0.0, most: float = math.inf) -> Array:
         """Floats. A null, like a field that is not there, is NaN."""
         if field is None:
             return np.full(len(self), np.nan)
-        values = np.array([as_number(value) for value in self.columns[field]], dtype=float)
+        given = self.columns[field]
+        values = np.array(given if {*map(type, given)} <= {int, float} else list(map(as_number, given)), dtype=float)
         self.refuse(np.isinf(values), field, "is not a number (write decimals with a point)")
         self.refuse(values < least, field, f"is below {least:g}")
         self.refuse(values > most, field, f"is above {most:g}")

@@ -14,6 +14,7 @@ from qgis.core import NULL, QgsProcessingAlgorithm, QgsProcessingException, QgsP
 
 from ..engine.errors import Cancelled, HighgroundError, InputError
 from ..engine.monitor import Monitor
+from ..engine.units import LENGTH_UNITS_M
 
 T = TypeVar("T")
 
@@ -91,7 +92,7 @@ class Job:
     _errands: SimpleQueue[Callable[[], None]] = field(default_factory=SimpleQueue)
 
     def given(self, name: str) -> bool:
-        value = self.parameters.get(name)
+        value = self.parameters.get(name) if self.algorithm.parameterDefinition(name) else None
         return not (
             value is None or (isinstance(value, str) and not value) or (type(value) is type(NULL) and value == NULL)
         )
@@ -120,6 +121,11 @@ class Job:
         if not self.given(name) and definition.defaultValue() is None:
             return None
         return str(definition.options()[self._as("Enum", name)])
+
+    def unit_m(self) -> float:
+        if (units := self.option("UNITS")) is None:
+            raise InputError("State whether the values are in metres or feet (UNITS).")
+        return LENGTH_UNITS_M[units]
 
     def crs(self, name: str) -> str:
         """Empty if none is set."""

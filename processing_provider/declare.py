@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterExpression,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
@@ -45,6 +46,15 @@ def _helped(parameter: Any, help: str) -> Any:
 def advanced(parameter: Any) -> Any:
     parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return parameter
+
+
+def required(parameter: Any) -> Any:
+    parameter.setFlags(parameter.flags() & ~QgsProcessingParameterDefinition.Flag.FlagOptional)
+    return parameter
+
+
+def expression(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterExpression(name, label, None, "INPUT", True), help)
 
 
 def layer(name: str, label: str, help: str, kinds: list[Any], optional: bool = False) -> Any:

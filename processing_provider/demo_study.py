@@ -17,7 +17,7 @@ from ..engine.errors import InputError
 from . import declare
 from .algorithm import Algorithm, Job
 from .demo_project import LAYERS, write_project
-from .run_simulation import HEADLINES
+from .runs import HEADLINES
 from .writing import style_on_load
 
 _MARK = Path("inputs") / "Millbrook dam break"

@@ -8,12 +8,14 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..engine import VERSION
+from .apply_measure import ApplyMeasure
 from .assign_stability import AssignStability
 from .check_study import CheckStudy
 from .create_alternative import CreateAlternative
 from .demo_study import DemoStudy
 from .download_nsi import DownloadNsi
 from .generate_structures import GenerateStructures
+from .hazard_indicator import HazardIndicator
 from .hydraulic_summary import HydraulicSummary
 from .import_flo2d import ImportFlo2d
 from .import_grids import ImportGrids
@@ -30,6 +32,8 @@ from .populate_census import PopulateCensus
 from .populate_lehd import PopulateLehd
 from .prepare_roads import PrepareRoads
 from .replay_iteration import ReplayIteration
+from .risk_indicator import RiskIndicator
+from .run_simplified import RunSimplified
 from .run_simulation import RunSimulation
 from .suggest_destinations import SuggestDestinations
 from .summarize_by_polygon import SummarizeByPolygon
@@ -58,6 +62,10 @@ ALGORITHMS = (
     CheckStudy,
     CreateAlternative,
     RunSimulation,
+    ApplyMeasure,
+    RunSimplified,
+    HazardIndicator,
+    RiskIndicator,
     SummarizeByPolygon,
     ReplayIteration,
 )

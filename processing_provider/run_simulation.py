@@ -2,23 +2,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.analysis import tables
-from ..engine.report.report import figure, write_report
-from ..engine.simulation.results import Results, write_results
 from ..engine.simulation.run import run_study
 from ..engine.simulation.runner import parse_hours
-from ..engine.warning.plan import MONTH_MIN
-from . import declare, styles
+from . import declare
 from .algorithm import Algorithm, Job
-from .events import event_parameters
-from .study_inputs import destination_field, read_inputs, zone_parameters
-from .writing import LINE, POINT, line_shapes, point_shapes, write_layer
-
-HEADLINES = {
-    "PAR": ("par", "People at risk, mean"),
-    "LIFE_LOSS": ("ll_total", "Life loss, mean"),
-    "DAMAGE": ("damage", "Damage, mean"),
-}
+from .runs import run_parameters, write_outputs
+from .study_inputs import destination_field, read_inputs
 
 
 class RunSimulation(Algorithm):
@@ -34,138 +23,23 @@ class RunSimulation(Algorithm):
     NAME, TITLE, GROUP = "run_simulation", "Run simulation", "simulation"
 
     def declare(self) -> list[Any]:
-        places = [declare.POINTS, declare.POLYGONS]
-        return [
-            *event_parameters(),
-            declare.layer("STRUCTURES", "Inventory", "From Import structures or Assign stability.", places),
-            declare.layer("ROADS", "Roads", "From Prepare roads. Needs destinations too.", [declare.LINES], True),
+        ways = [
+            declare.layer("ROADS", "Roads", "Prepared or imported. Needs destinations too.", [declare.LINES], True),
             declare.layer(
                 "DESTINATIONS",
                 "Destinations",
                 "Safe places, each reached from the nearest road. A field 'capacity' limits the people that one "
                 "takes; 'floor_m' makes it a refuge that is safe up to that depth.",
-                places,
+                [declare.POINTS, declare.POLYGONS],
                 True,
             ),
             destination_field(),
-            *zone_parameters(),
-            declare.file(
-                "ALTERNATIVE",
-                "Alternative",
-                "The settings that differ from the defaults; see Create an alternative.",
-                optional=True,
-            ),
-            declare.number(
-                "WARNING_TIME",
-                "Warning time (minutes)",
-                "Fixes when the warning is issued in every zone, from the hazard: -60 is an hour before it. If not "
-                "set, it is sampled as the alternative says.",
-                None,
-                -MONTH_MIN,
-                MONTH_MIN,
-            ),
-            declare.text(
-                "HOURS", "Hours of the day", "When the hazard occurs, from 0 to 24, with commas between.", "2,14"
-            ),
-            declare.number("ITERATIONS", "Iterations", "For each hour.", 1000, 1, 10_000_000, whole=True),
-            declare.advanced(
-                declare.number(
-                    "SEED",
-                    "Seed",
-                    "Runs with one seed share their luck, so their difference is precise.",
-                    1,
-                    0,
-                    2**31 - 1,
-                    whole=True,
-                )
-            ),
-            declare.advanced(
-                declare.number("WORKERS", "Workers", "Threads; 0 is one for each core.", 0, 0, 1024, True)
-            ),
-            declare.output_file(
-                "RESULTS",
-                "Results file",
-                "The whole run, for Summarize by polygon and Replay iteration.",
-                declare.RESULT_FILES,
-                optional=True,
-            ),
-            declare.output_file("REPORT", "Report", "One self-contained page.", declare.HTML_FILES, optional=True),
-            declare.sink(
-                "STRUCTURE_RESULTS", "Structure results", "Means for each structure and hour.", declare.POINTS, True
-            ),
-            declare.sink("ROAD_RESULTS", "Road results", "Means for each road and hour.", declare.LINES, True),
-            declare.sink(
-                "ITERATION_RESULTS", "Iteration results", "Totals for each iteration and hour.", declare.TABLE, True
-            ),
-            declare.sink(
-                "DESTINATION_RESULTS",
-                "Destination results",
-                "Mean arrivals for each destination and hour.",
-                declare.POINTS,
-                True,
-                by_default=False,
-            ),
-            declare.sink(
-                "TIMELINE",
-                "Evacuation over time",
-                "The mean number warned, mobilised and safe by each minute.",
-                declare.TABLE,
-                True,
-                by_default=False,
-            ),
-            *(declare.output_number(name, label) for name, (_, label) in HEADLINES.items()),
         ]
+        iterations = declare.number("ITERATIONS", "Iterations", "For each hour.", 1000, 1, 10_000_000, whole=True)
+        return run_parameters(ways, iterations, True)
 
     def work(self, job: Job) -> dict[str, Any]:
         hours, inputs = parse_hours(job.text("HOURS")), read_inputs(job)
         iterations, seed, workers = job.whole("ITERATIONS"), job.whole("SEED"), job.whole("WORKERS")
         results = job.engine(lambda monitor: run_study(inputs, hours, iterations, seed, workers, monitor), 0.05, 0.92)
-        path = job.output_path("RESULTS")
-        job.engine(lambda _: write_results(path, results), 0.92, 0.94)
-        outputs: dict[str, Any] = {"RESULTS": str(path)}
-        if job.given("REPORT"):
-            report = job.output_path("REPORT")
-            job.engine(lambda _: write_report(report, results), 0.94, 0.96)
-            outputs["REPORT"] = str(report)
-        outputs |= _write_layers(job, results)
-        for name, (total, label) in HEADLINES.items():
-            outputs[name] = results.mean(total)
-            job.feedback.pushInfo(f"{label}: {figure(outputs[name])}")
-        job.progress(1)
-        return outputs
-
-
-def _write_layers(job: Job, results: Results) -> dict[str, str]:
-    def write(name: str, columns: Any, shapes: Any = None, *layout: Any) -> dict[str, str]:
-        return write_layer(job, name, ((columns(results, hour), shapes) for hour in results.hours), *layout)
-
-    points, ways = results.study.structures.points, results.study.ways
-    roads, places = (ways.network.roads.lines, ways.network.destinations.points) if ways else (None, None)
-    return {
-        **write(
-            "STRUCTURE_RESULTS",
-            tables.structure_columns,
-            point_shapes(points),
-            POINT,
-            points.crs,
-            styles.structure_results,
-        ),
-        **write(
-            "ROAD_RESULTS",
-            tables.road_columns,
-            roads and line_shapes(roads),
-            LINE,
-            (roads.vertices if roads else points).crs,
-            styles.road_results,
-        ),
-        **write(
-            "DESTINATION_RESULTS",
-            tables.destination_columns,
-            places and point_shapes(places),
-            POINT,
-            (places or points).crs,
-            styles.destinations,
-        ),
-        **write("ITERATION_RESULTS", tables.iteration_columns),
-        **write("TIMELINE", tables.timeline_columns),
-    }
+        return write_outputs(job, results)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, Callable
 
 from ..engine.geo import Polygons
-from ..engine.inventory.structures import carried_curves, defaulted_counts, read_structures
+from ..engine.inventory.structures import carried_curves, defaulted_counts, measure_counts, read_structures
 from ..engine.monitor import Monitor
 from ..engine.roads.classes import RoadClass
 from ..engine.roads.network import Destinations, Roads, read_destinations, read_roads
@@ -85,6 +85,7 @@ def read_inputs(job: Job) -> Inputs:
             zones,
             *ways(),
             defaulted_counts(table),
+            measure_counts(table),
         )
 
     return job.engine(checked, 0.02, 0.05)

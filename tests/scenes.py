@@ -270,6 +270,15 @@ class Scene:
         outputs.mean = lambda name: np.mean([row[name] for row in outputs.iterations])
         return outputs
 
+    def simplified(self, **parameters):
+        defaults = {"HOURS": "2", "STRUCTURE_RESULTS": TEMPORARY, "ITERATION_RESULTS": TEMPORARY}
+        outputs = run("run_simplified", **{**self.inputs(), **defaults, **parameters})
+        outputs.iterations = outputs.rows("ITERATION_RESULTS")
+        for row in outputs.iterations:
+            assert math.isclose(row["people"], row["cleared"] + row["caught"] + row["stayed"])
+        outputs.houses = {row["struct_id"]: row for row in outputs.rows("STRUCTURE_RESULTS")}
+        return outputs
+
     def replay(self, seed=1, **parameters):
         """One iteration's groups, in the order of their houses."""
         self.outputs = self.run(SEED=seed)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, run_max, sum_by
-from ..simulation.results import HourResults, Results
+from ..simulation.results import SIMPLIFIED, HourResults, Results
 from ..simulation.tallies import INDOORS, MEASURES
 
 Columns = dict[str, Array]
@@ -74,7 +74,11 @@ def destination_columns(results: Results, hour: HourResults) -> Columns:
 
 
 def iteration_columns(results: Results, hour: HourResults) -> Columns:
-    totals = {name: hour.total(name).astype(float if name in MEASURES else np.int64) for name in hour.total_names}
+    has_shares = results.method == SIMPLIFIED
+    totals = {
+        name: hour.total(name).astype(float if has_shares or name in MEASURES else np.int64)
+        for name in hour.total_names
+    }
     return {
         "hour": np.full(results.iterations, hour.hour),
         "iteration": np.arange(results.iterations) + 1,
@@ -84,6 +88,6 @@ def iteration_columns(results: Results, hour: HourResults) -> Columns:
 
 def timeline_columns(results: Results, hour: HourResults) -> Columns:
     """A row for each minute in which something happens."""
-    changed = np.flatnonzero(np.diff(hour.timeline, axis=1, prepend=0).any(axis=0))
+    changed = np.flatnonzero(np.diff(np.nan_to_num(hour.timeline), axis=1, prepend=0).any(axis=0))
     counts = dict(zip(("warned", "mobilised", "safe"), hour.timeline[:, changed]))
     return {"hour": np.full(len(changed), hour.hour), "minute": hour.first_minute + changed, **counts}

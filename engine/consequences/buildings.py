@@ -64,6 +64,7 @@ class Buildings:
         self.rows = np.flatnonzero(exposure.depth_m > 0)
         self.structures, self.keys = structures.take(self.rows), keys[self.rows]
         self.depth_m = exposure.depth_m[self.rows]
+        self.sheltered = self.depth_m <= self.structures.own("refuge_m")
         self.type_names, self.type_of = np.unique(self.structures.occtype, return_inverse=True)
         self.types = [occupancy[name] for name in self.type_names]
         self._start, flat = pick(exposure.peaks.start, self.rows)

@@ -37,6 +37,8 @@ class _Component:
                 self._others.append((kind, span))
         # A vehicle stands on the ground, whatever the height of the floor.
         on_ground = name == "vehicle"
+        proof_m = buildings.structures.own("proof_m")
+        self._proof_m = None if on_ground or np.isnan(proof_m).all() else proof_m
         certain = buildings.certain_loads
         depth_m = buildings.depth_m if on_ground else certain.inside.depth_m if certain else None
         self._certain_places = None if depth_m is None else self._places(depth_m)
@@ -58,6 +60,8 @@ class _Component:
             percent[span] = self._curves[kind].sample(u[kind])
         below, share = self._certain_places or self._places(loads.inside.depth_m)
         lost = (percent / 100)[below] + share * (np.diff(percent) / 100)[below]
+        if self._proof_m is not None:
+            lost[loads.inside.depth_m <= self._proof_m] = 0.0
         if self._name != "other":
             lost[collapsed] = 1.0
         return lost * self._value.sample(luck)
@@ -72,12 +76,14 @@ class Damage:
             if value.any()
         }
 
-    def sample(self, loads: Loads, collapsed: Array, luck: Luck) -> tuple[Array, list[float]]:
-        """The damage to each flooded structure, and the total of each component."""
+    def sample(self, loads: Loads, collapsed: Array, saved: dict[str, Array], luck: Luck) -> tuple[Array, list[float]]:
+        """The damage to each flooded structure, and the total of each component. `saved` has shares by component."""
         by_structure, totals = np.zeros(self._structures), dict.fromkeys(COMPONENTS, 0.0)
         fallen = np.flatnonzero(collapsed)
         for name, component in self._components.items():
             lost = component.sample(loads, fallen, luck)
+            if name in saved:
+                lost *= 1 - saved[name]
             by_structure += lost
             totals[name] = float(lost.sum())
         return by_structure, list(totals.values())

@@ -90,7 +90,7 @@ class Shelter:
                 high[some] = cannot_stand(people.take(some), water, self._human, self._population, luck)
             if len(some := np.flatnonzero(~outdoors & ~high & deep[row])):
                 high[some] = depth_m[row[some]] > self._reached(people.take(some), row[some], limits, luck)
-            return high
+            return high & ~self._buildings.sheltered[row]
 
         return sample_deaths(count, groups, exposed, may_be_high[row_of], in_high_hazard, self._fatality, luck)
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Optional
 
 import numpy as np
 
@@ -36,6 +37,15 @@ class Exposure:
     arrival_min: Array
     """When the non-evacuation depth first arrives; infinity if it never does."""
     peaks: Peaks
+    wet_min: Optional[Array] = None  # noqa: UP045 (read back by the archive on Python 3.9)
+    """When it first gets wet. A flood of maxima does not say."""
+
+    def kept_dry(self, dry: Array) -> Exposure:
+        """The water outside a levee still cuts off the way out, so it arrives as before."""
+        counts, peaks = np.diff(self.peaks.start) * ~dry, self.peaks
+        kept = ~dry[owners(peaks.start)]
+        inside = Peaks(starts(counts), peaks.depth_m[kept], peaks.velocity_ms[kept])
+        return replace(self, depth_m=self.depth_m * ~dry, peaks=inside)
 
 
 def expose(
@@ -51,7 +61,8 @@ def expose(
     water, in_model, _ = sample(event, single_points(moved.x, moved.y), tolerance, monitor)
     require_overlap(event, moved, in_model, "structures")
     warn_of_timing(water, event, ids, "structure", "Check that none stands in the channel.", monitor)
-    return Exposure(in_model, water.max_depth_m(), water.first_above_min(non_evacuation_m), peaks_of(water))
+    arrival_min, wet_min = water.first_above_min(non_evacuation_m), water.first_above_min(0.0)
+    return Exposure(in_model, water.max_depth_m(), arrival_min, peaks_of(water), wet_min)
 
 
 def require_overlap(event: FloodEvent, points: Points, in_model: Array, noun: str) -> None:

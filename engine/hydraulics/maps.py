@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import InputError
 from ..geo import Points
 from ..monitor import Monitor
 from .event import FloodEvent
-from .raster import write_raster
+from .raster import Layout, write_raster
 from .sampling import single_points
 from .summary import summarise
 
@@ -21,7 +22,20 @@ _USUAL_CELLS, _MOST_CELLS, _BATCH_CELLS = 1_000_000, 100_000_000, 1_000_000
 def write_maps(
     event: FloodEvent, paths: Mapping[str, Path], depth_m: float, cell_m: float | None, monitor: Monitor
 ) -> None:
-    """`paths` is by the name of a summary's column. Each cell has the value at its centre; dry is no data."""
+    """`paths` is by the name of a summary's column. Dry is no data."""
+    grids, layout = summary_grids(event, {"depth_m", *paths}, depth_m, cell_m, monitor)
+    monitor.info(f"The maps have cells of {layout.cell_m(event.crs):.3g} m.")
+    for name, path in paths.items():
+        grid = np.where(grids["depth_m"] > (depth_m if name == "dur_min" else 0), grids[name], np.nan)
+        if not np.isfinite(grid).any():
+            monitor.warn(f"The map of {name} is empty: the flood does not give it, or is nowhere deep enough.")
+        write_raster(path, grid, layout.transform, event.crs)
+
+
+def summary_grids(
+    event: FloodEvent, names: Iterable[str], depth_m: float, cell_m: float | None, monitor: Monitor
+) -> tuple[dict[str, Array], Layout]:
+    """Some columns of the summary, at the centre of each cell of a grid over the whole flood."""
     x, y = event.corners()
     west, north, width, height = x.min(), y.max(), np.ptp(x), np.ptp(y)
     unit_m = (
@@ -36,8 +50,7 @@ def write_maps(
         raise InputError(
             f"Maps with cells of {cell_m:g} m would have {rows * columns:,} cells. Give a larger MAP_CELL."
         )
-    monitor.info(f"The maps have cells of {cell * unit_m:.3g} m.")
-    grids = {name: np.empty(rows * columns, np.float32) for name in paths}
+    grids = {name: np.empty(rows * columns, np.float32) for name in names}
     for first in range(0, rows * columns, _BATCH_CELLS):
         last = min(first + _BATCH_CELLS, rows * columns)
         row, column = np.divmod(np.arange(first, last), columns)
@@ -46,8 +59,6 @@ def write_maps(
             event, places, depth_m, False, monitor.part(first / (rows * columns), last / (rows * columns))
         )
         for name, grid in grids.items():
-            grid[first:last] = np.where(found["depth_m"] > (depth_m if name == "dur_min" else 0), found[name], np.nan)
-    for name, path in paths.items():
-        if not np.isfinite(grids[name]).any():
-            monitor.warn(f"The map of {name} is empty: the flood does not give it, or is nowhere deep enough.")
-        write_raster(path, grids[name].reshape(rows, columns), (west, cell, 0, north, 0, -cell), event.crs)
+            grid[first:last] = found[name]
+    layout = Layout((west, cell, 0, north, 0, -cell), columns, rows)
+    return {name: grid.reshape(rows, columns) for name, grid in grids.items()}, layout

@@ -6,15 +6,23 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..defaults import tables
+from ..errors import InputError
 from ..sampling.curves import UncertainCurve, uncertain_curve
 from ..sampling.distributions import Distribution, distribution, triangular
-from ..settings import flag, number, optional, setting, share
+from ..settings import flag, list_of, number, optional, setting, share
 from ..units import feet
 
 COMPONENTS = ("structure", "contents", "vehicle", "other")
 _damage = optional(uncertain_curve("depth_m", (-100, 1000), 100.0))
 _variation = distribution(-100, 1000)
 _depth = distribution(0, 100)
+
+
+def _heights(value: Any, where: str) -> list[float]:
+    heights: list[float] = list_of(number(0, 1000))(value, where)
+    if len(heights) != 4 or heights[0] > heights[1] or heights[2] > heights[3]:
+        raise InputError(f"{where} must be four heights: compromised and then chance, under 65 and then over.")
+    return heights
 
 
 def _varies(what: str) -> Any:
@@ -64,6 +72,12 @@ class Occupancy:
         _depth,
         "Water over the roof that endangers people on it",
         "Manual table 4-3",
+    )
+    lethality_heights_m: list[float] | None = setting(
+        None,
+        optional(_heights),
+        "Simplified method: the type's own compromised and chance heights above the floor, under and then over 65",
+        "HEC-FIA paper",
     )
     foundation_variation_pct: Distribution = _varies("foundation height")
     structure_variation_pct: Distribution = _varies("own value")

@@ -18,6 +18,9 @@ HEIGHTS = ("found_m", "floor1_m", "floorn_m", "attic_m")
 POPULATIONS = ("pop2amu65", "pop2amo65", "pop2pmu65", "pop2pmo65")
 VALUES = ("val_struct", "val_cont", "val_vehic", "val_other")
 DISABILITY = ("u65disable", "o65disable")
+OWN = ("proof_m", "levee_m", "refuge_m", "evac_min")
+"""Optional: what measures have given a structure, and its time to safety in the simplified method."""
+RING_FIELD, MEASURE_FIELD = "ring", "measure"
 DEFAULTED_FIELD = "defaulted"
 """Lists the attributes that the import had to supply."""
 CURVE_FIELD = "stab_curve"
@@ -46,6 +49,12 @@ class Structures:
     values: Array
     disability: Optional[Array] = None  # noqa: UP045 (read back by the archive on Python 3.9)
     """NaN where a structure has no rate of its own."""
+    own_values: Optional[Array] = None  # noqa: UP045
+    rings: Optional[Array] = None  # noqa: UP045
+
+    def own(self, name: str) -> Array:
+        """NaN where a structure has none."""
+        return np.full(len(self), np.nan) if self.own_values is None else self.own_values[OWN.index(name)]
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -60,7 +69,7 @@ class Structures:
             self.heights_m[:, rows],
             self.population[:, rows],
             self.values[:, rows],
-            None if self.disability is None else self.disability[:, rows],
+            *(None if each is None else each[..., rows] for each in (self.disability, self.own_values, self.rings)),
         )
 
 
@@ -78,7 +87,11 @@ def read_structures(table: Table, points: Points) -> Structures:
 
     stories = numbers("stories")
     table.refuse(stories % 1 != 0, table.require("stories", cure), "is not a whole number")
-    disability = np.array([table.numbers(table.find(name), 0, 1) for name in DISABILITY])
+
+    def optional(names: tuple[str, ...], most: float) -> Array | None:
+        fields = [table.find(name) for name in names]
+        return np.array([table.numbers(field, 0, most) for field in fields]) if any(fields) else None
+
     return Structures(
         ids,
         points,
@@ -88,7 +101,9 @@ def read_structures(table: Table, points: Points) -> Structures:
         np.array([numbers(name) for name in HEIGHTS]),
         np.array([numbers(name) for name in POPULATIONS]),
         np.array([numbers(name) for name in VALUES]),
-        None if np.isnan(disability).all() else disability,
+        optional(DISABILITY, 1),
+        optional(OWN, 1e5),
+        table.texts(table.find(RING_FIELD)) if table.find("levee_m") else None,
     )
 
 
@@ -100,15 +115,25 @@ def structure_ids(table: Table) -> Table:
 
 def defaulted_counts(table: Table) -> dict[str, int]:
     """How many structures have a default in place of each attribute."""
-    field, counts = table.find(DEFAULTED_FIELD), Counter[str]()
+    return _listed_counts(table, DEFAULTED_FIELD, None)
+
+
+def measure_counts(table: Table) -> dict[str, int]:
+    return _listed_counts(table, MEASURE_FIELD, ", ")
+
+
+def _listed_counts(table: Table, name: str, separator: str | None) -> dict[str, int]:
+    field, counts = table.find(name), Counter[str]()
     for names, count in Counter(table.columns[field] if field else ()).items():
-        counts.update(dict.fromkeys(as_text(names).split(), count))
+        counts.update(dict.fromkeys(filter(None, as_text(names).split(separator)), count))
     return dict(sorted(counts.items()))
 
 
 def carried_curves(table: Table) -> dict[str, Any]:
     """The user's stability curves that Assign stability stored in the layer, by name."""
     curves: dict[str, Any] = {}
+    if not table.find(CURVE_FIELD):
+        return curves
     names, definitions = (table.texts(table.find(field)).tolist() for field in ("stability", CURVE_FIELD))
     for name, definition in sorted({pair for pair in zip(names, definitions) if pair[1]}):
         if name in curves:

@@ -75,7 +75,8 @@ def evacuation(results: Results) -> bytes:
         minutes = hour.first_minute - 1 + np.arange(hour.timeline.shape[1] + 1)
         curves = np.pad(hour.timeline, ((0, 0), (1, 0)))
         for place, (label, curve) in enumerate(zip(("Warned", "Mobilised", "Safe"), curves)):
-            axes.plot(minutes, curve, label=label, color=_COLOURS[place], linestyle=_STYLES[place])
+            if not np.isnan(curve).any():
+                axes.plot(minutes, curve, label=label, color=_COLOURS[place], linestyle=_STYLES[place])
         axes.axhline(hour.total("people").mean(), color="grey", linewidth=0.8, label="Everyone")
         if len(arrival):
             axes.axvspan(*np.quantile(arrival, [0.05, 0.95]), color="#56b4e9", alpha=0.3, label="Water arrives")

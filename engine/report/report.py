@@ -14,7 +14,7 @@ from ..errors import counted, listing
 from ..files import write_text
 from ..monitor import Monitor
 from ..simulation.alternative import alternative_of
-from ..simulation.results import HourResults, Results
+from ..simulation.results import SIMPLIFIED, HourResults, Results
 from . import charts, html
 from .charts import clock
 
@@ -42,10 +42,13 @@ def _mean(name: str) -> Callable[[HourResults], Any]:
 
 
 def _summary(results: Results) -> Iterator[str]:
+    means = (
+        "deterministic results" if results.is_deterministic else f"means of {counted(results.iterations, 'iteration')}"
+    )
     yield html.paragraph(
         f"Of {figure(results.mean('par'))} people at risk, {figure(results.mean('ll_total'))} lose their lives, and "
         f"damage comes to {figure(results.mean('damage'))}. "
-        f"These are means of {counted(results.iterations, 'iteration')} "
+        f"These are {means} of the {results.method} method "
         f"at {listing((clock(each.hour) for each in results.hours), 24)}, under the alternative "
         f'"{results.alternative["name"]}".'
     )
@@ -55,6 +58,11 @@ def _summary(results: Results) -> Iterator[str]:
 
 def _life_loss(results: Results) -> Iterator[str]:
     yield html.heading("Life loss")
+    if results.is_deterministic:
+        parts = {"Life loss": "ll_total", "Indoors": "ll_struct", "On roads": "ll_road"}
+        yield _by_hour(results, {label: _mean(name) for label, name in parts.items()})
+        yield html.paragraph("From mean fatality rates and median times. Give iterations to see the uncertainty.")
+        return
     yield html.image(charts.life_loss(results), "The distribution of life loss over the iterations")
     rows = []
     for hour in results.hours:
@@ -103,7 +111,9 @@ def _zones(results: Results) -> Iterator[str]:
         "Indoors",
         "On roads",
     ]
-    yield html.table([*head, "Damage"], sorted(rows, key=lambda row: row[0]))
+    table = [[*head, "Damage"], *sorted(rows, key=lambda row: row[0])]
+    head, *rows = [[*row[:5], *row[7:]] for row in table] if results.is_deterministic else table
+    yield html.table(head, rows)
     yield html.paragraph("Those who die on a road count here in the zone that they set out from.")
 
 
@@ -113,6 +123,12 @@ def _evacuation(results: Results) -> Iterator[str]:
     yield html.paragraph(
         "The band is when the non-evacuation depth reaches the middle 90 % of the structures that it reaches."
     )
+    if results.method == SIMPLIFIED:
+        yield html.paragraph(
+            "Those who left but were not yet safe when that depth arrived are caught. Those who stay where the water "
+            "is shallower than that, or below the floor, count as cleared."
+        )
+        return
     if results.study.ways is None:
         yield html.paragraph("Traffic was not simulated: whoever left before that depth arrived is counted safe.")
         return
@@ -184,9 +200,14 @@ def _inputs(results: Results) -> Iterator[str]:
     yield html.table(["Input", "Name", "Content", "SHA-256 begins"], rows, 4)
     if changes := _changes(results.alternative):
         yield html.table(["Setting that differs from its default", "Value"], changes, 2)
+    source = (
+        "HEC-FIA's Simplified LifeSim"
+        if results.method == SIMPLIFIED
+        else "the HEC-LifeSim Technical Reference Manual 2.0"
+    )
     yield html.paragraph(
-        "The method follows the HEC-LifeSim Technical Reference Manual 2.0. Highground is independent of the "
-        "US Army Corps of Engineers, and does not claim to reproduce LifeSim's numbers."
+        f"The method follows {source}. Highground is independent of the US Army Corps of Engineers, and does not "
+        "claim to reproduce the numbers of its software."
     )
 
 

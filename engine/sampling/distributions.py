@@ -75,6 +75,10 @@ class Distribution:
             values = 60 * (-np.log1p(-u) / first) ** (1 / second)
         return np.clip(values, self.low, self.high)
 
+    def median(self) -> float:
+        """The middle draw of a mixture is no such thing, since it picks a part first."""
+        return float(np.median(self.ppf((np.arange(20_000) + 0.5) / 20_000))) if self.kind == "either" else self.at(0.5)
+
     def at(self, u: float) -> float:
         return self.low if self.is_fixed else float(self.ppf(np.asarray(u)))
 

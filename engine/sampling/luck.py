@@ -50,3 +50,10 @@ class Luck:
         uniform = bits.view(np.float64)
         uniform -= _JUST_UNDER_ONE
         return uniform
+
+
+class Median(Luck):
+    """No luck: every draw is the middle one."""
+
+    def draw(self, purpose: str, keys: Array) -> Array:
+        return np.full(len(keys), 0.5)

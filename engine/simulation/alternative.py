@@ -18,6 +18,7 @@ from ..inventory.occupancy import Occupancy, built_in_types
 from ..inventory.population import PopulationSettings
 from ..inventory.stability import BuildingCurve, read_building_curve
 from ..roads.classes import RoadClass
+from ..screening.settings import SimplifiedSettings
 from ..settings import defaults_of, entries, load, settings_of, suggestion, text
 from ..warning.plan import WarningPlan
 
@@ -27,6 +28,7 @@ SECTIONS: dict[str, Any] = {
     "population": PopulationSettings,
     "evacuation": EvacuationSettings,
     "fatality": FatalitySettings,
+    "simplified": SimplifiedSettings,
 }
 _TABLES = ("zones", "road_classes", "building_stability", "occupancy")
 _DELAYS = ("hazard_identified_min", "communication_delay_min", "issuance_delay_min")
@@ -40,6 +42,7 @@ class Alternative:
     population: PopulationSettings
     evacuation: EvacuationSettings
     fatality: FatalitySettings
+    simplified: SimplifiedSettings
     zones: dict[str, WarningPlan]
     road_classes: dict[str, RoadClass]
     building_stability: dict[str, BuildingCurve]
@@ -81,6 +84,9 @@ def alternative_of(given: Mapping[str, Any], where: str = "alternative") -> Alte
         return {key: load(section, each, f"{where}: {name}.{key}") for key, each in document[name].items()}
 
     sections = {name: load(section, document[name], f"{where}: {name}") for name, section in SECTIONS.items()}
+    quick = sections["simplified"]
+    if quick.compromised_m > quick.chance_m or quick.compromised_over_65_m > quick.chance_over_65_m:
+        raise InputError(f"{where}: simplified has a chance zone that starts below its compromised zone.")
     road_classes = table("road_classes", RoadClass)
     for code, each in road_classes.items():
         if each.break_point_per_lane_km >= each.jam_per_lane_km or each.stop_and_go_kmh > each.free_flow_kmh:

@@ -54,7 +54,8 @@ def run_iteration(model: Model, hour: float, luck: Luck, watcher: Watcher | None
     loads = model.buildings.sample_loads(luck)
     collapsed = model.buildings.collapsed(loads, luck)
     indoors = model.shelter.deaths(count, groups, evacuation.left_min == np.inf, loads, collapsed, luck)
-    damage, totals = model.damage.sample(loads, collapsed, luck)
+    saved = model.saved([each.issued_min for each in timelines], luck)
+    damage, totals = model.damage.sample(loads, collapsed, saved, luck)
     return Iteration(timelines, count, groups, response, evacuation, caught, indoors, collapsed, damage, totals)
 
 

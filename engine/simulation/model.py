@@ -19,7 +19,7 @@ from ..evacuation.trips import Doorsteps
 from ..monitor import Monitor
 from ..roads.classes import RoadClass
 from ..roads.network import DRIVE, WALK
-from ..sampling.luck import keys_of
+from ..sampling.luck import Luck, keys_of
 from ..warning.plan import WarningPlan
 from ..warning.presets import first_alert_at_night
 from ..warning.timeline import zone_keys
@@ -54,6 +54,7 @@ class Model:
 
         plans = [zone.plan for zone in self.zones]
         stays = np.array([plan.destinations == [] for plan in plans])[study.zone]
+        stays |= ~np.isnan(structures.own("refuge_m"))
         uses_roads = np.array([plan.simulate_traffic for plan in plans])[study.zone] & ~stays
         deadline_min = np.where(stays, -np.inf, study.exposure.arrival_min)
         self.doorsteps = Doorsteps(deadline_min, uses_roads, by_type("vehicle_share"))
@@ -85,6 +86,20 @@ class Model:
             alternative.fatality,
         )
         self.damage = Damage(self.buildings)
+
+    def saved(self, issued_min: list[float], luck: Luck) -> dict[str, Array]:
+        """The share of each flooded structure's contents and vehicles that the warning's lead saves."""
+        shares: dict[str, Array] = {}
+        exposure, rows = self.study.exposure, self.buildings.rows
+        for place, (plan, keys) in enumerate(self.zones):
+            for name, curve in (("contents", plan.contents_saved), ("vehicle", plan.vehicles_saved)):
+                if curve is not None:
+                    own = slice(*np.searchsorted(rows, self.zone_start[place : place + 2]))
+                    wet_min = (exposure.arrival_min if exposure.wet_min is None else exposure.wet_min)[rows[own]]
+                    lead_min = np.where(np.isfinite(wet_min), wet_min - issued_min[place], -1)
+                    by_lead = np.interp(lead_min, curve.x, curve.sample(luck.draw(f"{name} saved", keys)[0]), left=0)
+                    shares.setdefault(name, np.zeros(len(rows)))[own] = by_lead
+        return shares
 
     @cached_property
     def road_kinds(self) -> tuple[list[RoadClass], Array]:

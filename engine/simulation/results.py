@@ -15,6 +15,7 @@ from .study import Study
 from .tallies import TOTALS, Ledger
 
 FORMAT_VERSION = 1
+FULL, SIMPLIFIED = "full", "simplified"
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,8 @@ class Results:
     study: Study
     no_route: Array
     hours: list[HourResults]
+    method: str = FULL
+    is_deterministic: bool = False
 
     @property
     def iterations(self) -> int:

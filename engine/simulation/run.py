@@ -17,7 +17,7 @@ from ..hydraulics.cache import fingerprint
 from ..hydraulics.event import SeriesEvent
 from ..monitor import Monitor
 from .model import Model
-from .results import Results, Source
+from .results import HourResults, Results, Source
 from .runner import simulate
 from .stand_ins import stand_ins_used
 from .study import Inputs, Study, prepare
@@ -27,20 +27,25 @@ def run_study(
     inputs: Inputs, hours: Sequence[float], iterations: int, seed: int, workers: int, monitor: Monitor
 ) -> Results:
     study = prepare(inputs, monitor.part(0, 0.15))
-    sources = _sources(inputs, study)
     model = Model(study, inputs.alternative, monitor)
     if model.traffic is None:
         monitor.info("Traffic is not simulated: whoever leaves before the non-evacuation depth arrives is safe.")
     by_hour = simulate(model, hours, iterations, seed, workers, monitor.part(0.15, 1))
+    return results_of(inputs, model, seed, by_hour, stand_ins_used(model, by_hour), monitor)
+
+
+def results_of(
+    inputs: Inputs, model: Model, seed: int, by_hour: list[HourResults], stand_ins: dict[str, str], monitor: Monitor
+) -> Results:
     return Results(
         software=f"Highground {VERSION}",
         seed=seed,
-        sources=sources,
+        sources=_sources(inputs, model.study),
         warnings=monitor.warnings,
-        stand_ins=stand_ins_used(model, by_hour),
+        stand_ins=[list(each) for each in stand_ins.items()],
         defaulted=inputs.defaulted,
         alternative=inputs.alternative.document,
-        study=study,
+        study=model.study,
         no_route=model.no_route,
         hours=by_hour,
     )
@@ -57,26 +62,29 @@ def _sources(inputs: Inputs, study: Study) -> list[Source]:
             f"{steps}, {velocity} velocity; {crs_name(event.crs)}",
             fingerprint(event),
         ),
-        Source("Structures", points.name, f"{len(points):,}; {crs_name(points.crs)}", _digest(study.structures)),
-        Source("Alternative", inputs.alternative.name, "", _digest({**inputs.alternative.document, "name": ""})),
+        Source("Structures", points.name, f"{len(points):,}; {crs_name(points.crs)}", digest(study.structures)),
+        Source("Alternative", inputs.alternative.name, "", digest({**inputs.alternative.document, "name": ""})),
     ]
+    if inputs.measures:
+        detail = "; ".join(f"{name}: {counted(count, 'structure')}" for name, count in inputs.measures.items())
+        sources.append(Source("Measures", points.name, detail, sources[1].sha256))
     if inputs.zones:
         names, polygons = inputs.zones
-        sources.append(Source("Zones", polygons.name, f"{len(set(names)):,}", _digest(study.zone_names[study.zone])))
+        sources.append(Source("Zones", polygons.name, f"{len(set(names)):,}", digest(study.zone_names[study.zone])))
     if inputs.roads and inputs.destinations:
         roads, places = inputs.roads, inputs.destinations
         detail = f"{len(roads.ids):,}, {roads.lines.length_m.sum() / 1000:,.1f} km"
-        sources.append(Source("Roads", roads.lines.vertices.name, detail, _digest(roads)))
-        sources.append(Source("Destinations", places.points.name, f"{len(places.names):,}", _digest(places)))
+        sources.append(Source("Roads", roads.lines.vertices.name, detail, digest(roads)))
+        sources.append(Source("Destinations", places.points.name, f"{len(places.names):,}", digest(places)))
     return sources
 
 
-def _digest(value: Any) -> str:
+def digest(value: Any) -> str:
     """Of what was read from an input, not of its file: a layer may have none. Its name does not count."""
     if isinstance(value, np.ndarray):
         content = np.ascontiguousarray(value).tobytes()
     elif is_dataclass(value):
-        content = "".join(_digest(getattr(value, each.name)) for each in fields(value) if each.name != "name").encode()
+        content = "".join(digest(getattr(value, each.name)) for each in fields(value) if each.name != "name").encode()
     else:
         content = json.dumps(value, sort_keys=True).encode()
     return hashlib.sha256(content).hexdigest()

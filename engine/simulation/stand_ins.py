@@ -15,7 +15,7 @@ from .model import Model
 from .results import HourResults
 
 
-def stand_ins_used(model: Model, hours: list[HourResults]) -> list[list[str]]:
+def stand_ins_used(model: Model, hours: list[HourResults]) -> dict[str, str]:
     document, study = model.alternative.document, model.study
     used: dict[str, str] = {}
     day = model.alternative.population.day_share
@@ -23,25 +23,34 @@ def stand_ins_used(model: Model, hours: list[HourResults]) -> list[list[str]]:
         plan = document["zones"].get(zone, document["warning"])
         issued_hour = np.concatenate([(each.hour + each.issued_min[:, place] / 60) % 24 for each in hours])
         by_night = bool((np.interp(issued_hour, day.x, day.rows[0]) < 1).any())
-        for name in _warning_stand_ins(plan, by_night):
-            used[_label(name, plan[name])] = settings_of(WarningPlan)[name].source
+        used |= labelled(WarningPlan, plan, [*delay_stand_ins(plan), *_response_stand_ins(plan, by_night)])
 
     flooded = model.buildings.structures
-    for name in np.unique(flooded.stability).tolist():
-        if name in stability.STAND_INS and document["building_stability"][name] == stability.CURVES[name]:
-            used[f"Building stability: {name}"] = stability.STAND_INS[name]
-    if np.isin(flooded.stability, list(stability.CURVES)).any():
-        used["The default stability rules, if they assigned the curves"] = stability.RULES_BASIS
+    used |= stability_stand_ins(model)
     human = settings_of(EvacuationSettings)["human_stability"]
     in_the_open = model.traffic is not None or ((flooded.stories == 0) | (flooded.stability == stability.HUMAN)).any()
     if in_the_open and document["evacuation"]["human_stability"] == human.default:
         used[_label("human_stability", human.default)] = human.source
     if model.traffic is not None:
         used["Road classes, if Prepare roads took them from OSM or TIGER codes"] = roads.CODES_BASIS
-    return [[what, basis] for what, basis in used.items()]
+    return used
 
 
-def _warning_stand_ins(plan: dict[str, Any], by_night: bool) -> list[str]:
+def stability_stand_ins(model: Model) -> dict[str, str]:
+    document, flooded, used = model.alternative.document, model.buildings.structures, {}
+    for name in np.unique(flooded.stability).tolist():
+        if name in stability.STAND_INS and document["building_stability"][name] == stability.CURVES[name]:
+            used[f"Building stability: {name}"] = stability.STAND_INS[name]
+    if np.isin(flooded.stability, list(stability.CURVES)).any():
+        used["The default stability rules, if they assigned the curves"] = stability.RULES_BASIS
+    return used
+
+
+def labelled(section: Any, values: dict[str, Any], names: list[str]) -> dict[str, str]:
+    return {_label(name, values[name]): settings_of(section)[name].source for name in names}
+
+
+def delay_stand_ins(plan: dict[str, Any]) -> list[str]:
     known = settings_of(WarningPlan)
     delays_count = plan["issued_min"] is None
     relied = {
@@ -49,7 +58,11 @@ def _warning_stand_ins(plan: dict[str, Any], by_night: bool) -> list[str]:
         for name in ("hazard_identified_min", "communication_delay_min")
     }
     relied["issuance_delay_min"] = delays_count and plan["issuance_delay_min"] in list(ISSUANCE)
-    relied["first_alert"] = plan["first_alert"] == "unknown"
+    return [name for name, is_used in relied.items() if is_used]
+
+
+def _response_stand_ins(plan: dict[str, Any], by_night: bool) -> list[str]:
+    known, relied = settings_of(WarningPlan), {"first_alert": plan["first_alert"] == "unknown"}
     relied["first_alert_night"] = (
         by_night and plan["first_alert_night"] is None and isinstance(plan["first_alert"], str)
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Optional
 
 import numpy as np
@@ -35,6 +35,7 @@ class Inputs:
     roads: Roads | None = None
     destinations: Destinations | None = None
     defaulted: dict[str, int] = field(default_factory=dict)
+    measures: dict[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,9 @@ def prepare(inputs: Inputs, monitor: Monitor) -> Study:
         zone_of = assign_zones(*inputs.zones, structures.points, structures.ids, monitor)
     zone_names, zone = np.unique(zone_of, return_inverse=True)
     order = np.argsort(zone, kind="stable")
-    structures, zone = structures.take(order), zone[order]
+    structures, zone = structures.take(order) if inputs.zones else structures, zone[order]
+    factors = np.array([alternative.plan(name).population_factor for name in zone_names.tolist()])
+    structures = replace(structures, population=structures.population * factors[zone])
 
     exposure = expose(
         event,
@@ -76,9 +79,21 @@ def prepare(inputs: Inputs, monitor: Monitor) -> Study:
         monitor.part(0, 0.5),
     )
     _check_structures(structures, exposure, alternative, monitor)
+    exposure = _behind_levees(exposure, structures, monitor)
     event.warn_of_limits(monitor)
     ways = _ways(inputs, structures, monitor.part(0.5, 1))
     return Study(structures, zone_names, zone, exposure, ways)
+
+
+def _behind_levees(exposure: Exposure, structures: Structures, monitor: Monitor) -> Exposure:
+    """A ring that is overtopped at any of its structures protects none of them."""
+    levee_m = structures.own("levee_m")
+    if structures.rings is None or np.isnan(levee_m).all():
+        return exposure
+    ring, has_levee = np.where(structures.rings == "", structures.ids, structures.rings), ~np.isnan(levee_m)
+    if len(overtopped := np.unique(ring[exposure.depth_m > levee_m])):
+        monitor.warn(f"Overtopped, and so of no help: the levees round {listing(overtopped)}.")
+    return exposure.kept_dry(has_levee & ~np.isin(ring, overtopped))
 
 
 def _check_names(inputs: Inputs) -> None:

@@ -32,8 +32,8 @@ TOTALS = (
 )
 MEASURES = ("damage", "dmg_struct", "dmg_cont", "dmg_vehic", "dmg_other", "warn_min")
 """The totals that are not counts."""
-INDOORS = -1
-"""In place of a piece of road, for a death in the structure."""
+INDOORS, ON_THE_WAY = -1, -2
+"""In place of a piece of road: for a death in the structure, and one in the simplified method's evacuation."""
 
 _LONGEST_CURVE_MIN = 70 * 24 * 60
 

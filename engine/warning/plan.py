@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Callable
 
-from ..sampling.curves import UncertainCurve, uncertain_curve
+from ..sampling.curves import UncertainCurve, certain_curve, uncertain_curve
 from ..sampling.distributions import Distribution, distribution, uniform
-from ..settings import Reader, choice, flag, list_of, optional, setting, share, text
-from . import presets
+from ..settings import Reader, choice, flag, list_of, number, optional, setting, share, text
+from . import presets, systems
 
 MONTH_MIN = 30 * 24 * 60
+_SAVED = "The HEC-FIA paper names the saving but gives no curve"
 _own_curve = uncertain_curve("minutes", (0, MONTH_MIN), 1.0, trend=1)
 _moment = distribution(-MONTH_MIN, MONTH_MIN)
 _delay = distribution(0, MONTH_MIN)
@@ -23,6 +24,12 @@ def _preset_or_curve(known: Callable[[], dict[str, UncertainCurve]]) -> Reader:
         return known()[choice(*known())(value, where)]
 
     return read
+
+
+def _system(value: Any, where: str) -> systems.System | UncertainCurve:
+    if isinstance(value, dict):
+        return (_own_curve if "minutes" in value else systems.read_system)(value, where)
+    return systems.SYSTEMS[choice(*systems.SYSTEMS)(value, where)]
 
 
 def _issuance(value: Any, where: str) -> Distribution:
@@ -88,4 +95,33 @@ class WarningPlan:
         optional(list_of(text)),
         "Names of the destinations first sought; null is all, [] is stay put",
         "Manual 10.2.2 and 10.6",
+    )
+    population_factor: float = setting(1, number(0, 1000), "Scales the people, as for a season", "HEC-FIA paper")
+    contents_saved: UncertainCurve | None = setting(
+        None, optional(_own_curve), "Share of contents saved, against minutes from the warning to the water", _SAVED
+    )
+    vehicles_saved: UncertainCurve | None = setting(None, optional(_own_curve), "The same for vehicles", _SAVED)
+    warning_system: systems.System | UncertainCurve = setting(
+        "eas",
+        _system,
+        f"Simplified method: {', '.join(systems.SYSTEMS)}, your own k, a1, a2 and n30, or a curve",
+        "The six systems' parameters are recalled from Rogers and Sorensen 1988, and not verified",
+        stand_in=True,
+    )
+    activity_factor: UncertainCurve = setting(
+        {"hour": [0, 24], "value": [1, 1]},
+        certain_curve("hour", (0, 24)),
+        "Simplified method: how well a broadcast reaches people, by the hour of the warning",
+        "HEC-FIA's factors are not published, so night is as good as day",
+        stand_in=True,
+    )
+    mobilisation: UncertainCurve = setting(
+        "default",
+        _preset_or_curve(systems.mobilisation),
+        "Simplified method: default, below_average, above_average or a curve",
+        "The default is HEC-FIA's example; the others are the thesis's poor_unlikely and good_likely",
+        stand_in=True,
+    )
+    evacuation_min: float | None = setting(
+        None, optional(number(0, MONTH_MIN)), "Simplified method: the time to reach safety", "HEC-FIA paper"
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..sampling.curves import UncertainCurve, first_reached
-from ..sampling.luck import Luck, keys_of
+from ..sampling.luck import Luck, Median, keys_of
 from .plan import WarningPlan
 
 _ZONE_DRAWS = ("hazard identified", "communication", "issuance", "first alert", "protective action")
@@ -34,16 +34,19 @@ def zone_keys(name: str) -> Array:
     return keys_of(f"{name}: {purpose}" for purpose in _ZONE_DRAWS)
 
 
-def sample_timeline(plan: WarningPlan, keys: Array, hour: float, day: UncertainCurve, luck: Luck) -> Timeline:
+def issuance(plan: WarningPlan, keys: Array, luck: Luck) -> tuple[float, float, float]:
+    """When a zone's warning is issued (manual equation 10-1), and its draws for its two curves."""
     identified, told, issued, alert, action = luck.draw("zone", keys).tolist()
-    if plan.issued_min is not None:
-        issued_min = plan.issued_min.at(issued)
-    else:  # Manual equation 10-1.
-        issued_min = (
-            plan.hazard_identified_min.at(identified)
-            + plan.communication_delay_min.at(told)
-            + plan.issuance_delay_min.at(issued)
-        )
+    delays = [(plan.hazard_identified_min, identified), (plan.communication_delay_min, told)]
+    parts = [*delays, (plan.issuance_delay_min, issued)] if plan.issued_min is None else [(plan.issued_min, issued)]
+    minutes = 0.0
+    for each, u in parts:
+        minutes += each.median() if isinstance(luck, Median) else each.at(u)
+    return minutes, alert, action
+
+
+def sample_timeline(plan: WarningPlan, keys: Array, hour: float, day: UncertainCurve, luck: Luck) -> Timeline:
+    issued_min, alert, action = issuance(plan, keys, luck)
     day_share = float(np.interp((hour + issued_min / 60) % 24, day.x, day.rows[0]))
     night = plan.first_alert_night or plan.first_alert
     alert_curve = _blend(plan.first_alert, night, day_share, alert)

@@ -1,0 +1,22 @@
+"""The ground's height under structures."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, counted, listing
+from ..geo import Points, parse_crs
+from .raster import Band, Raster, Sampler
+
+
+def ground_m(terrain: Path, points: Points, ids: Array, unit_m: float) -> Array:
+    parse_crs(Raster(Band(terrain)).crs, terrain.name)
+    height_m = Sampler(points).read(Band(terrain)) * unit_m
+    if (unknown := ~(np.abs(height_m) < 9000) | (height_m < -500)).any():
+        raise InputError(
+            f"{terrain.name} has no ground under {counted(int(unknown.sum()), 'structure')}: {listing(ids[unknown])}."
+        )
+    return height_m

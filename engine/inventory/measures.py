@@ -1,0 +1,87 @@
+"""Non-structural measures, as changes to a copy of the inventory."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array
+from ..errors import InputError, counted
+from ..geo import Points, Polygons
+from ..hydraulics.terrain import ground_m
+from ..monitor import Monitor
+from ..table import Table
+from .structures import MEASURE_FIELD, POPULATIONS, RING_FIELD, VALUES, Structures
+
+MEASURES = ("raise", "flood-proof", "relocate", "buy out", "ring levee", "shelter in place")
+_FIELDS = {"flood-proof": "proof_m", "ring levee": "levee_m", "shelter in place": "refuge_m"}
+
+
+@dataclass(frozen=True)
+class Measure:
+    kind: str
+    area: Polygons | None
+    height_m: float | None
+    crest: tuple[float, Path, float] | None
+    """An elevation in metres, the terrain, and the metres in its unit."""
+    sites: Points | None
+
+
+def apply_measure(
+    table: Table, structures: Structures, matches: Array, measure: Measure, monitor: Monitor
+) -> tuple[dict[str, Array], Points, int]:
+    """The columns that change, the structures' places, and how many were chosen."""
+    kind, points = measure.kind, structures.points
+    polygon = measure.area.owners(points) if measure.area else np.zeros(len(table), np.int64)
+    if not (chosen := matches & (polygon >= 0)).any():
+        raise InputError("No structure is chosen. Check the area, its CRS and the expression.")
+    columns: dict[str, Array] = {}
+    if kind in ("relocate", "buy out") and (measure.height_m is not None or measure.crest):
+        raise InputError(f"To {kind} takes no height.")
+    if kind == "buy out":
+        emptied = zip((*POPULATIONS, *VALUES), (*structures.population, *structures.values))
+        columns = {name: each * ~chosen for name, each in emptied}
+    elif kind == "relocate":
+        points = _relocated(points, chosen, measure.sites)
+    else:
+        height_m = np.zeros(len(table))
+        height_m[chosen] = _height_m(measure, structures.take(chosen))
+        if kind == "raise":
+            columns["found_m"] = structures.heights_m[0] + height_m
+        else:
+            columns[_FIELDS[kind]] = np.where(chosen, height_m, structures.own(_FIELDS[kind]))
+    if kind == "ring levee":
+        # Each ring is named after one of its structures, so that rings made apart stay apart.
+        rings, first, ring = np.unique(polygon[chosen], return_index=True, return_inverse=True)
+        columns[RING_FIELD] = table.texts(table.find(RING_FIELD)).astype(object)
+        columns[RING_FIELD][chosen] = structures.ids[chosen][first][ring]
+        monitor.info(f"{counted(len(rings), 'ring')}.")
+    earlier = table.texts(table.find(MEASURE_FIELD))
+    columns[MEASURE_FIELD] = np.where(chosen, np.char.lstrip(np.char.add(earlier, f", {kind}"), ", "), earlier)
+    monitor.info(f"{kind.capitalize()}: {counted(int(chosen.sum()), 'structure')}.")
+    return columns, points, int(chosen.sum())
+
+
+def _height_m(measure: Measure, chosen: Structures) -> Array | float:
+    if measure.height_m is not None and not measure.crest:
+        return measure.height_m
+    if measure.height_m is not None or not measure.crest:
+        raise InputError(f"'{measure.kind}' needs a height (HEIGHT), or else an elevation (ELEVATION) and a terrain.")
+    elevation_m, terrain, unit_m = measure.crest
+    height_m = elevation_m - ground_m(terrain, chosen.points, chosen.ids, unit_m)
+    height_m = (height_m - chosen.heights_m[0] * (measure.kind in ("raise", "flood-proof"))).clip(0)
+    if not 0 < height_m.max() <= 100:
+        raise InputError(f"That elevation gives heights of up to {height_m.max():,.1f} m. Check it, and UNITS.")
+    return height_m
+
+
+def _relocated(points: Points, chosen: Array, sites: Points | None) -> Points:
+    if sites is None:
+        raise InputError("To relocate, give the new sites (SITES).")
+    nearest = sites.to(points.crs).take(cKDTree(sites.in_space()).query(points.take(chosen).in_space())[1])
+    x, y = points.x.copy(), points.y.copy()
+    x[chosen], y[chosen] = nearest.x, nearest.y
+    return Points(points.name, points.crs, x, y)

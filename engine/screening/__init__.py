@@ -1,0 +1,1 @@
+"""The two quick methods: Simplified LifeSim, and the life safety hazard indicator."""

@@ -1,0 +1,162 @@
+"""Simplified LifeSim, as in HEC-FIA: shares of each structure's people, in place of groups on roads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, sum_by
+from ..monitor import Monitor
+from ..sampling.luck import Luck, Median
+from ..settings import defaults_of, settings_of
+from ..simulation.model import Model, Zone
+from ..simulation.results import SIMPLIFIED, Fatalities, HourResults, Results, hour_results
+from ..simulation.run import results_of
+from ..simulation.stand_ins import delay_stand_ins, labelled, stability_stand_ins
+from ..simulation.study import Inputs, prepare
+from ..simulation.tallies import INDOORS, ON_THE_WAY, TOTALS, Ledger, Outcome
+from ..warning.plan import WarningPlan
+from ..warning.systems import SYSTEMS, mobilised_by_minute, warned_by_minute
+from ..warning.timeline import issuance
+from .lethality import CHANCE, Lethality
+from .settings import SimplifiedSettings
+from .travel import Safety, travel_min
+
+_ONLY_IN_FULL = ("first_alert", "first_alert_night", "protective_action", "leave_early_share")
+
+
+class _Warning(NamedTuple):
+    """One zone in one iteration. The curves are by the minute from issuance."""
+
+    issued_min: float
+    day_share: float
+    warned: Array
+    mobilised: Array
+
+    def gone_by(self, minute: Array) -> Array:
+        return np.interp(minute - self.issued_min, np.arange(len(self.mobilised)), self.mobilised, left=0)
+
+
+class Simplified:
+    def __init__(self, model: Model, travel_min: Array) -> None:
+        self._model, self._travel_min = model, travel_min
+        self._lethality = Lethality(model.buildings, model.alternative.simplified)
+        self._spans = [slice(first, last) for first, last in zip(model.zone_start, model.zone_start[1:])]
+
+    def iteration(self, hour: float, luck: Luck) -> tuple[Outcome, Array]:
+        """The outcome, whose deaths are left empty; and each structure's, indoors and on the way."""
+        model, flooded, deadline = self._model, self._model.buildings.rows, self._model.doorsteps.deadline_min
+        warnings = [self._warning(zone, hour, luck) for zone in model.zones]
+        night, day = model.study.structures.population.reshape(2, 2, -1)
+        by_age = night + np.array([each.day_share for each in warnings])[model.study.zone] * (day - night)
+        people, (left, cleared) = by_age.sum(axis=0), np.zeros((2, len(deadline)))
+        for warning, span in zip(warnings, self._spans):
+            left[span] = warning.gone_by(deadline[span])
+            cleared[span] = warning.gone_by(deadline[span] - self._travel_min[span])
+        loads = model.buildings.sample_loads(luck)
+        collapsed = model.buildings.collapsed(loads, luck)
+        # Those who stay count as cleared where the water is under 2 ft, or under the floor.
+        deep = model.buildings.depth_m > model.alternative.evacuation.non_evacuation_depth_m
+        stayed, caught = np.zeros(len(people)), left - cleared
+        stayed[flooded] = (1 - left[flooded]) * ((deep & (loads.inside.depth_m > 0)) | collapsed)
+        rates = self._lethality.rates(None if isinstance(luck, Median) else luck)
+        deaths = np.array([stayed, people * caught * rates[CHANCE]])
+        deaths[0, flooded] *= (by_age[:, flooded] * rates[self._lethality.zones(loads, collapsed)]).sum(axis=0)
+        if not isinstance(luck, Median):  # Right on average, and a small file however many structures flood.
+            deaths = np.floor(deaths + [luck.draw(f"deaths {where}", model.keys) for where in ("indoors", "away")])
+        issued = [each.issued_min for each in warnings]
+        damage, damage_totals = model.damage.sample(loads, collapsed, model.saved(issued, luck), luck)
+        totals = {
+            "people": people.sum(),
+            "par": people[flooded].sum(),
+            "cleared": people @ (1 - caught - stayed),
+            "caught": people @ caught,
+            "stayed": people @ stayed,
+            "ll_total": deaths.sum(),
+            "ll_struct": deaths[0].sum(),
+            "ll_road": deaths[1].sum(),
+            "damage": sum(damage_totals),
+            **dict(zip(("dmg_struct", "dmg_cont", "dmg_vehic", "dmg_other"), damage_totals)),
+            "collapsed": collapsed.sum(),
+            "no_route": 0,
+            "warn_min": min(issued),
+        }
+        sums = {"people": people, "collapsed": collapsed, "damage": damage}
+        rows, timeline = np.zeros((0, 3), np.int32), self._timeline(warnings, people)
+        return Outcome([float(totals[name]) for name in TOTALS], issued, rows, sums, *timeline), deaths
+
+    def _warning(self, zone: Zone, hour: float, luck: Luck) -> _Warning:
+        plan, day = zone.plan, self._model.alternative.population.day_share
+        issued_min, alert, action = issuance(plan, zone.keys, luck)
+        clock = (hour + issued_min / 60) % 24
+        day_share, activity = (float(np.interp(clock, each.x, each.rows[0])) for each in (day, plan.activity_factor))
+        warned = warned_by_minute(plan.warning_system, activity, alert)
+        return _Warning(issued_min, day_share, warned, mobilised_by_minute(warned, plan.mobilisation, action))
+
+    def _timeline(self, warnings: list[_Warning], people: Array) -> tuple[int, Array]:
+        """People newly warned and mobilised, to the nearest minute. When they are safe is not followed."""
+        begins = [math.ceil(each.issued_min) for each in warnings]
+        timeline = np.zeros((3, max(b + len(each.mobilised) for b, each in zip(begins, warnings)) - min(begins)))
+        timeline[2] = np.nan
+        for warning, begin, span in zip(warnings, begins, self._spans):
+            size, own = len(warning.mobilised), timeline[:, begin - min(begins) :]
+            last = np.clip(self._model.doorsteps.deadline_min[span] - warning.issued_min + 1, 0, size).astype(np.int64)
+            may_leave = np.cumsum(sum_by(last, people[span], size + 1)[::-1])[::-1][1:]
+            own[0, : len(warning.warned)] += np.diff(warning.warned, prepend=0) * people[span].sum()
+            own[1, :size] += np.diff(warning.mobilised, prepend=0) * may_leave
+        return min(begins), timeline
+
+    def hour(self, hour: float, iterations: int | None, seed: int, monitor: Monitor) -> HourResults:
+        """With no iterations it is deterministic."""
+        ledger, counts = Ledger(iterations or 1, len(self._model.zones)), np.zeros(0)
+        for number in range(1, (iterations or 1) + 1):
+            outcome, deaths = self.iteration(hour, (Luck if iterations else Median)(seed, number))
+            place, structure = np.nonzero(deaths)
+            counts = deaths[place, structure]
+            rows = np.column_stack([structure, np.array([INDOORS, ON_THE_WAY])[place], counts]).astype(np.int32)
+            ledger.add(outcome._replace(deaths=rows))
+            monitor.progress(number / (iterations or 1))
+        results = hour_results(self._model, hour, ledger)
+        dead = results.fatalities
+        return (
+            results
+            if iterations
+            else replace(results, fatalities=Fatalities(dead.start, dead.structure, dead.piece, counts))
+        )
+
+
+def run_simplified(
+    inputs: Inputs, safety: Safety, hours: Sequence[float], iterations: int | None, seed: int, monitor: Monitor
+) -> Results:
+    model = Model(prepare(inputs, monitor.part(0, 0.3)), inputs.alternative, monitor)
+    minutes, by_distance = travel_min(model, inputs.event, safety, monitor.part(0.3, 0.5))
+    document, usual = inputs.alternative.document, defaults_of(WarningPlan)
+    plans = [document["zones"].get(name, document["warning"]) for name in model.study.zone_names.tolist()]
+    if unused := [name for name in _ONLY_IN_FULL if any(plan[name] != usual[name] for plan in plans)]:
+        monitor.warn(f"The simplified method uses warning_system and mobilisation, and not {', '.join(unused)}.")
+    method, share = Simplified(model, minutes), 0.5 / len(hours)
+    by_hour = [
+        method.hour(hour, iterations, seed, monitor.part(0.5 + done * share, 0.5 + (done + 1) * share))
+        for done, hour in enumerate(hours)
+    ]
+    used = stability_stand_ins(model)
+    for plan in plans:
+        names = [*delay_stand_ins(plan), *["warning_system"] * (plan["warning_system"] in list(SYSTEMS))]
+        names += ["activity_factor"] * (
+            plan["activity_factor"] == usual["activity_factor"] and "minutes" not in plan["warning_system"]
+        )
+        used |= labelled(WarningPlan, plan, [*names, *["mobilisation"] * str(plan["mobilisation"]).endswith("average")])
+    relied = {"evacuation_speed_kmh": by_distance, "least_island_m2": by_distance and not safety.boundary}
+    relied |= {"partial_dv_m2s": inputs.event.has_velocity, "rate_concentration": bool(iterations)}
+    own, known = document["simplified"], settings_of(SimplifiedSettings)
+    used |= labelled(
+        SimplifiedSettings, own, [name for name in relied if relied[name] and own[name] == known[name].default]
+    )
+    results = results_of(inputs, model, seed, by_hour, used, monitor)
+    return replace(
+        results, method=SIMPLIFIED, is_deterministic=not iterations, sources=[*results.sources, safety.source(minutes)]
+    )

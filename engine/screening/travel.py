@@ -1,0 +1,111 @@
+"""How long the way to safety takes: given, or the straight line to the hazard boundary or a shelter."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial import cKDTree
+
+from ..arrays import Array
+from ..errors import InputError, counted, listing
+from ..geo import Points, Polygons, within
+from ..hydraulics.event import FloodEvent
+from ..hydraulics.maps import summary_grids
+from ..hydraulics.sampling import single_points
+from ..hydraulics.summary import summarise
+from ..monitor import Monitor
+from ..roads.lines import lines_of
+from ..roads.network import Destinations
+from ..simulation.model import Model
+from ..simulation.results import Source
+from ..simulation.run import digest
+
+
+@dataclass(frozen=True)
+class Safety:
+    boundary: Polygons | None
+    shelters: Destinations | None
+    minutes: float | None
+    """For every structure that has no time of its own."""
+
+    def source(self, minutes: Array) -> Source:
+        """For the record of a run, with the times that came of it."""
+        names = [self.boundary.name] if self.boundary else []
+        names += [self.shelters.points.name] if self.shelters else []
+        detail = "" if self.minutes is None else f"given as {self.minutes:g} min; "
+        return Source("Times to safety", ", ".join(names), f"{detail}at most {minutes.max():.3g} min", digest(minutes))
+
+
+def travel_min(model: Model, event: FloodEvent, safety: Safety, monitor: Monitor) -> tuple[Array, bool]:
+    """By structure; and whether any of it comes from a distance."""
+    study, per_min = model.study, model.alternative.simplified.evacuation_speed_kmh * 1000 / 60
+    by_zone = np.array(
+        [z.plan.evacuation_min if safety.minutes is None else safety.minutes for z in model.zones], float
+    )
+    minutes, is_cut_off = study.structures.own("evac_min"), np.isfinite(study.exposure.arrival_min)
+    minutes = np.where(np.isnan(minutes), by_zone[study.zone], minutes)
+    if len(rows := np.flatnonzero(np.isnan(minutes) & is_cut_off)):
+        points = study.structures.points.take(rows)
+        if safety.boundary:
+            minutes[rows] = _to_given(points, study.structures.ids[rows], safety.boundary, monitor) / per_min
+        else:
+            minutes[rows] = _to_derived(points, event, model, safety.shelters is not None, monitor) / per_min
+    elif safety.boundary:
+        monitor.warn("No structure needs the hazard boundary: each has its time given, or is never cut off.")
+    if safety.shelters and is_cut_off.any():
+        tree = cKDTree(_dry(safety.shelters, event, monitor).in_space())
+        nearest_m = tree.query(study.structures.points.take(is_cut_off).in_space())[0]
+        minutes[is_cut_off] = np.minimum(minutes[is_cut_off], nearest_m / per_min)
+    return np.where(is_cut_off, minutes, 0.0), bool(len(rows) or safety.shelters)
+
+
+def _to_given(points: Points, ids: Array, boundary: Polygons, monitor: Monitor) -> Array:
+    outline, moved = boundary.outline(boundary.crs), points.to(boundary.crs)
+    inside = within(outline, moved.x, moved.y)
+    if not inside.any():
+        raise InputError(f"No flooded structure lies in '{boundary.name}', which is to be the hazard. Check its CRS.")
+    if not inside.all():
+        monitor.warn(
+            f"Flooded but outside '{boundary.name}', and so safe as soon as they leave: "
+            f"{counted(int((~inside).sum()), 'structure')} ({listing(ids[~inside])})."
+        )
+    rings = [np.array(each.coords) for each in getattr(outline.boundary, "geoms", [outline.boundary])]
+    return lines_of(boundary.name, boundary.crs, rings).nearest(points, np.ones(len(rings), bool)).distance_m * inside
+
+
+def _to_derived(points: Points, event: FloodEvent, model: Model, has_shelters: bool, monitor: Monitor) -> Array:
+    """Beyond the flood model nothing is known, so that is not safe ground."""
+    depth_m = model.alternative.evacuation.non_evacuation_depth_m
+    grids, layout = summary_grids(event, ["depth_m"], depth_m, None, monitor)
+    cell_m, (patch, _) = layout.cell_m(event.crs), ndimage.label(grids["depth_m"] <= depth_m)
+    is_large = np.bincount(patch.ravel()) * cell_m**2 >= model.alternative.simplified.least_island_m2
+    # What reaches the model's edge may be as large as any.
+    at_edge = ndimage.binary_dilation(np.isnan(grids["depth_m"]), border_value=1)
+    is_large[patch[at_edge]] = True
+    is_safe = (patch > 0) & is_large[patch]
+    if not is_safe.any():
+        if has_shelters:
+            return np.full(len(points), np.inf)
+        raise InputError(
+            f"The flood model has no ground under {depth_m:g} m deep to escape to. Give HAZARD_BOUNDARY or "
+            "EVACUATION_TIME."
+        )
+    row, column = np.nonzero(is_safe & ~ndimage.binary_erosion(is_safe))
+    shore = Points(event.name, event.crs, *layout.at(column + 0.5, row + 0.5))
+    monitor.info(f"The hazard boundary is derived at {depth_m:g} m deep, on cells of {cell_m:.3g} m.")
+    return (cKDTree(shore.in_space()).query(points.in_space(), workers=-1)[0] - cell_m / 2).clip(0)
+
+
+def _dry(shelters: Destinations, event: FloodEvent, monitor: Monitor) -> Points:
+    moved = shelters.points.to(event.crs)
+    places = single_points(moved.x, moved.y, np.nan_to_num(shelters.floor_m))
+    is_wet = summarise(event, places, 0.0, True, monitor)[0]["depth_m"] > 0
+    if is_wet.all():
+        raise InputError(f"The flood reaches every shelter of '{moved.name}'. Give their heights in a field 'floor_m'.")
+    if is_wet.any():
+        monitor.warn(f"Not used, since the flood passes their 'floor_m': {listing(shelters.names[is_wet])}.")
+    if np.isfinite(shelters.capacity).any():
+        monitor.warn("The simplified method does not limit a shelter to its capacity.")
+    return shelters.points.take(~is_wet)

@@ -1,0 +1,44 @@
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingOutputString
+
+from ..engine.screening.indicator import INPUTS, NOTE, fatality_rate, lshi
+from . import declare
+from .algorithm import Algorithm, Job
+
+
+class HazardIndicator(Algorithm):
+    """Gives USACE's Life Safety Hazard Indicator (LSHI) from three numbers.
+
+    It is a relative indicator for ranking projects, not an estimate of deaths, and cannot tell one project's
+    alternatives apart. It leaves out velocity and the time to reach safety, and so is too low near a breach.
+    """
+
+    NAME, TITLE, GROUP = "hazard_indicator", "Hazard indicator (LSHI)", "simulation"
+
+    def declare(self) -> list[Any]:
+        numbers = [
+            declare.number("PAR", "People at risk", "Those who live in the flooded area.", None, *INPUTS["par"][2]),
+            declare.number(
+                "WARNING_TIME",
+                "Lead time (minutes)",
+                "From the warning until the water comes.",
+                None,
+                *INPUTS["warning"][2],
+            ),
+            declare.number("DEPTH", "Mean depth", "Over the flooded area.", None, *INPUTS["depth"][2]),
+        ]
+        return [
+            *map(declare.required, numbers),
+            declare.units("Of the depth."),
+            declare.output_number("LSHI", "Life Safety Hazard Indicator (relative)"),
+            QgsProcessingOutputString("NOTE", "What the indicator is"),
+        ]
+
+    def work(self, job: Job) -> dict[str, Any]:
+        rate = fatality_rate(job.number("DEPTH") * job.unit_m())
+        value = float(lshi(job.number("PAR"), job.number("WARNING_TIME"), rate))
+        job.feedback.pushInfo(f"LSHI: {value:.5g}. {NOTE}")
+        return {"LSHI": value, "NOTE": NOTE}
