@@ -2,7 +2,7 @@
 
 import sys
 
-from . import accuracy, floods, people, size, speed, towns
+from . import accuracy, floods, methods, people, size, speed, towns
 
 BENCHMARKS = {
     each.__name__: each
@@ -20,6 +20,8 @@ BENCHMARKS = {
         floods.large_plan,
         floods.sparse_raster,
         people.providence,
+        methods.simplified_million,
+        methods.side_by_side,
     )
 }
 

@@ -60,8 +60,10 @@ class Table:
         """Floats. A null, like a field that is not there, is NaN."""
         if field is None:
             return np.full(len(self), np.nan)
-        given = self.columns[field]
-        values = np.array(given if {*map(type, given)} <= {int, float} else list(map(as_number, given)), dtype=float)
+        try:
+            values = np.fromiter(self.columns[field], float, len(self))
+        except (TypeError, ValueError):
+            values = np.array([as_number(value) for value in self.columns[field]], dtype=float)
         self.refuse(np.isinf(values), field, "is not a number (write decimals with a point)")
         self.refuse(values < least, field, f"is below {least:g}")
         self.refuse(values > most, field, f"is above {most:g}")

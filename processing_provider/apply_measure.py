@@ -29,7 +29,11 @@ class ApplyMeasure(Algorithm):
             declare.layer("INPUT", "Inventory", "It is not changed.", [declare.POINTS]),
             declare.option("MEASURE", "Measure", "What is done to the chosen structures.", list(MEASURES), 0),
             declare.layer(
-                "AREA", "Structures in this area", "For levees, each polygon is one ring.", [declare.POLYGONS], True
+                "AREA",
+                "Structures in this area",
+                "Each polygon is one levee. Without it, each structure has its own.",
+                [declare.POLYGONS],
+                True,
             ),
             declare.expression("EXPRESSION", "Structures that match", "With an area too, they must meet both."),
             declare.number(

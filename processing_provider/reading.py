@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
@@ -33,7 +35,10 @@ class _Columns(Mapping[str, list[Any]]):
 
     def __getitem__(self, name: str) -> list[Any]:
         if name not in self._known:
-            self._known[name] = list(map(_plain, map(itemgetter(self._places[name]), self._rows)))
+            values = list(map(itemgetter(self._places[name]), self._rows))
+            kinds = set(map(type, values))
+            is_plain = kinds <= {str, int} or (kinds == {float} and not math.isnan(sum(values)))
+            self._known[name] = values if is_plain else list(map(_plain, values))
         return self._known[name]
 
     def __contains__(self, name: object) -> bool:
@@ -65,6 +70,13 @@ class Layer:
 
     def points(self) -> Points:
         """A footprint stands at its centroid, or else somewhere on it."""
+        if self.crs.isValid() and self.wkb_type == QgsWkbTypes.Type.Point:
+            with suppress(TypeError, ValueError):  # A feature with no point is named below.
+                places = np.fromiter(
+                    (v for p in map(QgsGeometry.asPoint, self.geometries) for v in (p.x(), p.y())), float
+                )
+                if np.isfinite(places).all():
+                    return Points(self.name, wkt(self.crs), places[::2].copy(), places[1::2].copy())
         self._require("point or footprint", _POINT, _POLYGON)
         found = []
         for geometry in self.geometries:
@@ -129,6 +141,18 @@ class Layer:
             )
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Python would search a large layer's objects for garbage again and again as they are made."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def read_layer(job: Job, name: str) -> Layer:
     source = job.algorithm.parameterAsSource(job.parameters, name, job.context)
     if source is None:
@@ -136,12 +160,13 @@ def read_layer(job: Job, name: str) -> Layer:
     ids, rows, geometries = [], [], []
     # QGIS may be set to skip invalid geometry, which would lose people without a word.
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
-        ids.append(feature.id())
-        rows.append(feature.attributes())
-        geometries.append(feature.geometry())
-        if len(ids) % 5000 == 0:
-            job.progress(0)
+    with _without_collecting():
+        for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+            ids.append(feature.id())
+            rows.append(feature.attributes())
+            geometries.append(feature.geometry())
+            if len(ids) % 5000 == 0:
+                job.progress(0)
     if not ids:
         raise InputError(f"Layer '{source.sourceName()}', given as {name}, has no features.")
     return Layer(source.sourceName(), source.sourceCrs(), source.wkbType(), source.fields(), ids, rows, geometries)

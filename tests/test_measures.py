@@ -78,12 +78,28 @@ def test_a_ring_is_overtopped_as_one(study, scene, tmp_path):
     assert study({**crest, "ELEVATION": 109.1, "AREA": one}) == [0] * 4
     assert study({**crest, "ELEVATION": 108.5, "AREA": two}) == approx([0, 0, *LOST])
     assert study({**crest, "ELEVATION": 108.5, "AREA": one}) == approx(LOST * 2)
-    assert study.outputs.warned("Overtopped", "h0")
+    assert study.outputs.warned("Overtopped at h1")
 
 
 def test_those_given_a_shelter_stay_for_it_even_if_it_is_too_low(study, scene):
     scene.settings["warning"] |= {"protective_action": AT_ONCE, "mobilisation": AT_ONCE}
     assert study({"MEASURE": SHELTER, "HEIGHT": 3})[::2] == [10, 0]
+    assert study.outputs.warned("passes the shelter", "h0")
+
+
+def test_a_later_measure_is_not_confused_with_an_earlier(study):
+    both = {"MEASURE": LEVEE, "AREA": layer("Polygon", [(box(-5, -5, 25, 5), {})])}
+    assert study({**both, "HEIGHT": 5}, {"MEASURE": LEVEE, "HEIGHT": 9}) == approx([0, 0, *LOST])
+    moved = {"MEASURE": RELOCATE, "SITES": layer("Point", [(point(-30, 0), {})])}
+    assert study({**both, "HEIGHT": 9}, moved) == approx([*LOST, 0, 0])
+
+
+def test_a_house_above_the_elevation_gets_no_measure(scene, tmp_path):
+    scene.house(5, 5, found_m=0.5)
+    scene.house(15, 5, found_m=0.5)
+    level = {"ELEVATION": 330, "UNITS": 1, "TERRAIN": write_grid(tmp_path / "t.tif", [320, 329])}
+    outputs = run("apply_measure", INPUT=scene.inputs()["STRUCTURES"], MEASURE=PROOF, EXPRESSION="true", **level)
+    assert (outputs["CHOSEN"], outputs.column("OUTPUT", "proof_m")) == (1, [approx(2.548), None])
 
 
 def test_earlier_and_faster_warnings_save_lives_contents_and_vehicles(study, scene):

@@ -153,6 +153,7 @@ def test_times_to_safety(town):
     # A hummock too small to count.
     town.water((20, 20, 50, 50), (0, 0, 0))
     assert minutes_taken(town) == approx([30, 9.5, 20], abs=0.02)
+    assert town.simplified().warned("3 structures", "edge of the flood model")
     given = layer("Polygon", [(box(-250, -900, 900, 900), {})])
     assert minutes_taken(town, HAZARD_BOUNDARY=given) == approx([25, 35, 5], abs=0.01)
     shelters = layer("Point", [(point(0, 40), {"floor_m": 3}), (point(-200, 10), {"floor_m": 0.5})])

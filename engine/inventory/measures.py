@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import count, islice
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..table import Table
 from .structures import MEASURE_FIELD, POPULATIONS, RING_FIELD, VALUES, Structures
 
 MEASURES = ("raise", "flood-proof", "relocate", "buy out", "ring levee", "shelter in place")
+_OF_THE_SITE = ("levee_m", "evac_min")
 _FIELDS = {"flood-proof": "proof_m", "ring levee": "levee_m", "shelter in place": "refuge_m"}
 
 
@@ -35,7 +37,7 @@ def apply_measure(
 ) -> tuple[dict[str, Array], Points, int]:
     """The columns that change, the structures' places, and how many were chosen."""
     kind, points = measure.kind, structures.points
-    polygon = measure.area.owners(points) if measure.area else np.zeros(len(table), np.int64)
+    polygon = measure.area.owners(points) if measure.area else np.arange(len(table))
     if not (chosen := matches & (polygon >= 0)).any():
         raise InputError("No structure is chosen. Check the area, its CRS and the expression.")
     columns: dict[str, Array] = {}
@@ -46,18 +48,23 @@ def apply_measure(
         columns = {name: each * ~chosen for name, each in emptied}
     elif kind == "relocate":
         points = _relocated(points, chosen, measure.sites)
+        columns = {name: np.where(chosen, np.nan, structures.own(name)) for name in _OF_THE_SITE if table.find(name)}
     else:
         height_m = np.zeros(len(table))
         height_m[chosen] = _height_m(measure, structures.take(chosen))
+        if kind != "ring levee" and (high := chosen & (height_m == 0)).any():
+            monitor.info(f"Already above that elevation, and so unchanged: {counted(int(high.sum()), 'structure')}.")
+            chosen &= ~high
         if kind == "raise":
             columns["found_m"] = structures.heights_m[0] + height_m
         else:
             columns[_FIELDS[kind]] = np.where(chosen, height_m, structures.own(_FIELDS[kind]))
     if kind == "ring levee":
-        # Each ring is named after one of its structures, so that rings made apart stay apart.
-        rings, first, ring = np.unique(polygon[chosen], return_index=True, return_inverse=True)
         columns[RING_FIELD] = table.texts(table.find(RING_FIELD)).astype(object)
-        columns[RING_FIELD][chosen] = structures.ids[chosen][first][ring]
+        rings, ring = np.unique(polygon[chosen], return_inverse=True)
+        taken = set(columns[RING_FIELD])
+        names = (name for name in map("ring {}".format, count(1)) if name not in taken)
+        columns[RING_FIELD][chosen] = np.array(list(islice(names, len(rings))))[ring].tolist()
         monitor.info(f"{counted(len(rings), 'ring')}.")
     earlier = table.texts(table.find(MEASURE_FIELD))
     columns[MEASURE_FIELD] = np.where(chosen, np.char.lstrip(np.char.add(earlier, f", {kind}"), ", "), earlier)

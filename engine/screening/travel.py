@@ -22,6 +22,8 @@ from ..simulation.model import Model
 from ..simulation.results import Source
 from ..simulation.run import digest
 
+_EDGE_CELLS = 5
+
 
 @dataclass(frozen=True)
 class Safety:
@@ -80,11 +82,8 @@ def _to_derived(points: Points, event: FloodEvent, model: Model, has_shelters: b
     depth_m = model.alternative.evacuation.non_evacuation_depth_m
     grids, layout = summary_grids(event, ["depth_m"], depth_m, None, monitor)
     cell_m, (patch, _) = layout.cell_m(event.crs), ndimage.label(grids["depth_m"] <= depth_m)
-    is_large = np.bincount(patch.ravel()) * cell_m**2 >= model.alternative.simplified.least_island_m2
-    # What reaches the model's edge may be as large as any.
-    at_edge = ndimage.binary_dilation(np.isnan(grids["depth_m"]), border_value=1)
-    is_large[patch[at_edge]] = True
-    is_safe = (patch > 0) & is_large[patch]
+    size_m2 = np.bincount(patch.ravel(), patch.ravel() > 0) * cell_m**2
+    is_safe = (patch > 0) & (size_m2 >= min(model.alternative.simplified.least_island_m2, size_m2.max()))[patch]
     if not is_safe.any():
         if has_shelters:
             return np.full(len(points), np.inf)
@@ -95,7 +94,14 @@ def _to_derived(points: Points, event: FloodEvent, model: Model, has_shelters: b
     row, column = np.nonzero(is_safe & ~ndimage.binary_erosion(is_safe))
     shore = Points(event.name, event.crs, *layout.at(column + 0.5, row + 0.5))
     monitor.info(f"The hazard boundary is derived at {depth_m:g} m deep, on cells of {cell_m:.3g} m.")
-    return (cKDTree(shore.in_space()).query(points.in_space(), workers=-1)[0] - cell_m / 2).clip(0)
+    distance_m, nearest = cKDTree(shore.in_space()).query(points.in_space(), workers=-1)
+    at_edge = ndimage.binary_dilation(np.isnan(grids["depth_m"]), iterations=_EDGE_CELLS, border_value=1)
+    if doubtful := np.count_nonzero(at_edge[row, column][nearest]):
+        monitor.warn(
+            f"For {counted(doubtful, 'structure')} the nearest safe ground is at the very edge of the flood model. "
+            "If the flood goes on beyond it, the way is longer: give HAZARD_BOUNDARY."
+        )
+    return (distance_m - cell_m / 2).clip(0)
 
 
 def _dry(shelters: Destinations, event: FloodEvent, monitor: Monitor) -> Points:

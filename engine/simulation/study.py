@@ -80,6 +80,7 @@ def prepare(inputs: Inputs, monitor: Monitor) -> Study:
     )
     _check_structures(structures, exposure, alternative, monitor)
     exposure = _behind_levees(exposure, structures, monitor)
+    _check_measures(structures, exposure, alternative, monitor)
     event.warn_of_limits(monitor)
     ways = _ways(inputs, structures, monitor.part(0.5, 1))
     return Study(structures, zone_names, zone, exposure, ways)
@@ -91,9 +92,30 @@ def _behind_levees(exposure: Exposure, structures: Structures, monitor: Monitor)
     if structures.rings is None or np.isnan(levee_m).all():
         return exposure
     ring, has_levee = np.where(structures.rings == "", structures.ids, structures.rings), ~np.isnan(levee_m)
-    if len(overtopped := np.unique(ring[exposure.depth_m > levee_m])):
-        monitor.warn(f"Overtopped, and so of no help: the levees round {listing(overtopped)}.")
+    over = exposure.depth_m > levee_m
+    if len(overtopped := np.unique(ring[over])):
+        monitor.warn(f"Overtopped at {listing(structures.ids[over])}, and so of no help: {listing(overtopped)}.")
     return exposure.kept_dry(has_levee & ~np.isin(ring, overtopped))
+
+
+def _check_measures(structures: Structures, exposure: Exposure, alternative: Alternative, monitor: Monitor) -> None:
+    if (too_low := exposure.depth_m > structures.own("refuge_m")).any():
+        monitor.warn(
+            f"The flood passes the shelter in {counted(int(too_low.sum()), 'structure')}, whose people stay for it all "
+            f"the same: {listing(structures.ids[too_low])}."
+        )
+    saves = any(
+        plan.contents_saved or plan.vehicles_saved for plan in (alternative.warning, *alternative.zones.values())
+    )
+    if (
+        saves
+        and exposure.wet_min is None
+        and (untimed := (exposure.depth_m > 0) & np.isinf(exposure.arrival_min)).any()
+    ):
+        monitor.warn(
+            f"A flood of maxima does not time shallow water, so no property is saved in "
+            f"{counted(int(untimed.sum()), 'structure')}."
+        )
 
 
 def _check_names(inputs: Inputs) -> None:
