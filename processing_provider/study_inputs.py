@@ -14,6 +14,7 @@ from ..engine.simulation.study import Inputs
 from ..engine.simulation.zones import zone_names
 from . import declare
 from .algorithm import Job
+from .bulk_reading import read_points
 from .events import open_event
 from .reading import read_layer
 
@@ -70,8 +71,7 @@ def read_ways(job: Job) -> Callable[[], tuple[Roads | None, Destinations | None]
 
 def read_inputs(job: Job) -> Inputs:
     event, alternative = open_event(job), read_alternative(job.optional_path("ALTERNATIVE"))
-    layer = read_layer(job, "STRUCTURES")
-    table, points, zones = layer.table(), layer.points(), read_zones(job)
+    (table, points), zones = read_points(job, "STRUCTURES"), read_zones(job)
     alternative = alternative.with_curves(carried_curves(table))
     if job.given("WARNING_TIME"):
         alternative = alternative.issued_at(job.number("WARNING_TIME"))

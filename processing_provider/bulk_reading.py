@@ -1,0 +1,87 @@
+"""A large GeoPackage of points, read by columns through GDAL. QGIS's features take several times as long."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProviderRegistry, QgsVectorLayer, QgsWkbTypes
+
+from ..engine.arrays import Array
+from ..engine.geo import Points
+from ..engine.table import Table
+from .algorithm import Job, wkt
+from .reading import read_layer
+
+LEAST_FEATURES = 50_000
+_POINT = np.dtype([("order", "u1"), ("kind", "<u4"), ("x", "<f8"), ("y", "<f8")])
+
+
+class _Batches(Mapping[str, list[Any]]):
+    def __init__(self, batches: list[dict[str, Array]], names: list[str]) -> None:
+        self._batches, self._names = batches, names
+
+    def __getitem__(self, name: str) -> list[Any]:
+        values: list[Any] = []
+        for batch in self._batches:
+            part = batch[name].tolist()
+            if batch[name].dtype.kind in "SO":
+                part = [each.decode("utf-8", "replace") if type(each) is bytes else each for each in part]
+            values += part
+        return values
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+
+def read_points(job: Job, name: str) -> tuple[Table, Points]:
+    """The same by either way of reading."""
+    is_whole = isinstance(job.parameters.get(name), (str, QgsVectorLayer))  # And so no selection or limit.
+    layer = job.algorithm.parameterAsVectorLayer(job.parameters, name, job.context) if is_whole else None
+    if layer is not None and _is_as_stored(layer) and (found := _by_columns(job, layer)):
+        return found
+    features = read_layer(job, name)
+    return features.table(), features.points()
+
+
+def _is_as_stored(layer: Any) -> bool:
+    return bool(
+        layer.providerType() == "ogr"
+        and layer.storageType() == "GPKG"
+        and layer.wkbType() == QgsWkbTypes.Type.Point
+        and layer.crs().isValid()
+        and not (layer.isEditable() or layer.subsetString())
+        and layer.fields().names() == layer.dataProvider().fields().names()
+        and layer.featureCount() >= LEAST_FEATURES
+    )
+
+
+def _by_columns(job: Job, layer: Any) -> tuple[Table, Points] | None:
+    """None wherever anything is unusual, which the other way then reads or explains."""
+    from osgeo import gdal
+
+    parts, batches = QgsProviderRegistry.instance().decodeUri("ogr", layer.source()), []
+    try:
+        dataset = gdal.OpenEx(parts["path"], gdal.OF_VECTOR)
+        source = dataset.GetLayer(parts.get("layerName") or parts.get("layerId") or 0)
+        for batch in source.GetArrowStreamAsNumPy():
+            batches.append({name: values.copy() for name, values in batch.items()})
+            job.relay()
+        shapes = [each for batch in batches for each in batch[source.GetGeometryColumn()].tolist()]
+        points = np.frombuffer(b"".join(shapes), _POINT)
+    except (AttributeError, ImportError, KeyError, RuntimeError, TypeError, ValueError):  # It came with GDAL 3.6.
+        return None
+    job.progress(0)
+    is_sound = (points["order"] == 1) & (points["kind"] == 1) & np.isfinite(points["x"] + points["y"])
+    if not len(points) == len(shapes) == layer.featureCount() or not is_sound.all():
+        return None
+    columns = _Batches(batches, layer.fields().names())
+    table = Table(layer.name(), columns, [f"feature {each}" for each in columns[source.GetFIDColumn()]])
+    return table, Points(layer.name(), wkt(layer.crs()), points["x"].copy(), points["y"].copy())
