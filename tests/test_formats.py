@@ -40,3 +40,10 @@ def test_results_of_version_1_are_summarised_and_replayed():
         for number in range(1, 6)
     ]
     assert row["ll_mean"] == sum(each["LIFE_LOSS"] for each in replays) / 5 > 0
+
+
+def test_simplified_results_of_version_1_are_summarised():
+    # Of 100 people a quarter are caught and a quarter stay in the safe zone; 100 more are behind a levee.
+    polygons = layer("Polygon", [(box(-9, -9, 99, 9), {})])
+    (row,) = run("summarize_by_polygon", RESULTS=VERSION_1 / "simplified.hgr", POLYGONS=polygons).rows()
+    assert [row[name] for name in ("par", "ll_road", "ll_struct")] == pytest.approx([100, 22.8625, 0.005], rel=1e-5)
