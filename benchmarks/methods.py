@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
-from highground.engine.report.report import figure
+from highground.engine.report.html import figure
 
 from .measure import best_seconds, print_table
 from .through_qgis import DATA, in_qgis, run

@@ -76,7 +76,7 @@ class Sheet:
         return values
 
 
-def _decoded(content: bytes) -> str:
+def decoded(content: bytes) -> str:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16", "replace")
     if b"\0" in content[:4]:
@@ -90,7 +90,7 @@ def _decoded(content: bytes) -> str:
 def read_sheet(path: Path, first_column: tuple[str, ...]) -> Sheet:
     """The table whose heading row has one of these names. What stands above that row is a title."""
     try:
-        text = _decoded(path.read_bytes()).replace("\x1a", "")
+        text = decoded(path.read_bytes()).replace("\x1a", "")
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     for separator in ("\t", ";", ",", "|"):

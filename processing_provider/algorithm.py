@@ -25,6 +25,7 @@ GROUPS = {
     "roads": "3 Roads",
     "simulation": "4 Simulation",
     "results": "5 Results",
+    "economics": "6 Economics",
 }
 
 

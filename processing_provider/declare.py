@@ -19,6 +19,7 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterMeshLayer,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
@@ -78,6 +79,14 @@ def file(name: str, label: str, help: str, kinds: str = JSON_FILES, optional: bo
         QgsProcessingParameterFile(name, label, optional=optional, fileFilter=f"{kinds};;All files (*.*)"),
         help,
     )
+
+
+def files(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterMultipleLayers(name, label, QgsProcessing.SourceType.TypeFile), help)
+
+
+def output_raster(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterRasterDestination(name, label), help)
 
 
 def folder(name: str, label: str, help: str, optional: bool = False) -> Any:

@@ -37,9 +37,9 @@ def event_parameters(optional: bool = False) -> list[Any]:
     ]
 
 
-def open_event(job: Job) -> FloodEvent:
-    path = job.path("EVENT")
+def open_event(job: Job, file: Path | None = None) -> FloodEvent:
+    path = file or job.path("EVENT")
     event = job.engine(lambda _: read_event(path, KINDS), 0, 0.01)
-    if not job.flag("WITHOUT_CACHE"):
+    if not (job.given("WITHOUT_CACHE") and job.flag("WITHOUT_CACHE")):
         event.cache = Cache(cache_folder())
     return event

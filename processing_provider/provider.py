@@ -12,11 +12,13 @@ from .apply_measure import ApplyMeasure
 from .assign_stability import AssignStability
 from .check_study import CheckStudy
 from .create_alternative import CreateAlternative
+from .crop_damage import CropDamage
 from .demo_study import DemoStudy
 from .download_nsi import DownloadNsi
 from .generate_structures import GenerateStructures
 from .hazard_indicator import HazardIndicator
 from .hydraulic_summary import HydraulicSummary
+from .import_curves import ImportCurves
 from .import_flo2d import ImportFlo2d
 from .import_grids import ImportGrids
 from .import_hecras import ImportHecRas
@@ -28,11 +30,14 @@ from .import_stages import ImportStages
 from .import_structures import ImportStructures
 from .import_summary_grids import ImportSummaryGrids
 from .import_tiger_roads import ImportTigerRoads
+from .indirect_loss import IndirectLoss
 from .populate_census import PopulateCensus
 from .populate_lehd import PopulateLehd
 from .prepare_roads import PrepareRoads
+from .repeated_floods import RepeatedFloods
 from .replay_iteration import ReplayIteration
 from .risk_indicator import RiskIndicator
+from .run_damage import RunDamage
 from .run_simplified import RunSimplified
 from .run_simulation import RunSimulation
 from .suggest_destinations import SuggestDestinations
@@ -68,6 +73,11 @@ ALGORITHMS = (
     RiskIndicator,
     SummarizeByPolygon,
     ReplayIteration,
+    RunDamage,
+    RepeatedFloods,
+    ImportCurves,
+    CropDamage,
+    IndirectLoss,
 )
 
 

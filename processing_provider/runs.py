@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from ..engine.analysis import tables
-from ..engine.report.report import figure, write_report
-from ..engine.simulation.results import Results, write_results
+from ..engine.report.html import figure
+from ..engine.report.report import write_report
+from ..engine.simulation.results import DAMAGE_ONLY, Results, write_results
 from ..engine.warning.plan import MONTH_MIN
 from . import declare, styles
 from .algorithm import Job
@@ -18,6 +19,7 @@ HEADLINES = {
     "PAR": ("par", "People at risk, mean"),
     "LIFE_LOSS": ("ll_total", "Life loss, mean"),
     "DAMAGE": ("damage", "Damage, mean"),
+    "INDIRECT_LIFE_LOSS": ("ll_indir", "Indirect life loss, mean; not part of the life loss"),
 }
 
 
@@ -93,6 +95,7 @@ def run_parameters(ways: list[Any], iterations: Any, has_traffic: bool) -> list[
             True,
             by_default=False,
         ),
+        declare.sink("BY_CATEGORY", "Damage by category", "Means by component.", declare.TABLE, True, by_default=False),
         *(declare.output_number(name, label) for name, (_, label) in HEADLINES.items()),
     ]
     return [each for each in parameters if has_traffic or each.name() not in _OF_TRAFFIC]
@@ -108,8 +111,9 @@ def write_outputs(job: Job, results: Results) -> dict[str, Any]:
         outputs["REPORT"] = str(report)
     outputs |= _write_layers(job, results)
     for name, (total, label) in HEADLINES.items():
-        outputs[name] = results.mean(total)
-        job.feedback.pushInfo(f"{label}: {figure(outputs[name])}")
+        if job.algorithm.outputDefinition(name):
+            outputs[name] = results.mean(total)
+            job.feedback.pushInfo(f"{label}: {figure(outputs[name])}")
     job.progress(1)
     return outputs
 
@@ -127,7 +131,7 @@ def _write_layers(job: Job, results: Results) -> dict[str, str]:
             point_shapes(points) if job.given("STRUCTURE_RESULTS") else None,
             POINT,
             points.crs,
-            styles.structure_results,
+            styles.structure_damage if results.method == DAMAGE_ONLY else styles.structure_results,
         ),
         **write(
             "ROAD_RESULTS",
@@ -146,5 +150,6 @@ def _write_layers(job: Job, results: Results) -> dict[str, str]:
             styles.destinations,
         ),
         **write("ITERATION_RESULTS", tables.iteration_columns),
+        **write("BY_CATEGORY", tables.category_columns),
         **write("TIMELINE", tables.timeline_columns),
     }

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, Callable
 
 from ..engine.geo import Polygons
+from ..engine.hydraulics.event import FloodEvent
 from ..engine.inventory.structures import carried_curves, defaulted_counts, measure_counts, read_structures
 from ..engine.monitor import Monitor
 from ..engine.roads.classes import RoadClass
@@ -69,8 +70,8 @@ def read_ways(job: Job) -> Callable[[], tuple[Roads | None, Destinations | None]
     return lambda: (read_roads(*roads) if roads else None, read_destinations(*places) if places else None)
 
 
-def read_inputs(job: Job) -> Inputs:
-    event, alternative = open_event(job), read_alternative(job.optional_path("ALTERNATIVE"))
+def read_inputs(job: Job, flood: FloodEvent | None = None) -> Inputs:
+    event, alternative = flood or open_event(job), read_alternative(job.optional_path("ALTERNATIVE"))
     (table, points), zones = read_points(job, "STRUCTURES"), read_zones(job)
     alternative = alternative.with_curves(carried_curves(table))
     if job.given("WARNING_TIME"):

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, Callable, NamedTuple
 
+import numpy as np
 from matplotlib.ticker import MaxNLocator
 from qgis.core import (
     Qgis,
@@ -75,15 +76,15 @@ def _by_hour(layer: Any, title: str, rules: Callable[[], list[Rule]]) -> None:
     layer.setRenderer(QgsRuleBasedRenderer(root))
 
 
-def _loss_rules(layer: Any, symbol: Callable[[str, int], Any]) -> list[Rule]:
+def _loss_rules(layer: Any, symbol: Callable[[str, int], Any], field: str = "ll_mean") -> list[Rule]:
     """Powers of ten, down from the one below the layer's greatest loss."""
-    most = layer.maximumValue(layer.fields().lookupField("ll_mean")) or 1
+    most = layer.maximumValue(layer.fields().lookupField(field)) or 1
     top = math.ceil(math.log10(most)) - 1
     edges = [0, *(10.0**power for power in range(top - 2, top + 1)), None]
     rules = []
     for rank, (low, high) in enumerate(zip(edges, edges[1:])):
         label = f"over {low:g}" if high is None else f"{low:g} to {high:g}" if low else f"up to {high:g}"
-        expression = f'"ll_mean" > {low:.12f}' + ("" if high is None else f' AND "ll_mean" <= {high:.12f}')
+        expression = f'"{field}" > {low:.12f}' + ("" if high is None else f' AND "{field}" <= {high:.12f}')
         rules.append(Rule(label, expression, symbol(_HEAT[rank], rank)))
     return rules
 
@@ -99,6 +100,11 @@ def structure_results(layer: Any) -> None:
             *_loss_rules(layer, lambda colour, rank: _dot(colour, (1.2, 1.4, 1.7, 3.0)[rank])),
         ],
     )
+
+
+def structure_damage(layer: Any) -> None:
+    rules = _loss_rules(layer, lambda colour, rank: _dot(colour, 1.2 + 0.4 * rank), "dmg_mean")
+    _set_rules(layer, [Rule("no damage", '"dmg_mean" = 0', _dot("#bbbbbb", 0.9)), *rules])
 
 
 def road_results(layer: Any) -> None:
@@ -258,6 +264,12 @@ def _timed(layer: Any, colours: Sequence[str]) -> None:
     low, high = (found.minimumValue, found.maximumValue) if found.minimumValue <= found.maximumValue else (0, 0)
     limits = MaxNLocator(len(colours), steps=[1, 1.5, 2, 3, 6, 10]).tick_values(low, max(high, low + 1))[1:-1]
     _stepped(layer, limits[: len(colours) - 1].tolist() or [high], colours, "min")
+
+
+def crop_damage(layer: Any) -> None:
+    most = layer.dataProvider().bandStatistics(1).maximumValue
+    limits = MaxNLocator(5).tick_values(0, most if 0 < most < math.inf else 1)[1] * np.arange(1, 5)
+    _stepped(layer, limits.tolist(), ("#ffffb2", *_HEAT), "a cell")
 
 
 def arrival(layer: Any) -> None:

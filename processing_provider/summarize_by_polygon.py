@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.analysis.areas import area_columns, polygon_areas
-from ..engine.analysis.tables import Columns
+from ..engine.analysis.areas import added_columns, area_columns, polygon_areas
+from ..engine.analysis.tables import Columns, of_method
 from ..engine.monitor import Monitor
-from ..engine.report.report import figure
+from ..engine.report.html import figure
 from ..engine.simulation.results import read_results
 from . import declare, styles
 from .algorithm import Algorithm, Job
@@ -33,7 +33,9 @@ class SummarizeByPolygon(Algorithm):
 
     def declare(self) -> list[Any]:
         return [
-            declare.file("RESULTS", "Results file", "From Run simulation.", declare.RESULT_FILES),
+            declare.file(
+                "RESULTS", "Results file", "From any run, with whatever has been added to it.", declare.RESULT_FILES
+            ),
             declare.layer(
                 "POLYGONS", "Polygons", "In any CRS. Where they overlap, each counts all it holds.", [declare.POLYGONS]
             ),
@@ -56,19 +58,23 @@ class SummarizeByPolygon(Algorithm):
         def summarise(monitor: Monitor) -> list[Columns]:
             results = read_results(path)
             areas, share = polygon_areas(results, polygons, by_origin, monitor), 1 / len(results.hours)
+            added = added_columns(results, polygons, areas)
             return [
-                area_columns(results, hour, areas, monitor.part(done * share, (done + 1) * share))
+                of_method(
+                    results, area_columns(results, hour, areas, monitor.part(done * share, (done + 1) * share)) | added
+                )
                 for done, hour in enumerate(results.hours)
             ]
 
         hours = job.engine(summarise)
         inside = [({name: each[:-1] for name, each in hour.items()}, layer.geometries) for hour in hours]
         outside = [({name: each[-1:] for name, each in hour.items()}, None) for hour in hours]
-        outputs: dict[str, Any] = write_layer(
-            job, "OUTPUT", inside, layer.wkb_type, layer.crs, styles.polygon_summary, layer
-        )
+        style = styles.polygon_summary if "ll_mean" in hours[0] else None
+        outputs: dict[str, Any] = write_layer(job, "OUTPUT", inside, layer.wkb_type, layer.crs, style, layer)
         outputs |= write_layer(job, "REMAINDER", outside)
         for name, (column, label) in _OUTSIDE.items():
+            if column not in hours[0]:
+                continue
             outputs[name] = float(np.mean([hour[column][-1] for hour in hours]))
             job.feedback.pushInfo(f"{label}, mean of the hours: {figure(outputs[name])}")
         return outputs

@@ -20,6 +20,7 @@ CONTENTS = (
     "processing_provider/*.py",
     "docs/*.md",
     "docs/*.png",
+    "docs/*.csv",
 )
 
 

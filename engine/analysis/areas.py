@@ -8,12 +8,13 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..arrays import Array, starts
+from ..economics.crops import by_polygon
 from ..errors import InputError, counted
 from ..geo import Points, Polygons
 from ..monitor import Monitor
 from ..simulation.results import HourResults, Results
 from ..simulation.tallies import INDOORS
-from .tables import Columns, people_at_risk
+from .tables import Columns, further_columns, people_at_risk
 
 _BATCH_VALUES = 20_000_000
 
@@ -98,4 +99,15 @@ def area_columns(results: Results, hour: HourResults, areas: Areas, monitor: Mon
         "ll_struct": indoors,
         "ll_road": on_roads,
         "structures": np.array([len(each) for each in areas.structures]),
+        **{name: holds @ each for name, each in further_columns(hour).items()},
     }
+
+
+def added_columns(results: Results, polygons: Polygons, areas: Areas) -> Columns:
+    """Of the analyses that have been added to the results, for `polygon_areas`."""
+    columns, holds = {}, _membership(areas.structures, len(results.study.structures))
+    if results.crops:
+        columns["dmg_crop"] = by_polygon(results.crops, polygons.members(results.crops.places))
+    if results.indirect and results.indirect.by_sector["sector"]:
+        columns |= {"out_loss": holds @ results.indirect.output_loss, "job_loss": holds @ results.indirect.job_loss}
+    return columns

@@ -19,7 +19,7 @@ from ..sampling.luck import Luck
 from ..simulation.alternative import alternative_of
 from ..simulation.iteration import Iteration, run_iteration
 from ..simulation.model import Model
-from ..simulation.results import SIMPLIFIED, Results
+from ..simulation.results import FULL, Results
 from ..simulation.tallies import summarise
 from .tables import Columns
 
@@ -85,8 +85,10 @@ def replay(
     until_min: float | None,
     monitor: Monitor,
 ) -> Replay:
-    if results.method == SIMPLIFIED:
-        raise InputError("The simplified method follows no groups, so it has nothing to replay. Use Run simulation.")
+    if results.method != FULL:
+        raise InputError(
+            f"The {results.method} method follows no groups, so it has nothing to replay. Use Run simulation."
+        )
     stored = [each for each in results.hours if hour is None or each.hour == hour]
     if not stored:
         raise InputError(

@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, run_max, sum_by
-from ..simulation.results import SIMPLIFIED, HourResults, Results
-from ..simulation.tallies import INDOORS, MEASURES
+from ..defaults.households import CATEGORIES
+from ..simulation.results import DAMAGE_ONLY, SIMPLIFIED, HourResults, Results
+from ..simulation.tallies import DAMAGES, INDOORS, MEASURES
 
 Columns = dict[str, Array]
+_OF_PEOPLE = ("people", "par", "cleared", "caught", "stayed", "no_route", "warn_min", "arrive_min")
 
 
 def _mean_deaths(hour: HourResults, index: Array, which: Array, size: int) -> Array:
@@ -22,7 +24,7 @@ def people_at_risk(results: Results, hour: HourResults) -> Array:
 def structure_columns(results: Results, hour: HourResults) -> Columns:
     study, dead = results.study, hour.fatalities
     size, indoors = len(study.structures), dead.piece == INDOORS
-    return {
+    columns = {
         "struct_id": study.structures.ids,
         "hour": np.full(size, hour.hour),
         "depth_m": np.where(study.exposure.in_model, study.exposure.depth_m, np.nan),
@@ -35,7 +37,39 @@ def structure_columns(results: Results, hour: HourResults) -> Columns:
         "arrive_min": study.exposure.arrival_min,
         "zone": study.zone_names[study.zone],
         "no_route": results.no_route.astype(np.int64),
+        **further_columns(hour),
+        "category": categories(results),
     }
+    return of_method(results, columns)
+
+
+def of_method(results: Results, columns: Columns) -> Columns:
+    """Where nobody was simulated, there is no life loss to call 0."""
+    if results.method != DAMAGE_ONLY:
+        return columns
+    return {name: each for name, each in columns.items() if name not in _OF_PEOPLE and not name.startswith("ll_")}
+
+
+def further_columns(hour: HourResults) -> Columns:
+    """By structure: damage by component, and indirect deaths."""
+    means = hour.structures
+    if means.by_component is None or means.indirect_deaths is None:
+        return {}
+    return {**dict(zip(DAMAGES, means.by_component)), "ll_indir": means.indirect_deaths}
+
+
+def categories(results: Results) -> Array:
+    names, which = np.unique(results.study.structures.occtype, return_inverse=True)
+    types = results.alternative["occupancy"]
+    return np.array([types[name].get("category") or CATEGORIES.get(name[:3], "Other") for name in names.tolist()])[
+        which
+    ]
+
+
+def category_columns(results: Results, hour: HourResults) -> Columns:
+    names, which = np.unique(categories(results), return_inverse=True)
+    totals = {name: sum_by(which, each, len(names)) for name, each in zip(DAMAGES, hour.components())}
+    return {"hour": np.full(len(names), hour.hour), "category": names, **totals, "damage": sum(totals.values())}
 
 
 def road_columns(results: Results, hour: HourResults) -> Columns:
@@ -79,11 +113,10 @@ def iteration_columns(results: Results, hour: HourResults) -> Columns:
         name: hour.total(name).astype(float if has_shares or name in MEASURES else np.int64)
         for name in hour.total_names
     }
-    return {
-        "hour": np.full(results.iterations, hour.hour),
-        "iteration": np.arange(results.iterations) + 1,
-        **totals,
-    }
+    return of_method(
+        results,
+        {"hour": np.full(results.iterations, hour.hour), "iteration": np.arange(results.iterations) + 1, **totals},
+    )
 
 
 def timeline_columns(results: Results, hour: HourResults) -> Columns:

@@ -15,7 +15,7 @@ from ..inventory.occupancy import Occupancy
 from ..inventory.stability import BuildingCurve
 from ..inventory.structures import Structures
 from ..sampling.distributions import Distribution
-from ..sampling.luck import Luck
+from ..sampling.luck import Luck, Median
 from .fatalities import Water
 
 
@@ -44,6 +44,8 @@ class Variation:
         return not self._varying
 
     def sample(self, luck: Luck) -> Array:
+        if isinstance(luck, Median):
+            return self._base
         values = self._base if self.is_certain else self._base.copy()
         for percent, rows in self._varying:
             values[rows] *= 1 + percent.ppf(luck.draw(self._purpose, self._keys[rows])) / 100

@@ -2,27 +2,52 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 from scipy.special import ndtri
 
 from ..arrays import Array
 from ..inventory.occupancy import COMPONENTS
 from ..sampling.curves import UncertainCurve
-from ..sampling.luck import Luck, keys_of
+from ..sampling.luck import Luck, Median, keys_of
+from ..settings import number, setting, share
 from .buildings import Buildings, Loads
 
+_TOOLBOX = "USACE's screening toolbox"
 _NO_DAMAGE = UncertainCurve("fixed", np.array([0.0, 1.0]), np.zeros((1, 2)))
+
+
+@dataclass(frozen=True)
+class ConsequenceSettings:
+    price_index: float = setting(1, number(1e-6, 1e6), "Multiplies every value in the inventory", "HEC-FDA")
+    indirect_rate_evacuees: float = setting(0.001, share, "Indirect deaths among those who leave", _TOOLBOX)
+    indirect_rate_staying: float = setting(0.005, share, "And among those at risk who stay", _TOOLBOX)
+
+    def indirect_deaths(self, people: Array, left: Array, flooded: Array) -> Array:
+        """By structure; `flooded` are rows."""
+        deaths = self.indirect_rate_evacuees * left
+        deaths[flooded] += self.indirect_rate_staying * (people - left)[flooded]
+        return deaths
 
 
 class _Component:
     """One kind of value. Every occupancy type's curve is laid end to end, after a zero for the undamaged."""
 
-    def __init__(self, name: str, buildings: Buildings, value: Array) -> None:
+    def __init__(self, name: str, buildings: Buildings, value: Array, own: Mapping[str, Mapping[str, Any]]) -> None:
         self._name, self._buildings = name, buildings
         self._value = buildings.variation(name, value)
         self._curves = [getattr(each, f"{name}_damage_pct") or _NO_DAMAGE for each in buildings.types]
-        self._keys = keys_of(buildings.type_names)
-        self._rows = [np.flatnonzero(buildings.type_of == kind) for kind in range(len(self._curves))]
+        # A structure with a curve of its own is a type of its own.
+        names, type_of, key = buildings.type_names.tolist(), buildings.type_of.copy(), f"{name}_damage_pct"
+        for row in np.flatnonzero(np.isin(buildings.structures.ids, [each for each in own if key in own[each]])):
+            type_of[row] = len(names)
+            names.append(buildings.structures.ids[row])
+            self._curves.append(own[names[-1]][key] or _NO_DAMAGE)
+        self._keys = keys_of(names)
+        self._rows = [np.flatnonzero(type_of == kind) for kind in range(len(self._curves))]
         self._start = 2 + np.cumsum([0, *(len(curve.x) for curve in self._curves)])
         # Nearly all curves are normal or certain, and those are sampled in one go.
         self._normal = np.zeros((2, self._start[-1]))
@@ -57,7 +82,9 @@ class _Component:
         u = luck.draw(f"{self._name} damage", self._keys)
         percent = np.clip(self._normal[0] + ndtri(u)[self._type_of_ordinate] * self._normal[1], 0, 100)
         for kind, span in self._others:
-            percent[span] = self._curves[kind].sample(u[kind])
+            percent[span] = (
+                self._curves[kind].most_likely() if isinstance(luck, Median) else self._curves[kind].sample(u[kind])
+            )
         below, share = self._certain_places or self._places(loads.inside.depth_m)
         lost = (percent / 100)[below] + share * (np.diff(percent) / 100)[below]
         if self._proof_m is not None:
@@ -68,22 +95,17 @@ class _Component:
 
 
 class Damage:
-    def __init__(self, buildings: Buildings) -> None:
+    def __init__(self, buildings: Buildings, own: Mapping[str, Mapping[str, Any]]) -> None:
         self._structures = len(buildings.rows)
         self._components = {
-            name: _Component(name, buildings, value)
+            name: _Component(name, buildings, value, own)
             for name, value in zip(COMPONENTS, buildings.structures.values)
             if value.any()
         }
 
-    def sample(self, loads: Loads, collapsed: Array, saved: dict[str, Array], luck: Luck) -> tuple[Array, list[float]]:
-        """The damage to each flooded structure, and the total of each component. `saved` has shares by component."""
-        by_structure, totals = np.zeros(self._structures), dict.fromkeys(COMPONENTS, 0.0)
-        fallen = np.flatnonzero(collapsed)
+    def sample(self, loads: Loads, collapsed: Array, saved: dict[str, Array], luck: Luck) -> Array:
+        """A row for each component, by flooded structure. `saved` has shares by component."""
+        damage, fallen = np.zeros((len(COMPONENTS), self._structures)), np.flatnonzero(collapsed)
         for name, component in self._components.items():
-            lost = component.sample(loads, fallen, luck)
-            if name in saved:
-                lost *= 1 - saved[name]
-            by_structure += lost
-            totals[name] = float(lost.sum())
-        return by_structure, list(totals.values())
+            damage[COMPONENTS.index(name)] = component.sample(loads, fallen, luck) * (1 - saved.get(name, 0))
+        return damage

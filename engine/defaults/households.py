@@ -11,6 +11,15 @@ class Households(NamedTuple):
     is_home: bool
 
 
+CATEGORIES = {
+    "RES": "Residential",
+    "COM": "Commercial",
+    "IND": "Industrial",
+    "AGR": "Agriculture",
+    "REL": "Religious",
+    "GOV": "Public",
+    "EDU": "Education",
+}
 _APARTMENTS = {"A": 2, "B": 3.5, "C": 7, "D": 14.5, "E": 34.5, "F": 50}
 HOUSEHOLDS = {
     **dict.fromkeys(("RES1", "RES2"), Households(1, 1, True)),

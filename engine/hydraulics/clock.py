@@ -7,14 +7,14 @@ import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
-from ..errors import InputError
+from ..errors import InputError, counted
 from ..sheet import Sheet
 from ..units import TIME_UNITS_MIN
 
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _SERIAL_DAYS = (20_000, 70_000)  # From 1954 to 2091.
 _TIME = r"(?:[ ,T_]+(?P<hour>\d\d?)[: _]?(?P<minute>\d\d)(?:[: _](?P<second>\d\d)(?:[:.](?P<fraction>\d+))?)?)?"
-HEC_STAMP = re.compile(rf"(?P<day>\d\d?) ?(?P<month>{'|'.join(_MONTHS)}) ?(?P<year>\d{{4}}){_TIME}", re.IGNORECASE)
+HEC_STAMP = re.compile(rf"(?P<day>\d\d?) ?(?P<month>{'|'.join(MONTHS)}) ?(?P<year>\d{{4}}){_TIME}", re.IGNORECASE)
 """Such as 25JUL2019 00:01:00, with spaces for the colons in a file's name. Midnight can be 2400."""
 _ISO_STAMP = re.compile(rf"(?P<year>\d{{4}})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?){_TIME}Z?")
 
@@ -27,12 +27,20 @@ def moment(text: str) -> datetime | None:
     hour, minute, second = (int(found[name] or 0) for name in ("hour", "minute", "second"))
     try:
         day = datetime(
-            int(found["year"]), int(month) if month.isdigit() else _MONTHS.index(month) + 1, int(found["day"])
+            int(found["year"]), int(month) if month.isdigit() else MONTHS.index(month) + 1, int(found["day"])
         )
     except ValueError:
         return None
     since = timedelta(hours=hour, minutes=minute, seconds=second + float(f"0.{found['fraction'] or 0}"))
     return day + since if minute < 60 and second < 60 and since <= timedelta(days=1) else None
+
+
+def dates_of(text: str, count: int) -> list[datetime]:
+    """As a user types them, with commas between."""
+    dates = [each for each in map(moment, text.split(",")) if each]
+    if not len(dates) == count == text.count(",") + 1:
+        raise InputError(f"'{text}' should be {counted(count, 'date')}, written as 2021-06-15 or 2021-06-15 14:00.")
+    return dates
 
 
 def minutes_from_first(moments: Sequence[datetime]) -> list[float]:

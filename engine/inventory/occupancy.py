@@ -9,11 +9,11 @@ from ..defaults import tables
 from ..errors import InputError
 from ..sampling.curves import UncertainCurve, uncertain_curve
 from ..sampling.distributions import Distribution, distribution, triangular
-from ..settings import flag, list_of, number, optional, setting, share
+from ..settings import flag, list_of, number, optional, setting, share, text
 from ..units import feet
 
 COMPONENTS = ("structure", "contents", "vehicle", "other")
-_damage = optional(uncertain_curve("depth_m", (-100, 1000), 100.0))
+read_damage_curve = optional(uncertain_curve("depth_m", (-100, 1000), 100.0))
 _variation = distribution(-100, 1000)
 _depth = distribution(0, 100)
 
@@ -30,7 +30,7 @@ def _varies(what: str) -> Any:
 
 
 def _curve(what: str, default: Any = None, source: str = "HEC's published curves, by type") -> Any:
-    return setting(default, _damage, f"Percent of {what}", source)
+    return setting(default, read_damage_curve, f"Percent of {what}", source)
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,15 @@ class Occupancy:
         optional(_heights),
         "Simplified method: the type's own compromised and chance heights above the floor, under and then over 65",
         "HEC-FIA paper",
+    )
+    category: str | None = setting(
+        None, optional(text), "Damage category; null is by the name's first letters", "Manual table 4-7"
+    )
+    contents_ratio: float | None = setting(
+        None,
+        optional(number(0, 100)),
+        "Contents as a share of the structure's value, where the inventory has none",
+        "HEC-FDA",
     )
     foundation_variation_pct: Distribution = _varies("foundation height")
     structure_variation_pct: Distribution = _varies("own value")

@@ -48,3 +48,10 @@ def table(head: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int 
 
 def image(png: bytes, description: str) -> str:
     return f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
+
+
+def figure(value: float) -> str:
+    """Three significant digits or so, and a small number never shown as zero."""
+    if value == int(value) or abs(value) >= 100:
+        return f"{value:,.0f}"
+    return f"{value:.1f}" if abs(value) >= 10 else f"{value:.2f}" if abs(value) >= 0.1 else f"{value:.2g}"

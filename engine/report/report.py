@@ -14,26 +14,26 @@ from ..errors import counted, listing
 from ..files import write_text
 from ..monitor import Monitor
 from ..simulation.alternative import alternative_of
-from ..simulation.results import SIMPLIFIED, HourResults, Results
-from . import charts, html
+from ..simulation.results import DAMAGE_ONLY, SIMPLIFIED, HourResults, Results
+from . import charts, economics, html
 from .charts import clock
-
-
-def figure(value: float) -> str:
-    """Three significant digits or so, and a small number never shown as zero."""
-    if value == int(value) or abs(value) >= 100:
-        return f"{value:,.0f}"
-    return f"{value:.1f}" if abs(value) >= 10 else f"{value:.2f}" if abs(value) >= 0.1 else f"{value:.2g}"
+from .html import figure
 
 
 def write_report(path: Path, results: Results) -> None:
-    sections = (_summary, _life_loss, _zones, _evacuation, _accounts, _damage, _stand_ins, _inputs)
-    title = f"Life loss and damage: {results.sources[0].name}"
+    has_people, money = (
+        results.method != DAMAGE_ONLY,
+        (_damage, economics.by_category, economics.sequence, economics.crops, economics.indirect),
+    )
+    people = (_life_loss, _indirect_deaths, _zones, _evacuation, _accounts) if has_people else ()
+    sections = (_summary, *people, *money, _stand_ins, _inputs)
+    title = f"{'Life loss and damage' if has_people else 'Damage'}: {results.sources[0].name}"
     write_text(path, html.page(title, (part for section in sections for part in section(results))))
 
 
 def _by_hour(results: Results, rows: dict[str, Callable[[HourResults], Any]]) -> str:
     head = ["Hazard at", *(clock(hour.hour) for hour in results.hours)]
+    head = ["", "Amount"] if results.method == DAMAGE_ONLY else head
     return html.table(head, ([name, *(figure(float(value(h))) for h in results.hours)] for name, value in rows.items()))
 
 
@@ -45,13 +45,16 @@ def _summary(results: Results) -> Iterator[str]:
     means = (
         "deterministic results" if results.is_deterministic else f"means of {counted(results.iterations, 'iteration')}"
     )
-    yield html.paragraph(
-        f"Of {figure(results.mean('par'))} people at risk, {figure(results.mean('ll_total'))} lose their lives, and "
-        f"damage comes to {figure(results.mean('damage'))}. "
-        f"These are {means} of the {results.method} method "
-        f"at {listing((clock(each.hour) for each in results.hours), 24)}, under the alternative "
-        f'"{results.alternative["name"]}".'
-    )
+    if results.method == DAMAGE_ONLY:
+        yield html.paragraph(f"Damage comes to {figure(results.mean('damage'))}. These are {means}, with no people.")
+    else:
+        yield html.paragraph(
+            f"Of {figure(results.mean('par'))} people at risk, {figure(results.mean('ll_total'))} lose their lives, and "
+            f"damage comes to {figure(results.mean('damage'))}. "
+            f"These are {means} of the {results.method} method "
+            f"at {listing((clock(each.hour) for each in results.hours), 24)}, under the alternative "
+            f'"{results.alternative["name"]}".'
+        )
     if results.warnings:
         yield html.warnings(results.warnings)
 
@@ -87,8 +90,17 @@ def _life_loss(results: Results) -> Iterator[str]:
     yield html.paragraph(
         "The standard error is that of the mean, and shrinks with more iterations. The spread comes from warning, "
         "behaviour, stability and chance; the flood itself is taken as certain. Indoors includes places with no "
-        "stories. Rescue and indirect deaths are not modelled."
+        "stories. Rescue is not modelled."
     )
+
+
+def _indirect_deaths(results: Results) -> Iterator[str]:
+    if "ll_indir" in results.hours[0].total_names:
+        yield html.heading("Indirect life loss")
+        yield html.paragraph(
+            "A screening share of those who leave, and of those at risk who stay. It is in no other figure here."
+        )
+        yield _by_hour(results, {"Indirect life loss": _mean("ll_indir")})
 
 
 def _zones(results: Results) -> Iterator[str]:
@@ -218,7 +230,7 @@ def _changes(document: dict[str, Any]) -> list[list[str]]:
     for section, content in document.items():
         if section == "name":
             continue
-        is_table = section in ("zones", "road_classes", "occupancy")
+        is_table = section in ("zones", "road_classes", "occupancy", "structures")
         for key, settings in content.items() if is_table else [("", content)]:
             base = (
                 document["warning"]

@@ -32,6 +32,9 @@ class UncertainCurve:
     """The parameters of each ordinate's distribution, one row a parameter, as `_KINDS` orders them."""
     most: float = 1.0
 
+    def most_likely(self) -> Array:
+        return self.rows[1] if self.kind == "triangular" else self.sample(0.5)
+
     def sample(self, u: float) -> Array:
         if self.kind == "fixed":
             return self.rows[0]

@@ -18,7 +18,7 @@ from ..simulation.results import SIMPLIFIED, Fatalities, HourResults, Results, h
 from ..simulation.run import results_of
 from ..simulation.stand_ins import delay_stand_ins, labelled, stability_stand_ins
 from ..simulation.study import Inputs, prepare
-from ..simulation.tallies import INDOORS, ON_THE_WAY, TOTALS, Ledger, Outcome
+from ..simulation.tallies import DAMAGES, INDOORS, ON_THE_WAY, TOTALS, Ledger, Outcome
 from ..warning.plan import WarningPlan
 from ..warning.systems import SYSTEMS, mobilised_by_minute, warned_by_minute
 from ..warning.timeline import issuance
@@ -69,7 +69,8 @@ class Simplified:
         if not isinstance(luck, Median):  # Right on average, and a small file however many structures flood.
             deaths = np.floor(deaths + [luck.draw(f"deaths {where}", model.keys) for where in ("indoors", "away")])
         issued = [each.issued_min for each in warnings]
-        damage, damage_totals = model.damage.sample(loads, collapsed, model.saved(issued, luck), luck)
+        damage = model.damage.sample(loads, collapsed, model.saved(issued, luck), luck)
+        indirect = model.alternative.consequences.indirect_deaths(people, people * left, flooded)
         totals = {
             "people": people.sum(),
             "par": people[flooded].sum(),
@@ -79,13 +80,14 @@ class Simplified:
             "ll_total": deaths.sum(),
             "ll_struct": deaths[0].sum(),
             "ll_road": deaths[1].sum(),
-            "damage": sum(damage_totals),
-            **dict(zip(("dmg_struct", "dmg_cont", "dmg_vehic", "dmg_other"), damage_totals)),
+            "damage": damage.sum(),
+            **dict(zip(DAMAGES, damage.sum(axis=1))),
             "collapsed": collapsed.sum(),
             "no_route": 0,
             "warn_min": min(issued),
+            "ll_indir": indirect.sum(),
         }
-        sums = {"people": people, "collapsed": collapsed, "damage": damage}
+        sums = {"people": people, "collapsed": collapsed, "damage": damage.ravel(), "indirect": indirect}
         rows, timeline = np.zeros((0, 3), np.int32), self._timeline(warnings, people)
         return Outcome([float(totals[name]) for name in TOTALS], issued, rows, sums, *timeline), deaths
 

@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..consequences.damage import ConsequenceSettings
 from ..consequences.fatalities import FatalitySettings
 from ..defaults import roads as default_roads
 from ..defaults import stability as default_stability
 from ..errors import InputError
 from ..evacuation.settings import EvacuationSettings
 from ..files import as_json, header, read_document, write_text
-from ..inventory.occupancy import Occupancy, built_in_types
+from ..inventory.occupancy import COMPONENTS, Occupancy, built_in_types, read_damage_curve
 from ..inventory.population import PopulationSettings
 from ..inventory.stability import BuildingCurve, read_building_curve
 from ..roads.classes import RoadClass
@@ -28,9 +29,10 @@ SECTIONS: dict[str, Any] = {
     "population": PopulationSettings,
     "evacuation": EvacuationSettings,
     "fatality": FatalitySettings,
+    "consequences": ConsequenceSettings,
     "simplified": SimplifiedSettings,
 }
-_TABLES = ("zones", "road_classes", "building_stability", "occupancy")
+_TABLES = ("zones", "road_classes", "building_stability", "occupancy", "structures")
 _DELAYS = ("hazard_identified_min", "communication_delay_min", "issuance_delay_min")
 EVERY = "*"
 
@@ -42,11 +44,14 @@ class Alternative:
     population: PopulationSettings
     evacuation: EvacuationSettings
     fatality: FatalitySettings
+    consequences: ConsequenceSettings
     simplified: SimplifiedSettings
     zones: dict[str, WarningPlan]
     road_classes: dict[str, RoadClass]
     building_stability: dict[str, BuildingCurve]
     occupancy: dict[str, Occupancy]
+    structures: dict[str, dict[str, Any]]
+    """The damage curves of single structures, by id."""
     document: dict[str, Any]
     """The same as JSON, with nothing left to a default, so that a stored run does not depend on them."""
 
@@ -77,6 +82,7 @@ def alternative_of(given: Mapping[str, Any], where: str = "alternative") -> Alte
     document["road_classes"] = _road_classes(parts["road_classes"], f"{where}: road_classes")
     document["building_stability"] = {**default_stability.CURVES, **parts["building_stability"]}
     document["occupancy"] = _occupancy_types(parts["occupancy"], f"{where}: occupancy")
+    document["structures"] = parts["structures"]
     if default_stability.HUMAN in parts["building_stability"]:
         raise InputError(f"{where}: 'human' is no building curve. Set evacuation.human_stability instead.")
 
@@ -103,9 +109,15 @@ def alternative_of(given: Mapping[str, Any], where: str = "alternative") -> Alte
             for name, curve in document["building_stability"].items()
         },
         occupancy=table("occupancy", Occupancy),
+        structures={name: _curves(each, f"{where}: structures.{name}") for name, each in parts["structures"].items()},
         document=document,
         **sections,
     )
+
+
+def _curves(value: Any, where: str) -> dict[str, Any]:
+    given = entries(value, where, [f"{each}_damage_pct" for each in COMPONENTS])
+    return {name: read_damage_curve(each, f"{where}.{name}") for name, each in given.items()}
 
 
 def _zone(general: dict[str, Any], value: Any, where: str) -> dict[str, Any]:
@@ -166,6 +178,21 @@ def read_alternative(path: Path | None) -> Alternative:
     if path is None:
         return alternative_of({})
     return alternative_of({"name": path.stem, **read_document(path, "alternative", FORMAT_VERSION)}, path.name)
+
+
+def write_with(path: Path, start: Path | None, sections: Mapping[str, Mapping[str, dict[str, Any]]]) -> None:
+    """An alternative with further settings for some types or structures."""
+    if start and start.resolve() == path.resolve():
+        raise InputError(f"OUTPUT would overwrite {start}. Choose another name.")
+    document = read_document(start, "alternative", FORMAT_VERSION) if start else {}
+    alternative_of(document, start.name if start else "")
+    for section, own in sections.items():
+        table = document.setdefault(section, {})
+        for name, settings in own.items():
+            key = next((each for each in table if section == "occupancy" and each.upper() == name), name)
+            table[key] = {**table.get(key, {}), **settings}
+    alternative_of(document, path.name)
+    write_text(path, as_json({**header("alternative", FORMAT_VERSION), **document}))
 
 
 def write_template(path: Path, zones: Iterable[str]) -> None:

@@ -28,7 +28,6 @@ class Iteration(NamedTuple):
     collapsed: Array
     """By flooded structure, as is the damage."""
     damage: Array
-    damage_totals: list[float]
 
 
 def run_iteration(model: Model, hour: float, luck: Luck, watcher: Watcher | None = None) -> Iteration:
@@ -55,8 +54,8 @@ def run_iteration(model: Model, hour: float, luck: Luck, watcher: Watcher | None
     collapsed = model.buildings.collapsed(loads, luck)
     indoors = model.shelter.deaths(count, groups, evacuation.left_min == np.inf, loads, collapsed, luck)
     saved = model.saved([each.issued_min for each in timelines], luck)
-    damage, totals = model.damage.sample(loads, collapsed, saved, luck)
-    return Iteration(timelines, count, groups, response, evacuation, caught, indoors, collapsed, damage, totals)
+    damage = model.damage.sample(loads, collapsed, saved, luck)
+    return Iteration(timelines, count, groups, response, evacuation, caught, indoors, collapsed, damage)
 
 
 def _respond(model: Model, timelines: list[Timeline], count: Headcount, groups: Groups, luck: Luck) -> Response:

@@ -85,7 +85,7 @@ class Model:
             settings.human_stability,
             alternative.fatality,
         )
-        self.damage = Damage(self.buildings)
+        self.damage = Damage(self.buildings, alternative.structures)
 
     def saved(self, issued_min: list[float], luck: Luck) -> dict[str, Array]:
         """The share of each flooded structure's contents and vehicles that the warning's lead saves."""

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Optional
 
 import numpy as np
 
 from ..archive import read_archive, write_archive
 from ..arrays import Array, run_max, starts, sum_by
+from ..economics.records import CropLosses, IndirectLosses
+from ..errors import InputError
 from .model import Model
 from .study import Study
 from .tallies import TOTALS, Ledger
 
 FORMAT_VERSION = 1
-FULL, SIMPLIFIED = "full", "simplified"
+FULL, SIMPLIFIED, DAMAGE_ONLY = "full", "simplified", "damage-only"
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class StructureMeans:
     people: Array
     collapsed: Array
     damage: Array
+    by_component: Optional[Array] = None  # noqa: UP045 (read back by the archive on Python 3.9)
+    indirect_deaths: Optional[Array] = None  # noqa: UP045
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,11 @@ class HourResults:
     timeline: Array
     """The mean number warned, mobilised and safe by each minute from `first_minute`."""
 
+    def components(self) -> Array:
+        if self.structures.by_component is None:
+            raise InputError("These results do not hold damage by component. Run the study again.")
+        return self.structures.by_component
+
     def total(self, name: str) -> Array:
         return self.totals[:, self.total_names.index(name)]
 
@@ -88,6 +97,10 @@ class Results:
     hours: list[HourResults]
     method: str = FULL
     is_deterministic: bool = False
+    sequence: Optional[dict[str, Any]] = None  # noqa: UP045
+    """The damage of each of several floods."""
+    crops: Optional[CropLosses] = None  # noqa: UP045
+    indirect: Optional[IndirectLosses] = None  # noqa: UP045
 
     @property
     def iterations(self) -> int:
@@ -104,8 +117,9 @@ def hour_results(model: Model, hour: float, ledger: Ledger) -> HourResults:
     def mean(name: str, size: int) -> Array:
         return ledger.sums.get(name, np.zeros(size)) / iterations
 
-    flooded, everywhere = model.buildings.rows, np.zeros((2, len(model.keys)))
-    everywhere[:, flooded] = mean("collapsed", len(flooded)), mean("damage", len(flooded))
+    flooded, everywhere = model.buildings.rows, np.zeros((5, len(model.keys)))
+    everywhere[:, flooded] = np.vstack([mean("collapsed", len(flooded)), mean("damage", 0).reshape(4, len(flooded))])
+    people, indirect, damage = mean("people", len(model.keys)), mean("indirect", len(model.keys)), everywhere[1:]
     roads, destinations = (len(ways.network.roads.ids), len(ways.network.destinations.names)) if ways else (0, 0)
     road_of_link = np.repeat(ways.network.pieces.road, 2) if ways else np.zeros(0, np.int64)
     traffic = TrafficMeans(
@@ -121,7 +135,7 @@ def hour_results(model: Model, hour: float, ledger: Ledger) -> HourResults:
         ledger.totals,
         ledger.issued_min,
         Fatalities(starts(ledger.death_counts), *ledger.deaths.T),
-        StructureMeans(mean("people", len(model.keys)), *everywhere),
+        StructureMeans(people, everywhere[0], damage.sum(axis=0), damage, indirect),
         traffic,
         ledger.first_minute,
         np.cumsum(ledger.timeline, axis=1) / iterations,

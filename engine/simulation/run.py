@@ -14,7 +14,7 @@ from .. import VERSION
 from ..errors import counted
 from ..geo import crs_name
 from ..hydraulics.cache import fingerprint
-from ..hydraulics.event import SeriesEvent
+from ..hydraulics.event import FloodEvent, SeriesEvent
 from ..monitor import Monitor
 from .model import Model
 from .results import HourResults, Results, Source
@@ -51,17 +51,16 @@ def results_of(
     )
 
 
-def _sources(inputs: Inputs, study: Study) -> list[Source]:
-    event, points = inputs.event, study.structures.points
+def flood_source(event: FloodEvent) -> Source:
     steps = counted(len(event.times_min), "step") if isinstance(event, SeriesEvent) else "maxima"
     velocity = "with" if event.has_velocity else "without"
+    return Source("Flood", event.name, f"{steps}, {velocity} velocity; {crs_name(event.crs)}", fingerprint(event))
+
+
+def _sources(inputs: Inputs, study: Study) -> list[Source]:
+    points = study.structures.points
     sources = [
-        Source(
-            "Flood",
-            event.name,
-            f"{steps}, {velocity} velocity; {crs_name(event.crs)}",
-            fingerprint(event),
-        ),
+        flood_source(inputs.event),
         Source("Structures", points.name, f"{len(points):,}; {crs_name(points.crs)}", digest(study.structures)),
         Source("Alternative", inputs.alternative.name, "", digest({**inputs.alternative.document, "name": ""})),
     ]

@@ -36,6 +36,7 @@ class Inputs:
     destinations: Destinations | None = None
     defaulted: dict[str, int] = field(default_factory=dict)
     measures: dict[str, int] = field(default_factory=dict)
+    has_people: bool = True
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,11 @@ def prepare(inputs: Inputs, monitor: Monitor) -> Study:
     order = np.argsort(zone, kind="stable")
     structures, zone = structures.take(order) if inputs.zones else structures, zone[order]
     factors = np.array([alternative.plan(name).population_factor for name in zone_names.tolist()])
-    structures = replace(structures, population=structures.population * factors[zone])
+    structures = replace(
+        structures, population=structures.population * factors[zone], values=_values(structures, alternative)
+    )
+    if inputs.has_people and not structures.population.any():
+        monitor.warn("The inventory holds no people, so no life can be lost. Give it a population.")
 
     exposure = expose(
         event,
@@ -84,6 +89,15 @@ def prepare(inputs: Inputs, monitor: Monitor) -> Study:
     event.warn_of_limits(monitor)
     ways = _ways(inputs, structures, monitor.part(0.5, 1))
     return Study(structures, zone_names, zone, exposure, ways)
+
+
+def _values(structures: Structures, alternative: Alternative) -> Array:
+    values = structures.values * alternative.consequences.price_index
+    for name, kind in alternative.occupancy.items():
+        if kind.contents_ratio:
+            lacking = (structures.occtype == name) & (values[1] == 0)
+            values[1, lacking] = kind.contents_ratio * values[0, lacking]
+    return values
 
 
 def _behind_levees(exposure: Exposure, structures: Structures, monitor: Monitor) -> Exposure:
@@ -127,6 +141,10 @@ def _check_names(inputs: Inputs) -> None:
     for name in alternative.zones.keys() - set(zones):
         cure = suggestion(name, sorted(set(zones))) if zones else "Give the layer of zones."
         raise InputError(f"The alternative has settings for the zone '{name}', which is not in the study. {cure}")
+    if alternative.structures and (absent := alternative.structures.keys() - set(structures.ids.tolist())):
+        raise InputError(
+            f"The alternative has curves for structures that are not in the inventory: {listing(sorted(absent))}."
+        )
     unknown = ~np.isin(structures.occtype, list(alternative.occupancy))
     if unknown.any():
         raise InputError(
@@ -163,8 +181,6 @@ def _check_structures(structures: Structures, exposure: Exposure, alternative: A
         )
     if not wet.any():
         monitor.warn("The flood reaches none of the structures. Check its units and its CRS.")
-    if not structures.population.any():
-        monitor.warn("The inventory holds no people, so no life can be lost. Give it a population.")
     for component, column, values in zip(COMPONENTS, VALUES, structures.values):
         types = np.unique(structures.occtype[wet & (values > 0)])
         if bare := [name for name in types if not getattr(alternative.occupancy[name], f"{component}_damage_pct")]:

@@ -29,8 +29,10 @@ TOTALS = (
     "collapsed",
     "no_route",
     "warn_min",
+    "ll_indir",
 )
-MEASURES = ("damage", "dmg_struct", "dmg_cont", "dmg_vehic", "dmg_other", "warn_min")
+DAMAGES = ("dmg_struct", "dmg_cont", "dmg_vehic", "dmg_other")
+MEASURES = ("damage", *DAMAGES, "warn_min", "ll_indir")
 """The totals that are not counts."""
 INDOORS, ON_THE_WAY = -1, -2
 """In place of a piece of road: for a death in the structure, and one in the simplified method's evacuation."""
@@ -52,7 +54,10 @@ class Outcome(NamedTuple):
 
 
 def summarise(model: Model, iteration: Iteration) -> Outcome:
-    _, count, groups, response, evacuation, caught, indoors, collapsed, damage, damage_totals = iteration
+    _, count, groups, response, evacuation, caught, indoors, collapsed, damage = iteration
+    left = sum_by(groups.structure, groups.people * (evacuation.left_min < np.inf), len(count.people))
+    indirect = model.alternative.consequences.indirect_deaths(count.people, left, model.buildings.rows)
+    damage_totals = damage.sum(axis=1).tolist()
     issued = [each.issued_min for each in iteration.timelines]
     safe_min = evacuation.safe_min
     if len(caught.group):
@@ -76,13 +81,20 @@ def summarise(model: Model, iteration: Iteration) -> Outcome:
         np.count_nonzero(collapsed),
         groups.people[evacuation.no_route].sum(),
         min(issued),
+        indirect.sum(),
     ]
     fatal = caught.deaths > 0
     deaths = np.empty((len(indoors.group) + int(fatal.sum()), 3), np.int32)
     deaths[:, 0] = groups.structure[np.concatenate([indoors.group, caught.group[fatal]])]
     deaths[:, 1] = np.concatenate([np.full(len(indoors.group), INDOORS), caught.piece[fatal]])
     deaths[:, 2] = np.concatenate([indoors.people, caught.deaths[fatal]])
-    sums = {"people": count.people, "collapsed": collapsed, "damage": damage, **_road_sums(model, iteration)}
+    sums = {
+        "people": count.people,
+        "collapsed": collapsed,
+        "damage": damage.ravel(),
+        "indirect": indirect,
+        **_road_sums(model, iteration),
+    }
     return Outcome([float(each) for each in totals], issued, deaths, sums, first_minute, timeline)
 
 

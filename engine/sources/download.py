@@ -20,7 +20,7 @@ MOST_BYTES = 1_000_000_000
 PAUSES_S = (2.0, 10.0)
 """Before each further attempt."""
 _CACHE_BYTES = 4 * MOST_BYTES
-_SUFFIXES = (".json", ".gz", ".zip")
+_SUFFIXES = (".json", ".gz", ".zip", ".xml", ".tif")
 _MAY_PASS = (0, 408, 429, 500, 502, 503, 504)
 
 
@@ -98,7 +98,9 @@ class Downloader:
             if status not in _MAY_PASS:
                 raise _failure(request, f"{problem}. {request.cure}")
             if pause_s is None:
-                raise _failure(request, f"{problem}, on the last of {len(PAUSES_S) + 1} attempts. Try again later.")
+                raise _failure(
+                    request, f"{problem}, on the last of {len(PAUSES_S) + 1} attempts. Try again later. {request.cure}"
+                )
             monitor.info(f"Trying again in {pause_s:g} s, since {problem}.")
             until = time.monotonic() + pause_s
             while time.monotonic() < until:

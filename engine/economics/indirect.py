@@ -1,0 +1,118 @@
+"""Each county's loss of capital and labour (manual 11.4), and what its economy loses by them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..analysis.tables import categories
+from ..arrays import Array, sum_by
+from ..errors import InputError, counted, listing
+from ..geo import Polygons
+from ..monitor import Monitor
+from ..simulation.results import Results
+from ..table import Table
+from .equilibrium import Sectors, solve
+from .records import IndirectLosses
+
+_YEAR_H, _WORKED_H = 365.25 * 24, 2000
+# Equation 11-12.
+_BY_DAY = {
+    "resid_day": 0.95,
+    "work_com": 0.98,
+    "work_ind": 0.8,
+    "hotel": 1,
+    "visitor": 1,
+    "school": 0.8,
+    "college": 1,
+    "pop": 0.05,
+}
+
+
+def indirect_losses(
+    results: Results,
+    table: Table,
+    polygons: Polygons,
+    name_field: str,
+    impact_days: float,
+    sectors: Sectors | None,
+    elasticities: tuple[float, float],
+    monitor: Monitor,
+) -> IndirectLosses:
+    structures, cure = results.study.structures, "Choose the field of county names (COUNTY_FIELD)."
+    names = table.unique_texts(table.chosen(name_field, "county", "name") or table.require("county", cure), cure)
+    owner, is_wet = polygons.owners(structures.points), results.study.exposure.depth_m > 0
+    if (owner < 0).all():
+        raise InputError(f"No structure lies in '{table.name}'. Check that it has the right CRS.")
+    if (outside := is_wet & (owner < 0)).any():
+        monitor.warn(f"Flooded but in no county, and so left out: {counted(int(outside.sum()), 'structure')}.")
+
+    def by_county(values: Array) -> Array:
+        return sum_by(owner[owner >= 0], values[owner >= 0], len(table))
+
+    is_capital, young = categories(results) != "Residential", structures.population[2]
+    lost_capital = is_capital * np.mean([each.components()[:2].sum(axis=0) for each in results.hours], axis=0)
+    dead = np.mean(
+        [sum_by(h.fatalities.structure, h.fatalities.count, len(young)) / len(h.totals) for h in results.hours], axis=0
+    )
+    # A run does not keep the ages of the dead, so they are taken to be those of the structure's people.
+    dead = np.minimum(
+        dead * structures.population[::2].sum(axis=0) / structures.population.sum(axis=0).clip(1e-12), young
+    )
+    lost_h = is_wet * min(impact_days * 24, _YEAR_H) * _WORKED_H / _YEAR_H * (young - dead) + dead * _WORKED_H
+    capital = _total(
+        table, _given(table, "capital"), by_county(is_capital * structures.values[:2].sum(axis=0)), "capital", monitor
+    )
+    workforce = _total(table, _workforce(table), by_county(young), "workforce", monitor)
+    parts = np.array(
+        [lost_capital / capital.clip(1e-12)[owner], lost_h / (_WORKED_H * workforce).clip(1e-12)[owner]]
+    ) * (owner >= 0)
+    ratios = np.array(list(map(by_county, parts))).clip(0, 1)
+    counties = {"county": names, "capital": capital, "cap_lost": by_county(lost_capital), "cap_ratio": ratios[0]}
+    counties |= {"workforce": workforce, "hours_lost": by_county(lost_h), "lab_ratio": ratios[1]}
+    rows, losses = list[tuple[object, ...]](), np.zeros((2, len(young)))
+    for place, name in enumerate(names.tolist() if sectors else ()):
+        own = _of_county(sectors, name, len(names), ratios[:, place].any())
+        if len(own.names):
+            output, labour = solve(own, ratios[0, place], ratios[1, place], *elasticities)
+            lost = np.array([own.output * (1 - output), own.jobs * (1 - labour)])
+            rows += zip([name] * len(own.names), own.names.tolist(), own.output, lost[0], own.jobs, lost[1])
+            weight = (owner == place) * ([own.capital_income.sum(), own.wages.sum()] @ parts)
+            losses += np.outer(lost.sum(axis=1), weight / max(weight.sum(), 1e-300))
+    by_sector = {
+        name: [row[place] for row in rows]
+        for place, name in enumerate(("county", "sector", "output", "out_loss", "jobs", "job_loss"))
+    }
+    return IndirectLosses({name: each.tolist() for name, each in counties.items()}, by_sector, losses[0], losses[1])
+
+
+def _of_county(sectors: Sectors | None, name: str, counties: int, is_needed: bool) -> Sectors:
+    if sectors is None or ((sectors.counties == "").any() and counties > 1):
+        raise InputError("With several counties, each row of SECTORS needs its county.")
+    rows = np.isin(sectors.counties, [name, name.lstrip("0"), ""])
+    if is_needed and not rows.any():
+        raise InputError(f"SECTORS has no row for the county '{name}'. It has: {listing(np.unique(sectors.counties))}.")
+    return Sectors(*(each[rows] for each in sectors))
+
+
+def _given(table: Table, name: str) -> Array:
+    return table.numbers(table.find(name))
+
+
+def _workforce(table: Table) -> Array:
+    """As given, or by equations 11-12 and 11-13."""
+    if not table.find("resid_day"):
+        return _given(table, "workforce")
+    fields = [table.require(name, "Equation 11-12 needs it; write 0 for none.") for name in (*_BY_DAY, "elders")]
+    for field in fields:
+        table.refuse(np.isnan(table.numbers(field)), field, "is empty")
+    by_day = sum(weight * table.numbers(field) for weight, field in zip(_BY_DAY.values(), fields))
+    return by_day * (1 - table.numbers(fields[-1], 0, 1))
+
+
+def _total(table: Table, given: Array, in_inventory: Array, name: str, monitor: Monitor) -> Array:
+    if np.isnan(given).any():
+        monitor.warn(
+            f"Where '{table.name}' gives no '{name}', the inventory's is taken for the whole county's. Unless the "
+            "inventory covers the county, that overstates the loss."
+        )
+    return np.where(np.isnan(given), in_inventory, given)

@@ -1,0 +1,27 @@
+"""What these analyses add to a run's results. Tables are dictionaries of plain lists, by column."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..arrays import Array
+from ..geo import Points
+
+
+@dataclass(frozen=True)
+class CropLosses:
+    date: str
+    by_crop: dict[str, Any]
+    places: Points
+    """The centres of the cells, or blocks of cells, that have damage."""
+    damage: Array
+
+
+@dataclass(frozen=True)
+class IndirectLosses:
+    by_county: dict[str, Any]
+    by_sector: dict[str, Any]
+    output_loss: Array
+    """Shared among the structures by their part in their county's shock, as are the jobs."""
+    job_loss: Array
