@@ -15,7 +15,8 @@ ACRE = 4046.8564224**0.5
 CELLS = (0, ACRE, 0, ACRE, 0, -ACRE)
 TENS, HALF = ",".join(["10"] * 12), ",".join(["50"] * 12)
 # Net of harvest, corn is worth 900 an acre, beans 400 and wheat 240.
-BUDGETS = f"""id,name,first_plant,last_plant,harvest,harvest_cost,yield,price,late_loss,dryout,substitute,row,jan,feb,mar,apr,may,jun,jul,aug,sep,oct,nov,dec
+BUDGETS = f"""id,name,first_plant,last_plant,harvest,harvest_cost,yield,price,late_loss,dryout,substitute,row,\
+jan,feb,mar,apr,may,jun,jul,aug,sep,oct,nov,dec
 1,Corn,10Apr,10May,20Sep,100,200,5,10,2,5,cost,0,0,0,30,20,10,10,10,20,0,0,0
 1,,,,,,,,,,,2,{TENS}
 1,,,,,,,,,,,6,{HALF}

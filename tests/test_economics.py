@@ -213,3 +213,6 @@ def test_no_shock_no_loss_and_the_example_in_the_report_and_summary(mill, scene)
     (scene.folder / "s.csv").write_text("sector,output,wages,capital_income,jobs\na,100,90,80,1\n")
     with pytest.raises(QgsProcessingException, match="line 2, column 'output'"):
         run("indirect_loss", **mill, SECTORS=scene.folder / "s.csv")
+    (scene.folder / "s.csv").write_text("sector,output,wages,capital_income,jobs\na,9,2,1,1\nb,8,1,1,1\nAll,17,3,2,2\n")
+    with pytest.raises(QgsProcessingException, match=r"line 4.*the total of the others"):
+        run("indirect_loss", **mill, SECTORS=scene.folder / "s.csv")

@@ -42,6 +42,11 @@ def read_sectors(path: Path) -> Sectors:
     for row, pair in enumerate(pairs := list(zip(counties, names))):
         if pair in pairs[:row]:
             raise sheet.problem(row, sheet.require("sector"), "is given twice.")
+        others = values[:, [each == pair[0] and place != row for place, each in enumerate(counties)]]
+        if pair[1].casefold() in ("total", "sum") or (
+            others.shape[1] > 1 and np.allclose(others.sum(1), values[:, row])
+        ):
+            raise sheet.problem(row, sheet.require("sector"), "is the total of the others. Delete that row.")
     return Sectors(np.array(counties), np.array(names), *values)
 
 

@@ -49,8 +49,8 @@ def _summary(results: Results) -> Iterator[str]:
         yield html.paragraph(f"Damage comes to {figure(results.mean('damage'))}. These are {means}, with no people.")
     else:
         yield html.paragraph(
-            f"Of {figure(results.mean('par'))} people at risk, {figure(results.mean('ll_total'))} lose their lives, and "
-            f"damage comes to {figure(results.mean('damage'))}. "
+            f"Of {figure(results.mean('par'))} people at risk, {figure(results.mean('ll_total'))} lose their lives, "
+            f"and damage comes to {figure(results.mean('damage'))}. "
             f"These are {means} of the {results.method} method "
             f"at {listing((clock(each.hour) for each in results.hours), 24)}, under the alternative "
             f'"{results.alternative["name"]}".'
