@@ -95,7 +95,7 @@ class CropDamage(Algorithm):
                     cropland.burn_fields(*fields, budgets, cell_m, path)
                 elif not raster:
                     cropland.download_cropland(event, year, url, web, path, monitor)
-                return crop_losses(event, path, budgets, hazard, *sampling, output, monitor)
+                return crop_losses(event, path, budgets, hazard, *sampling, output, fields is not None, monitor)
 
         losses = job.engine(compute, 0.05, 0.9)
         outputs: dict[str, Any] = {"OUTPUT": str(output), "DAMAGE": float(losses.damage.sum())}

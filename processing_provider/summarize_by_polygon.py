@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.analysis.areas import added_columns, area_columns, polygon_areas
+from ..engine.analysis.areas import added_columns, area_columns, category_totals, polygon_areas
 from ..engine.analysis.tables import Columns, of_method
 from ..engine.monitor import Monitor
 from ..engine.report.html import figure
@@ -61,7 +61,10 @@ class SummarizeByPolygon(Algorithm):
             added = added_columns(results, polygons, areas)
             return [
                 of_method(
-                    results, area_columns(results, hour, areas, monitor.part(done * share, (done + 1) * share)) | added
+                    results,
+                    area_columns(results, hour, areas, monitor.part(done * share, (done + 1) * share))
+                    | category_totals(results, hour, areas)
+                    | added,
                 )
                 for done, hour in enumerate(results.hours)
             ]

@@ -69,6 +69,13 @@ def test_an_acre(tmp_path, crop, date, days, expected):
     assert damage(tmp_path, crop, date, days)["DAMAGE"] == approx(expected, rel=1e-6)
 
 
+@pytest.mark.parametrize(("substitute", "expected"), [("24", 400 - 240), ("1", 400)])
+def test_a_substitute_is_sown_this_autumn_but_not_next_spring(tmp_path, substitute, expected):
+    outputs = damage(tmp_path, 5, "2021-05-01", 100, BUDGETS.replace("25,0,,cost", f"25,0,{substitute},cost"))
+    assert outputs["DAMAGE"] == approx(expected)
+    assert outputs.warned("Some of the flood lies beyond crops.tif")
+
+
 def test_totals_the_raster_and_crops_without_a_budget(tmp_path):
     polygons = layer("Polygon", [(box(0, 0, ACRE, ACRE), {})])
     outputs = damage(tmp_path, [1, 1, 4, 111, 1], "2021-06-15", 7, POLYGONS=polygons, BY_POLYGON=TEMPORARY)
@@ -77,6 +84,7 @@ def test_totals_the_raster_and_crops_without_a_budget(tmp_path):
         (4, "(no budget)", approx(1), None),
     ]
     assert outputs.warned("no budget", "class 4 (1.0 acres)")
+    assert not outputs.warned("beyond")
     assert cell_values(outputs["OUTPUT"], [(x * ACRE, 9) for x in (0.5, 2.5)]) == approx([540, np.nan], nan_ok=True)
     assert outputs.column("BY_POLYGON", "dmg_crop") == approx([540])
     assert damage(tmp_path, [1, 1, 4, 111], "2021-06-15", 7, MOST_PLACES=1)["DAMAGE"] == approx(1080)

@@ -51,7 +51,7 @@ def test_curves_of_a_type_and_of_one_structure_with_a_price_index(farm):
     (row,) = run(
         "summarize_by_polygon", RESULTS=outputs["RESULTS"], POLYGONS=layer("Polygon", [(box(-9, -9, 9, 9), {})])
     ).rows()
-    assert (row["dmg_struct"], "ll_mean" in row) == (approx(400), False)
+    assert (row["dmg_struct"], row["cat_farm"], "ll_mean" in row) == (approx(400), approx(420), False)
     page = Path(outputs["REPORT"]).read_text()
     assert ("Farm" in page, "Life loss" in page) == (True, False)
 
@@ -128,6 +128,21 @@ def test_repeated_floods_damage_only_what_has_been_rebuilt(scene):
     for dates, message in (("2021-04-01, 2021-05-01", "3 dates"), ("2021-04-01, 2021-03-01, 2022-01-01", "later")):
         with pytest.raises(QgsProcessingException, match=message):
             run("repeated_floods", **inputs, DATES=dates)
+    periods = dict.fromkeys(("FLOOD_DAYS", "CLEANUP_DAYS", "REBUILD_DAYS"), 1)
+    with pytest.raises(QgsProcessingException, match="several floods"):
+        run("indirect_loss", RESULTS=outputs["RESULTS"], COUNTIES=county(), **periods)
+
+
+def test_what_is_destroyed_is_not_destroyed_again_whatever_it_was_worth(scene):
+    scene.house(0, val_struct=1000)
+    scene.occupancy(
+        structure_damage_pct=TENTHS, structure_variation_pct={"distribution": "uniform", "min": -50, "max": 0}
+    )
+    scene.water((-50, -50, 50, 50), (0, 0, 0), (9, 10, 0))
+    inputs = {**scene.inputs(), "EVENTS": [scene.event()] * 2, "REBUILD_DAYS": 9, "WAIT_DAYS": 9, "BY_FLOOD": TEMPORARY}
+    first, second = run("repeated_floods", **inputs, DATES="2021-04-01, 2021-04-02", ITERATIONS=50).rows("BY_FLOOD")
+    assert_mean(first["damage"], 750, 500 / 12**0.5, 50)
+    assert second["damage"] == approx(0, abs=1e-6)
 
 
 @pytest.mark.parametrize("method", ["run", "simplified"])
@@ -155,7 +170,7 @@ def mill(scene):
     scene.house(20, 0, 50, val_struct=9999, stories=9)
     scene.house(200, 0, 250, occtype="COM1", val_struct=3000)
     scene.water((-50, -50, 50, 50), (0, 0, 0), (9, 5, 0))
-    scene.occupancy(structure_damage_pct=TENTHS, contents_damage_pct=TENTHS)
+    scene.occupancy(structure_damage_pct=TENTHS, contents_damage_pct=TENTHS, category="Town")
     scene.settings |= {
         "simplified": {"safe_rate": 0, "chance_rate": 0.12},
         "warning": {"issued_min": 0, "mobilisation": NEVER},
@@ -172,6 +187,8 @@ def test_the_loss_ratios(mill):
     # A tenth of a year for 138 people, and a whole one for 12.
     assert ratios() == approx((1000 / 5000, 25.8 / 400))
     assert ratios(REBUILD_DAYS=999, COUNTIES=county(capital=500, workforce=1000)) == approx((1, 150 / 1000))
+    with pytest.raises(QgsProcessingException, match="'capital' is 0"):
+        ratios(COUNTIES=county(capital=0))
     census = dict.fromkeys(("resid_day", "work_com", "work_ind", "hotel", "visitor", "school", "college", "pop"), 100)
     assert ratios(COUNTIES=county(**census, elders=0.25))[1] == approx(25.8 / (658 * 0.75))
 

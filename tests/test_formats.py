@@ -47,3 +47,11 @@ def test_simplified_results_of_version_1_are_summarised():
     polygons = layer("Polygon", [(box(-9, -9, 99, 9), {})])
     (row,) = run("summarize_by_polygon", RESULTS=VERSION_1 / "simplified.hgr", POLYGONS=polygons).rows()
     assert [row[name] for name in ("par", "ll_road", "ll_struct")] == pytest.approx([100, 22.8625, 0.005], rel=1e-5)
+
+
+def test_economic_results_of_version_1_are_summarised():
+    # A shop loses half of its 1,000, in an economy of 100 that is half capital; and an acre of corn loses 540.
+    polygons = layer("Polygon", [(box(-9, -9, 99, 99), {})])
+    (row,) = run("summarize_by_polygon", RESULTS=VERSION_1 / "economics.hgr", POLYGONS=polygons).rows()
+    found = [row[name] for name in ("cat_commer", "out_loss", "dmg_crop")]
+    assert found == pytest.approx([500, 100 * (1 - 0.5**0.5), 540])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..geo import Points, Polygons
 from ..monitor import Monitor
 from ..simulation.results import HourResults, Results
 from ..simulation.tallies import INDOORS
-from .tables import Columns, further_columns, people_at_risk
+from .tables import Columns, categories, further_columns, people_at_risk
 
 _BATCH_VALUES = 20_000_000
 
@@ -101,6 +102,18 @@ def area_columns(results: Results, hour: HourResults, areas: Areas, monitor: Mon
         "structures": np.array([len(each) for each in areas.structures]),
         **{name: holds @ each for name, each in further_columns(hour).items()},
     }
+
+
+def category_totals(results: Results, hour: HourResults, areas: Areas) -> Columns:
+    """Damage, in a field such as cat_reside for each category."""
+    holds, of_structure = _membership(areas.structures, len(results.study.structures)), categories(results)
+    columns: Columns = {}
+    for number, name in enumerate(np.unique(of_structure).tolist(), 1):
+        field = "cat_" + re.sub("[^a-z0-9]", "", name.lower())[:6]
+        columns[f"cat_{number}" if field in (*columns, "cat_") else field] = holds @ (
+            hour.structures.damage * (of_structure == name)
+        )
+    return columns
 
 
 def added_columns(results: Results, polygons: Polygons, areas: Areas) -> Columns:

@@ -20,7 +20,7 @@ from ..simulation.alternative import alternative_of
 from ..simulation.iteration import Iteration, run_iteration
 from ..simulation.model import Model
 from ..simulation.results import FULL, Results
-from ..simulation.tallies import summarise
+from ..simulation.tallies import TOTALS, summarise
 from .tables import Columns
 
 KINDS = np.array(["car", "SUV or truck", "on foot"])
@@ -103,13 +103,14 @@ def replay(
     iteration = run_iteration(model, stored[0].hour, Luck(results.seed, number), camera)
     totals = summarise(model, iteration).totals
     # Damage is a sum of floats, whose last digits depend on the machine's libraries.
-    if not np.allclose(totals, stored[0].totals[number - 1], rtol=1e-9, atol=1e-9):
+    repeated = [totals[TOTALS.index(name)] for name in stored[0].total_names]
+    if not np.allclose(repeated, stored[0].totals[number - 1], rtol=1e-9, atol=1e-9):
         raise InputError(
             f"Iteration {number} does not come out as it did under {results.software}, so it cannot be replayed "
             "exactly. Run the simulation again with this version."
         )
     frame_min = max(round(every_min * 60 / step_s), 1) * step_s / 60
-    return Replay(model, iteration, camera.frames, frame_min, dict(zip(stored[0].total_names, totals)))
+    return Replay(model, iteration, camera.frames, frame_min, dict(zip(TOTALS, totals)))
 
 
 def group_columns(replayed: Replay) -> Columns:

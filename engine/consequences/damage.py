@@ -38,7 +38,7 @@ class _Component:
 
     def __init__(self, name: str, buildings: Buildings, value: Array, own: Mapping[str, Mapping[str, Any]]) -> None:
         self._name, self._buildings = name, buildings
-        self._value = buildings.variation(name, value)
+        self.value = buildings.variation(name, value)
         self._curves = [getattr(each, f"{name}_damage_pct") or _NO_DAMAGE for each in buildings.types]
         # A structure with a curve of its own is a type of its own.
         names, type_of, key = buildings.type_names.tolist(), buildings.type_of.copy(), f"{name}_damage_pct"
@@ -91,7 +91,7 @@ class _Component:
             lost[loads.inside.depth_m <= self._proof_m] = 0.0
         if self._name != "other":
             lost[collapsed] = 1.0
-        return lost * self._value.sample(luck)
+        return lost * self.value.sample(luck)
 
 
 class Damage:
@@ -109,3 +109,10 @@ class Damage:
         for name, component in self._components.items():
             damage[COMPONENTS.index(name)] = component.sample(loads, fallen, luck) * (1 - saved.get(name, 0))
         return damage
+
+    def values(self, luck: Luck) -> Array:
+        """Those that `sample` has with the same luck."""
+        parts = self._components
+        return np.array(
+            [parts[name].value.sample(luck) if name in parts else np.zeros(self._structures) for name in COMPONENTS]
+        )

@@ -37,6 +37,7 @@ def crop_losses(
     depth_m: float,
     most_places: int,
     output: Path,
+    is_of_fields: bool,
     monitor: Monitor,
 ) -> CropLosses:
     """Writes each cell's damage. The flood is sampled at each cell, or at blocks of cells if those are too many."""
@@ -51,7 +52,10 @@ def crop_losses(
         monitor.warn(f"The flood is sampled once in each {side} by {side} cells of crops. MOST_PLACES can be raised.")
     x0, y0 = raster.layout.at(np.array(left), np.array(top))
     _, a, b, _, c, d = raster.layout.transform
-    layout, ignored = Layout((float(x0), a, b, float(y0), c, d), width, height), [*_NO_CROP, band.GetNoDataValue()]
+    layout, blanks = (
+        Layout((float(x0), a, b, float(y0), c, d), width, height),
+        [0, int(np.clip(np.nan_to_num(band.GetNoDataValue() or 0), 0, _CODES - 1))],
+    )
     tally = _Tally(event, crs, layout, side, budgets, hazard, depth_m, monitor)
     rows = max(_STRIP_CELLS // (width * side), 1) * side
     with replacing(output) as partial:
@@ -67,7 +71,21 @@ def crop_losses(
             source.FlushCache()
             target.FlushCache()
         del target
-    return tally.losses(ignored, hazard)
+    if not is_of_fields and (tally.acres[blanks].any() or _floods_beyond(event, raster.layout, crs, depth_m)):
+        monitor.warn(f"Some of the flood lies beyond {path.name}, or on its no data. Crops there are not counted.")
+    return tally.losses([*_NO_CROP, *blanks], hazard)
+
+
+def _floods_beyond(event: FloodEvent, layout: Layout, crs: str, depth_m: float) -> bool:
+    """On a lattice of points."""
+    share = (np.arange(60) + 0.5) / 60
+    x, y = (each.ravel() for each in np.meshgrid(*(axis.min() + share * np.ptp(axis) for axis in event.corners())))
+    moved = Points(event.name, event.crs, x, y).to(crs)
+    if not (beyond := ~layout.cells(moved.x, moved.y)[0]).any():
+        return False
+    return bool(
+        (summarise(event, single_points(x[beyond], y[beyond]), depth_m, False, Monitor())[0]["depth_m"] > depth_m).any()
+    )
 
 
 def _window(event: FloodEvent, layout: Layout, crs: str, name: str) -> tuple[int, int, int, int]:
@@ -99,7 +117,7 @@ class _Tally:
         self._event, self._crs, self._layout, self._side = event, crs, layout, side
         self._budgets, self._depth_m, self._monitor = budgets, depth_m, monitor
         self._hazard_day = hazard.toordinal() + (hazard.hour * 60 + hazard.minute) / 1440
-        self._acres, self._damage = np.zeros((2, _CODES))
+        self.acres, self._damage = np.zeros((2, _CODES))
         self._places = [np.zeros((3, 0))]
         self._slot = np.zeros(_CODES, np.uint8)
         self._slot[list(budgets)] = np.arange(1, len(budgets) + 1)
@@ -129,7 +147,7 @@ class _Tally:
         cells = blocks[row[wet], :, column[wet]].reshape(len(wet), -1)
         for place, own in enumerate(np.split(cells, np.searchsorted(row[wet], np.arange(1, tall)))):
             counts = np.bincount(own.ravel())
-            self._acres[: len(counts)] += counts * acres[place]
+            self.acres[: len(counts)] += counts * acres[place]
         slots, by_slot = self._slot[cells], np.zeros((len(wet), len(self._budgets) + 1))
         for slot, budget in enumerate(self._budgets.values(), 1):
             counts = np.count_nonzero(slots == slot, axis=1)
@@ -153,16 +171,16 @@ class _Tally:
 
     def losses(self, ignored: list[Any], hazard: datetime) -> CropLosses:
         budgets = self._budgets
-        codes = [code for code in np.flatnonzero(self._acres).tolist() if code in budgets or code not in ignored]
-        if bare := sorted((code for code in codes if code not in budgets), key=lambda code: -self._acres[code]):
-            areas = listing((f"class {code} ({self._acres[code]:,.1f} acres)" for code in bare), 40)
+        codes = [code for code in np.flatnonzero(self.acres).tolist() if code in budgets or code not in ignored]
+        if bare := sorted((code for code in codes if code not in budgets), key=lambda code: -self.acres[code]):
+            areas = listing((f"class {code} ({self.acres[code]:,.1f} acres)" for code in bare), 40)
             self._monitor.warn(f"Flooded but with no budget, and so with no damage: {areas}.")
         if not codes:
             self._monitor.warn("The flood reaches no crop.")
         by_crop = {
             "crop_id": codes,
             "crop": [budgets[code].name if code in budgets else "(no budget)" for code in codes],
-            "acres": self._acres[codes].tolist(),
+            "acres": self.acres[codes].tolist(),
             "damage": [float(self._damage[code]) if code in budgets else None for code in codes],
         }
         x, y, damage = np.concatenate(self._places, axis=1)

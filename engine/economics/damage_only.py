@@ -57,6 +57,7 @@ def run_damage(
             np.zeros((2, *values.shape)),
             False,
         )
+        values[:, rows] = whole.damage.values(luck).clip(1e-300)
         for place, (model, gap) in enumerate(zip(models, [0.0, *gaps])):
             missing *= 1 - np.clip((gap - wait) / max(span, 1e-9), 0, 1)
             collapsed, at_full_value = _sample(model, luck)

@@ -40,6 +40,12 @@ def indirect_losses(
 ) -> IndirectLosses:
     structures, cure = results.study.structures, "Choose the field of county names (COUNTY_FIELD)."
     names = table.unique_texts(table.chosen(name_field, "county", "name") or table.require("county", cure), cure)
+    if results.sequence:
+        raise InputError(
+            "These results add up several floods, but the economy's shock is one flood's. Run that one alone."
+        )
+    if not structures.population[2].any():
+        monitor.warn("The inventory has nobody under 65 by day, so no labour is lost. Give it a population.")
     owner, is_wet = polygons.owners(structures.points), results.study.exposure.depth_m > 0
     if (owner < 0).all():
         raise InputError(f"No structure lies in '{table.name}'. Check that it has the right CRS.")
@@ -49,7 +55,10 @@ def indirect_losses(
     def by_county(values: Array) -> Array:
         return sum_by(owner[owner >= 0], values[owner >= 0], len(table))
 
-    is_capital, young = categories(results) != "Residential", structures.population[2]
+    is_home = np.char.startswith(structures.occtype, "RES") | np.isin(
+        np.char.lower(categories(results)), ["res", "residential"]
+    )
+    is_capital, young = ~is_home, structures.population[2]
     lost_capital = is_capital * np.mean([each.components()[:2].sum(axis=0) for each in results.hours], axis=0)
     dead = np.mean(
         [sum_by(h.fatalities.structure, h.fatalities.count, len(young)) / len(h.totals) for h in results.hours], axis=0
@@ -66,7 +75,12 @@ def indirect_losses(
     parts = np.array(
         [lost_capital / capital.clip(1e-12)[owner], lost_h / (_WORKED_H * workforce).clip(1e-12)[owner]]
     ) * (owner >= 0)
-    ratios = np.array(list(map(by_county, parts))).clip(0, 1)
+    ratios = np.array(list(map(by_county, parts)))
+    if (beyond := (ratios > 1 + 1e-9).any(axis=0)).any():
+        monitor.warn(
+            f"More is lost than the county's capital or workforce, so the ratio is 1: {listing(names[beyond])}."
+        )
+    ratios = ratios.clip(0, 1)
     counties = {"county": names, "capital": capital, "cap_lost": by_county(lost_capital), "cap_ratio": ratios[0]}
     counties |= {"workforce": workforce, "hours_lost": by_county(lost_h), "lab_ratio": ratios[1]}
     rows, losses = list[tuple[object, ...]](), np.zeros((2, len(young)))
@@ -95,7 +109,9 @@ def _of_county(sectors: Sectors | None, name: str, counties: int, is_needed: boo
 
 
 def _given(table: Table, name: str) -> Array:
-    return table.numbers(table.find(name))
+    values = table.numbers(field := table.find(name))
+    table.refuse(values == 0, field or name, "is 0", "Give the county's total, or leave it empty.")
+    return values
 
 
 def _workforce(table: Table) -> Array:

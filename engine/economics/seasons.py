@@ -10,6 +10,8 @@ import numpy as np
 from ..arrays import Array
 from .budgets import Budget
 
+_HALF_A_YEAR = 183
+
 
 def _season(budget: Budget, day: int) -> tuple[date, date, date]:
     """The dates of the first season whose harvest is not past."""
@@ -30,8 +32,11 @@ def loss_an_acre(budget: Budget, budgets: Mapping[int, Budget], arrival: Array, 
         kept = _planted(budget, first, last, ready)
         if budget.substitute is not None:
             other = budgets[budget.substitute]
-            instead = _planted(other, *_season(other, last.toordinal())[:2], ready)
-            kept = np.where(np.isnan(kept), instead, kept)
+            opens, closes, its_harvest = _season(other, last.toordinal())
+            if closes < last:
+                opens, closes, _ = _season(other, its_harvest.toordinal() + 1)
+            if (opens - last).days < _HALF_A_YEAR:  # Any later, and it is next year's crop.
+                kept = np.where(np.isnan(kept), _planted(other, opens, closes, ready), kept)
         loss[own] = (budget.net_value - np.nan_to_num(kept)).clip(0)
     return loss
 
