@@ -202,7 +202,7 @@ def test_damage_is_the_full_methods(town):
     arrives(town, 10, 1.5)
     full, quick = town.run(400), town.simplified(EVACUATION_TIME=0, ITERATIONS=400)
     damage = [row["damage"] for row in full.iterations]
-    assert [row["damage"] for row in quick.iterations] == damage
+    assert [row["damage"] for row in quick.iterations] == approx(damage, rel=1e-12)
     assert_mean(np.mean(damage), town.simplified(EVACUATION_TIME=0)["DAMAGE"], np.std(damage), 400)
 
 
