@@ -233,3 +233,18 @@ def test_no_shock_no_loss_and_the_example_in_the_report_and_summary(mill, scene)
     (scene.folder / "s.csv").write_text("sector,output,wages,capital_income,jobs\na,9,2,1,1\nb,8,1,1,1\nAll,17,3,2,2\n")
     with pytest.raises(QgsProcessingException, match=r"line 4.*the total of the others"):
         run("indirect_loss", **mill, SECTORS=scene.folder / "s.csv")
+
+
+def test_each_county_has_its_own_shock_and_sectors(mill, tmp_path):
+    # The works is in the first, the flooded home and the dry shop in the second.
+    areas = [(box(-9, -9, 9, 9), {"county": "01001"}), (box(9, -9, 999, 9), {"county": "01003"})]
+    table = "county,sector,output,wages,capital_income,jobs\n1001,all,100,30,30,10\n1003,all,900,200,200,60\n"
+    (tmp_path / "s.csv").write_text(table)
+    inputs = {**mill, "COUNTIES": layer("Polygon", areas), "SECTORS": tmp_path / "s.csv"}
+    outputs = run("indirect_loss", **inputs)
+    assert outputs.column("OUTPUT", "lab_ratio") == approx([0.208, 5 / 300])
+    expected = [100 * (1 - (0.792 * 0.5) ** 0.5), 900 * (1 - (295 / 300) ** 0.5)]
+    assert outputs.column("BY_SECTOR", "out_loss") == approx(expected)
+    (tmp_path / "s.csv").write_text(table.replace("1003", "1005"))
+    with pytest.raises(QgsProcessingException, match="no row for the county '01003'"):
+        run("indirect_loss", **inputs)
