@@ -43,6 +43,10 @@ class Table:
             return self.find(*recognised)
         return self.require(name, f"Its fields are: {listing(self.columns, 40)}.")
 
+    def needed(self, name: str | None, *recognised: str, cure: str) -> str:
+        """As `chosen`, where there must be one. The error names the first that is recognised."""
+        return self.chosen(name, *recognised) or self.require(recognised[0], cure)
+
     def require(self, name: str, cure: str) -> str:
         found = self.find(name)
         if found is None:

@@ -110,6 +110,9 @@ class Job:
     def whole(self, name: str) -> int:
         return int(self._as("Int", name))
 
+    def optional_whole(self, name: str) -> int | None:
+        return self.whole(name) if self.given(name) else None
+
     def number(self, name: str) -> float:
         return float(self._as("Double", name))
 

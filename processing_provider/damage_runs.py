@@ -37,6 +37,6 @@ def damage_outputs(
     job: Job, floods: list[tuple[FloodEvent, datetime]], rebuilding_days: tuple[float, float]
 ) -> dict[str, Any]:
     inputs, seed = read_inputs(job, floods[0][0]), job.whole("SEED")
-    iterations = job.whole("ITERATIONS") if job.given("ITERATIONS") else None
+    iterations = job.optional_whole("ITERATIONS")
     results = job.engine(lambda monitor: run_damage(inputs, floods, rebuilding_days, iterations, seed, monitor))
     return write_outputs(job, results) | (write_table(job, "BY_FLOOD", results.sequence) if results.sequence else {})

@@ -88,7 +88,7 @@ class PopulateLehd(Populating):
             exported=job.optional_path("CENSUS_TABLE"),
             census=int(census) if census else None,
             lodes=job.optional_path("LODES"),
-            lodes_year=job.whole("LODES_YEAR") if job.given("LODES_YEAR") else None,
+            lodes_year=job.optional_whole("LODES_YEAR"),
             primary_jobs=job.flag("PRIMARY_JOBS"),
             urls={name: job.text(f"{name.upper()}_URL") for name in ("lodes", "census", "tiger")},
             # Not a parameter, since QGIS writes those to its log, its history and models.

@@ -61,7 +61,7 @@ class RunSimplified(Algorithm):
             places = layer.table(), layer.points()
             shelters = job.engine(lambda _: read_destinations(*places, None), 0.05, 0.05)
         safety = Safety(optional_polygons(job, "HAZARD_BOUNDARY"), shelters, job.optional_number("EVACUATION_TIME"))
-        iterations, seed = job.whole("ITERATIONS") if job.given("ITERATIONS") else None, job.whole("SEED")
+        iterations, seed = job.optional_whole("ITERATIONS"), job.whole("SEED")
         results = job.engine(
             lambda monitor: run_simplified(inputs, safety, hours, iterations, seed, monitor), 0.05, 0.92
         )

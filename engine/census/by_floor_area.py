@@ -109,8 +109,8 @@ def _shares(census: Census, residents: Array, over_65: Array | None = None, work
 
 
 def _of_polygons(census: Census, table: Table, polygons: Polygons, shares: Array, owner: Array, floor: Array) -> _Areas:
-    field = table.chosen(census.fields["population"], "population", "pop") or table.require(
-        "population", "Choose the field of residents (POPULATION)."
+    field = table.needed(
+        census.fields["population"], "population", "pop", cure="Choose the field of residents (POPULATION)."
     )
     residents, parts = counts(table, field), []
     for name in ("over_65", "workers"):

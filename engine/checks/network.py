@@ -67,7 +67,7 @@ def check_routes(
     places = destinations or Destinations(unnamed, somewhere, np.zeros(1), np.zeros(1))
     network = build_network(roads, drivable, places, homes, ids, 1e9, Monitor())
     pieces, oneway = network.pieces, roads.oneway[network.pieces.road]
-    size, every = int(max(pieces.tail.max(), pieces.head.max())) + 1, np.ones(len(pieces), bool)
+    size, every = pieces.nodes, np.ones(len(pieces), bool)
     can_leave, is_reached = [], []
     for mode, is_open, is_oneway in ((DRIVE, drivable[pieces.road], oneway), (WALK, every, ~every)):
         piece, tail, head, _ = arcs_of(pieces, is_open, is_oneway)

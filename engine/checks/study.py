@@ -11,8 +11,7 @@ from ..arrays import Array
 from ..errors import InputError
 from ..geo import Points
 from ..hydraulics.event import FloodEvent
-from ..hydraulics.sampling import single_points
-from ..hydraulics.summary import summarise
+from ..hydraulics.summary import summarise, water_at
 from ..inventory.structures import Structures
 from ..monitor import Monitor
 from ..roads.classes import RoadClass
@@ -61,17 +60,13 @@ def check_study(
 
 
 def _check_water(event: FloodEvent, parts: Parts, problems: Problems, monitor: Monitor) -> None:
-    def water_at(points: Points, floor_m: Array | float = 0.0) -> dict[str, Array]:
-        moved = points.to(event.crs)
-        return summarise(event, single_points(moved.x, moved.y, floor_m), 0.0, True, monitor)[0]
-
     if places := parts.destinations:
-        depth_m = water_at(places.points, np.nan_to_num(places.floor_m))["depth_m"]
+        depth_m = water_at(event, places.points, 0.0, True, monitor, np.nan_to_num(places.floor_m))["depth_m"]
         rows = np.flatnonzero(depth_m > 0)
         details = (f"{depth_m[row]:.2f} m of water over its floor. Move it, or give its floor_m." for row in rows)
         problems.add("error", "destination under water", places.points.take(rows), places.names[rows], details)
     if structures := parts.structures:
-        water = water_at(structures.points)
+        water = water_at(event, structures.points, 0.0, True, monitor)
         for severity, problem, found, detail in (
             ("warning", "structure wet before the hazard", water["wet_before"] == 1, "It may stand in the channel."),
             ("note", "structure outside the flood model", np.isnan(water["depth_m"]), "It suffers no loss."),

@@ -26,8 +26,7 @@ _MOST_CELLS = 1e9
 
 
 def download_cropland(event: FloodEvent, year: int, root: str, web: Downloader, path: Path, monitor: Monitor) -> None:
-    x, y = np.meshgrid(*(np.linspace(axis.min(), axis.max(), 21) for axis in event.corners()))
-    moved = Points(event.name, event.crs, x.ravel(), y.ravel()).to("EPSG:5070")
+    moved = event.lattice(21, to_edges=True).to("EPSG:5070")
     box = f"{moved.x.min() - 30:.0f},{moved.y.min() - 30:.0f},{moved.x.max() + 30:.0f},{moved.y.max() + 30:.0f}"
     url, cure = f"{root.rstrip('/')}/GetCDLFile?year={year}&bbox={box}", "That YEAR may not be published yet."
 
@@ -58,7 +57,7 @@ def burn_fields(
     """A field's crop is a budget's name or any class's number."""
     from osgeo import gdal, ogr
 
-    field = table.chosen(chosen, "crop", "crop_id") or table.require("crop", "Choose the field of crops (CROP_FIELD).")
+    field = table.needed(chosen, "crop", "crop_id", cure="Choose the field of crops (CROP_FIELD).")
     by_name = {folded(each.name.replace("_", " ")): code for code, each in budgets.items()}
     codes = np.array(
         [

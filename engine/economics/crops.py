@@ -16,8 +16,7 @@ from ..files import replacing
 from ..geo import Points, parse_crs
 from ..hydraulics.event import FloodEvent, SeriesEvent
 from ..hydraulics.raster import Band, Layout, Raster, create_raster, open_dataset
-from ..hydraulics.sampling import single_points
-from ..hydraulics.summary import summarise
+from ..hydraulics.summary import water_at
 from ..monitor import Monitor
 from .budgets import Budget
 from .records import CropLosses
@@ -78,21 +77,16 @@ def crop_losses(
 
 def _floods_beyond(event: FloodEvent, layout: Layout, crs: str, depth_m: float) -> bool:
     """On a lattice of points."""
-    share = (np.arange(60) + 0.5) / 60
-    x, y = (each.ravel() for each in np.meshgrid(*(axis.min() + share * np.ptp(axis) for axis in event.corners())))
-    moved = Points(event.name, event.crs, x, y).to(crs)
+    lattice = event.lattice(60)
+    moved = lattice.to(crs)
     if not (beyond := ~layout.cells(moved.x, moved.y)[0]).any():
         return False
-    return bool(
-        (summarise(event, single_points(x[beyond], y[beyond]), depth_m, False, Monitor())[0]["depth_m"] > depth_m).any()
-    )
+    outside = Points(event.name, event.crs, lattice.x[beyond], lattice.y[beyond])
+    return bool((water_at(event, outside, depth_m, False, Monitor())["depth_m"] > depth_m).any())
 
 
 def _window(event: FloodEvent, layout: Layout, crs: str, name: str) -> tuple[int, int, int, int]:
-    x, y = (
-        each.ravel() for each in np.meshgrid(*(np.linspace(axis.min(), axis.max(), 21) for axis in event.corners()))
-    )
-    moved = Points(event.name, event.crs, x, y).to(crs)
+    moved = event.lattice(21, to_edges=True).to(crs)
     (left, right), (top, bottom) = (
         np.nan_to_num([np.floor(each.min()), np.ceil(each.max())]).clip(0, size).astype(int).tolist()
         for each, size in zip(layout.places(moved.x, moved.y), (layout.width, layout.height))
@@ -132,10 +126,7 @@ class _Tally:
             for place, size in ((column, width), (row, height))
         )
         centres = Points("crops", self._crs, *self._layout.at(next(middles), first + next(middles)))
-        moved = centres.to(self._event.crs)
-        water = summarise(self._event, single_points(moved.x, moved.y), self._depth_m, False, self._monitor.part(0, 0))[
-            0
-        ]
+        water = water_at(self._event, centres, self._depth_m, False, self._monitor.part(0, 0))
         if not len(wet := np.flatnonzero(water["depth_m"] > self._depth_m)):
             return None
         _, a, b, _, c, d = self._layout.transform

@@ -39,7 +39,7 @@ def indirect_losses(
     monitor: Monitor,
 ) -> IndirectLosses:
     structures, cure = results.study.structures, "Choose the field of county names (COUNTY_FIELD)."
-    names = table.unique_texts(table.chosen(name_field, "county", "name") or table.require("county", cure), cure)
+    names = table.unique_texts(table.needed(name_field, "county", "name", cure=cure), cure)
     if results.sequence:
         raise InputError(
             "These results add up several floods, but the economy's shock is one flood's. Run that one alone."

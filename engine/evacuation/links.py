@@ -20,7 +20,7 @@ def build_roads(
 ) -> tuple[Roads, Array]:
     """What never changes, and the nodes."""
     pieces, gates = network.pieces, network.destination_node.size
-    sink = int(max(pieces.tail.max(), pieces.head.max())) + 1
+    sink = pieces.nodes
     ends = np.array([np.append(pieces.tail, network.destination_node), np.append(pieces.head, np.full(gates, sink))])
     arcs, nodes = np.zeros(ends.size, ARC), np.zeros(sink + 1, NODE)
     arcs["tail"], arcs["head"] = ends.T.ravel(), ends[::-1].T.ravel()

@@ -133,6 +133,15 @@ class FloodEvent(ABC):
     def extent(self) -> Points:
         return Points(self.name, self.crs, *self.corners())
 
+    def lattice(self, side: int, to_edges: bool = False) -> Points:
+        """`side` by `side` points over the model's box: at the centres of equal cells, or from edge to edge."""
+        share = (np.arange(side) + 0.5) / side
+        axes = (
+            np.linspace(axis.min(), axis.max(), side) if to_edges else axis.min() + share * np.ptp(axis)
+            for axis in self.corners()
+        )
+        return Points(self.name, self.crs, *(each.ravel() for each in np.meshgrid(*axes)))
+
 
 class SeriesEvent(FloodEvent):
     times_min: Array

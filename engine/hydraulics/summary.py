@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, run_max
+from ..geo import Points
 from ..monitor import Monitor
 from .cache import sample
 from .event import FILM_M, FloodEvent, Gauge, SeriesEvent, SummaryEvent
 from .exposure import wet_before
 from .hydrographs import Hydrographs
-from .sampling import Places, read_hydrographs
+from .sampling import Places, read_hydrographs, single_points
 
 TOLERANCE = 0.001
 
@@ -35,6 +36,14 @@ def summarise(
             in_model = places.worst(event.covers(places.x, places.y))
         columns = _of_series(event, water, depth_m)
     return {name: np.where(in_model, values, np.nan) for name, values in columns.items()}, in_model
+
+
+def water_at(
+    event: FloodEvent, points: Points, depth_m: float, is_strict: bool, monitor: Monitor, floor_m: Array | float = 0.0
+) -> dict[str, Array]:
+    """The columns of `summarise` at points in any CRS."""
+    moved = points.to(event.crs)
+    return summarise(event, single_points(moved.x, moved.y, floor_m), depth_m, is_strict, monitor)[0]
 
 
 def _of_series(event: SeriesEvent, water: Hydrographs, depth_m: float) -> dict[str, Array]:

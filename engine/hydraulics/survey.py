@@ -28,10 +28,9 @@ class Example(NamedTuple):
 def survey(event: FloodEvent, monitor: Monitor) -> Example | None:
     """Refuses an impossible flood. For a series, gives a hydrograph from a place where it rises much."""
     event.warn_of_limits(monitor)
-    extent = event.extent()
-    extent.lon_lat()
-    share = (np.arange(_LATTICE) + 0.5) / _LATTICE
-    x, y = (each.ravel() for each in np.meshgrid(*(axis.min() + share * np.ptp(axis) for axis in (extent.x, extent.y))))
+    event.extent().lon_lat()
+    lattice = event.lattice(_LATTICE)
+    x, y = lattice.x, lattice.y
     inside = event.covers(x, y)
     if not inside.any():
         return None

@@ -13,8 +13,7 @@ from ..errors import InputError, listing
 from ..geo import Points
 from ..hydraulics.event import FloodEvent
 from ..hydraulics.exposure import require_overlap
-from ..hydraulics.sampling import single_points
-from ..hydraulics.summary import summarise
+from ..hydraulics.summary import summarise, water_at
 from ..monitor import Monitor
 from .classes import RoadClass
 from .graph import arcs_of, graph_of
@@ -45,7 +44,7 @@ def suggest(
     if not (wet & open_to_cars).any():
         raise InputError("The flood reaches no road for vehicles, so none leads out of it.")
     piece, tail, head, is_forward = arcs_of(pieces, open_to_cars, roads.oneway[pieces.road])
-    size = int(max(pieces.tail.max(), pieces.head.max())) + 1
+    size = pieces.nodes
     graph = graph_of(tail, head, pieces.length_m[piece], size)
     from_water = dijkstra(graph, indices=np.unique(head[wet[piece]]), min_only=True)
     # Going either way, since a one-way road can leave one part of the flood only to run into another.
@@ -65,8 +64,7 @@ def suggest(
     points = lines.at(pieces.road[chosen], pieces.from_m[chosen] + pieces.length_m[chosen] * is_forward[arcs])
     dry = open_to_cars & ~wet
     land = clusters(pieces.tail[dry], pieces.head[dry], size)
-    moved = points.to(event.crs)
-    at_end = summarise(event, single_points(moved.x, moved.y), 0.0, False, monitor)[0]["depth_m"]
+    at_end = water_at(event, points, 0.0, False, monitor)["depth_m"]
     if not len(kept := np.flatnonzero(~(at_end > 0))):
         raise nowhere
     kept = kept[_apart(points.take(kept), land[head[arcs[kept]]])]

@@ -84,6 +84,11 @@ class Pieces:
     def __len__(self) -> int:
         return len(self.road)
 
+    @property
+    def nodes(self) -> int:
+        """How many, counting the cuts."""
+        return int(max(self.tail.max(), self.head.max())) + 1
+
 
 @dataclass(frozen=True)
 class Network:

@@ -13,8 +13,7 @@ from ..errors import InputError, counted, listing
 from ..geo import Points, Polygons, within
 from ..hydraulics.event import FloodEvent
 from ..hydraulics.maps import summary_grids
-from ..hydraulics.sampling import single_points
-from ..hydraulics.summary import summarise
+from ..hydraulics.summary import water_at
 from ..monitor import Monitor
 from ..roads.lines import lines_of
 from ..roads.network import Destinations
@@ -105,11 +104,11 @@ def _to_derived(points: Points, event: FloodEvent, model: Model, has_shelters: b
 
 
 def _dry(shelters: Destinations, event: FloodEvent, monitor: Monitor) -> Points:
-    moved = shelters.points.to(event.crs)
-    places = single_points(moved.x, moved.y, np.nan_to_num(shelters.floor_m))
-    is_wet = summarise(event, places, 0.0, True, monitor)[0]["depth_m"] > 0
+    is_wet = water_at(event, shelters.points, 0.0, True, monitor, np.nan_to_num(shelters.floor_m))["depth_m"] > 0
     if is_wet.all():
-        raise InputError(f"The flood reaches every shelter of '{moved.name}'. Give their heights in a field 'floor_m'.")
+        raise InputError(
+            f"The flood reaches every shelter of '{shelters.points.name}'. Give their heights in a field 'floor_m'."
+        )
     if is_wet.any():
         monitor.warn(f"Not used, since the flood passes their 'floor_m': {listing(shelters.names[is_wet])}.")
     if np.isfinite(shelters.capacity).any():

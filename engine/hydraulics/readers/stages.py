@@ -135,9 +135,7 @@ def describe_stages(
     areas = []
     if storage:
         table, polygons, field = storage
-        names = table.unique_texts(
-            table.chosen(field, "name") or table.require("name", "Choose the field of names."), "Name each once."
-        )
+        names = table.unique_texts(table.needed(field, "name", cure="Choose the field of names."), "Name each once.")
         areas = [{"name": name, "polygon": shape.wkt} for name, shape in zip(names.tolist(), polygons.shapes())]
     return {
         **facts.document("stages", stages.stem, crs, "The layer", monitor),
@@ -151,8 +149,8 @@ def describe_stages(
 
 
 def _sections(table: Table, lines: Lines, station_field: str, reach_field: str, crs: str) -> list[dict[str, Any]]:
-    field = table.chosen(station_field, "station", "rs", "riverstati", "name") or table.require(
-        "station", "Choose the field of river stations."
+    field = table.needed(
+        station_field, "station", "rs", "riverstati", "name", cure="Choose the field of river stations."
     )
     rivers, reaches = (
         table.texts(each)
