@@ -119,6 +119,12 @@ class Job:
     def optional_number(self, name: str) -> float | None:
         return self.number(name) if self.given(name) else None
 
+    def stated(self, name: str) -> float:
+        if not self.given(name):
+            label = self.algorithm.parameterDefinition(name).description()
+            raise InputError(f"Give a value for {name}: {label}.")
+        return self.number(name)
+
     def option(self, name: str) -> str | None:
         """The chosen option's text. One with no default is None until the user chooses."""
         definition = self.algorithm.parameterDefinition(name)

@@ -49,11 +49,6 @@ def advanced(parameter: Any) -> Any:
     return parameter
 
 
-def required(parameter: Any) -> Any:
-    parameter.setFlags(parameter.flags() & ~QgsProcessingParameterDefinition.Flag.FlagOptional)
-    return parameter
-
-
 def expression(name: str, label: str, help: str) -> Any:
     return _helped(QgsProcessingParameterExpression(name, label, None, "INPUT", True), help)
 
@@ -110,6 +105,11 @@ def number(
     parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, least, most)
     parameter.setMetadata({"widget_wrapper": {"decimals": 4}})
     return _helped(parameter, help)
+
+
+def stated_number(name: str, label: str, help: str, least: float, most: float) -> Any:
+    """For `Job.stated`. It is optional to QGIS, whose dialogs would otherwise fill it with its least value."""
+    return number(name, f"{label}, no default", help, None, least, most)
 
 
 def option(name: str, label: str, help: str, options: list[str], default: int | None = None) -> Any:

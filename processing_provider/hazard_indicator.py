@@ -19,26 +19,19 @@ class HazardIndicator(Algorithm):
     NAME, TITLE, GROUP = "hazard_indicator", "Hazard indicator (LSHI)", "simulation"
 
     def declare(self) -> list[Any]:
-        numbers = [
-            declare.number("PAR", "People at risk", "Those who live in the flooded area.", None, *INPUTS["par"][2]),
-            declare.number(
-                "WARNING_TIME",
-                "Lead time (minutes)",
-                "From the warning until the water comes.",
-                None,
-                *INPUTS["warning"][2],
-            ),
-            declare.number("DEPTH", "Mean depth", "Over the flooded area.", None, *INPUTS["depth"][2]),
-        ]
         return [
-            *map(declare.required, numbers),
+            declare.stated_number("PAR", "People at risk", "Those who live in the flooded area.", *INPUTS["par"][2]),
+            declare.stated_number(
+                "WARNING_TIME", "Lead time (minutes)", "From the warning until the water comes.", *INPUTS["warning"][2]
+            ),
+            declare.stated_number("DEPTH", "Mean depth", "Over the flooded area.", *INPUTS["depth"][2]),
             declare.units("Of the depth."),
             declare.output_number("LSHI", "Life Safety Hazard Indicator (relative)"),
             QgsProcessingOutputString("NOTE", "What the indicator is"),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
-        rate = fatality_rate(job.number("DEPTH") * job.unit_m())
-        value = float(lshi(job.number("PAR"), job.number("WARNING_TIME"), rate))
+        rate = fatality_rate(job.stated("DEPTH") * job.unit_m())
+        value = float(lshi(job.stated("PAR"), job.stated("WARNING_TIME"), rate))
         job.feedback.pushInfo(f"LSHI: {value:.5g}. {NOTE}")
         return {"LSHI": value, "NOTE": NOTE}

@@ -31,9 +31,7 @@ class IndirectLoss(Algorithm):
             ),
             declare.field("COUNTY_FIELD", "County name field", "If none is chosen: county or name.", "COUNTIES"),
             *(
-                declare.required(
-                    declare.number(name, f"{label} (days)", "The same for every flooded structure.", None, 0, 1e4)
-                )
+                declare.stated_number(name, f"{label} (days)", "The same for every flooded structure.", 0, 1e4)
                 for name, label in _PERIODS.items()
             ),
             declare.file(
@@ -62,7 +60,7 @@ class IndirectLoss(Algorithm):
         results, counties = read_results(job.path("RESULTS")), read_layer(job, "COUNTIES")
         sectors = read_sectors(job.path("SECTORS")) if job.given("SECTORS") else None
         days, elasticities = (
-            sum(map(job.number, _PERIODS)),
+            sum(map(job.stated, _PERIODS)),
             (job.number("FACTOR_ELASTICITY"), job.number("DEMAND_ELASTICITY")),
         )
         areas = (counties.table(), counties.polygons(), job.text("COUNTY_FIELD"))

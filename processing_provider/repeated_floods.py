@@ -22,15 +22,8 @@ class RepeatedFloods(Algorithm):
         return [
             declare.files("EVENTS", "Flood events", "Two or more, in order."),
             declare.text("DATES", "Their dates", "With commas between, such as 2019-03-14, 2019-05-30."),
-            declare.required(
-                declare.number(
-                    "REBUILD_DAYS",
-                    "Time to rebuild (days)",
-                    "Whatever is missing comes back evenly over it.",
-                    None,
-                    0,
-                    1e5,
-                )
+            declare.stated_number(
+                "REBUILD_DAYS", "Time to rebuild (days)", "Whatever is missing comes back evenly over it.", 0, 1e5
             ),
             declare.number("WAIT_DAYS", "Wait before rebuilding (days)", "From each flood's date.", 0, 0, 1e5),
             *damage_parameters(),
@@ -42,4 +35,4 @@ class RepeatedFloods(Algorithm):
         if len(paths) < 2:
             raise InputError("Give two or more events. For one, use Damage alone.")
         floods = [(open_event(job, path), when) for path, when in zip(paths, dates_of(job.text("DATES"), len(paths)))]
-        return damage_outputs(job, floods, (job.number("WAIT_DAYS"), job.number("REBUILD_DAYS")))
+        return damage_outputs(job, floods, (job.number("WAIT_DAYS"), job.stated("REBUILD_DAYS")))

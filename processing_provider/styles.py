@@ -78,15 +78,19 @@ def _by_hour(layer: Any, title: str, rules: Callable[[], list[Rule]]) -> None:
 
 def _loss_rules(layer: Any, symbol: Callable[[str, int], Any], field: str = "ll_mean") -> list[Rule]:
     """Powers of ten, down from the one below the layer's greatest loss."""
-    most = layer.maximumValue(layer.fields().lookupField(field)) or 1
-    top = math.ceil(math.log10(most)) - 1
+    top = math.ceil(math.log10(layer.maximumValue(layer.fields().lookupField(field)) or 1)) - 1
     edges = [0, *(10.0**power for power in range(top - 2, top + 1)), None]
     rules = []
     for rank, (low, high) in enumerate(zip(edges, edges[1:])):
-        label = f"over {low:g}" if high is None else f"{low:g} to {high:g}" if low else f"up to {high:g}"
+        least, most = (f"{each or 0:,.12f}".rstrip("0").rstrip(".") for each in (low, high))
+        label = f"over {least}" if high is None else f"{least} to {most}" if low else f"up to {most}"
         expression = f'"{field}" > {low:.12f}' + ("" if high is None else f' AND "{field}" <= {high:.12f}')
         rules.append(Rule(label, expression, symbol(_HEAT[rank], rank)))
     return rules
+
+
+def _outside() -> Rule:
+    return Rule("outside the flood model", '"depth_m" IS NULL', _dot("#444444", 1.2, "cross2"))
 
 
 def structure_results(layer: Any) -> None:
@@ -94,7 +98,7 @@ def structure_results(layer: Any) -> None:
         layer,
         "Mean lives lost",
         lambda: [
-            Rule("outside the flood model", '"depth_m" IS NULL', _dot("#444444", 1.2, "cross2")),
+            _outside(),
             Rule("dry", '"depth_m" = 0', _dot("#bbbbbb", 0.9)),
             Rule("flooded, none", '"depth_m" > 0 AND "ll_mean" = 0', _dot("#ffffff", 1.1)),
             *_loss_rules(layer, lambda colour, rank: _dot(colour, (1.2, 1.4, 1.7, 3.0)[rank])),
@@ -104,7 +108,8 @@ def structure_results(layer: Any) -> None:
 
 def structure_damage(layer: Any) -> None:
     rules = _loss_rules(layer, lambda colour, rank: _dot(colour, 1.2 + 0.4 * rank), "dmg_mean")
-    _set_rules(layer, [Rule("no damage", '"dmg_mean" = 0', _dot("#bbbbbb", 0.9)), *rules])
+    unharmed = Rule("no damage", '"dmg_mean" = 0 AND "depth_m" IS NOT NULL', _dot("#bbbbbb", 0.9))
+    _set_rules(layer, [_outside(), unharmed, *rules])
 
 
 def road_results(layer: Any) -> None:

@@ -23,6 +23,7 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsProcessingModelOutput,
+    QgsProcessingParameterDefinition,
     QgsProject,
 )
 from qgis.PyQt.QtCore import QEventLoop
@@ -38,6 +39,17 @@ def test_every_algorithm_and_parameter_has_help(plugin):
     for algorithm in plugin.provider.algorithms():
         assert algorithm.shortHelpString()
         assert [each.name() for each in algorithm.parameterDefinitions() if not each.help()] == []
+
+
+def test_no_dialog_fills_in_a_number_that_has_no_default(plugin):
+    optional = QgsProcessingParameterDefinition.Flag.FlagOptional
+    numbers = [
+        each
+        for algorithm in plugin.provider.algorithms()
+        for each in algorithm.parameterDefinitions()
+        if each.type() == "number"
+    ]
+    assert [each.name() for each in numbers if each.defaultValue() is None and not each.flags() & optional] == []
 
 
 def test_result_layers_load_styled_with_one_hour_showing(scene):
