@@ -31,6 +31,8 @@ class Monitor:
     end: float = 1.0
     raised: list[str] = field(default_factory=list)
     """The warnings of this stretch, including any that an earlier stretch had already given."""
+    subject: str = ""
+    """What its warnings are about, where a job has several floods."""
 
     def part(self, start: float, end: float) -> Monitor:
         return replace(self, start=self._overall(start), end=self._overall(end))
@@ -49,8 +51,8 @@ class Monitor:
     def warn(self, text: str) -> None:
         if text not in self.raised:
             self.raised.append(text)
-        if text not in self.warnings:
-            self.status.messages.append(Message(text, True))
+        if (said := f"{self.subject}: {text}" if self.subject else text) not in self.warnings:
+            self.status.messages.append(Message(said, True))
 
     @property
     def warnings(self) -> list[str]:

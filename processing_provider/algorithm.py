@@ -25,7 +25,8 @@ GROUPS = {
     "roads": "3 Roads",
     "simulation": "4 Simulation",
     "results": "5 Results",
-    "economics": "6 Economics",
+    "planning": "6 Planning",
+    "economics": "7 Economics",
 }
 
 
@@ -146,6 +147,12 @@ class Job:
 
     def optional_path(self, name: str) -> Path | None:
         return self.path(name) if self.given(name) else None
+
+    def paths(self, name: str) -> list[Path]:
+        return [Path(each) for each in self._as("FileList", name) if each] if self.given(name) else []
+
+    def output_raster(self, name: str) -> Path:
+        return Path(self._as("OutputLayer", name))
 
     def raster(self, name: str) -> Path | None:
         if not self.given(name):

@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
@@ -18,9 +19,11 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterMatrix,
     QgsProcessingParameterMeshLayer,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
@@ -76,8 +79,17 @@ def file(name: str, label: str, help: str, kinds: str = JSON_FILES, optional: bo
     )
 
 
-def files(name: str, label: str, help: str) -> Any:
-    return _helped(QgsProcessingParameterMultipleLayers(name, label, QgsProcessing.SourceType.TypeFile), help)
+def files(name: str, label: str, help: str, optional: bool = False) -> Any:
+    kind = QgsProcessing.SourceType.TypeFile
+    return _helped(QgsProcessingParameterMultipleLayers(name, label, kind, optional=optional), help)
+
+
+def point(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterPoint(name, label, optional=True), help)
+
+
+def matrix(name: str, label: str, help: str, head: list[str], default: list[Any]) -> Any:
+    return _helped(QgsProcessingParameterMatrix(name, label, 2, False, head, default, True), help)
 
 
 def output_raster(name: str, label: str, help: str) -> Any:
@@ -134,12 +146,14 @@ def sink(name: str, label: str, help: str, kind: Any, optional: bool = False, by
     return _helped(QgsProcessingParameterFeatureSink(name, label, kind, None, optional, by_default), help)
 
 
-def output_file(name: str, label: str, help: str, kinds: str = JSON_FILES, optional: bool = False) -> Any:
-    return _helped(QgsProcessingParameterFileDestination(name, label, kinds, None, optional, True), help)
+def output_file(
+    name: str, label: str, help: str, kinds: str = JSON_FILES, optional: bool = False, by_default: bool = True
+) -> Any:
+    return _helped(QgsProcessingParameterFileDestination(name, label, kinds, None, optional, by_default), help)
 
 
-def output_map(name: str, label: str, help: str) -> Any:
-    return _helped(QgsProcessingParameterRasterDestination(name, label, None, True, False), help)
+def output_map(name: str, label: str, help: str, by_default: bool = False) -> Any:
+    return _helped(QgsProcessingParameterRasterDestination(name, label, None, True, by_default), help)
 
 
 def output_folder(name: str, label: str, help: str) -> Any:
@@ -148,3 +162,7 @@ def output_folder(name: str, label: str, help: str) -> Any:
 
 def output_number(name: str, label: str) -> Any:
     return QgsProcessingOutputNumber(name, label)
+
+
+def output_text(name: str, label: str) -> Any:
+    return QgsProcessingOutputString(name, label)

@@ -13,6 +13,7 @@ from qgis.core import (
 )
 
 from ..engine.demo.files import write_inputs
+from ..engine.demo.flood import BREACHES
 from ..engine.errors import InputError
 from . import declare
 from .algorithm import Algorithm, Job
@@ -85,16 +86,9 @@ def _run_chain(job: Job, folder: Path) -> dict[str, Any]:
 
     inputs, event, roads = Path("inputs"), Path("event.json"), Path("roads.gpkg")
     imported, inventory, results = Path("imported.gpkg"), Path("inventory.gpkg"), Path("results.hgr")
-    run(
-        "import_grids",
-        1,
-        FOLDER=_MARK,
-        DEPTH_PATTERN="depth_*.tif",
-        VELOCITY_PATTERN="velocity_*.tif",
-        UNITS=0,
-        TIME_UNITS=1,
-        OUTPUT=event,
-    )
+    patterns = {"DEPTH_PATTERN": "depth_*.tif", "VELOCITY_PATTERN": "velocity_*.tif"}
+    for name, file in zip(BREACHES, (event, Path("event_slow.json"))):
+        run("import_grids", 1, FOLDER=inputs / name, **patterns, UNITS=0, TIME_UNITS=1, OUTPUT=file)
     run("import_structures", 1, INPUT=inputs / "buildings.gpkg", OUTPUT=imported)
     run("assign_stability", 1, INPUT=imported, OUTPUT=inventory)
     run("prepare_roads", 1, INPUT=inputs / "roads.gpkg", OUTPUT=roads)

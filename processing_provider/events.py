@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
+from ..engine.errors import InputError
 from ..engine.hydraulics.cache import Cache
 from ..engine.hydraulics.event import FloodEvent
 from ..engine.hydraulics.event_file import read_event
@@ -43,3 +44,18 @@ def open_event(job: Job, file: Path | None = None) -> FloodEvent:
     if not (job.given("WITHOUT_CACHE") and job.flag("WITHOUT_CACHE")):
         event.cache = Cache(cache_folder())
     return event
+
+
+def events_parameters() -> list[Any]:
+    return [declare.files("EVENTS", "Flood events", "From the flood imports."), weights_parameter()]
+
+
+def weights_parameter() -> Any:
+    help = "One for each, in their order, such as 0.7,0.3 or 2/3,1/3. They must sum to 1."
+    return declare.text("WEIGHTS", "Their weights", help, optional=True)
+
+
+def open_events(job: Job) -> list[FloodEvent]:
+    if not (paths := job.paths("EVENTS")):
+        raise InputError("Give one or more flood events (EVENTS).")
+    return [open_event(job, path) for path in paths]

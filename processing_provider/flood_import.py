@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any, Callable
 
-from ..engine.errors import InputError
 from ..engine.hydraulics.event_file import event_of, write_event
 from ..engine.hydraulics.facts import Facts
 from ..engine.hydraulics.maps import write_maps
@@ -50,6 +48,11 @@ def arrival_depth(name: str) -> Any:
     return declare.number(name, "Depth for arrival and duration (m)", help, feet(2), 0, 100)
 
 
+def map_cell() -> Any:
+    help = "If not set: the flood's own, or larger if that would make over a million cells."
+    return declare.advanced(declare.number("MAP_CELL", "Cell size of the maps (m)", help, None, 0.01, 1e5))
+
+
 class FloodImport(Algorithm):
     GROUP = "flood"
 
@@ -78,16 +81,7 @@ class FloodImport(Algorithm):
             ),
             declare.crs("CRS", "CRS, for files that have none", "Not used for a file that states its own."),
             declare.advanced(arrival_depth("MAP_DEPTH")),
-            declare.advanced(
-                declare.number(
-                    "MAP_CELL",
-                    "Cell size of the maps (m)",
-                    "If not set: the flood's own, or larger if that would make over a million cells.",
-                    None,
-                    0.01,
-                    1e5,
-                )
-            ),
+            map_cell(),
             declare.output_file(
                 "OUTPUT",
                 "Flood event",
@@ -120,19 +114,12 @@ class FloodImport(Algorithm):
             without_velocity=job.flag("WITHOUT_VELOCITY"),
         )
         describe, depth_m, cell_m = self.describer(job), job.number("MAP_DEPTH"), job.optional_number("MAP_CELL")
-        maps = {
-            name: Path(self.parameterAsOutputLayer(job.parameters, name, job.context))
-            for name in _MAPS
-            if job.given(name)
-        }
+        maps = {name: job.output_raster(name) for name in _MAPS if job.given(name)}
         page = job.output_path("HYDROGRAPH") if job.given("HYDROGRAPH") else None
 
         def imported(monitor: Monitor) -> bool:
             event = event_of(describe(facts, monitor.part(0, 0.1)), facts.output, KINDS)
-            if taken := {each.resolve() for each in (facts.output, *maps.values())}.intersection(event.sources()):
-                raise InputError(
-                    f"An output would overwrite {min(taken)}, which is part of the flood. Choose another name."
-                )
+            event.guard(facts.output, *maps.values())
             example = survey(event, monitor.part(0.1, 0.3 if maps else 1))
             if maps:
                 write_maps(

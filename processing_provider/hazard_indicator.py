@@ -2,8 +2,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingOutputString
-
 from ..engine.screening.indicator import INPUTS, NOTE, fatality_rate, lshi
 from . import declare
 from .algorithm import Algorithm, Job
@@ -27,7 +25,7 @@ class HazardIndicator(Algorithm):
             declare.stated_number("DEPTH", "Mean depth", "Over the flooded area.", *INPUTS["depth"][2]),
             declare.units("Of the depth."),
             declare.output_number("LSHI", "Life Safety Hazard Indicator (relative)"),
-            QgsProcessingOutputString("NOTE", "What the indicator is"),
+            declare.output_text("NOTE", "What the indicator is"),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 from ..engine.errors import InputError
@@ -31,7 +30,7 @@ class RepeatedFloods(Algorithm):
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
-        paths = list(map(Path, self.parameterAsFileList(job.parameters, "EVENTS", job.context)))
+        paths = job.paths("EVENTS")
         if len(paths) < 2:
             raise InputError("Give two or more events. For one, use Damage alone.")
         floods = [(open_event(job, path), when) for path, when in zip(paths, dates_of(job.text("DATES"), len(paths)))]

@@ -3,11 +3,10 @@ from __future__ import annotations
 from typing import Any
 
 from ..engine.simulation.run import run_study
-from ..engine.simulation.runner import parse_hours
 from . import declare
 from .algorithm import Algorithm, Job
-from .runs import run_parameters, write_outputs
-from .study_inputs import destination_field, read_inputs
+from .runs import course, iterations_parameter, run_parameters, write_outputs
+from .study_inputs import read_inputs, traffic_parameters
 
 
 class RunSimulation(Algorithm):
@@ -23,23 +22,22 @@ class RunSimulation(Algorithm):
     NAME, TITLE, GROUP = "run_simulation", "Run simulation", "simulation"
 
     def declare(self) -> list[Any]:
-        ways = [
-            declare.layer("ROADS", "Roads", "Prepared or imported. Needs destinations too.", [declare.LINES], True),
-            declare.layer(
-                "DESTINATIONS",
-                "Destinations",
-                "Safe places, each reached from the nearest road. A field 'capacity' limits the people that one "
-                "takes; 'floor_m' makes it a refuge that is safe up to that depth.",
-                [declare.POINTS, declare.POLYGONS],
-                True,
-            ),
-            destination_field(),
+        precision = declare.number(
+            "PRECISION",
+            "Stop at this precision (%)",
+            "Stops once the 95 % interval of the mean life loss is within this share of it at every hour. "
+            "ITERATIONS is then the most. The same inputs always stop at the same iteration.",
+            None,
+            0.001,
+            100,
+        )
+        return [
+            *run_parameters(traffic_parameters(), iterations_parameter(1000), True),
+            declare.advanced(precision),
+            declare.output_number("ITERATIONS_RUN", "Iterations run for each hour"),
         ]
-        iterations = declare.number("ITERATIONS", "Iterations", "For each hour.", 1000, 1, 10_000_000, whole=True)
-        return run_parameters(ways, iterations, True)
 
     def work(self, job: Job) -> dict[str, Any]:
-        hours, inputs = parse_hours(job.text("HOURS")), read_inputs(job)
-        iterations, seed, workers = job.whole("ITERATIONS"), job.whole("SEED"), job.whole("WORKERS")
-        results = job.engine(lambda monitor: run_study(inputs, hours, iterations, seed, workers, monitor), 0.05, 0.92)
-        return write_outputs(job, results)
+        wanted, inputs = course(job), read_inputs(job)
+        results = job.engine(lambda monitor: run_study(inputs, wanted, monitor), 0.05, 0.92)
+        return {**write_outputs(job, results), "ITERATIONS_RUN": results.iterations}

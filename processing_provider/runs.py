@@ -8,6 +8,8 @@ from ..engine.analysis import tables
 from ..engine.report.html import figure
 from ..engine.report.report import write_report
 from ..engine.simulation.results import DAMAGE_ONLY, Results, write_results
+from ..engine.simulation.run import Course
+from ..engine.simulation.runner import parse_hours
 from ..engine.warning.plan import MONTH_MIN
 from . import declare, styles
 from .algorithm import Job
@@ -24,6 +26,20 @@ HEADLINES = {
 
 
 _OF_TRAFFIC = ("WORKERS", "ROAD_RESULTS", "DESTINATION_RESULTS")
+
+
+def workers_parameter() -> Any:
+    return declare.advanced(declare.number("WORKERS", "Workers", "Threads; 0 is one for each core.", 0, 0, 1024, True))
+
+
+def iterations_parameter(default: int, help: str = "For each hour.") -> Any:
+    return declare.number("ITERATIONS", "Iterations", help, default, 1, 10_000_000, whole=True)
+
+
+def course(job: Job) -> Course:
+    percent = job.optional_number("PRECISION")
+    iterations, seed, workers = map(job.whole, ("ITERATIONS", "SEED", "WORKERS"))
+    return Course(parse_hours(job.text("HOURS")), iterations, seed, workers, percent and percent / 100)
 
 
 def run_parameters(ways: list[Any], iterations: Any, has_traffic: bool) -> list[Any]:
@@ -63,7 +79,7 @@ def run_parameters(ways: list[Any], iterations: Any, has_traffic: bool) -> list[
                 whole=True,
             )
         ),
-        declare.advanced(declare.number("WORKERS", "Workers", "Threads; 0 is one for each core.", 0, 0, 1024, True)),
+        workers_parameter(),
         declare.output_file(
             "RESULTS",
             "Results file",

@@ -10,6 +10,7 @@ from ..engine.inventory.structures import carried_curves, defaulted_counts, meas
 from ..engine.monitor import Monitor
 from ..engine.roads.classes import RoadClass
 from ..engine.roads.network import Destinations, Roads, read_destinations, read_roads
+from ..engine.simulation.advice import read_advice
 from ..engine.simulation.alternative import read_alternative
 from ..engine.simulation.study import Inputs
 from ..engine.simulation.zones import zone_names
@@ -49,6 +50,30 @@ def destination_field() -> Any:
     return declare.advanced(declare.field("DESTINATION_FIELD", "Destination name field", help, "DESTINATIONS"))
 
 
+def traffic_parameters() -> list[Any]:
+    return [
+        declare.layer("ROADS", "Roads", "Prepared or imported. Needs destinations too.", [declare.LINES], True),
+        declare.layer(
+            "DESTINATIONS",
+            "Destinations",
+            "Safe places, each reached from the nearest road. A field 'capacity' limits the people that one "
+            "takes; 'floor_m' makes it a refuge that is safe up to that depth.",
+            [declare.POINTS, declare.POLYGONS],
+            True,
+        ),
+        destination_field(),
+        declare.advanced(
+            declare.layer(
+                "ADVICE",
+                "Advice to stay or go",
+                "From Stay or go, by structure or by zone. Everyone follows it.",
+                [declare.TABLE],
+                True,
+            )
+        ),
+    ]
+
+
 def classes_parameter() -> Any:
     help = "Needed only if it has road classes of its own."
     return declare.advanced(declare.file("ALTERNATIVE", "Alternative", help, optional=True))
@@ -77,6 +102,7 @@ def read_inputs(job: Job, flood: FloodEvent | None = None) -> Inputs:
     if job.given("WARNING_TIME"):
         alternative = alternative.issued_at(job.number("WARNING_TIME"))
     ways = read_ways(job)
+    advice = read_advice(read_layer(job, "ADVICE").table()) if job.given("ADVICE") else None
 
     def checked(_: Monitor) -> Inputs:
         return Inputs(
@@ -87,6 +113,7 @@ def read_inputs(job: Job, flood: FloodEvent | None = None) -> Inputs:
             *ways(),
             defaulted_counts(table),
             measure_counts(table),
+            advice=advice,
         )
 
     return job.engine(checked, 0.02, 0.05)

@@ -24,7 +24,7 @@ def _parameter(parameter: Any) -> list[str]:
     if parameter.type() == "enum":
         meaning += " " + ", ".join(f"{place} {each}" for place, each in enumerate(parameter.options())) + "."
     optional = parameter.flags() & type(parameter).Flag.FlagOptional
-    shown = f"`{default}`" if isinstance(default, (str, int, float)) else "none" if optional else "required"
+    shown = f"`{default}`" if isinstance(default, (str, int, float, list)) else "none" if optional else "required"
     return [f"`{parameter.name()}`", shown, meaning]
 
 

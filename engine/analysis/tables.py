@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..arrays import Array, run_max, sum_by
@@ -11,6 +13,10 @@ from ..simulation.tallies import DAMAGES, INDOORS, MEASURES
 
 Columns = dict[str, Array]
 _OF_PEOPLE = ("people", "par", "cleared", "caught", "stayed", "no_route", "warn_min", "arrive_min")
+
+
+def stacked(parts: Sequence[Columns]) -> Columns:
+    return {name: np.concatenate([each[name] for each in parts]) for name in parts[0]}
 
 
 def _mean_deaths(hour: HourResults, index: Array, which: Array, size: int) -> Array:

@@ -14,7 +14,11 @@ from ..sampling.luck import Luck, keys_of
 from .buildings import Buildings, Loads
 from .fatalities import Deaths, FatalitySettings, cannot_stand, sample_deaths
 
-_CRITERIA = ("high_hazard_above_floor_m", "high_hazard_below_ceiling_m", "high_hazard_above_roof_m")
+CRITERIA = ("high_hazard_above_floor_m", "high_hazard_below_ceiling_m", "high_hazard_above_roof_m")
+
+
+def criteria_keys(types: list[str]) -> Array:
+    return keys_of(f"{kind}: {name}" for name in CRITERIA for kind in types)
 
 
 class Submergence(NamedTuple):
@@ -54,9 +58,9 @@ class Shelter:
         self._access = np.array([each.roof_or_attic_access for each in buildings.types])[buildings.type_of]
         self._roof_share = np.array([each.roof_share for each in buildings.types])[buildings.type_of]
         # Types mostly share their criteria, so each distinct distribution is sampled in one go.
-        criteria = [getattr(each, name) for name in _CRITERIA for each in buildings.types]
+        criteria = [getattr(each, name) for name in CRITERIA for each in buildings.types]
         self._criteria = [(each, np.flatnonzero([c == each for c in criteria])) for each in dict.fromkeys(criteria)]
-        self._criteria_keys = keys_of(f"{kind}: {name}" for name in _CRITERIA for kind in buildings.type_names)
+        self._criteria_keys = criteria_keys(buildings.type_names.tolist())
 
     def submergence(self, luck: Luck) -> Submergence:
         """Sampled for each occupancy type (manual 10.3.5)."""

@@ -17,15 +17,15 @@ from . import flood, town
 
 def write_inputs(folder: Path, monitor: Monitor) -> None:
     write_text(folder / "alternative.json", as_json({**header("alternative", FORMAT_VERSION), **town.ALTERNATIVE}))
-    for features in (town.buildings, town.roads, town.shelters, town.zones):
+    for features in (town.buildings, town.roads, town.shelters, town.new_shelters, town.zones):
         _write_layer(folder / f"{features.__name__}.gpkg", features())
-    grids = folder / "Millbrook dam break"
-    grids.mkdir(exist_ok=True)
+    write_text(folder / "drill.csv", town.DRILL)
     deepest = np.zeros_like(flood.terrain())
-    for minute, depth, speed in flood.dam_break(monitor):
-        _write_grid(grids / f"depth_{minute:03d}.tif", np.where(depth > 0, depth, np.nan))
-        _write_grid(grids / f"velocity_{minute:03d}.tif", np.where(depth > 0, speed, np.nan))
-        deepest = np.maximum(deepest, depth)
+    for done, name in enumerate(flood.BREACHES):
+        for minute, depth, speed in flood.dam_break(name, monitor.part(done / 2, (done + 1) / 2)):
+            _write_grid(folder / name / f"depth_{minute:03d}.tif", np.where(depth > 0, depth, np.nan))
+            _write_grid(folder / name / f"velocity_{minute:03d}.tif", np.where(depth > 0, speed, np.nan))
+            deepest = deepest if done else np.maximum(deepest, depth)
     _write_grid(folder / "max_depth.tif", np.where(deepest > 0, deepest, np.nan))
     _write_grid(folder / "terrain.tif", flood.terrain())
 

@@ -22,7 +22,8 @@ TIMES_MIN = [*range(0, 60, 2), *range(60, 121, 5)]
 
 RESERVOIR_M3, DAM_HEIGHT_M = 6e6, 22.0
 PEAK_M3S = 0.607 * RESERVOIR_M3**0.295 * DAM_HEIGHT_M**1.24  # Froehlich (1995).
-_RISE_S = 15 * 60.0
+BREACHES = {"Millbrook dam break": (PEAK_M3S, 15 * 60.0), "Millbrook slow breach": (PEAK_M3S / 2, 40 * 60.0)}
+"""Each one's peak outflow, and the time that it takes to reach it."""
 _SLOPE, _MANNING, _GRAVITY, _THETA = 0.004, 0.05, 9.81, 0.8
 
 
@@ -40,9 +41,9 @@ def terrain() -> Array:
     return ground_m(*np.meshgrid(x, y))
 
 
-def outflow_m3s(time_s: float) -> float:
+def outflow_m3s(time_s: float, peak_m3s: float, rise_s: float) -> float:
     """A triangle that holds the reservoir's volume."""
-    return float(np.interp(time_s, [0, _RISE_S, 2 * RESERVOIR_M3 / PEAK_M3S], [0, PEAK_M3S, 0]))
+    return float(np.interp(time_s, [0, rise_s, 2 * RESERVOIR_M3 / peak_m3s], [0, peak_m3s, 0]))
 
 
 def _flow(flow: Array, level: Array, ground: Array, step_s: float) -> None:
@@ -59,7 +60,7 @@ def _flow(flow: Array, level: Array, ground: Array, step_s: float) -> None:
     flow[:, 1:-1][wet] = np.clip(new, -limit, limit)
 
 
-def dam_break(monitor: Monitor) -> Iterator[tuple[int, Array, Array]]:
+def dam_break(name: str, monitor: Monitor) -> Iterator[tuple[int, Array, Array]]:
     """The minute, and the grids of depth and speed."""
     ground = terrain()
     rows, columns = ground.shape
@@ -70,7 +71,7 @@ def dam_break(monitor: Monitor) -> Iterator[tuple[int, Array, Array]]:
         monitor.progress(minute / TIMES_MIN[-1])
         while steps * step_s < minute * 60:
             level = ground + depth
-            east[breach, 0] = outflow_m3s((steps + 0.5) * step_s) / (8 * CELL_M)
+            east[breach, 0] = outflow_m3s((steps + 0.5) * step_s, *BREACHES[name]) / (8 * CELL_M)
             east[:, -1] = depth[:, -1].clip(0) ** (5 / 3) * np.sqrt(_SLOPE) / _MANNING
             _flow(east, level, ground, step_s)
             _flow(south, level.T, ground.T, step_s)

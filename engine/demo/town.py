@@ -101,6 +101,12 @@ def shelters() -> list[Feature]:
     return [(f"POINT ({_coordinates(place)})", {"name": name}) for name, place in _EXITS.items()]
 
 
+def new_shelters() -> list[Feature]:
+    """Candidates, at the top of the streets that are farthest from today's."""
+    places = {"Northeast Hall": (_AVENUES[11], _STREETS[-1]), "Southwest Barn": (_AVENUES[2], -_STREETS[-1])}
+    return [(f"POINT ({_coordinates(place)})", {"name": name}) for name, place in places.items()]
+
+
 def zones() -> list[Feature]:
     spans = {"Upper Millbrook": (2200, 3600), "Lower Millbrook": (3600, 5150)}
     return [
@@ -120,3 +126,14 @@ ALTERNATIVE = {
     "zones": {"Upper Millbrook": {"first_alert": "fast", "protective_action": "good_likely"}},
     "occupancy": {"*": {"vehicle_share": 0.9}},
 }
+
+DRILL = """Millbrook siren drill (fictional)
+alert_min,response_min,people
+2,5,10
+5,10 to 20,25
+10,30,20
+20 to 30,unknown,12
+45,never,9
+60,60,6
+never,,4
+"""

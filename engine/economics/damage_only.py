@@ -13,12 +13,13 @@ from ..errors import InputError
 from ..hydraulics.event import FloodEvent
 from ..monitor import Monitor
 from ..sampling.luck import Luck, Median
+from ..simulation.ledger import Ledger
 from ..simulation.model import Model
 from ..simulation.results import DAMAGE_ONLY, Results, hour_results
 from ..simulation.run import flood_source, results_of
 from ..simulation.stand_ins import stability_stand_ins
 from ..simulation.study import Inputs, prepare
-from ..simulation.tallies import DAMAGES, TOTALS, Ledger, Outcome
+from ..simulation.tallies import DAMAGES, TOTALS, Outcome
 
 
 def _sample(model: Model, luck: Luck) -> tuple[Array, Array]:
@@ -49,7 +50,7 @@ def run_damage(
     study = replace(studies[0], exposure=replace(studies[0].exposure, depth_m=deepest, in_model=in_model))
     whole = models[0] if len(floods) == 1 else Model(study, inputs.alternative, monitor)
     values, rows, (wait, span) = study.structures.values.clip(1e-300), whole.buildings.rows, rebuilding_days
-    ledger, by_flood = Ledger(iterations or 1, len(whole.zones)), np.zeros((2, len(floods)))
+    ledger, by_flood = Ledger(), np.zeros((2, len(floods)))
     for number in range(1, (iterations or 1) + 1):
         monitor.progress(0.5 + 0.5 * number / (iterations or 1))
         luck, (missing, total), fell = (

@@ -92,6 +92,8 @@ def sample(event: SeriesEvent, places: Places, tolerance: float, monitor: Monito
             return found
     own = replace(monitor, raised=[])
     water = read_hydrographs(event, places, tolerance, True, own)
+    for warning in own.raised:
+        monitor.warn(warning)
     sampled = Sampled(water, places.worst(event.covers(places.x, places.y)), own.raised)
     if event.cache:
         event.cache.put(key, sampled, monitor)

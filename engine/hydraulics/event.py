@@ -130,6 +130,12 @@ class FloodEvent(ABC):
         """Every file that holds some of the flood."""
         return list(dict.fromkeys([*self.own_sources(), *(Raster(Band(self.terrain)).files() if self.terrain else [])]))
 
+    def guard(self, *outputs: Path) -> None:
+        if taken := {each.resolve() for each in outputs}.intersection(self.sources()):
+            raise InputError(
+                f"An output would overwrite {min(taken)}, which is part of the flood. Choose another name."
+            )
+
     def extent(self) -> Points:
         return Points(self.name, self.crs, *self.corners())
 

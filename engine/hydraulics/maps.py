@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -36,29 +36,38 @@ def summary_grids(
     event: FloodEvent, names: Iterable[str], depth_m: float, cell_m: float | None, monitor: Monitor
 ) -> tuple[dict[str, Array], Layout]:
     """Some columns of the summary, at the centre of each cell of a grid over the whole flood."""
-    x, y = event.corners()
-    west, north, width, height = x.min(), y.max(), np.ptp(x), np.ptp(y)
+    layout = layout_over(event.extent(), cell_m, event.cell_m(), _MOST_CELLS)
+    grids = {name: np.empty(layout.height * layout.width, np.float32) for name in names}
+    for cells, x, y, part in cell_batches(layout, monitor):
+        found, _ = summarise(event, single_points(x, y), depth_m, False, part)
+        for name, grid in grids.items():
+            grid[cells] = found[name]
+    return {name: grid.reshape(layout.height, layout.width) for name, grid in grids.items()}, layout
+
+
+def layout_over(extent: Points, cell_m: float | None, finest_m: float, most_cells: int) -> Layout:
+    """North-up square cells: of a chosen size, or else the finest, or larger if that would make over a million."""
+    west, north, width, height = extent.x.min(), extent.y.max(), np.ptp(extent.x), np.ptp(extent.y)
     unit_m = (
-        Points(event.name, event.crs, np.array([west, west + width]), np.array([north, north])).steps_m()[0] / width
+        Points(extent.name, extent.crs, np.array([west, west + width]), np.array([north, north])).steps_m()[0] / width
     )
-    cell = cell_m / unit_m if cell_m else max(event.cell_m() / unit_m, np.sqrt(width * height / _USUAL_CELLS))
+    cell = cell_m / unit_m if cell_m else max(finest_m / unit_m, np.sqrt(width * height / _USUAL_CELLS))
     # A whole number of cells across, so that a map of a grid falls on that grid's own cells.
     columns = max(round(width / cell), 1)
     cell = width / columns
     rows = int(np.ceil(height / cell - 1e-6))
-    if rows * columns > _MOST_CELLS:
+    if rows * columns > most_cells:
         raise InputError(
             f"Maps with cells of {cell_m:g} m would have {rows * columns:,} cells. Give a larger MAP_CELL."
         )
-    grids = {name: np.empty(rows * columns, np.float32) for name in names}
-    for first in range(0, rows * columns, _BATCH_CELLS):
-        last = min(first + _BATCH_CELLS, rows * columns)
-        row, column = np.divmod(np.arange(first, last), columns)
-        places = single_points(west + (column + 0.5) * cell, north - (row + 0.5) * cell)
-        found, _ = summarise(
-            event, places, depth_m, False, monitor.part(first / (rows * columns), last / (rows * columns))
-        )
-        for name, grid in grids.items():
-            grid[first:last] = found[name]
-    layout = Layout((west, cell, 0, north, 0, -cell), columns, rows)
-    return {name: grid.reshape(rows, columns) for name, grid in grids.items()}, layout
+    return Layout((west, cell, 0, north, 0, -cell), columns, rows)
+
+
+def cell_batches(layout: Layout, monitor: Monitor) -> Iterator[tuple[slice, Array, Array, Monitor]]:
+    """Runs of cells in reading order, with their centres and their part of the progress."""
+    cells = layout.width * layout.height
+    for first in range(0, cells, _BATCH_CELLS):
+        last = min(first + _BATCH_CELLS, cells)
+        row, column = np.divmod(np.arange(first, last), layout.width)
+        x, y = layout.at(column + 0.5, row + 0.5)
+        yield slice(first, last), x, y, monitor.part(first / cells, last / cells)

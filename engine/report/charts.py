@@ -1,74 +1,38 @@
-"""The report's charts, as PNG bytes. They use no pyplot, so any thread can draw them."""
+"""The charts of a run's report and of a flood's, as PNG bytes."""
 
 from __future__ import annotations
 
-import io
-from typing import Any
-
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..hydraulics.survey import Example
 from ..simulation.results import Results
-
-# Okabe and Ito's colours, which readers with colour blindness can tell apart.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-_STYLES = ("-", "--", ":", "-.")
-
-
-def clock(hour: float) -> str:
-    return "{:02d}:{:02d}".format(*divmod(round(hour * 60), 60))
-
-
-def _axes(count: int) -> tuple[Any, Any]:
-    figure = Figure(figsize=(9, 3.2), dpi=130, constrained_layout=True)
-    FigureCanvasAgg(figure)
-    axes = figure.subplots(1, count, squeeze=False)[0]
-    for each in axes:
-        each.spines[["top", "right"]].set_visible(False)
-        each.grid(alpha=0.25)
-        each.set_axisbelow(True)
-    return figure, axes
-
-
-def _png(figure: Any) -> bytes:
-    content = io.BytesIO()
-    figure.savefig(content, format="png", metadata={"Software": None})
-    return content.getvalue()
-
-
-def _line(place: int) -> dict[str, str]:
-    return {
-        "color": _COLOURS[place % len(_COLOURS)],
-        "linestyle": _STYLES[place // len(_COLOURS) % len(_STYLES)],
-    }
+from .plotting import COLOURS, STYLES, clock, line, panels_of, png
 
 
 def life_loss(results: Results) -> bytes:
-    figure, (histogram, exceedance) = _axes(2)
+    figure, (histogram, exceedance) = panels_of(2)
     losses = [hour.total("ll_total") for hour in results.hours]
     width = max(int(np.ceil((np.ptp(losses) + 1) / 30)), 1)
     edges = np.arange(np.min(losses) - 0.5, np.max(losses) + width, width)
     for place, (hour, loss) in enumerate(zip(results.hours, losses)):
         weights = np.full(len(loss), 1 / len(loss))
-        histogram.hist(loss, edges, weights=weights, histtype="step", linewidth=1.6, **_line(place))
+        histogram.hist(loss, edges, weights=weights, histtype="step", linewidth=1.6, **line(place))
         values, counts = np.unique(loss, return_counts=True)
         beyond = np.append(1, 1 - np.cumsum(counts) / len(loss))
-        exceedance.step(np.append(values[0], values), beyond, where="post", label=clock(hour.hour), **_line(place))
+        exceedance.step(np.append(values[0], values), beyond, where="post", label=clock(hour.hour), **line(place))
     for axes, label in ((histogram, "Share of iterations"), (exceedance, "Chance of losing more")):
         axes.set(xlabel="Lives lost", ylabel=label)
         axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
     exceedance.legend(title="Hazard at", frameon=False, ncol=1 + len(losses) // 7)
-    return _png(figure)
+    return png(figure)
 
 
 def evacuation(results: Results) -> bytes:
     """For the run's first three hours of the day, until two hours after most are warned and the water has come."""
     hours = results.hours[:3]
-    figure, panels = _axes(len(hours))
+    figure, panels = panels_of(len(hours))
     arrival = results.study.exposure.arrival_min
     arrival = arrival[np.isfinite(arrival)]
     for axes, hour in zip(panels, hours):
@@ -76,7 +40,7 @@ def evacuation(results: Results) -> bytes:
         curves = np.pad(hour.timeline, ((0, 0), (1, 0)))
         for place, (label, curve) in enumerate(zip(("Warned", "Mobilised", "Safe"), curves)):
             if not np.isnan(curve).any():
-                axes.plot(minutes, curve, label=label, color=_COLOURS[place], linestyle=_STYLES[place])
+                axes.plot(minutes, curve, label=label, color=COLOURS[place], linestyle=STYLES[place])
         axes.axhline(hour.total("people").mean(), color="grey", linewidth=0.8, label="Everyone")
         if len(arrival):
             axes.axvspan(*np.quantile(arrival, [0.05, 0.95]), color="#56b4e9", alpha=0.3, label="Water arrives")
@@ -85,15 +49,15 @@ def evacuation(results: Results) -> bytes:
         axes.set(xlabel="Minutes from the hazard", title=f"Hazard at {clock(hour.hour)}", ylim=(0, None))
     panels[0].set_ylabel("People, mean")
     panels[-1].legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
-    return _png(figure)
+    return png(figure)
 
 
 def hydrograph(example: Example, hazard_min: float, has_velocity: bool) -> bytes:
     series = {"Depth (m)": example.depth_m, **({"Velocity (m/s)": example.velocity_ms} if has_velocity else {})}
-    figure, panels = _axes(len(series))
+    figure, panels = panels_of(len(series))
     for axes, (label, values) in zip(panels, series.items()):
-        axes.plot(example.time_min + hazard_min, values, color=_COLOURS[0], marker="." if len(values) < 60 else "")
-        axes.axvline(hazard_min, color=_COLOURS[1], linestyle="--", label="Hazard")
+        axes.plot(example.time_min + hazard_min, values, color=COLOURS[0], marker="." if len(values) < 60 else "")
+        axes.axvline(hazard_min, color=COLOURS[1], linestyle="--", label="Hazard")
         axes.set(xlabel="Minutes on the flood model's clock", ylabel=label, ylim=(0, None))
     panels[0].legend(frameon=False)
-    return _png(figure)
+    return png(figure)

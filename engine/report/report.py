@@ -16,8 +16,8 @@ from ..monitor import Monitor
 from ..simulation.alternative import alternative_of
 from ..simulation.results import DAMAGE_ONLY, SIMPLIFIED, HourResults, Results
 from . import charts, economics, html
-from .charts import clock
 from .html import figure
+from .plotting import clock
 
 
 def write_report(path: Path, results: Results) -> None:
@@ -208,6 +208,10 @@ def _inputs(results: Results) -> Iterator[str]:
     yield html.paragraph(
         f"{results.software}; seed {results.seed}; {counted(results.iterations, 'iteration')} an hour."
     )
+    if results.precision:
+        yield html.paragraph(
+            f"The run was to stop once its mean life loss was known to within {100 * results.precision:g} %."
+        )
     rows = ([each.role, each.name, each.detail, each.sha256[:16]] for each in results.sources)
     yield html.table(["Input", "Name", "Content", "SHA-256 begins"], rows, 4)
     if changes := _changes(results.alternative):

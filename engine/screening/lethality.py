@@ -14,7 +14,7 @@ from ..units import FOOT_M
 from .settings import SimplifiedSettings
 
 SAFE, COMPROMISED, CHANCE = range(3)
-_RANGES = {"compromised_rate": (0.0, 0.5), "chance_rate": (0.38, 1.0)}
+RANGES = {"compromised_rate": (0.0, 0.5), "chance_rate": (0.38, 1.0)}
 # The technical reference's table: feet at which the zone is compromised, under and over 65. Chance is 2 ft higher.
 _BY_OCCUPANCY = {
     (4, 4): "AGR1 COM1 COM2 COM3 COM8 COM9 GOV1 GOV2 IND1 IND2 IND3 IND4 IND5 IND6 RES1 RES1-1SNB RES1-1SWB RES1-SLNB "
@@ -52,7 +52,7 @@ class Lethality:
         by_story[:, in_the_open] = np.array(old * 2)[:, None]
         uses_type = ~np.isnan(by_type) & ~(in_the_open & (settings.zone_heights == "by_occupancy"))
         self._heights_m = np.where(uses_type, by_type, by_story).reshape(2, 2, -1)
-        self._keys = keys_of(_RANGES)
+        self._keys = keys_of(RANGES)
 
     def zones(self, loads: Loads, collapsed: Array) -> Array:
         """A row for those under 65 and one for those over."""
@@ -67,7 +67,7 @@ class Lethality:
         settings = self._settings
         rates = np.array([settings.safe_rate, settings.compromised_rate, settings.chance_rate])
         draws = luck.draw("zone rate", self._keys) if luck else ()
-        for zone, (name, (low, high)), u in zip((COMPROMISED, CHANCE), _RANGES.items(), draws):
+        for zone, (name, (low, high)), u in zip((COMPROMISED, CHANCE), RANGES.items(), draws):
             if not low < rates[zone] < high:
                 raise InputError(f"With uncertainty, simplified.{name} must lie between {low:g} and {high:g}.")
             mean = (rates[zone] - low) / (high - low)

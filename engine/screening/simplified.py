@@ -13,12 +13,13 @@ from ..arrays import Array, sum_by
 from ..monitor import Monitor
 from ..sampling.luck import Luck, Median
 from ..settings import defaults_of, settings_of
+from ..simulation.ledger import Ledger
 from ..simulation.model import Model, Zone
 from ..simulation.results import SIMPLIFIED, Fatalities, HourResults, Results, hour_results
 from ..simulation.run import results_of
 from ..simulation.stand_ins import delay_stand_ins, labelled, stability_stand_ins
 from ..simulation.study import Inputs, prepare
-from ..simulation.tallies import DAMAGES, INDOORS, ON_THE_WAY, TOTALS, Ledger, Outcome
+from ..simulation.tallies import DAMAGES, INDOORS, ON_THE_WAY, TOTALS, Outcome
 from ..warning.plan import WarningPlan
 from ..warning.systems import SYSTEMS, mobilised_by_minute, warned_by_minute
 from ..warning.timeline import issuance
@@ -114,7 +115,7 @@ class Simplified:
 
     def hour(self, hour: float, iterations: int | None, seed: int, monitor: Monitor) -> HourResults:
         """With no iterations it is deterministic."""
-        ledger, counts = Ledger(iterations or 1, len(self._model.zones)), np.zeros(0)
+        ledger, counts = Ledger(), np.zeros(0)
         for number in range(1, (iterations or 1) + 1):
             outcome, deaths = self.iteration(hour, (Luck if iterations else Median)(seed, number))
             place, structure = np.nonzero(deaths)

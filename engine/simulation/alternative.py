@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from ..consequences.damage import ConsequenceSettings
 from ..consequences.fatalities import FatalitySettings
@@ -60,9 +60,19 @@ class Alternative:
 
     def issued_at(self, minutes: float) -> Alternative:
         """With the warning issued at this time in every zone."""
-        zones = {name: {**zone, "issued_min": minutes} for name, zone in self.document["zones"].items()}
-        warning = {**self.document["warning"], "issued_min": minutes}
-        return alternative_of({**self.document, "warning": warning, "zones": zones})
+        return self.with_warning(lambda *_: {"issued_min": minutes, "issuance_shift_min": 0})
+
+    def with_warning(
+        self, changes: Callable[[str, dict[str, Any]], dict[str, Any]], zones: Iterable[str] = ()
+    ) -> Alternative:
+        """`changes` is given each zone's name and settings, and for the general ones an empty name.
+
+        `zones` are any that may need settings of their own.
+        """
+        general = self.document["warning"]
+        plans = {"": general, **dict.fromkeys(zones, general), **self.document["zones"]}
+        changed = {name: {**plan, **changes(name, plan)} for name, plan in plans.items()}
+        return alternative_of({**self.document, "warning": changed.pop(""), "zones": changed})
 
     def with_curves(self, curves: Mapping[str, Any]) -> Alternative:
         """With further stability curves. Its own curves of the same names prevail."""
@@ -180,8 +190,8 @@ def read_alternative(path: Path | None) -> Alternative:
     return alternative_of({"name": path.stem, **read_document(path, "alternative", FORMAT_VERSION)}, path.name)
 
 
-def write_with(path: Path, start: Path | None, sections: Mapping[str, Mapping[str, dict[str, Any]]]) -> None:
-    """An alternative with further settings for some types or structures."""
+def write_with(path: Path, start: Path | None, sections: Mapping[str, Mapping[str, Any]]) -> None:
+    """An alternative with further settings, in its sections or for some zones, types or structures."""
     if start and start.resolve() == path.resolve():
         raise InputError(f"OUTPUT would overwrite {start}. Choose another name.")
     document = read_document(start, "alternative", FORMAT_VERSION) if start else {}
@@ -190,7 +200,7 @@ def write_with(path: Path, start: Path | None, sections: Mapping[str, Mapping[st
         table = document.setdefault(section, {})
         for name, settings in own.items():
             key = next((each for each in table if section == "occupancy" and each.upper() == name), name)
-            table[key] = {**table.get(key, {}), **settings}
+            table[key] = settings if section in SECTIONS else {**table.get(key, {}), **settings}
     alternative_of(document, path.name)
     write_text(path, as_json({**header("alternative", FORMAT_VERSION), **document}))
 

@@ -30,13 +30,19 @@ class Iteration(NamedTuple):
     damage: Array
 
 
-def run_iteration(model: Model, hour: float, luck: Luck, watcher: Watcher | None = None) -> Iteration:
-    alternative, day = model.alternative, model.alternative.population.day_share
+def warn_people(model: Model, hour: float, luck: Luck) -> tuple[list[Timeline], Headcount, Groups, Response]:
+    """Who is where when the warning is issued, and when each group is ready to leave."""
+    day = model.alternative.population.day_share
     timelines = [sample_timeline(zone.plan, zone.keys, hour, day, luck) for zone in model.zones]
     day_share = np.array([each.day_share for each in timelines])[model.study.zone]
     count = count_people(model.study.structures.population, model.limited_shares, day_share, model.keys, luck)
     groups = form_groups(count, model.group_size)
-    response = _respond(model, timelines, count, groups, luck)
+    return timelines, count, groups, _respond(model, timelines, count, groups, luck)
+
+
+def run_iteration(model: Model, hour: float, luck: Luck, watcher: Watcher | None = None) -> Iteration:
+    alternative = model.alternative
+    timelines, count, groups, response = warn_people(model, hour, luck)
     first_warning = min(each.issued_min for each in timelines)
     evacuation = evacuate(
         model.traffic, model.doorsteps, count, groups, response.ready_min, first_warning, luck, watcher

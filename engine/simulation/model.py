@@ -55,8 +55,10 @@ class Model:
         plans = [zone.plan for zone in self.zones]
         stays = np.array([plan.destinations == [] for plan in plans])[study.zone]
         stays |= ~np.isnan(structures.own("refuge_m"))
+        leave_by_min = np.inf if study.leave_by_min is None else study.leave_by_min
+        stays |= leave_by_min == -np.inf
         uses_roads = np.array([plan.simulate_traffic for plan in plans])[study.zone] & ~stays
-        deadline_min = np.where(stays, -np.inf, study.exposure.arrival_min)
+        deadline_min = np.where(stays, -np.inf, np.minimum(study.exposure.arrival_min, leave_by_min))
         self.doorsteps = Doorsteps(deadline_min, uses_roads, by_type("vehicle_share"))
         self.traffic = None
         self.no_route = np.zeros(len(structures), bool)

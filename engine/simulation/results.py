@@ -12,9 +12,10 @@ from ..archive import read_archive, write_archive
 from ..arrays import Array, run_max, starts, sum_by
 from ..economics.records import CropLosses, IndirectLosses
 from ..errors import InputError
+from .ledger import Ledger
 from .model import Model
 from .study import Study
-from .tallies import TOTALS, Ledger
+from .tallies import TOTALS
 
 FORMAT_VERSION = 1
 FULL, SIMPLIFIED, DAMAGE_ONLY = "full", "simplified", "damage-only"
@@ -101,6 +102,8 @@ class Results:
     """The damage of each of several floods."""
     crops: Optional[CropLosses] = None  # noqa: UP045
     indirect: Optional[IndirectLosses] = None  # noqa: UP045
+    precision: Optional[float] = None  # noqa: UP045
+    """The share of the mean life loss at which the run was to stop."""
 
     @property
     def iterations(self) -> int:
@@ -112,10 +115,10 @@ class Results:
 
 
 def hour_results(model: Model, hour: float, ledger: Ledger) -> HourResults:
-    iterations, ways = len(ledger.totals), model.study.ways
+    iterations, batch, ways = len(ledger), ledger.batch(), model.study.ways
 
     def mean(name: str, size: int) -> Array:
-        return ledger.sums.get(name, np.zeros(size)) / iterations
+        return batch.sums.arrays.get(name, np.zeros(size)) / iterations
 
     flooded, everywhere = model.buildings.rows, np.zeros((5, len(model.keys)))
     everywhere[:, flooded] = np.vstack([mean("collapsed", len(flooded)), mean("damage", 0).reshape(4, len(flooded))])
@@ -132,13 +135,13 @@ def hour_results(model: Model, hour: float, ledger: Ledger) -> HourResults:
     return HourResults(
         hour,
         list(TOTALS),
-        ledger.totals,
-        ledger.issued_min,
-        Fatalities(starts(ledger.death_counts), *ledger.deaths.T),
+        batch.totals,
+        batch.issued_min,
+        Fatalities(starts(batch.death_counts), *batch.deaths.T),
         StructureMeans(people, everywhere[0], damage.sum(axis=0), damage, indirect),
         traffic,
-        ledger.first_minute,
-        np.cumsum(ledger.timeline, axis=1) / iterations,
+        batch.sums.first_minute,
+        np.cumsum(batch.sums.timeline, axis=1) / iterations,
     )
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import fields, is_dataclass
-from typing import Any
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,21 +17,38 @@ from ..hydraulics.cache import fingerprint
 from ..hydraulics.event import FloodEvent, SeriesEvent
 from ..monitor import Monitor
 from .model import Model
+from .precision import LEAST_DEADLY_ITERATIONS, is_precise
 from .results import HourResults, Results, Source
 from .runner import simulate
 from .stand_ins import stand_ins_used
 from .study import Inputs, Study, prepare
 
 
-def run_study(
-    inputs: Inputs, hours: Sequence[float], iterations: int, seed: int, workers: int, monitor: Monitor
-) -> Results:
+class Course(NamedTuple):
+    """What to run."""
+
+    hours: Sequence[float]
+    iterations: int
+    seed: int
+    workers: int = 0
+    precision: float | None = None
+
+
+def run_study(inputs: Inputs, course: Course, monitor: Monitor) -> Results:
     study = prepare(inputs, monitor.part(0, 0.15))
     model = Model(study, inputs.alternative, monitor)
     if model.traffic is None:
         monitor.info("Traffic is not simulated: whoever leaves before the non-evacuation depth arrives is safe.")
-    by_hour = simulate(model, hours, iterations, seed, workers, monitor.part(0.15, 1))
-    return results_of(inputs, model, seed, by_hour, stand_ins_used(model, by_hour), monitor)
+    hours, iterations, seed, workers, precision = course
+    by_hour = simulate(model, hours, iterations, seed, workers, monitor.part(0.15, 1), precision)
+    if precision and not all(is_precise(each.total("ll_total"), precision) for each in by_hour):
+        monitor.warn(
+            f"After all {iterations:,} iterations the mean life loss is not known to within {100 * precision:g} % at "
+            f"every hour, or fewer than {LEAST_DEADLY_ITERATIONS} of them lost a life. Allow more ITERATIONS."
+        )
+    return replace(
+        results_of(inputs, model, seed, by_hour, stand_ins_used(model, by_hour), monitor), precision=precision
+    )
 
 
 def results_of(
@@ -41,7 +58,7 @@ def results_of(
         software=f"Highground {VERSION}",
         seed=seed,
         sources=_sources(inputs, model.study),
-        warnings=monitor.warnings,
+        warnings=list(monitor.raised),
         stand_ins=[list(each) for each in stand_ins.items()],
         defaulted=inputs.defaulted,
         alternative=inputs.alternative.document,
@@ -67,6 +84,11 @@ def _sources(inputs: Inputs, study: Study) -> list[Source]:
     if inputs.measures:
         detail = "; ".join(f"{name}: {counted(count, 'structure')}" for name, count in inputs.measures.items())
         sources.append(Source("Measures", points.name, detail, sources[1].sha256))
+    if inputs.advice and study.leave_by_min is not None:
+        advised = counted(int((study.leave_by_min < np.inf).sum()), "structure")
+        sources.append(
+            Source("Advice", inputs.advice.name, f"{advised} told to stay, or when", digest(study.leave_by_min))
+        )
     if inputs.zones:
         names, polygons = inputs.zones
         sources.append(Source("Zones", polygons.name, f"{len(set(names)):,}", digest(study.zone_names[study.zone])))

@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 import threading
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from typing import Callable, TypeVar
 
 from ..errors import InputError
@@ -15,11 +15,14 @@ from ..monitor import Monitor
 from ..sampling.luck import Luck
 from ..turns import in_turn
 from .iteration import run_iteration
+from .ledger import BLOCK, Ledger
 from .model import Model
+from .precision import is_precise, is_time_to_check
 from .results import HourResults, hour_results
-from .tallies import Ledger, Outcome, summarise
+from .tallies import Outcome, summarise
 
 T = TypeVar("T")
+U = TypeVar("U")
 _SMALL_STUDY_PEOPLE = 60_000
 """Below this, only the traffic kernel gains from threads."""
 
@@ -37,37 +40,56 @@ def parse_hours(text: str) -> list[float]:
 
 
 def simulate(
-    model: Model, hours: Sequence[float], iterations: int, seed: int, workers: int, monitor: Monitor
+    model: Model,
+    hours: Sequence[float],
+    iterations: int,
+    seed: int,
+    workers: int,
+    monitor: Monitor,
+    precision: float | None = None,
 ) -> list[HourResults]:
-    """Iterations count from 1, and each has the same luck at every hour (manual 10.3). 0 workers is all cores."""
-    results, turn = [], threading.Lock()
-    is_small = model.study.structures.population.sum() / 2 < _SMALL_STUDY_PEOPLE
+    """Iterations count from 1, and each has the same luck at every hour (manual 10.3). 0 workers is all cores.
+
+    With a precision, `iterations` is the most. The hours advance together, a block at a time.
+    """
+
+    def outcome(task: tuple[int, int]) -> tuple[int, Outcome]:
+        return task[0], summarise(model, run_iteration(model, hours[task[0]], Luck(seed, task[1])))
+
+    ledgers = [Ledger() for _ in hours]
+    tasks = (
+        (place, number)
+        for first in range(1, iterations + 1, BLOCK)
+        for place in range(len(hours))
+        for number in range(first, min(first + BLOCK, iterations + 1))
+    )
+    with closing(on_threads(model, outcome, tasks, workers)) as outcomes:
+        for place, each in outcomes:
+            ledgers[place].add(each)
+            monitor.progress(sum(map(len, ledgers)) / (iterations * len(hours)))
+            is_due = precision and place == len(hours) - 1 and is_time_to_check(len(ledgers[place]))
+            if precision and is_due and all(is_precise(ledger.total("ll_total"), precision) for ledger in ledgers):
+                break
+    return [hour_results(model, hour, ledger) for hour, ledger in zip(hours, ledgers)]
+
+
+def on_threads(model: Model, work: Callable[[U], T], tasks: Iterable[U], workers: int) -> Generator[T, None, None]:
+    """Like Executor.map over a model's iterations, but only a little ahead of its reader, so memory stays level."""
+    turn, is_small = threading.Lock(), model.study.structures.population.sum() / 2 < _SMALL_STUDY_PEOPLE
     workers = 1 if is_small and model.traffic is None else workers or os.cpu_count() or 1
-    for done, hour in enumerate(hours):
-
-        def outcome(number: int, hour: float = hour) -> Outcome:
-            with in_turn(turn) if is_small else nullcontext():
-                return summarise(model, run_iteration(model, hour, Luck(seed, number)))
-
-        ledger = Ledger(iterations, len(model.zones))
-        outcomes = _in_order(outcome, range(1, iterations + 1), workers)
-        for number, each in enumerate(outcomes, 1):
-            ledger.add(each)
-            monitor.progress((done + number / iterations) / len(hours))
-        results.append(hour_results(model, hour, ledger))
-    return results
-
-
-def _in_order(work: Callable[[int], T], numbers: Iterable[int], workers: int) -> Iterator[T]:
-    """Like Executor.map, but only a little ahead of its reader, so that memory stays level."""
     if workers == 1:
-        yield from map(work, numbers)
+        yield from map(work, tasks)
         return
+
+    def taking_turns(task: U) -> T:
+        with in_turn(turn) if is_small else nullcontext():
+            return work(task)
+
     pool = ThreadPoolExecutor(workers, "highground")
     started: deque[Future[T]] = deque()
     try:
-        for number in numbers:
-            started.append(pool.submit(work, number))
+        for task in tasks:
+            started.append(pool.submit(taking_turns, task))
             if len(started) > 4 * workers:
                 yield started.popleft().result()
         while started:

@@ -22,6 +22,7 @@ from ..monitor import Monitor
 from ..roads.network import Destinations, Network, Roads, build_network
 from ..roads.water import road_water
 from ..settings import suggestion
+from .advice import Advice
 from .alternative import Alternative
 from .zones import NO_ZONE, assign_zones
 
@@ -37,6 +38,7 @@ class Inputs:
     defaulted: dict[str, int] = field(default_factory=dict)
     measures: dict[str, int] = field(default_factory=dict)
     has_people: bool = True
+    advice: Advice | None = None
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ class Study:
     zone: Array
     exposure: Exposure
     ways: Optional[Ways]  # noqa: UP045 (read back by the archive on Python 3.9)
+    leave_by_min: Optional[Array] = None  # noqa: UP045
+    """When each structure's people are told to stay from then on; minus infinity where they never leave."""
 
 
 def prepare(inputs: Inputs, monitor: Monitor) -> Study:
@@ -87,8 +91,11 @@ def prepare(inputs: Inputs, monitor: Monitor) -> Study:
     exposure = _behind_levees(exposure, structures, monitor)
     _check_measures(structures, exposure, alternative, monitor)
     event.warn_of_limits(monitor)
-    ways = _ways(inputs, structures, monitor.part(0.5, 1))
-    return Study(structures, zone_names, zone, exposure, ways)
+    leave_by_min = inputs.advice.leave_by_min(structures.ids, zone_names[zone]) if inputs.advice else None
+    ways = None
+    if inputs.roads and inputs.destinations:
+        ways = prepare_ways(event, inputs.roads, inputs.destinations, structures, alternative, monitor.part(0.5, 1))
+    return Study(structures, zone_names, zone, exposure, ways, leave_by_min)
 
 
 def _values(structures: Structures, alternative: Alternative) -> Array:
@@ -187,16 +194,20 @@ def _check_structures(structures: Structures, exposure: Exposure, alternative: A
             monitor.warn(f"No {component}_damage_pct curve, so depth does no damage to '{column}' in: {listing(bare)}.")
 
 
-def _ways(inputs: Inputs, structures: Structures, monitor: Monitor) -> Ways | None:
-    event, roads, destinations = inputs.event, inputs.roads, inputs.destinations
-    if roads is None or destinations is None:
-        return None
+def prepare_ways(
+    event: FloodEvent,
+    roads: Roads,
+    destinations: Destinations,
+    structures: Structures,
+    alternative: Alternative,
+    monitor: Monitor,
+) -> Ways:
     if not isinstance(event, SeriesEvent):
         raise InputError(
             "A flood of maxima does not say when roads flood, so traffic cannot be simulated with it (manual 3.5). "
             "Run without roads and destinations, or import a time series."
         )
-    settings, drivable = inputs.alternative.evacuation, roads.drivable(inputs.alternative.road_classes)
+    settings, drivable = alternative.evacuation, roads.drivable(alternative.road_classes)
     longest_m = min(settings.longest_piece_m, settings.look_ahead_m)
     network = build_network(roads, drivable, destinations, structures.points, structures.ids, longest_m, monitor)
     midpoint = settings.road_water == "midpoint"

@@ -1,8 +1,7 @@
-"""What is kept of each iteration, and its sums over a run."""
+"""What is kept of each iteration."""
 
 from __future__ import annotations
 
-from array import array
 from typing import NamedTuple
 
 import numpy as np
@@ -128,40 +127,3 @@ def _road_sums(model: Model, iteration: Iteration) -> dict[str, Array]:
         "caught_on_foot": sum_by(road, people * caught.on_foot, roads),
         "arrivals": sum_by(diaries["destination"], arrived, len(network.destinations.names)),
     }
-
-
-class Ledger:
-    """The outcomes of one hour's iterations. They are added in order, so that sums repeat exactly."""
-
-    def __init__(self, iterations: int, zones: int) -> None:
-        self.totals = np.zeros((iterations, len(TOTALS)))
-        self.issued_min = np.zeros((iterations, zones))
-        self.death_counts = np.zeros(iterations, np.int64)
-        self._deaths = array("i")
-        self.sums: dict[str, Array] = {}
-        self.first_minute = 0
-        self.timeline = np.zeros((3, 0))
-        self._done = 0
-
-    @property
-    def deaths(self) -> Array:
-        """Every iteration's rows in turn, without a second copy of what may be the bulk of the results."""
-        return np.frombuffer(self._deaths, np.int32).reshape(-1, 3)
-
-    def add(self, outcome: Outcome) -> None:
-        self.totals[self._done], self.issued_min[self._done] = outcome.totals, outcome.issued_min
-        self.death_counts[self._done] = len(outcome.deaths)
-        self._deaths.frombytes(outcome.deaths.tobytes())
-        for name, values in outcome.sums.items():
-            if name not in self.sums:
-                self.sums[name] = np.zeros(len(values))
-            self.sums[name] += values
-        if not self._done:
-            self.first_minute = outcome.first_minute
-        start = outcome.first_minute - self.first_minute
-        before, after = max(-start, 0), max(start + outcome.timeline.shape[1] - self.timeline.shape[1], 0)
-        if before or after:
-            self.timeline = np.pad(self.timeline, ((0, 0), (before, after)))
-            self.first_minute -= before
-        self.timeline[:, start + before : start + before + outcome.timeline.shape[1]] += outcome.timeline
-        self._done += 1

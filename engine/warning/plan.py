@@ -64,6 +64,12 @@ class WarningPlan:
     issued_min: Distribution | None = setting(
         None, optional(_moment), "When the warning is issued, in place of the three above", "Manual 10.3.1"
     )
+    issuance_shift_min: float = setting(
+        0,
+        number(-MONTH_MIN, MONTH_MIN),
+        "Added to the time of issue, as to stage zones; negative is earlier",
+        "Highground's own",
+    )
     first_alert: UncertainCurve = setting(
         "unknown",
         _preset_or_curve(presets.first_alert),

@@ -39,7 +39,7 @@ def issuance(plan: WarningPlan, keys: Array, luck: Luck) -> tuple[float, float, 
     identified, told, issued, alert, action = luck.draw("zone", keys).tolist()
     delays = [(plan.hazard_identified_min, identified), (plan.communication_delay_min, told)]
     parts = [*delays, (plan.issuance_delay_min, issued)] if plan.issued_min is None else [(plan.issued_min, issued)]
-    minutes = 0.0
+    minutes = plan.issuance_shift_min
     for each, u in parts:
         minutes += each.median() if isinstance(luck, Median) else each.at(u)
     return minutes, alert, action

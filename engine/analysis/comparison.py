@@ -1,0 +1,99 @@
+"""Runs against a baseline, iteration by iteration. With one seed, luck cancels out of their difference."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..monitor import Monitor
+from ..simulation.precision import Estimate, estimate, margin
+from ..simulation.results import DAMAGE_ONLY, HourResults
+from .losses import deaths_by_structure, over_hours
+from .matching import Run, matching_rows, require_same_hours
+from .tables import Columns, of_method, stacked
+
+_OF_PEOPLE = ("ll_total", "ll_struct", "ll_road", "par", "caught", "stayed")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    runs: list[Run]
+    """The baseline first."""
+    rows: list[Array]
+    """Where each run has the baseline's structures."""
+    iterations: int
+
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        """The first is the one that the tests and the charts are of."""
+        return ("damage",) if self.runs[0].results.method == DAMAGE_ONLY else (*_OF_PEOPLE, "damage")
+
+    def samples(self, name: str, hour: float | None = None) -> Array:
+        """A row for each run: at one hour, or as the mean over all."""
+        return np.array([over_hours(_hours(run, hour), name)[: self.iterations] for run in self.runs])
+
+    def differences(self) -> Estimate:
+        samples = self.samples(self.quantities[0])
+        return estimate(samples[1:] - samples[0])
+
+    def total_columns(self) -> Columns:
+        hours = [each.hour for each in self.runs[0].results.hours]
+        return stacked([self._totals(name, hour) for hour in (None, *hours) for name in self.quantities])
+
+    def _totals(self, name: str, hour: float | None) -> Columns:
+        samples, count = self.samples(name, hour), len(self.runs) - 1
+        base, others = samples[0], samples[1:]
+        found, paired = estimate(others - base), (others - base).var(axis=1)
+        return {
+            "result": np.array([each.name for each in self.runs[1:]]),
+            "hour": np.full(count, np.nan if hour is None else hour),
+            "quantity": np.full(count, name),
+            "baseline": np.full(count, base.mean()),
+            "mean": others.mean(axis=1),
+            "diff": found.mean,
+            "lower": found.lower,
+            "upper": found.upper,
+            "pair_gain": (base.var() + others.var(axis=1)) / np.where(paired > 0, paired, np.nan),
+        }
+
+    def structure_columns(self, place: int) -> Columns:
+        """Of one run, as means over the hours. Those who die on a road count where they set out from."""
+        first, other, rows, count = self.runs[0], self.runs[place], self.rows[place], self.iterations
+        study = first.results.study
+        base, own = (deaths_by_structure(_hours(run), len(rows))[:count] for run in (first, other))
+        change = own[:, rows] - base
+        base_mean, mean, squares = (np.asarray(each.sum(axis=0))[0] / count for each in (base, change, change.power(2)))
+        found = Estimate(mean, margin((squares - mean**2) * count / (count - 1), count) if count > 1 else mean * np.nan)
+        damage = [np.mean([each.structures.damage for each in _hours(run)], axis=0) for run in (first, other)]
+        columns = {
+            "struct_id": study.structures.ids,
+            "result": np.full(len(rows), other.name),
+            "zone": study.zone_names[study.zone],
+            "ll_base": base_mean,
+            "ll_diff": found.mean,
+            "ll_lower": found.lower,
+            "ll_upper": found.upper,
+            "dmg_diff": damage[1][rows] - damage[0],
+        }
+        return of_method(first.results, columns)
+
+
+def _hours(run: Run, hour: float | None = None) -> list[HourResults]:
+    return sorted((each for each in run.results.hours if hour in (None, each.hour)), key=lambda each: each.hour)
+
+
+def compare(runs: Sequence[Run], may_differ: bool, monitor: Monitor) -> Comparison:
+    rows = [np.arange(len(runs[0].results.study.structures))]
+    for other in runs[1:]:
+        rows.append(matching_rows(runs[0], other, may_differ, monitor))
+        require_same_hours(runs[0], other)
+    counts = {run.results.iterations for run in runs}
+    if len(counts) > 1:
+        monitor.warn(
+            f"The runs differ in length, so only their first {min(counts):,} iterations are compared. "
+            "Damage by structure is still the mean of all."
+        )
+    return Comparison(list(runs), rows, min(counts))

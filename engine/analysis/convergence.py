@@ -1,0 +1,37 @@
+"""How a run's statistics settle as its iterations add up (thesis 4.7.2)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..errors import InputError
+from ..simulation.precision import estimate, margin
+from ..simulation.results import HourResults, Results
+from .tables import Columns
+
+_POINTS = 100
+
+
+def trace_columns(hour: HourResults, quantity: str) -> Columns:
+    """At up to a hundred counts. Kurtosis is the excess over a normal's."""
+    values = hour.total(quantity)
+    if len(values) < 2:
+        raise InputError("A run of one iteration has nothing to converge. Run it with more ITERATIONS.")
+    counts = np.unique(np.linspace(0, len(values), _POINTS + 1).round().astype(np.int64).clip(2))
+    rows = []
+    for count in counts.tolist():
+        mean = values[:count].mean()
+        second, third, fourth = (((values[:count] - mean) ** power).mean() for power in (2, 3, 4))
+        variance, scale = second * count / (count - 1), second if np.ptp(values[:count]) else np.nan
+        half, quantiles = margin(variance, count), np.quantile(values[:count], [0.05, 0.5, 0.95])
+        rows.append(
+            [mean, mean - half, mean + half, variance**0.5, third / scale**1.5, fourth / scale**2 - 3, *quantiles]
+        )
+    names = ("mean", "lower", "upper", "sd", "skewness", "kurtosis", "p05", "p50", "p95")
+    return {"hour": np.full(len(counts), hour.hour), "iterations": counts, **dict(zip(names, np.transpose(rows)))}
+
+
+def precision_reached(results: Results, quantity: str) -> float:
+    """Half the 95 % interval as a share of the mean, at the worst hour. NaN where every mean is 0."""
+    found = [estimate(hour.total(quantity)) for hour in results.hours]
+    return max((float(each.margin / each.mean) for each in found if each.mean > 0), default=np.nan)

@@ -1,0 +1,172 @@
+"""The risk of sheltering and of leaving, by structure, and how that of leaving grows with the time of departure.
+
+A risk here is the chance of ending in each hazard zone times that zone's mean fatality rate. That has the same mean
+as counting deaths, with less noise, and it tells a rate of 1 in 80,000 from none.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Callable, NamedTuple, TypeVar
+
+import numpy as np
+from scipy.integrate import trapezoid
+
+from ..arrays import Array, owners, run_max, starts, sum_by
+from ..consequences.caught import fate_of_caught
+from ..consequences.fatalities import FatalitySettings
+from ..consequences.shelter import Shelter
+from ..evacuation.trips import Evacuation, evacuate
+from ..inventory.population import Groups, Headcount
+from ..monitor import Monitor
+from ..roads.network import DRIVE, WALK
+from ..sampling.curves import UncertainCurve
+from ..sampling.luck import Luck
+from ..simulation.iteration import warn_people
+from ..simulation.model import Model
+from ..simulation.run import Course
+from ..simulation.runner import on_threads
+
+T = TypeVar("T")
+_ALL, _NONE = (UncertainCurve("fixed", np.array([0.0, 1.0]), np.full((1, 2), rate)) for rate in (1.0, 0.0))
+# Under these rates the dead are exactly those in high hazard, and those in any water.
+_IN_HIGH_HAZARD, _IN_WATER = FatalitySettings(_ALL, _NONE), FatalitySettings(_ALL, _ALL)
+# Few enough to leave the traffic much as it was.
+_PROBE_SHARE, _LEAST_PROBES = 0.05, 30
+
+
+class Risk(NamedTuple):
+    """By structure: a person's chance of death, its standard error, and the mean number of people that it is of."""
+
+    chance: Array
+    error: Array
+    people: Array
+
+
+class Probes(NamedTuple):
+    """Groups that were sent out at a chosen time, into the traffic of everyone else."""
+
+    structure: Array
+    minute: Array
+    got_away: Array
+    has_left: Array
+    risk: Array
+
+    def cutoff_min(self, cost: Array, size: int) -> Array:
+        """By structure, the time up to which the costs of leaving sum to their least.
+
+        It is where a rising fit to the costs passes zero. Infinity if that never happens, minus infinity if it has
+        from the start, and NaN with no probes.
+        """
+        order = np.lexsort((self.minute, self.structure))
+        structure, start = self.structure[order], starts(np.bincount(self.structure, minlength=size))
+        total = np.append(0, np.cumsum(cost[order]))
+        total = total[1:] - total[start[structure]]
+        least = np.minimum(-run_max(-total, start), 0)
+        last = run_max(np.where(total <= least[structure] + 1e-9, np.arange(len(order)), -1), start, -1).astype(
+            np.int64
+        )
+        minutes = np.append(self.minute[order], -np.inf)[last]
+        return np.where(np.diff(start) == 0, np.nan, np.where(last == start[1:] - 1, np.inf, minutes))
+
+
+class Trials:
+    def __init__(self, model: Model, course: Course) -> None:
+        self._model, self._course, self._size = model, course, len(model.keys)
+        settings, rates = model.alternative, model.alternative.fatality
+        self._high, self._low = (trapezoid(each.rows[0], each.x) for each in (rates.high_hazard, rates.low_hazard))
+        self._human = settings.evacuation.human_stability
+        self._shelter = Shelter(model.buildings, self._size, settings.population, self._human, _IN_HIGH_HAZARD)
+
+    def risks(self, monitor: Monitor) -> tuple[Risk, Risk, float]:
+        """Of sheltering; of leaving, for those who do so under the plan; and the longest trip in minutes."""
+        count, hours = self._course.iterations, len(self._course.hours)
+        sums, longest = np.zeros((5, 2, self._size)), 0.0
+        for trials in self._each(self._as_planned, range(1, count + 1), monitor):
+            deaths, people = np.sum([each for each, _ in trials], axis=0)
+            sums += deaths, people, deaths**2, deaths * people, people**2
+            longest = max(longest, *(minutes for _, minutes in trials))
+        deaths, people = sums[0], np.where(sums[1] > 0, sums[1], np.nan)
+        chance = deaths / people
+        # The error of a ratio of two sums, with an iteration as one sample.
+        squares = (sums[2] - 2 * chance * sums[3] + chance**2 * sums[4]).clip(0)
+        staying, leaving = map(Risk, chance, np.sqrt(squares) / people, sums[1] / (count * hours))
+        return staying, leaving, longest
+
+    def probes(self, longest_trip_min: float, accepted: float, monitor: Monitor) -> Probes:
+        """Half of the iterations try all times that could matter, and the rest those near each last safe one."""
+        first, last = self._window(longest_trip_min)
+        count, half = self._course.iterations, (self._course.iterations + 1) // 2
+        rough = self._probed(first, last, range(1, half + 1), monitor.part(0, 0.5))
+        centre = np.clip(
+            np.nan_to_num(rough.cutoff_min(~rough.got_away - accepted, self._size), nan=np.inf), first, last
+        )
+        reach = (last - first) * np.maximum(0.1, 3 / np.bincount(rough.structure, minlength=self._size).clip(3))
+        near = np.maximum(centre - reach, first), np.minimum(centre + reach, last)
+        fine = self._probed(*near, range(half + 1, count + 1), monitor.part(0.5, 1))
+        return Probes(*map(np.concatenate, zip(rough, fine)))
+
+    def _each(self, trial: Callable[[float, Luck], T], numbers: range, monitor: Monitor) -> Iterator[list[T]]:
+        hours, _, seed, workers, _ = self._course
+        found = on_threads(self._model, lambda n: [trial(hour, Luck(seed, n)) for hour in hours], numbers, workers)
+        for done, each in enumerate(found, 1):
+            monitor.progress(done / len(numbers))
+            yield each
+
+    def _as_planned(self, hour: float, luck: Luck) -> tuple[Array, float]:
+        timelines, count, groups, response = warn_people(self._model, hour, luck)
+        evacuation, on_roads = self._leave(
+            count, groups, response.ready_min, min(t.issued_min for t in timelines), luck
+        )
+        buildings, everyone = self._model.buildings, np.ones(len(groups.people), bool)
+        loads = buildings.sample_loads(luck)
+        high = self._shelter.deaths(count, groups, everyone, loads, buildings.collapsed(loads, luck), luck)
+        indoors = (self._high - self._low) * sum_by(groups.structure[high.group], high.people, self._size)
+        indoors[buildings.rows] += self._low * count.people[buildings.rows]
+        left = groups.people * (evacuation.left_min < np.inf)
+        deaths, leavers = (sum_by(groups.structure, each, self._size) for each in (on_roads, left))
+        safe = evacuation.safe_min < np.inf
+        longest = (evacuation.safe_min[safe] - response.ready_min[safe]).max(initial=0)
+        return np.array([[indoors, deaths], [count.people, leavers]]), longest
+
+    def _leave(
+        self, count: Headcount, groups: Groups, ready_min: Array, warning_min: float, luck: Luck
+    ) -> tuple[Evacuation, Array]:
+        """And each group's expected deaths on the way. A refuge that is overtopped was not safe."""
+        model, deaths = self._model, np.zeros(len(groups.people))
+        evacuation = evacuate(model.traffic, model.doorsteps, count, groups, ready_min, warning_min, luck)
+        for rates, rate in ((_IN_HIGH_HAZARD, self._high - self._low), (_IN_WATER, self._low)):
+            caught = fate_of_caught(count, groups, evacuation, model.alternative.population, self._human, rates, luck)
+            deaths[caught.group] += rate * caught.deaths
+        evacuation.safe_min[caught.group] = np.inf
+        return evacuation, deaths
+
+    def _window(self, longest_trip_min: float) -> tuple[Array, Array]:
+        """From early enough to be out before any water, until it is at the door or every road has had its worst."""
+        model = self._model
+        assert model.traffic and model.study.ways
+        water, arrival = model.study.ways.water, model.study.exposure.arrival_min
+        at_peak = (water.depth_m > 0) & (water.depth_m >= water.max_depth_m()[owners(water.start)] - 0.01)
+        peaks = -run_max(np.where(at_peak, -water.time_min, -np.inf), water.start, -np.inf)
+        moments = np.concatenate([water.first_above_min(0.0), peaks, arrival])
+        moments = moments[np.isfinite(moments)] if np.isfinite(moments).any() else np.zeros(1)
+        modes = [DRIVE, WALK] if (model.doorsteps.vehicle_share < 1).any() else [DRIVE]
+        empty_s = model.traffic.routes.trees["time"][modes]
+        lead = 1.25 * max(longest_trip_min, empty_s[np.isfinite(empty_s)].max() / 60) + 5
+        return np.full(self._size, moments.min() - lead), np.minimum(arrival, moments.max())
+
+    def _probed(self, first: Array, last: Array, numbers: range, monitor: Monitor) -> Probes:
+        def trial(hour: float, luck: Luck) -> Probes:
+            timelines, count, groups, response = warn_people(self._model, hour, luck)
+            share = max(_PROBE_SHARE, _LEAST_PROBES / max(len(groups.keys), 1))
+            chosen = np.flatnonzero(luck.draw(f"probe {hour}", groups.keys) < share)
+            chosen = chosen[self._model.doorsteps.uses_roads[groups.structure[chosen]]]
+            at, ready_min = groups.structure[chosen], response.ready_min
+            ready_min[chosen] = first[at] + luck.draw(f"probe time {hour}", groups.keys[chosen]) * (last - first)[at]
+            evacuation, deaths = self._leave(count, groups, ready_min, min(t.issued_min for t in timelines), luck)
+            got_away, has_left = (each[chosen] < np.inf for each in (evacuation.safe_min, evacuation.left_min))
+            return Probes(at, ready_min[chosen], got_away, has_left, deaths[chosen] / groups.people[chosen])
+
+        none = Probes(*(np.zeros(0, kind) for kind in (np.int64, float, bool, bool, float)))
+        found = [each for trials in self._each(trial, numbers, monitor) for each in trials]
+        return Probes(*map(np.concatenate, zip(none, *found)))

@@ -1,0 +1,56 @@
+"""Life loss in each iteration, by the place that people set out from; and runs of a study under other settings."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from ..arrays import Array
+from ..errors import InputError
+from ..monitor import Monitor
+from ..simulation.alternative import Alternative
+from ..simulation.model import Model
+from ..simulation.results import FULL, HourResults, Results
+from ..simulation.run import Course
+from ..simulation.runner import simulate
+from ..simulation.study import Study
+
+EVERYWHERE = "(all)"
+
+
+def deaths_by_structure(hours: Sequence[HourResults], structures: int) -> csr_matrix:
+    """A row for each iteration, as the mean over the hours."""
+    shape = (len(hours[0].totals), structures)
+    tables = [
+        csr_matrix((dead.count.astype(float), dead.structure, dead.start), shape, copy=True)
+        for dead in (each.fatalities for each in hours)
+    ]
+    for table in tables:
+        table.sum_duplicates()
+    return sum(tables[1:], tables[0]) / len(hours)
+
+
+def deaths_by_zone(hours: Sequence[HourResults], study: Study) -> Array:
+    """A row for each zone and a column for each iteration, as the mean over the hours."""
+    size = len(study.structures)
+    zones = csr_matrix((np.ones(size), (np.arange(size), study.zone)), (size, len(study.zone_names)))
+    return (deaths_by_structure(hours, size) @ zones).toarray().T
+
+
+def over_hours(hours: Sequence[HourResults], name: str) -> Array:
+    """Each iteration's total as the mean over the hours, which share their luck and so are one sample."""
+    return np.mean([each.total(name) for each in hours], axis=0)
+
+
+def course_of(results: Results, iterations: int, workers: int, what: str) -> Course:
+    """For further runs that share the luck of these results."""
+    if results.method != FULL:
+        raise InputError(f"{what} needs results of Run simulation. These are of the {results.method} method.")
+    return Course([each.hour for each in results.hours], iterations, results.seed, workers)
+
+
+def rerun(study: Study, alternative: Alternative, course: Course, monitor: Monitor) -> list[HourResults]:
+    model = Model(study, alternative, monitor)
+    return simulate(model, course.hours, course.iterations, course.seed, course.workers, monitor)

@@ -1,0 +1,88 @@
+"""Whether several runs are of one inventory, and so can be compared or combined."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, counted, listing
+from ..monitor import Monitor
+from ..simulation.results import DAMAGE_ONLY, Results
+
+_SAME_PLACE_M = 5.0
+
+
+class Run(NamedTuple):
+    name: str
+    results: Results
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    repeats = Counter(names)
+    return [f"{name} ({place})" if repeats[name] > 1 else name for place, name in enumerate(names, 1)]
+
+
+def names_of(paths: Sequence[Path]) -> list[str]:
+    """Files of one name are told apart by their folders, unless those are QGIS's temporary ones."""
+    repeats = Counter(each.stem for each in paths)
+    named = [repeats[each.stem] > 1 and len(each.parent.name) < 32 for each in paths]
+    return distinct([f"{each.parent.name}/{each.stem}" if by else each.stem for each, by in zip(paths, named)])
+
+
+def matching_rows(first: Run, other: Run, may_differ: bool, monitor: Monitor) -> Array:
+    """For each of the first run's structures, its row in the other."""
+    ids, other_ids = (each.results.study.structures.ids for each in (first, other))
+    problem = f"'{first.name}' and '{other.name}' are results from different inventories"
+    if len(strangers := np.setxor1d(ids, other_ids)):
+        raise InputError(f"{problem}: only one has {counted(len(strangers), 'structure')} ({listing(strangers)}).")
+    if (first.results.method == DAMAGE_ONLY) != (other.results.method == DAMAGE_ONLY):
+        raise InputError(f"Only one of '{first.name}' and '{other.name}' simulated people. Run both the same way.")
+    if first.results.method != other.results.method:
+        monitor.warn(
+            f"'{first.name}' is by the {first.results.method} method, '{other.name}' by the {other.results.method}."
+        )
+    if first.results.seed != other.results.seed:
+        monitor.warn(f"'{first.name}' and '{other.name}' have different seeds, so they do not share their luck.")
+    rows = np.argsort(other_ids)[np.argsort(np.argsort(ids))]
+    if changes := _changes(first.results, other.results, rows):
+        if not may_differ and not any(
+            each.role == "Measures" for run in (first, other) for each in run.results.sources
+        ):
+            raise InputError(f"{problem}: {changes}. If you changed it on purpose, set CHANGED_INVENTORY.")
+        monitor.info(f"Between '{first.name}' and '{other.name}', {changes}.")
+    return rows
+
+
+def _changes(first: Results, other: Results, rows: Array) -> str:
+    """Values, stability and the population factor are an alternative's to change."""
+    a, b = first.study.structures, other.study.structures.take(rows)
+    people = (a.population * _factors(other)[rows], b.population * _factors(first))
+    differing = {
+        "place": np.linalg.norm(a.points.in_space() - b.points.in_space(), axis=1) > _SAME_PLACE_M,
+        "occupancy": a.occtype != b.occtype,
+        "height": (a.stories != b.stories) | ~np.isclose(a.heights_m, b.heights_m, atol=1e-4).all(axis=0),
+        "population": ~np.isclose(*people, atol=1e-4).all(axis=0),
+    }
+    return "; ".join(
+        f"the {what} differs in {counted(int(which.sum()), 'structure')} ({listing(a.ids[which], 3)})"
+        for what, which in differing.items()
+        if which.any()
+    )
+
+
+def _factors(results: Results) -> Array:
+    document = results.alternative
+    plans = [document["zones"].get(name, document["warning"]) for name in results.study.zone_names.tolist()]
+    return np.array([each.get("population_factor", 1) for each in plans])[results.study.zone]
+
+
+def require_same_hours(first: Run, other: Run) -> None:
+    hours = [sorted(each.hour for each in run.results.hours) for run in (first, other)]
+    if hours[0] != hours[1]:
+        one, two = (listing(f"{hour:g}" for hour in each) for each in hours)
+        raise InputError(f"'{first.name}' is for the hours {one}, but '{other.name}' for {two}. Run both at the same.")

@@ -1,0 +1,169 @@
+"""Candidate measures, each run with the baseline's luck, and ranked by the lives that they save."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, Callable, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, run_max
+from ..errors import InputError, counted, listing
+from ..geo import Points
+from ..hydraulics.cache import fingerprint
+from ..hydraulics.event import FloodEvent
+from ..monitor import Monitor
+from ..roads.network import Destinations, Roads
+from ..simulation.alternative import Alternative, alternative_of
+from ..simulation.precision import estimate
+from ..simulation.results import HourResults, Results
+from ..simulation.run import Course
+from ..simulation.study import Study, Ways, prepare_ways
+from .losses import over_hours, rerun
+from .matching import Run, distinct, matching_rows, require_same_hours
+from .tables import Columns
+
+_FAST_ALERT = {"first_alert": "fast", "first_alert_night": None}
+_GOOD_RESPONSE = {"protective_action": "good_likely"}
+
+
+class Candidate(NamedTuple):
+    name: str
+    kind: str
+    run: Callable[[Course, Monitor], Sequence[HourResults]]
+
+
+def warning_candidates(results: Results, earlier_min: float, gap_min: float, by_zone: bool) -> Iterator[Candidate]:
+    study, alternative = results.study, alternative_of(results.alternative)
+    zones = study.zone_names.tolist()
+
+    def candidate(name: str, kind: str, changes: Callable[[str, dict[str, Any]], dict[str, Any]]) -> Candidate:
+        return Candidate(name, kind, partial(rerun, study, alternative.with_warning(changes, zones)))
+
+    def shifted(plan: dict[str, Any], minutes: float) -> dict[str, Any]:
+        return {"issuance_shift_min": plan["issuance_shift_min"] + minutes}
+
+    measures: list[tuple[str, str, Callable[[dict[str, Any]], dict[str, Any]]]] = [
+        ("Faster alert", "alert", lambda _: _FAST_ALERT),
+        ("Better response", "response", lambda _: _GOOD_RESPONSE),
+        ("Faster alert and better response", "both", lambda _: _FAST_ALERT | _GOOD_RESPONSE),
+    ]
+    if earlier_min:
+        measures.append((f"Warning {earlier_min:g} min earlier", "earlier", lambda plan: shifted(plan, -earlier_min)))
+    for name, kind, change in measures:
+        for only in (None, *(zones if by_zone and len(zones) > 1 and kind != "both" else ())):
+
+            def changes(zone: str, plan: dict[str, Any], only: Any = only, change: Any = change) -> dict[str, Any]:
+                return change(plan) if only in (None, zone) else {}
+
+            yield candidate(f"{name} in {only}" if only else name, kind, changes)
+    if gap_min and len(zones) > 1:
+        turn = dict(zip(zones, np.argsort(_flooding_order(study)).tolist()))
+        name = f"Zones warned {gap_min:g} min apart, as the water reaches them"
+        yield candidate(name, "staged", lambda zone, plan: shifted(plan, gap_min * turn.get(zone, 0)))
+
+
+def _flooding_order(study: Study) -> Array:
+    arrivals = [study.exposure.arrival_min[study.zone == zone] for zone in range(len(study.zone_names))]
+    return np.argsort(
+        [np.median(each[np.isfinite(each)]) if np.isfinite(each).any() else np.inf for each in arrivals], kind="stable"
+    )
+
+
+def _ways_of(results: Results, event: FloodEvent | None) -> tuple[Ways, FloodEvent]:
+    if results.study.ways is None:
+        raise InputError("Roads and shelters can be tried only on a run that had roads and destinations.")
+    if event is None:
+        raise InputError("To try roads or shelters, give the run's flood (EVENT), so that their water can be read.")
+    if fingerprint(event) != results.sources[0].sha256:
+        raise InputError(f"EVENT, '{event.name}', is not the flood of these results, or its files have changed since.")
+    return results.study.ways, event
+
+
+def _rebuilt(
+    study: Study,
+    alternative: Alternative,
+    event: FloodEvent,
+    roads: Roads,
+    places: Destinations,
+    course: Course,
+    monitor: Monitor,
+) -> list[HourResults]:
+    ways = prepare_ways(event, roads, places, study.structures, alternative, monitor.part(0, 0.1))
+    return rerun(replace(study, ways=ways), alternative, course, monitor.part(0.1, 1))
+
+
+def road_candidates(
+    results: Results, flood: FloodEvent | None, ids: Array, names: Array, height_m: float | None
+) -> Iterator[Candidate]:
+    """Roads of one name are raised together: by a height, or else clear of the flood."""
+    ways, event = _ways_of(results, flood)
+    roads, alternative = ways.network.roads, alternative_of(results.alternative)
+    if len(unknown := np.setdiff1d(ids, roads.ids)):
+        raise InputError(f"These roads to raise are not in the run: {listing(unknown)}.")
+    deepest = run_max(
+        ways.water.max_depth_m(), np.searchsorted(ways.network.pieces.road, np.arange(len(roads.ids) + 1))
+    )
+    for name in np.unique(names).tolist():
+        chosen = np.isin(roads.ids, ids[names == name])
+        raised = replace(roads, offset_m=roads.offset_m + chosen * (height_m or deepest + 0.01))
+        how = f"by {height_m:g} m" if height_m else f"clear of the flood (up to {deepest[chosen].max():.1f} m)"
+        label = f"Raise {name or counted(int(chosen.sum()), 'road')} {how}"
+        yield Candidate(
+            label, "road", partial(_rebuilt, results.study, alternative, event, raised, ways.network.destinations)
+        )
+
+
+def shelter_candidates(results: Results, flood: FloodEvent | None, shelters: Destinations) -> Iterator[Candidate]:
+    """Each is open to every zone that evacuates."""
+    ways, event = _ways_of(results, flood)
+    old, points = ways.network.destinations, shelters.points.to(ways.network.destinations.points.crs)
+    for name in np.unique(shelters.names).tolist():
+        own = shelters.names == name
+        pairs = zip(
+            (old.names, old.points.x, old.points.y, old.capacity, old.floor_m),
+            (shelters.names, points.x, points.y, shelters.capacity, shelters.floor_m),
+        )
+        names, x, y, capacity, floor_m = (np.concatenate([have, new[own]]) for have, new in pairs)
+        places = Destinations(names, Points(points.name, points.crs, x, y), capacity, floor_m)
+
+        def opened(_: str, plan: dict[str, Any], name: str = name) -> dict[str, Any]:
+            return {"destinations": plan["destinations"] and [*plan["destinations"], name]}
+
+        alternative = alternative_of(results.alternative).with_warning(opened)
+        run = partial(_rebuilt, results.study, alternative, event, ways.network.roads, places)
+        yield Candidate(f"New shelter: {name}", "shelter", run)
+
+
+def finished_candidate(first: Run, other: Run, iterations: int, may_differ: bool, monitor: Monitor) -> Candidate:
+    matching_rows(first, other, may_differ, monitor)
+    require_same_hours(first, other)
+    if other.results.iterations < iterations:
+        raise InputError(f"'{other.name}' has only {other.results.iterations:,} iterations. Set ITERATIONS to that.")
+    return Candidate(other.name, "own", lambda *_: other.results.hours)
+
+
+def rank(results: Results, candidates: Sequence[Candidate], course: Course, monitor: Monitor) -> tuple[Columns, float]:
+    """The ranking, and the baseline's life loss."""
+    runs = [each.run for each in candidates]
+    runs.insert(0, partial(rerun, results.study, alternative_of(results.alternative)))
+    losses = []
+    for done, run in enumerate(runs):
+        hours = run(course, monitor.part(done / len(runs), (done + 1) / len(runs)))
+        losses.append([over_hours(hours, name)[: course.iterations] for name in ("ll_total", "ll_road")])
+    total, on_roads = np.swapaxes(losses, 0, 1)
+    order = np.argsort(total[1:].mean(axis=1), kind="stable")
+    lost, saved = total[1:][order], estimate(total[0] - total[1:][order])
+    return {
+        "rank": np.arange(len(order)) + 1,
+        "measure": np.array(distinct([each.name for each in candidates]))[order],
+        "kind": np.array([each.kind for each in candidates])[order],
+        "saved": saved.mean,
+        "lower": saved.lower,
+        "upper": saved.upper,
+        "saved_road": (on_roads[0] - on_roads[1:][order]).mean(axis=1),
+        "ll_mean": lost.mean(axis=1),
+        "beats_next": np.append(estimate(np.diff(lost, axis=0)).lower > 0, False).astype(np.int64),
+    }, float(total[0].mean())

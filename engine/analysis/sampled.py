@@ -1,0 +1,107 @@
+"""The inputs that are drawn once for a whole iteration. Draws are keyed, so they need not be stored."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..consequences.shelter import CRITERIA, criteria_keys
+from ..inventory.occupancy import COMPONENTS
+from ..sampling.curves import UncertainCurve
+from ..sampling.distributions import Distribution
+from ..sampling.luck import Luck, keys_of
+from ..screening.lethality import RANGES
+from ..simulation.alternative import Alternative, alternative_of
+from ..simulation.results import DAMAGE_ONLY, FULL, SIMPLIFIED, Results
+from ..simulation.zones import NO_ZONE
+from ..warning.timeline import zone_keys
+
+PERCENTILE = "percentile"
+_CRITERIA = ("Danger depth over the top floor", "Air pocket needed", "Danger depth over the roof")
+
+
+class Input(NamedTuple):
+    name: str
+    unit: str
+    values: Array
+    """By iteration; the same at every hour."""
+
+
+class _Draw(NamedTuple):
+    name: str
+    unit: str
+    purpose: str
+    key: int
+    value: Callable[[Array], Array]
+
+
+_percentile = partial(np.multiply, 100)
+
+
+def sampled_inputs(results: Results, of_damage: bool) -> list[Input]:
+    """Those that vary and bear on life loss, or else on damage."""
+    if results.is_deterministic:
+        return []
+    alternative, study = alternative_of(results.alternative), results.study
+    types = np.unique(study.structures.occtype[study.exposure.depth_m > 0]).tolist()
+    draws = [] if results.method == DAMAGE_ONLY else list(_of_warnings(results, alternative))
+    if of_damage:
+        draws += _of_damage(types, alternative)
+    elif results.method == SIMPLIFIED:
+        names = ("Fatality rate, compromised zone", "Fatality rate, chance zone")
+        draws += (_Draw(name, PERCENTILE, "zone rate", key, _percentile) for name, key in zip(names, keys_of(RANGES)))
+    else:
+        draws += _of_submergence(types, alternative)
+    u = np.empty((len(draws), results.iterations))
+    for purpose in {each.purpose for each in draws}:
+        rows = [row for row, each in enumerate(draws) if each.purpose == purpose]
+        keys = np.array([draws[row].key for row in rows], np.uint64)
+        u[rows] = np.transpose([Luck(results.seed, n + 1).draw(purpose, keys) for n in range(results.iterations)])
+    return [Input(each.name, each.unit, each.value(row)) for each, row in zip(draws, u)]
+
+
+def _varies(*given: object) -> bool:
+    return any(
+        not each.is_fixed
+        if isinstance(each, Distribution)
+        else isinstance(each, UncertainCurve) and each.kind != "fixed"
+        for each in given
+    )
+
+
+def _of_warnings(results: Results, alternative: Alternative) -> Iterator[_Draw]:
+    for zone in results.study.zone_names.tolist():
+        plan, keys = alternative.plan(zone), zone_keys(zone)
+        place = "" if zone == NO_ZONE and len(results.study.zone_names) == 1 else f", {zone}"
+        times = [
+            ("Hazard identified", plan.hazard_identified_min, keys[0]),
+            ("Communication delay", plan.communication_delay_min, keys[1]),
+            ("Issuance delay", plan.issuance_delay_min, keys[2]),
+        ]
+        for name, each, key in times if plan.issued_min is None else [("Warning time", plan.issued_min, keys[2])]:
+            if _varies(each):
+                yield _Draw(name + place, "min", "zone", key, each.ppf)
+        is_full = results.method == FULL
+        if _varies(plan.first_alert, plan.first_alert_night) if is_full else _varies(plan.warning_system):
+            yield _Draw(f"Speed of the alert{place}", PERCENTILE, "zone", keys[3], _percentile)
+        if _varies(plan.protective_action if is_full else plan.mobilisation):
+            yield _Draw(f"Speed of the response{place}", PERCENTILE, "zone", keys[4], _percentile)
+
+
+def _of_submergence(types: list[str], alternative: Alternative) -> Iterator[_Draw]:
+    for setting, name, keys in zip(CRITERIA, _CRITERIA, criteria_keys(types).reshape(len(CRITERIA), -1)):
+        for kind, key in zip(types, keys):
+            if _varies(each := getattr(alternative.occupancy[kind], setting)):
+                yield _Draw(f"{name}, {kind}", "m", "submergence", key, each.ppf)
+
+
+def _of_damage(types: list[str], alternative: Alternative) -> Iterator[_Draw]:
+    for component in COMPONENTS:
+        for kind, key in zip(types, keys_of(types)):
+            if _varies(getattr(alternative.occupancy[kind], f"{component}_damage_pct")):
+                name = f"{component.capitalize()} damage curve, {kind}"
+                yield _Draw(name, PERCENTILE, f"{component} damage", key, _percentile)

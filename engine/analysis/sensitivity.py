@@ -1,0 +1,67 @@
+"""Which sampled inputs drive the spread of a result."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.stats import rankdata
+
+from ..arrays import Array, sum_by
+from ..errors import InputError
+from ..simulation.results import Results
+from .sampled import Input
+from .tables import Columns, stacked
+
+_LEAST_ITERATIONS, _MOST_BINS = 50, 20
+
+
+def explained(values: Array, outcome: Array) -> tuple[float, float]:
+    """The share of the variance that an input explains alone, whatever the shape, and its standard error.
+
+    It is the correlation ratio over equal bins of the input, less what bins explain by chance (Kelley's epsilon²).
+    """
+    count = len(outcome)
+    bins = min(int(np.sqrt(count) / 2), _MOST_BINS)
+    which = np.unique(((rankdata(values) - 1) * bins // count), return_inverse=True)[1]
+    within = (outcome - (sum_by(which, outcome, 0) / np.bincount(which))[which]) ** 2
+    total = (outcome - outcome.mean()) ** 2
+    left = within.sum() / (count - which.max() - 1) / (total.sum() / (count - 1))
+    return 1 - left, float((within - left * total).std() / total.mean() / np.sqrt(count))
+
+
+def sensitivity_columns(results: Results, inputs: list[Input], quantity: str) -> Columns:
+    """For each hour, the inputs from the most to the least important."""
+    if results.iterations < _LEAST_ITERATIONS:
+        raise InputError(f"Sensitivity needs {_LEAST_ITERATIONS} iterations or more; the run has {results.iterations}.")
+    if not inputs:
+        raise InputError("No input of this run is sampled for a whole iteration, so all of its spread is chance.")
+    parts = []
+    for hour in results.hours:
+        if not np.ptp(outcome := hour.total(quantity)):
+            continue
+        share, error = np.transpose([explained(each.values, outcome) for each in inputs])
+        columns = {
+            "hour": np.full(len(inputs), hour.hour),
+            "input": np.array([each.name for each in inputs]),
+            "share": share.clip(0, 1),
+            "lower": (share - 1.96 * error).clip(0, 1),
+            "upper": (share + 1.96 * error).clip(0, 1),
+            "spearman": np.array([_spearman(each.values, outcome) for each in inputs]),
+        }
+        parts.append({name: each[np.argsort(-share, kind="stable")] for name, each in columns.items()})
+    if not parts:
+        raise InputError(f"'{quantity}' is the same in every iteration, so there is no spread to explain.")
+    return stacked(parts)
+
+
+def _spearman(values: Array, outcome: Array) -> float:
+    return float(np.corrcoef(rankdata(values), rankdata(outcome))[0, 1]) if np.ptp(values) else np.nan
+
+
+def sample_columns(each: Input) -> Columns:
+    count = len(each.values)
+    return {
+        "iteration": np.arange(count) + 1,
+        "input": np.full(count, each.name),
+        "unit": np.full(count, each.unit),
+        "value": each.values,
+    }

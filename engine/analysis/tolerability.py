@@ -1,0 +1,51 @@
+"""Tolerability lines of an F-N chart."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..table import as_number, as_text
+
+EXAMPLE = ["Example limit", 1, 1e-3, "Example limit", 1000, 1e-6]
+
+
+class Limit(NamedTuple):
+    """Straight between its points on logarithmic axes, and beyond them."""
+
+    name: str
+    lives: Array
+    annual: Array
+
+    def at(self, lives: Array) -> Array:
+        x, y, wanted = np.log(self.lives), np.log(self.annual), np.log(lives)
+        after = np.clip(np.searchsorted(x, wanted), 1, len(x) - 1)
+        return np.exp(y[after] + (wanted - x[after]) * np.diff(y)[after - 1] / np.diff(x)[after - 1])
+
+    def ratio(self, lives: Array, annual: Array) -> float:
+        """How many times the line an F-N curve is, where it is worst. It counts from one death."""
+        corners = np.concatenate([lives, self.lives])
+        corners = corners[(corners >= 1) & (corners <= lives.max())]
+        return float((annual[np.searchsorted(lives, corners)] / self.at(corners)).max(initial=0))
+
+
+def read_limits(cells: Sequence[Any]) -> list[Limit]:
+    """From rows of a line's name, a number of lives, and an annual probability."""
+    cells = list(cells) if any(as_text(each) for each in cells) else []
+    if len(cells) % 3:
+        raise InputError("LIMITS needs three cells in each row: the line's name, lives, and annual probability.")
+    points: dict[str, list[tuple[float, float]]] = {}
+    for name, lives, annual in zip(cells[::3], cells[1::3], cells[2::3]):
+        if not (0 < as_number(lives) < math.inf and 0 < as_number(annual) <= 1):
+            raise InputError(f"LIMITS, '{name}': ({lives}, {annual}) must be lives above 0 and a probability up to 1.")
+        points.setdefault(as_text(name), []).append((as_number(lives), as_number(annual)))
+    limits = [Limit(name, *np.transpose(sorted(each))) for name, each in points.items()]
+    for each in limits:
+        if len(each.lives) < 2 or (np.diff(each.lives) == 0).any():
+            raise InputError(f"LIMITS, '{each.name}': a line needs two or more points, at different numbers of lives.")
+    return limits

@@ -1,0 +1,91 @@
+"""The findings that set runs against a baseline: a comparison, and the ranking of measures."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..analysis.comparison import Comparison
+from ..analysis.ranks import kruskal_wallis, pair_columns
+from ..analysis.tables import Columns
+from ..simulation.results import Results
+from . import html
+from .finding import QUANTITIES, Finding, basis, interval, table_of
+from .html import figure
+from .plotting import BLUE, GREY, bars, boxes, panels_of, plain, png, verdict_colours
+
+_MOST_BARS = 25
+_WORDS = {
+    "ll_total": "Life loss",
+    "ll_struct": "Life loss indoors",
+    "ll_road": "Life loss on roads",
+    "par": "People at risk",
+    "caught": "Caught on the way",
+    "stayed": "Stayed",
+    "damage": "Damage",
+}
+
+
+def comparison_finding(comparison: Comparison) -> Finding:
+    name, names = comparison.quantities[0], [each.name for each in comparison.runs]
+    samples, found = comparison.samples(name), comparison.differences()
+    answer = [f"{QUANTITIES[name]} under the baseline, '{names[0]}': {figure(samples[0].mean())}."]
+    for other, mean, lower, upper in zip(names[1:], found.mean, found.lower, found.upper):
+        verdict = " Chance could explain that." if lower <= 0 <= upper and lower < upper else ""
+        answer.append(f"'{other}' changes that by {interval(mean, lower, upper)}.{verdict}")
+    chart, (spread, change) = panels_of(2, max(3.4, 0.55 * len(names)))
+    boxes(spread, samples, range(len(names)), [GREY, *[BLUE] * (len(names) - 1)])
+    spread.set(xticks=range(len(names)), ylabel=QUANTITIES[name], title="Each run", ylim=(0, None))
+    spread.set_xticklabels([plain(each, 14) for each in names], rotation=90 * (len(names) > 4))
+    bars(
+        change,
+        [plain(each, 20) for each in names[1:]],
+        found.mean,
+        found.lower,
+        found.upper,
+        verdict_colours(-found.upper, -found.lower),
+    )
+    change.set(xlabel=f"{QUANTITIES[name]}, less the baseline's", title="Paired difference")
+    totals = comparison.total_columns()
+    totals = {key: each[np.isnan(totals["hour"])] for key, each in totals.items()}
+    totals["quantity"] = np.array([_WORDS[each] for each in totals["quantity"]])
+    heads = {"result": "Run", "quantity": "Of", "baseline": "Baseline", "mean": "Mean", "diff": "Difference"}
+    tests = {"first": "Run", "second": "Against", "p_mann": "Mann-Whitney", "p_dunn": "Dunn", "p_signed": "Signed rank"}
+    details = [
+        table_of(totals, {**heads, "lower": "From", "upper": "To"}, 2),
+        html.heading("Rank tests"),
+        html.paragraph(
+            f"Kruskal-Wallis over all runs: p = {figure(kruskal_wallis(samples))}. That test, Mann-Whitney's and "
+            "Dunn's take the runs as independent, so they can miss a difference that the pairing shows."
+        ),
+        table_of(pair_columns(names, samples), tests, 2),
+        *basis(comparison.runs[0].results, comparison.iterations),
+    ]
+    caption = (
+        "Means over the hours. Boxes hold half of the iterations and whiskers nine in ten; the diamond is the mean. "
+        "The line on a bar is its 95 % interval."
+    )
+    return Finding("Comparison", answer, png(chart), caption, details)
+
+
+def ranking_finding(ranking: Columns, baseline: float, results: Results, iterations: int) -> Finding:
+    names, saved, lower, upper = (ranking[key] for key in ("measure", "saved", "lower", "upper"))
+    answer = [f"As things stand, {figure(baseline)} lives are lost."]
+    if saved[0] > 0 and not lower[0] <= 0:
+        close = "" if ranking["beats_next"][0] or len(names) == 1 else f" Chance could put '{names[1]}' ahead of it."
+        answer.append(f"'{names[0]}' helps most. It saves {interval(saved[0], lower[0], upper[0])}.{close}")
+    else:
+        answer.append("None of these measures saves more lives than chance could explain.")
+    answer += [f"'{name}' costs {figure(-lives)} lives." for name, lives in zip(names[upper < 0], saved[upper < 0])]
+    shown = slice(_MOST_BARS)
+    chart, (axes,) = panels_of(1, 1.2 + 0.42 * len(names[shown]))
+    bars(axes, names[shown], saved[shown], lower[shown], upper[shown], verdict_colours(lower, upper)[shown])
+    axes.set(xlabel=f"Lives saved, of {figure(baseline)} lost", title="What helps most")
+    heads = {"measure": "Measure", "saved": "Lives saved", "lower": "From", "upper": "To"}
+    heads |= {"saved_road": "Of those, on roads", "ll_mean": "Life loss left"}
+    caption = (
+        "Each measure is tried alone, so their savings do not add. The line is the 95 % interval; a grey bar could be "
+        "chance. A faster alert is the fast preset, and a better response is good_likely."
+    )
+    return Finding(
+        "What helps most", answer, png(chart), caption, [table_of(ranking, heads), *basis(results, iterations)]
+    )

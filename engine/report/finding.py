@@ -1,0 +1,79 @@
+"""The answer to one of a planner's questions: a few sentences, a chart, and the figures behind them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..analysis.tables import Columns
+from ..errors import counted, listing
+from ..files import replacing, write_text
+from ..simulation.results import Results
+from . import html
+from .html import figure
+from .plotting import clock
+
+QUANTITIES = {"ll_total": "Lives lost", "damage": "Damage"}
+
+
+class Finding(NamedTuple):
+    title: str
+    answer: list[str]
+    chart: bytes
+    caption: str
+    details: list[str]
+    """HTML."""
+
+
+def write_page(path: Path, finding: Finding, warnings: Sequence[str]) -> None:
+    parts = [*map(html.paragraph, finding.answer), *([html.warnings(warnings)] if warnings else [])]
+    parts += [html.image(finding.chart, finding.title), html.paragraph(finding.caption), *finding.details]
+    write_text(path, html.page(finding.title, parts))
+
+
+def write_chart(path: Path, finding: Finding) -> None:
+    with replacing(path) as partial:
+        partial.write_bytes(finding.chart)
+
+
+def interval(mean: Any, lower: Any, upper: Any) -> str:
+    bounds = "" if math.isnan(lower) else f" (95 % interval {figure(float(lower))} to {figure(float(upper))})"
+    return figure(float(mean)) + bounds
+
+
+def moment(minutes: float) -> str:
+    """A time in words, from the hazard."""
+    hours, rest = divmod(abs(round(minutes)), 60)
+    span = " ".join([f"{hours} h"] * bool(hours) + [f"{rest} min"] * bool(rest))
+    return f"{span} {'before' if minutes < 0 else 'after'} the hazard" if span else "at the hazard"
+
+
+def table_of(columns: Columns, heads: Mapping[str, str], text_columns: int = 1, most_rows: int = 200) -> str:
+    def cell(name: str, value: Any) -> str:
+        if isinstance(value, str):
+            return value
+        return "–" if not math.isfinite(value) else clock(value) if name == "hour" else figure(value)
+
+    names = [name for name in heads if name in columns]
+    rows = zip(*([cell(name, each) for each in columns[name][:most_rows].tolist()] for name in names))
+    more = html.paragraph("The table output has the rest.") if len(columns[names[0]]) > most_rows else ""
+    return html.table([heads[name] for name in names], rows, text_columns) + more
+
+
+def basis(results: Results, iterations: int) -> Iterator[str]:
+    """What a finding rests on: the run's own inputs, warnings and stand-ins."""
+    yield html.heading("What this rests on")
+    yield html.paragraph(
+        f"{counted(iterations, 'iteration')} of the {results.method} method at "
+        f"{listing((clock(each.hour) for each in results.hours), 24)}, with seed {results.seed}, under the alternative "
+        f'"{results.alternative["name"]}". {results.software}. An interval covers the chance of sampling, and not '
+        "error in the flood, the inventory or the model."
+    )
+    rows = ([each.role, each.name, each.detail, each.sha256[:16]] for each in results.sources)
+    yield html.table(["Input", "Name", "Content", "SHA-256 begins"], rows, 4)
+    if results.warnings:
+        yield html.warnings(results.warnings)
+    if results.stand_ins:
+        yield html.table(["Stand-in default", "Basis"], results.stand_ins, 2)

@@ -1,0 +1,96 @@
+"""The findings about a run's spread: what drives it, and whether its statistics have settled."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from matplotlib.ticker import PercentFormatter
+
+from ..analysis.tables import Columns
+from ..simulation.results import Results
+from .finding import QUANTITIES, Finding, basis, table_of
+from .plotting import BLUE, RED, STYLES, bars, clock, line, panels_of, png
+
+_MOST_BARS = 8
+
+
+def sensitivity_finding(table: Columns, quantity: str, results: Results) -> Finding:
+    hours, answer = list(dict.fromkeys(table["hour"].tolist())), []
+    chart, panels = panels_of(len(hours[:4]), 3.1, 1)
+    for place, hour in enumerate(hours):
+        own = {name: each[table["hour"] == hour] for name, each in table.items()}
+        rest = max(1 - own["share"][own["lower"] > 0].sum(), 0)
+        first = (
+            f"'{own['input'][0]}' explains {own['share'][0]:.0%}"
+            if own["lower"][0] > 0
+            else "no one input explains any"
+        )
+        answer.append(
+            f"At {clock(hour)}, {first} of the variance. Chance, and inputs acting together, explain {rest:.0%}."
+        )
+        if place < len(panels):
+            top = {name: each[:_MOST_BARS] for name, each in own.items()}
+            colours = np.where(top["lower"] > 0, np.where(top["spearman"] > 0, RED, BLUE), "#bbbbbb")
+            bars(panels[place], top["input"], top["share"], top["lower"], top["upper"], colours)
+            panels[place].set(title=f"Hazard at {clock(hour)}", xlim=(0, 1))
+            panels[place].xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    panels[-1].set_xlabel(f"Share of the variance of {QUANTITIES[quantity].lower()}")
+    heads = {"input": "Input", "hour": "Hazard at", "share": "Share", "lower": "From", "upper": "To"}
+    shown = {name: each[table["lower"] > 0] for name, each in table.items()}
+    caption = (
+        "Red: more of it means more loss. Blue: more of it means less. Grey: it could be chance. Learning more about "
+        "the longest bar narrows the result most. Draws for each person or structure, such as collapse, are part of "
+        "chance."
+    )
+    details = [table_of(shown, {**heads, "spearman": "Rank correlation"}), *basis(results, results.iterations)]
+    return Finding("What drives the spread?", answer, png(chart), caption, details)
+
+
+def convergence_finding(
+    traces: list[Columns], quantity: str, reached: float, wanted: float, needed: float, results: Results
+) -> Finding:
+    answer = [f"{QUANTITIES[quantity]}: none in any of the {results.iterations:,} iterations."]
+    if not math.isnan(reached):
+        answer = [
+            f"After {results.iterations:,} iterations the mean is known to within {reached:.1%} at every hour, with "
+            f"95 % confidence. For {100 * wanted:g}% it takes about {needed:,.0f}."
+        ]
+    titles = {
+        "mean": "Mean, with its interval",
+        "sd": "Standard deviation",
+        "skewness": "Skewness",
+        "kurtosis": "Excess kurtosis",
+    }
+    chart, panels = panels_of(5, 2.7)
+    for place, trace in enumerate(traces):
+        x, look = trace["iterations"], line(place)
+        panels[0].fill_between(x, trace["lower"], trace["upper"], color=look["color"], alpha=0.2, linewidth=0)
+        for axes, name in zip(panels, titles):
+            axes.plot(x, trace[name], label=clock(trace["hour"][0]), **look)
+        for name, style in zip(("p50", "p05", "p95"), (STYLES[0], STYLES[2], STYLES[1])):
+            panels[4].plot(x, trace[name], color=look["color"], linestyle=style)
+    settled = np.concatenate([trace[name][len(trace[name]) // 20 :] for trace in traces for name in ("lower", "upper")])
+    if np.ptp(settled):
+        panels[0].set_ylim(settled.min(), settled.max())
+    for axes, title in zip(panels, (*titles.values(), "5 %, median and 95 %")):
+        axes.set(title=title, xlabel="Iterations")
+    chart.legend(
+        *panels[1].get_legend_handles_labels(),
+        title="Hazard at",
+        frameon=False,
+        loc="center",
+        bbox_to_anchor=(0.85, 0.27),
+        ncol=1 + len(traces) // 7,
+    )
+    last = {name: np.array([trace[name][-1] for trace in traces]) for name in traces[0]}
+    heads = {"hour": "Hazard at", "mean": "Mean", "lower": "From", "upper": "To", "sd": "Deviation"}
+    heads |= {"skewness": "Skewness", "kurtosis": "Kurtosis", "p05": "5 %", "p50": "Median", "p95": "95 %"}
+    caption = "A trace that has gone flat has settled. The tails, and with them skewness and kurtosis, settle last."
+    return Finding(
+        "Has the run converged?",
+        answer,
+        png(chart),
+        caption,
+        [table_of(last, heads), *basis(results, results.iterations)],
+    )

@@ -1,0 +1,121 @@
+"""The parts that styles are made of. The colours are safe for readers with colour blindness."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, Callable, NamedTuple
+
+from matplotlib.ticker import MaxNLocator
+from qgis.core import (
+    QgsColorRampShader,
+    QgsExpression,
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsRasterShader,
+    QgsRuleBasedRenderer,
+    QgsSingleBandPseudoColorRenderer,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ..engine.report.plotting import clock
+
+HEAT = ("#fed976", "#fd8d3c", "#e31a1c", "#67001f")
+
+
+class Rule(NamedTuple):
+    label: str
+    expression: str
+    symbol: Any
+
+
+def dot(colour: str, size: float, shape: str = "circle") -> Any:
+    outline = {"outline_color": "#444444", "outline_width": "0.08"}
+    return QgsMarkerSymbol.createSimple({"name": shape, "color": colour, "size": str(size), **outline})
+
+
+def line(colour: str, width: float) -> Any:
+    return QgsLineSymbol.createSimple({"line_color": colour, "line_width": str(width), "capstyle": "flat"})
+
+
+def fill(colour: str) -> Any:
+    return QgsFillSymbol.createSimple({"color": f"#b0{colour[1:]}", "outline_color": "#444444"})
+
+
+def _add_rules(parent: Any, rules: list[Rule]) -> None:
+    """Later rules are drawn on top."""
+    for level, (label, expression, symbol) in enumerate(rules):
+        symbol.symbolLayer(0).setRenderingPass(level)
+        parent.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, label))
+
+
+def set_rules(layer: Any, rules: list[Rule]) -> None:
+    root = QgsRuleBasedRenderer.Rule(None)
+    _add_rules(root, rules)
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def by_hour(layer: Any, title: str, rules: Callable[[], list[Rule]]) -> None:
+    by_value(layer, "hour", lambda hour: f"{title}, {clock(hour)}", rules)
+
+
+def by_value(layer: Any, field: str, title: Callable[[Any], str], rules: Callable[[], list[Rule]]) -> None:
+    """The rows of each value lie on top of one another, so only the first are switched on."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    for place, value in enumerate(sorted(layer.uniqueValues(layer.fields().lookupField(field)))):
+        branch = QgsRuleBasedRenderer.Rule(None, 0, 0, f'"{field}" = {QgsExpression.quotedValue(value)}', title(value))
+        branch.setActive(place == 0)
+        _add_rules(branch, rules())
+        root.appendChild(branch)
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def spelt_out(value: float) -> str:
+    return f"{value:,.12f}".rstrip("0").rstrip(".")
+
+
+def loss_rules(layer: Any, symbol: Callable[[str, int], Any], field: str = "ll_mean") -> list[Rule]:
+    """Powers of ten, down from the one below the layer's greatest loss."""
+    top = math.ceil(math.log10(layer.maximumValue(layer.fields().lookupField(field)) or 1)) - 1
+    edges = [0, *(10.0**power for power in range(top - 2, top + 1)), None]
+    rules = []
+    for rank, (low, high) in enumerate(zip(edges, edges[1:])):
+        least, most = spelt_out(low or 0), spelt_out(high or 0)
+        label = f"over {least}" if high is None else f"{least} to {most}" if low else f"up to {most}"
+        expression = f'"{field}" > {low:.12f}' + ("" if high is None else f' AND "{field}" <= {high:.12f}')
+        rules.append(Rule(label, expression, symbol(HEAT[rank], rank)))
+    return rules
+
+
+def outside() -> Rule:
+    return Rule("outside the flood model", '"depth_m" IS NULL', dot("#444444", 1.2, "cross2"))
+
+
+def shaded(layer: Any, kind: Any, steps: list[tuple[float, str, str]]) -> None:
+    ramp, shader = QgsColorRampShader(), QgsRasterShader()
+    ramp.setColorRampType(kind)
+    ramp.setColorRampItemList(
+        [QgsColorRampShader.ColorRampItem(at, QColor(colour), label) for at, colour, label in steps]
+    )
+    shader.setRasterShaderFunction(ramp)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+    renderer.setClassificationMin(steps[0][0])
+    renderer.setClassificationMax(max(at for at, _, _ in steps if at < math.inf))
+    layer.setRenderer(renderer)
+
+
+def stepped(layer: Any, limits: Sequence[float], colours: Sequence[str], unit: str) -> None:
+    steps = [(limit, colour, f"up to {limit:g} {unit}") for limit, colour in zip(limits, colours)]
+    shaded(
+        layer,
+        QgsColorRampShader.Type.Discrete,
+        [*steps, (math.inf, colours[len(limits)], f"over {limits[-1]:g} {unit}")],
+    )
+
+
+def timed(layer: Any, colours: Sequence[str]) -> None:
+    found = layer.dataProvider().bandStatistics(1)
+    low, high = (found.minimumValue, found.maximumValue) if found.minimumValue <= found.maximumValue else (0, 0)
+    limits = MaxNLocator(len(colours), steps=[1, 1.5, 2, 3, 6, 10]).tick_values(low, max(high, low + 1))[1:-1]
+    stepped(layer, limits[: len(colours) - 1].tolist() or [high], colours, "min")
