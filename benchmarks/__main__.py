@@ -2,7 +2,7 @@
 
 import sys
 
-from . import accuracy, crops, floods, methods, people, size, speed, towns
+from . import accuracy, crops, floods, methods, people, planning, size, speed, towns
 
 BENCHMARKS = {
     each.__name__: each
@@ -22,6 +22,8 @@ BENCHMARKS = {
         people.providence,
         methods.simplified_million,
         methods.side_by_side,
+        planning.ensemble,
+        planning.pairing,
         crops.large_cropland,
     )
 }

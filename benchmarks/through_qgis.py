@@ -6,6 +6,7 @@ import importlib
 import subprocess
 import sys
 from functools import wraps
+from pathlib import Path
 from typing import Any, Callable
 
 from .towns import OSM_FILE
@@ -36,6 +37,14 @@ def run(algorithm: str, output: str = "OUTPUT", **parameters: Any) -> Any:
     name = algorithm if ":" in algorithm else f"highground:{algorithm}"
     outputs = processing.run(name, {"OUTPUT": "TEMPORARY_OUTPUT", **parameters})
     return outputs[output] if output else outputs
+
+
+def demo_study(folder: Path) -> dict[str, Any]:
+    """Makes the demo in a folder, and gives the inputs of its run."""
+    run("demo_study", "", FOLDER=str(folder), ITERATIONS=1)
+    files = {"EVENT": "event.json", "STRUCTURES": "inventory.gpkg", "ROADS": "roads.gpkg", "ZONES": "inputs/zones.gpkg"}
+    files |= {"DESTINATIONS": "inputs/shelters.gpkg", "ALTERNATIVE": "inputs/alternative.json"}
+    return {name: str(folder / file) for name, file in files.items()}
 
 
 if __name__ == "__main__":

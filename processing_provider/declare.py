@@ -157,7 +157,7 @@ def output_map(name: str, label: str, help: str, by_default: bool = False) -> An
 
 
 def output_folder(name: str, label: str, help: str) -> Any:
-    return _helped(QgsProcessingParameterFolderDestination(name, label, "TEMPORARY_OUTPUT"), help)
+    return _helped(QgsProcessingParameterFolderDestination(name, label, "TEMPORARY_OUTPUT", True), help)
 
 
 def output_number(name: str, label: str) -> Any:

@@ -36,7 +36,7 @@ class LeadTime(Algorithm):
                     "TOLERANCE",
                     "Earlier adds little below (%)",
                     "Of those who would die with no warning.",
-                    2,
+                    5,
                     0,
                     100,
                 )

@@ -10,7 +10,7 @@ from qgis.core import QgsPalettedRasterRenderer
 from qgis.PyQt.QtGui import QColor
 
 from ..engine.analysis.probability_maps import CLASS_NAMES
-from ..engine.analysis.stay_or_go import NO_WAY
+from ..engine.analysis.stay_or_go import NO_LIMIT, NO_WAY
 from ..engine.report.which_flood import CLASS_COLOURS
 from .symbols import HEAT, Rule, by_value, dot, loss_rules, outside, set_rules, spelt_out, stepped
 
@@ -79,7 +79,8 @@ def advice(layer: Any) -> None:
         outside(),
         Rule("dry", '"depth_m" = 0', dot(_GREY, 0.9)),
         Rule("nobody there", '"depth_m" > 0 AND "advice" IS NULL', dot("#ffffff", 0.9)),
-        Rule("go, at any time", f'{goes} AND "safe_min" IS NULL AND "limit" <> \'{NO_WAY}\'', dot("#ffffcc", 1.4)),
+        Rule("go; not timed", f'{goes} AND "safe_min" IS NULL AND "limit" IS NULL', dot("#ffffff", 1.4, "diamond")),
+        Rule("go; any time is safe", f"{goes} AND \"limit\" = '{NO_LIMIT}'", dot("#ffffcc", 1.4)),
     ]
     for rank, (low, high) in reversed(list(enumerate(zip([None, *edges], [*edges, None])))):
         tests = [goes, *[f'"safe_min" >= {low}'] * (low is not None), *[f'"safe_min" < {high}'] * (high is not None)]
@@ -88,6 +89,6 @@ def advice(layer: Any) -> None:
             if low is None
             else f"minute {low:g} " + ("or later" if high is None else f"to {high:g}")
         )
-        rules.append(Rule(f"go; safe until {span}", " AND ".join(tests), dot(HEAT[::-1][rank], 1.8)))
+        rules.append(Rule(f"go; last safe {span}", " AND ".join(tests), dot(HEAT[::-1][rank], 1.8)))
     rules.append(Rule("go; no time is safe", f"{goes} AND \"limit\" = '{NO_WAY}'", dot("#000000", 2, "diamond")))
     set_rules(layer, [*rules, Rule("stay", '"advice" = \'stay\' AND "depth_m" > 0', dot("#0072b2", 1.7, "square"))])

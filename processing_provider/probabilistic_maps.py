@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ..engine.analysis.matching import distinct
+from ..engine.analysis.matching import flood_names
 from ..engine.analysis.probability_maps import CLASS_NAMES, Maps, SelfRescue, probability_maps
 from ..engine.analysis.weights import weights_of
 from ..engine.geo import Points
@@ -117,7 +117,7 @@ class ProbabilisticMaps(Algorithm):
         areas = areas_km2(maps)
         return {
             **{name: str(path) for name, path in paths.items()},
-            **write_finding(job, lambda: maps_finding(maps, distinct([each.name for each in events]), weights, rescue)),
+            **write_finding(job, lambda: maps_finding(maps, flood_names(events), weights, rescue)),
             **{name: areas[key] for name, (key, _) in _AREAS.items()},
         }
 

@@ -84,6 +84,8 @@ def observed_scenarios(
         modes = [folded(each) for each in sheet.texts(sheet.require("mode"))]
         if folded(mode) not in modes:
             raise InputError(f"{sheet.name} has no failure by '{mode}'. It has: {listing(sorted(set(modes)))}.")
+        if others := sorted(set(modes) - {folded(mode)}):
+            monitor.info(f"Widths are left out where the mode is: {listing(map(repr, others), 30)}.")
         widths[np.array(modes) != folded(mode)] = np.nan
     if shape:
         slenderness, (low, high) = _positive(sheet, "crest_length") / _positive(sheet, "dam_height"), SHAPES[shape]

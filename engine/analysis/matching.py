@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, counted, listing
+from ..hydraulics.event import FloodEvent
 from ..monitor import Monitor
 from ..simulation.results import DAMAGE_ONLY, Results
 
@@ -32,6 +33,11 @@ def names_of(paths: Sequence[Path]) -> list[str]:
     repeats = Counter(each.stem for each in paths)
     named = [repeats[each.stem] > 1 and len(each.parent.name) < 32 for each in paths]
     return distinct([f"{each.parent.name}/{each.stem}" if by else each.stem for each, by in zip(paths, named)])
+
+
+def flood_names(events: Sequence[FloodEvent]) -> list[str]:
+    names = [each.name for each in events]
+    return names if len(set(names)) == len(names) else names_of([each.file for each in events])
 
 
 def matching_rows(first: Run, other: Run, may_differ: bool, monitor: Monitor) -> Array:

@@ -12,14 +12,14 @@ from ..monitor import Monitor
 from ..simulation.results import write_results
 from ..simulation.run import Course, run_study
 from ..simulation.study import Inputs
-from .matching import Run, distinct
+from .matching import Run, flood_names
 
 
 def run_members(
     inputs: Inputs, events: Sequence[FloodEvent], course: Course, folder: Path, monitor: Monitor
 ) -> Iterator[Run]:
     """Each is the run that its flood would have alone, with its own warnings."""
-    for done, (event, name) in enumerate(zip(events, distinct([each.name for each in events]))):
+    for done, (event, name) in enumerate(zip(events, flood_names(events))):
         part = replace(monitor.part(done / len(events), (done + 1) / len(events)), raised=[], subject=name)
         try:
             results = run_study(replace(inputs, event=event), course, part)

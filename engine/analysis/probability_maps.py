@@ -16,6 +16,7 @@ from ..hydraulics.maps import cell_batches, layout_over
 from ..hydraulics.raster import Layout
 from ..hydraulics.summary import water_at
 from ..monitor import Monitor
+from .matching import flood_names
 
 # Smith, Davey and Cox 2014, in thesis tables 3.4 and 3.5.
 CLASS_LIMITS = {
@@ -87,7 +88,7 @@ def probability_maps(
     """In the first flood's CRS, and no finer than the finest."""
     crs = events[0].crs
     extents = [each.extent().to(crs) for each in events]
-    _require_one_valley(events, extents)
+    _require_one_valley(flood_names(events), extents)
     extent = Points(events[0].name, crs, *np.concatenate([[each.x, each.y] for each in extents], axis=1))
     layout = layout_over(extent, cell_m, min(each.cell_m() for each in events), _MOST_CELLS)
     grids = {name: np.empty(layout.width * layout.height, np.float32) for name in {*names, "inundation", "coverage"}}
@@ -109,14 +110,14 @@ def probability_maps(
     return Maps({name: grid.reshape(layout.height, layout.width) for name, grid in grids.items()}, layout, crs, area_m2)
 
 
-def _require_one_valley(events: Sequence[FloodEvent], extents: list[Points]) -> None:
+def _require_one_valley(names: list[str], extents: list[Points]) -> None:
     first = extents[0].in_space()
-    for event, extent in zip(events[1:], extents[1:]):
+    for name, extent in zip(names[1:], extents[1:]):
         space = extent.in_space()
         apart_m = np.linalg.norm(space.mean(axis=0) - first.mean(axis=0))
         if apart_m > 20_000 + np.linalg.norm(np.ptp(space, axis=0)) + np.linalg.norm(np.ptp(first, axis=0)):
             raise InputError(
-                f"The floods '{events[0].name}' and '{event.name}' lie {apart_m / 1000:,.0f} km apart. Check that "
+                f"The floods '{names[0]}' and '{name}' lie {apart_m / 1000:,.0f} km apart. Check that "
                 "both have the right CRS and belong to one study."
             )
 

@@ -27,7 +27,8 @@ def sensitivity_finding(table: Columns, quantity: str, results: Results) -> Find
             else "no one input explains any"
         )
         answer.append(
-            f"At {clock(hour)}, {first} of the variance. Chance, and inputs acting together, explain {rest:.0%}."
+            f"At {clock(hour)}, {first} of the variance. Chance, lesser inputs and inputs acting together leave "
+            f"{rest:.0%}."
         )
         if place < len(panels):
             top = {name: each[:_MOST_BARS] for name, each in own.items()}

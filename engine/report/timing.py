@@ -66,7 +66,7 @@ def _curve(axes: Any, found: LeadTimes, place: int) -> None:
     axes.plot(x, lost.mean, color=BLUE, marker=".", label="Warned then")
     axes.plot(x, found.on_roads[place], color=ORANGE, label="Of those, on roads")
     if harm.any():
-        axes.plot(x[harm], lost.mean[harm], "X", color=RED, markersize=9, label="Warning does harm")
+        axes.plot(x[harm], lost.mean[harm], "X", color=RED, markersize=7, label="Warning does harm")
     marks = ((found.enough_min(), GREEN, ":", "Earlier adds little"), (found.water_min, SKY, "-", "Water arrives"))
     for minutes, colour, style, label in marks:
         if found.minutes[0] <= minutes[place] <= found.minutes[-1] + np.ptp(found.minutes):

@@ -1,0 +1,39 @@
+"""The manual's examples run as they are written, and its links lead somewhere."""
+
+import re
+
+import pytest
+from conftest import ROOT
+
+
+def run_examples(page, monkeypatch):
+    import processing
+
+    in_full, names = processing.run, {}
+
+    def briefly(name, parameters, **more):
+        return in_full(name, {**parameters, "ITERATIONS": 50}, **more)
+
+    monkeypatch.setattr(processing, "run", briefly)
+    for block in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL):
+        exec(block, names)
+    return names
+
+
+def test_the_walk_through_answers_each_question(monkeypatch):
+    found = run_examples("docs/questions.md", monkeypatch)
+    assert found["risk"]["LIFE_LOSS"] < found["demo"]["LIFE_LOSS"]
+    assert (found["early"]["DOES_HARM"], found["change"]["UPPER"] < 0) == (1, True)
+    assert found["ranked"]["OUTPUT"].featureCount() == 8
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
+)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([^)#:]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w-]", "", each.lower().replace(" ", "-")) for each in headings]
