@@ -8,7 +8,7 @@ export QT_QPA_PLATFORM := offscreen
 # The checkout is imported as `highground` through a link, whatever its folder is called.
 export PYTHONPATH := $(CURDIR)/$(VENV)/plugins:/usr/share/qgis/python/plugins
 
-.PHONY: setup test lint demo bench docs zip
+.PHONY: setup test lint demo bench docs models strings zip
 
 setup:
 	@bash scripts/setup.sh
@@ -37,6 +37,12 @@ bench: setup
 
 docs: setup
 	$(PYTHON) scripts/reference.py
+
+models: setup
+	$(PYTHON) scripts/models.py
+
+strings: setup
+	$(PYTHON) scripts/strings.py build/highground.ts
 
 zip:
 	python3 scripts/package.py dist

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.report.report import write_report
 from ..engine.simulation.results import Results, write_results
 from ..engine.table import as_column
 from . import declare
 from .algorithm import Job
+from .runs import report_output, report_parameters
 from .writing import write_layer
 
 
@@ -20,16 +20,18 @@ def addition_outputs() -> list[Any]:
         declare.output_file(
             "NEW_RESULTS", "Results with this added", "For Summarize by polygon.", declare.RESULT_FILES, True
         ),
-        declare.output_file("REPORT", "Report", "The run's, with this added.", declare.HTML_FILES, True),
+        *report_parameters("The run's, with this added."),
     ]
 
 
 def write_addition(job: Job, results: Results, **parts: Any) -> dict[str, str]:
     added = replace(results, **parts, warnings=list(dict.fromkeys([*results.warnings, *job.monitor.warnings])))
-    paths = {name: job.output_path(name) for name in ("NEW_RESULTS", "REPORT") if job.given(name)}
-    writers = {"NEW_RESULTS": write_results, "REPORT": write_report}
-    job.engine(lambda _: [writers[name](path, added) for name, path in paths.items()], 0.95, 1)
-    return {name: str(path) for name, path in paths.items()}
+    outputs = report_output(job, added)
+    if job.given("NEW_RESULTS"):
+        path = job.output_path("NEW_RESULTS")
+        job.engine(lambda _: write_results(path, added), 0.96, 1)
+        outputs["NEW_RESULTS"] = str(path)
+    return outputs
 
 
 def write_table(job: Job, name: str, table: dict[str, Any]) -> dict[str, str]:

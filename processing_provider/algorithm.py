@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -14,12 +15,14 @@ from qgis.core import NULL, QgsProcessingAlgorithm, QgsProcessingException, QgsP
 
 from ..engine.errors import Cancelled, HighgroundError, InputError
 from ..engine.monitor import Monitor
+from ..engine.time_left import TimeLeft, duration
 from ..engine.units import LENGTH_UNITS_M
+from ..translation import tr
 
 T = TypeVar("T")
 
 GROUPS = {
-    "demo": "0 Try it",
+    "demo": "0 Start here",
     "flood": "1 Flood",
     "inventory": "2 People and buildings",
     "roads": "3 Roads",
@@ -48,16 +51,16 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.NAME
 
     def displayName(self) -> str:
-        return self.TITLE
+        return tr(self.TITLE)
 
     def groupId(self) -> str:
         return self.GROUP
 
     def group(self) -> str:
-        return GROUPS[self.GROUP]
+        return tr(GROUPS[self.GROUP])
 
     def paragraphs(self) -> list[str]:
-        return [" ".join(each.split()) for each in (self.__doc__ or "").split("\n\n")]
+        return [tr(" ".join(each.split())) for each in (self.__doc__ or "").split("\n\n")]
 
     def shortHelpString(self) -> str:
         return "\n".join(escape(each, quote=False) for each in self.paragraphs())
@@ -92,6 +95,17 @@ class Job:
     monitor: Monitor = field(default_factory=Monitor)
     _relayed: int = 0
     _errands: SimpleQueue[Callable[[], None]] = field(default_factory=SimpleQueue)
+    _time_left: TimeLeft = field(default_factory=TimeLeft)
+    _started: str = field(default_factory=lambda: time.strftime("%H:%M:%S"))
+
+    def group(self) -> str:
+        """For this run's layers in the project; none where the algorithm makes only one."""
+        layers = [
+            each
+            for each in self.algorithm.destinationParameterDefinitions()
+            if each.type() in ("sink", "rasterDestination")
+        ]
+        return "" if len(layers) == 1 else f"{self.algorithm.displayName()}, {self._started}"
 
     def given(self, name: str) -> bool:
         value = self.parameters.get(name) if self.algorithm.parameterDefinition(name) else None
@@ -131,7 +145,7 @@ class Job:
         definition = self.algorithm.parameterDefinition(name)
         if not self.given(name) and definition.defaultValue() is None:
             return None
-        return str(definition.options()[self._as("Enum", name)])
+        return str(definition.metadata()["untranslated"][self._as("Enum", name)])
 
     def unit_m(self) -> float:
         if (units := self.option("UNITS")) is None:
@@ -207,6 +221,8 @@ class Job:
             (self.feedback.pushWarning if is_warning else self.feedback.pushInfo)(text)
             self._relayed += 1
         self.feedback.setProgress(100 * status.fraction)
+        if (left_s := self._time_left.update(time.monotonic(), status.fraction)) is not None:
+            self.feedback.setProgressText(tr("About {time} left").format(time=duration(left_s)))
         status.cancelled = self.feedback.isCanceled()
 
     def progress(self, fraction: float) -> None:

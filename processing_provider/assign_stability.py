@@ -26,7 +26,7 @@ class AssignStability(Algorithm):
     def declare(self) -> list[Any]:
         return [
             declare.layer("INPUT", "Inventory", "From Import structures.", [declare.POINTS, declare.POLYGONS]),
-            declare.file("RULES", "Rules", "A JSON file of ordered rules, and any curves of your own.", optional=True),
+            declare.rules("Rules", "Ordered rules, and any curves of your own. Edit opens them in a form."),
             declare.sink(
                 "OUTPUT", "Inventory with stability", "The input, with 'stability' filled in.", declare.POINTS
             ),

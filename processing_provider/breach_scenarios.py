@@ -29,8 +29,8 @@ class BreachScenarios(Algorithm):
             declare.option(
                 "PRESET",
                 "Preset",
-                "It has the default classes.",
-                ["Thesis table 3.1: a narrow embankment dam, overtopped"],
+                "For a narrow embankment dam that is overtopped. It has the default classes.",
+                ["Thesis table 3.1"],
             ),
             declare.text(
                 "WIDTHS", "Classes of width", "Each one's upper value, as a share of the crest.", breach.THESIS_WIDTHS

@@ -16,9 +16,10 @@ from . import declare, styles
 from .additions import addition_outputs, write_addition, write_table
 from .algorithm import Algorithm, Job
 from .events import event_parameters, open_event
+from .loading import finish_on_load
 from .network import download_parameters, downloader
 from .reading import read_layer
-from .writing import style_on_load, write_layer
+from .writing import write_layer
 
 
 class CropDamage(Algorithm):
@@ -99,7 +100,7 @@ class CropDamage(Algorithm):
 
         losses = job.engine(compute, 0.05, 0.9)
         outputs: dict[str, Any] = {"OUTPUT": str(output), "DAMAGE": float(losses.damage.sum())}
-        style_on_load(job.context, str(output), styles.crop_damage)
+        finish_on_load(job, str(output), styles.crop_damage)
         if job.given("POLYGONS"):
             areas = read_layer(job, "POLYGONS")
             polygons = areas.polygons()

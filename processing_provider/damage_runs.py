@@ -19,6 +19,7 @@ _KEPT = (
     "ITERATIONS",
     "SEED",
     "RESULTS",
+    "REPORT_UNITS",
     "REPORT",
     "STRUCTURE_RESULTS",
     "ITERATION_RESULTS",

@@ -30,6 +30,7 @@ from qgis.core import (
 )
 
 from ..engine.units import LENGTH_UNITS_M, TIME_UNITS_MIN
+from ..translation import tr
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
@@ -43,7 +44,8 @@ RESULT_FILES = "Highground results (*.hgr)"
 
 
 def _helped(parameter: Any, help: str) -> Any:
-    parameter.setHelp(help)
+    parameter.setDescription(tr(parameter.description()))
+    parameter.setHelp(tr(help))
     return parameter
 
 
@@ -79,6 +81,21 @@ def file(name: str, label: str, help: str, kinds: str = JSON_FILES, optional: bo
     )
 
 
+def editable(parameter: Any) -> Any:
+    """Named, not imported, so that nothing of the forms is loaded where there is no window."""
+    wrapper = f"{__name__.rsplit('.', 2)[0]}.forms.parameter_widget.EditableFile"
+    parameter.setMetadata({"widget_wrapper": {"class": wrapper}})
+    return parameter
+
+
+def alternative(label: str, help: str) -> Any:
+    return editable(file("ALTERNATIVE", label, help, optional=True))
+
+
+def rules(label: str, help: str) -> Any:
+    return editable(file("RULES", label, help, optional=True))
+
+
 def files(name: str, label: str, help: str, optional: bool = False) -> Any:
     kind = QgsProcessing.SourceType.TypeFile
     return _helped(QgsProcessingParameterMultipleLayers(name, label, kind, optional=optional), help)
@@ -89,7 +106,7 @@ def point(name: str, label: str, help: str) -> Any:
 
 
 def matrix(name: str, label: str, help: str, head: list[str], default: list[Any]) -> Any:
-    return _helped(QgsProcessingParameterMatrix(name, label, 2, False, head, default, True), help)
+    return _helped(QgsProcessingParameterMatrix(name, label, 2, False, list(map(tr, head)), default, True), help)
 
 
 def output_raster(name: str, label: str, help: str) -> Any:
@@ -125,7 +142,9 @@ def stated_number(name: str, label: str, help: str, least: float, most: float) -
 
 
 def option(name: str, label: str, help: str, options: list[str], default: int | None = None) -> Any:
-    return _helped(QgsProcessingParameterEnum(name, label, options, False, default, default is None), help)
+    parameter = QgsProcessingParameterEnum(name, label, list(map(tr, options)), False, default, default is None)
+    parameter.setMetadata({"untranslated": options})
+    return _helped(parameter, help)
 
 
 def crs(name: str, label: str, help: str) -> Any:
@@ -161,8 +180,8 @@ def output_folder(name: str, label: str, help: str) -> Any:
 
 
 def output_number(name: str, label: str) -> Any:
-    return QgsProcessingOutputNumber(name, label)
+    return QgsProcessingOutputNumber(name, tr(label))
 
 
 def output_text(name: str, label: str) -> Any:
-    return QgsProcessingOutputString(name, label)
+    return QgsProcessingOutputString(name, tr(label))

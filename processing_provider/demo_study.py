@@ -18,8 +18,8 @@ from ..engine.errors import InputError
 from . import declare
 from .algorithm import Algorithm, Job
 from .demo_project import LAYERS, write_project
+from .loading import finish_on_load
 from .runs import HEADLINES
-from .writing import style_on_load
 
 _MARK = Path("inputs") / "Millbrook dam break"
 
@@ -56,7 +56,7 @@ class DemoStudy(Algorithm):
             details = QgsProcessingContext.LayerDetails(title, job.context.project(), title)
             details.forceName = True
             job.context.addLayerToLoadOnCompletion(str(folder / file), details)
-            style_on_load(job.context, str(folder / file), style)
+            finish_on_load(job, str(folder / file), style)
         self._outputs = {name: run[name] for name in ("REPORT", "RESULTS", *HEADLINES)}
         self._outputs |= {
             "FOLDER": str(folder),

@@ -14,7 +14,8 @@ from ..engine.report.finding import Finding, write_chart, write_page
 from ..engine.simulation.results import DAMAGE_ONLY, Results, read_results
 from . import declare
 from .algorithm import Job
-from .writing import POINT, Style, point_shapes, write_layer
+from .loading import Style
+from .writing import POINT, point_shapes, write_layer
 
 _QUANTITIES = {"life loss": "ll_total", "damage": "damage"}
 

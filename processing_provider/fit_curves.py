@@ -32,7 +32,7 @@ class FitCurves(Algorithm):
             declare.option(
                 "BLANKS", "An empty cell means", "Needed only if there are any.", [NEVER, UNKNOWN, NOT_ASKED]
             ),
-            declare.file("ALTERNATIVE", "Alternative to start from", "If none, the defaults.", optional=True),
+            declare.alternative("Alternative to start from", "If none, the defaults."),
             declare.text(
                 "ZONE", "Zone", "The one that the curves are for. If empty, they are the general ones.", optional=True
             ),

@@ -14,7 +14,7 @@ from ..engine.units import feet
 from . import declare, styles
 from .algorithm import Algorithm, Job
 from .events import KINDS
-from .writing import style_on_load
+from .loading import finish_on_load
 
 Describer = Callable[[Facts, Monitor], dict[str, Any]]
 
@@ -138,5 +138,5 @@ class FloodImport(Algorithm):
             **({"HYDROGRAPH": page} if job.engine(imported, 0, 1) and page else {}),
         }
         for name, path in maps.items():
-            style_on_load(job.context, str(path), _MAPS[name][2])
+            finish_on_load(job, str(path), _MAPS[name][2])
         return {name: str(path) for name, path in outputs.items()}

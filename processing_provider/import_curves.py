@@ -21,7 +21,7 @@ class ImportCurves(Algorithm):
         return [
             declare.file("CURVES", "Curves", columns, declare.TABLE_FILES),
             declare.units("Of the depths."),
-            declare.file("ALTERNATIVE", "Alternative to start from", "It is not changed.", optional=True),
+            declare.alternative("Alternative to start from", "It is not changed."),
             declare.output_file("OUTPUT", "Alternative", "For any run."),
         ]
 

@@ -11,8 +11,9 @@ from qgis.PyQt.QtGui import QColor
 
 from ..engine.analysis.probability_maps import CLASS_NAMES
 from ..engine.analysis.stay_or_go import NO_LIMIT, NO_WAY
+from ..engine.report.plotting import HEAT
 from ..engine.report.which_flood import CLASS_COLOURS
-from .symbols import HEAT, Rule, by_value, dot, loss_rules, outside, set_rules, spelt_out, stepped
+from .symbols import Rule, by_value, dot, loss_rules, outside, set_rules, spelt_out, stepped
 
 _GREY = "#bbbbbb"
 

@@ -17,7 +17,7 @@ from .algorithm import Algorithm, Job, wkt
 from .events import events_parameters, open_events
 from .findings import finding_outputs, write_finding
 from .flood_import import map_cell
-from .writing import style_on_load
+from .loading import finish_on_load
 
 _SPREAD = (("depth", "m", styles.depth), ("velocity", "m/s", styles.velocity), ("DV", "m²/s", styles.dv))
 _IF_WET = "Among the floods that reach a place."
@@ -113,7 +113,7 @@ class ProbabilisticMaps(Algorithm):
 
         maps = job.engine(mapped, 0.02, 0.95)
         for name, path in paths.items():
-            style_on_load(job.context, str(path), _MAPS[name][3])
+            finish_on_load(job, str(path), _MAPS[name][3])
         areas = areas_km2(maps)
         return {
             **{name: str(path) for name, path in paths.items()},

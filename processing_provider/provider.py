@@ -1,109 +1,26 @@
-"""The toolbox entry that holds the algorithms."""
+"""The toolbox entry that holds the algorithms and the ready models."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..engine import VERSION
-from .apply_measure import ApplyMeasure
-from .assign_stability import AssignStability
-from .breach_scenarios import BreachScenarios
-from .check_study import CheckStudy
-from .combine_results import CombineResults
-from .compare_results import CompareResults
-from .convergence import Convergence
-from .create_alternative import CreateAlternative
-from .crop_damage import CropDamage
-from .demo_study import DemoStudy
-from .download_nsi import DownloadNsi
-from .fit_curves import FitCurves
-from .generate_structures import GenerateStructures
-from .hazard_indicator import HazardIndicator
-from .hydraulic_summary import HydraulicSummary
-from .import_curves import ImportCurves
-from .import_flo2d import ImportFlo2d
-from .import_grids import ImportGrids
-from .import_hecras import ImportHecRas
-from .import_mesh import ImportMesh
-from .import_osm_buildings import ImportOsmBuildings
-from .import_osm_roads import ImportOsmRoads
-from .import_parcels import ImportParcels
-from .import_stages import ImportStages
-from .import_structures import ImportStructures
-from .import_summary_grids import ImportSummaryGrids
-from .import_tiger_roads import ImportTigerRoads
-from .indirect_loss import IndirectLoss
-from .lead_time import LeadTime
-from .populate_census import PopulateCensus
-from .populate_lehd import PopulateLehd
-from .prepare_roads import PrepareRoads
-from .probabilistic_maps import ProbabilisticMaps
-from .rank_measures import RankMeasures
-from .repeated_floods import RepeatedFloods
-from .replay_iteration import ReplayIteration
-from .risk_indicator import RiskIndicator
-from .run_damage import RunDamage
-from .run_ensemble import RunEnsemble
-from .run_simplified import RunSimplified
-from .run_simulation import RunSimulation
-from .sensitivity import Sensitivity
-from .stay_or_go import StayOrGo
-from .suggest_destinations import SuggestDestinations
-from .summarize_by_polygon import SummarizeByPolygon
+from ..engine.installation import REQUIRED, package
+from ..translation import tr
+from .check_installation import CheckInstallation
+from .declare import editable
 
-ALGORITHMS = (
-    DemoStudy,
-    ImportGrids,
-    ImportSummaryGrids,
-    ImportHecRas,
-    ImportFlo2d,
-    ImportMesh,
-    ImportStages,
-    HydraulicSummary,
-    ImportStructures,
-    DownloadNsi,
-    ImportOsmBuildings,
-    ImportParcels,
-    GenerateStructures,
-    PopulateLehd,
-    PopulateCensus,
-    AssignStability,
-    PrepareRoads,
-    ImportOsmRoads,
-    ImportTigerRoads,
-    SuggestDestinations,
-    CheckStudy,
-    CreateAlternative,
-    RunSimulation,
-    ApplyMeasure,
-    RunSimplified,
-    HazardIndicator,
-    RiskIndicator,
-    SummarizeByPolygon,
-    ReplayIteration,
-    BreachScenarios,
-    ProbabilisticMaps,
-    FitCurves,
-    RunEnsemble,
-    CombineResults,
-    CompareResults,
-    Sensitivity,
-    Convergence,
-    LeadTime,
-    StayOrGo,
-    RankMeasures,
-    RunDamage,
-    RepeatedFloods,
-    ImportCurves,
-    CropDamage,
-    IndirectLoss,
-)
+ROOT = Path(__file__).parents[1]
 
 
 class HighgroundProvider(QgsProcessingProvider):
+    def __init__(self) -> None:
+        super().__init__()
+        self.missing = [name for name in REQUIRED if not package(name).version]
+
     def id(self) -> str:
         return "highground"
 
@@ -114,8 +31,23 @@ class HighgroundProvider(QgsProcessingProvider):
         return VERSION
 
     def icon(self) -> QIcon:
-        return QIcon(str(Path(__file__).parents[1] / "icon.svg"))
+        return QIcon(str(ROOT / "icon.svg"))
+
+    def warningMessage(self) -> str:
+        text = tr("Highground needs {names}. Check installation says how to add them.")
+        return text.format(names=", ".join(self.missing)) if self.missing else ""
 
     def loadAlgorithms(self) -> None:
+        self.addAlgorithm(CheckInstallation())
+        if self.missing:
+            return
+        from .catalogue import ALGORITHMS
+
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
+        # A model finds its steps in the registry, so it can load only once this provider is in there.
+        if QgsApplication.processingRegistry().providerById(self.id()):
+            for path in sorted((ROOT / "models").glob("*.model3")):
+                if (model := QgsProcessingModelAlgorithm()).fromFile(str(path)):
+                    editable(model.parameterDefinition("ALTERNATIVE"))
+                    self.addAlgorithm(model)

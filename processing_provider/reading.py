@@ -11,7 +11,14 @@ from operator import itemgetter
 from typing import Any
 
 import numpy as np
-from qgis.core import NULL, QgsFeatureRequest, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.core import (
+    NULL,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsProcessingFeatureSource,
+    QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
+)
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 
 from ..engine.arrays import Array
@@ -170,6 +177,35 @@ def read_layer(job: Job, name: str) -> Layer:
     if not ids:
         raise InputError(f"Layer '{source.sourceName()}', given as {name}, has no features.")
     return Layer(source.sourceName(), source.sourceCrs(), source.wkbType(), source.fields(), ids, rows, geometries)
+
+
+class _LayerColumns(Mapping[str, list[Any]]):
+    """Reads only the fields that are asked for."""
+
+    def __init__(self, layer: Any) -> None:
+        self._source, self._fields = QgsVectorLayerFeatureSource(layer), layer.fields().names()
+        self._known: dict[str, list[Any]] = {}
+
+    def __getitem__(self, name: str) -> list[Any]:
+        if name not in self._known:
+            place = self._fields.index(name)
+            request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setSubsetOfAttributes([place])
+            self._known[name] = [_plain(each[place]) for each in self._source.getFeatures(request)]
+        return self._known[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._fields
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._fields)
+
+    def __len__(self) -> int:
+        return len(self._fields)
+
+
+def attributes_of(layer: Any) -> Table:
+    """For the forms, which look at a project's layer outside any algorithm."""
+    return Table(layer.name(), _LayerColumns(layer), [f"feature {each}" for each in sorted(layer.allFeatureIds())])
 
 
 def optional_polygons(job: Job, name: str) -> Polygons | None:

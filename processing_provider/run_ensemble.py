@@ -27,7 +27,9 @@ class RunEnsemble(Algorithm):
     def declare(self) -> list[Any]:
         of_a_run = run_parameters(traffic_parameters(), iterations_parameter(1000, "For each flood and hour."), True)
         inputs = [
-            each for each in of_a_run if hasattr(each, "help") and not each.isDestination() and each.name() != "EVENT"
+            each
+            for each in of_a_run
+            if hasattr(each, "help") and not each.isDestination() and each.name() not in ("EVENT", "REPORT_UNITS")
         ]
         folder = declare.output_folder(
             "FOLDER", "Members' results", "A results file for each flood, numbered in order."

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
+from qgis.core import Qgis
+
+from .. import preferences
 from ..engine.analysis import tables
 from ..engine.report.html import figure
 from ..engine.report.report import write_report
 from ..engine.simulation.results import DAMAGE_ONLY, Results, write_results
 from ..engine.simulation.run import Course
 from ..engine.simulation.runner import parse_hours
+from ..engine.units import SYSTEMS
 from ..engine.warning.plan import MONTH_MIN
 from . import declare, styles
 from .algorithm import Job
+from .announcing import announcer
+from .command import command_of
 from .events import event_parameters
 from .study_inputs import zone_parameters
 from .writing import LINE, POINT, line_shapes, point_shapes, write_layer
@@ -51,11 +58,9 @@ def run_parameters(ways: list[Any], iterations: Any, has_traffic: bool) -> list[
         ),
         *ways,
         *zone_parameters(),
-        declare.file(
-            "ALTERNATIVE",
+        declare.alternative(
             "Alternative",
-            "The settings that differ from the defaults; see Create an alternative.",
-            optional=True,
+            "The settings that differ from the defaults. Edit opens them in a form.",
         ),
         declare.number(
             "WARNING_TIME",
@@ -83,11 +88,26 @@ def run_parameters(ways: list[Any], iterations: Any, has_traffic: bool) -> list[
         declare.output_file(
             "RESULTS",
             "Results file",
-            "The whole run, for Summarize by polygon and, from the full method, Replay iteration.",
+            "The whole run, for the results panel and for the algorithms that take results.",
             declare.RESULT_FILES,
             optional=True,
         ),
-        declare.output_file("REPORT", "Report", "One self-contained page.", declare.HTML_FILES, optional=True),
+        *output_parameters(),
+    ]
+    return [each for each in parameters if has_traffic or each.name() not in _OF_TRAFFIC]
+
+
+def report_parameters(help: str) -> list[Any]:
+    units = "Of the report alone. If not set: those chosen in the Highground menu."
+    return [
+        declare.advanced(declare.option("REPORT_UNITS", "Units of the report", units, list(SYSTEMS))),
+        declare.output_file("REPORT", "Report", help, declare.HTML_FILES, optional=True),
+    ]
+
+
+def output_parameters() -> list[Any]:
+    return [
+        *report_parameters("One self-contained page, with a map."),
         declare.sink(
             "STRUCTURE_RESULTS", "Structure results", "Means for each structure and hour.", declare.POINTS, True
         ),
@@ -114,18 +134,27 @@ def run_parameters(ways: list[Any], iterations: Any, has_traffic: bool) -> list[
         declare.sink("BY_CATEGORY", "Damage by category", "Means by component.", declare.TABLE, True, by_default=False),
         *(declare.output_number(name, label) for name, (_, label) in HEADLINES.items()),
     ]
-    return [each for each in parameters if has_traffic or each.name() not in _OF_TRAFFIC]
+
+
+def report_output(job: Job, results: Results) -> dict[str, Any]:
+    if not job.given("REPORT"):
+        return {}
+    path, system = job.output_path("REPORT"), job.option("REPORT_UNITS") or preferences.units()
+    job.engine(lambda _: write_report(path, results, system), 0.94, 0.96)
+    return {"REPORT": str(path)}
 
 
 def write_outputs(job: Job, results: Results) -> dict[str, Any]:
-    path = job.output_path("RESULTS")
+    path, command = job.output_path("RESULTS"), command_of(job)
+    results = replace(results, command=command, versions={"QGIS": Qgis.QGIS_VERSION, **(results.versions or {})})
     job.engine(lambda _: write_results(path, results), 0.92, 0.94)
-    outputs: dict[str, Any] = {"RESULTS": str(path)}
-    if job.given("REPORT"):
-        report = job.output_path("REPORT")
-        job.engine(lambda _: write_report(report, results), 0.94, 0.96)
-        outputs["REPORT"] = str(report)
-    outputs |= _write_layers(job, results)
+    announcer.finished.emit(str(path))
+    return {"RESULTS": str(path), **write_views(job, results)}
+
+
+def write_views(job: Job, results: Results) -> dict[str, Any]:
+    """The report, the layers and the headline numbers."""
+    outputs = report_output(job, results) | _write_layers(job, results)
     for name, (total, label) in HEADLINES.items():
         if job.algorithm.outputDefinition(name):
             outputs[name] = results.mean(total)
@@ -141,14 +170,9 @@ def _write_layers(job: Job, results: Results) -> dict[str, str]:
     points, ways = results.study.structures.points, results.study.ways
     roads, places = (ways.network.roads.lines, ways.network.destinations.points) if ways else (None, None)
     return {
-        **write(
-            "STRUCTURE_RESULTS",
-            tables.structure_columns,
-            point_shapes(points) if job.given("STRUCTURE_RESULTS") else None,
-            POINT,
-            points.crs,
-            styles.structure_damage if results.method == DAMAGE_ONLY else styles.structure_results,
-        ),
+        **write("ITERATION_RESULTS", tables.iteration_columns),
+        **write("BY_CATEGORY", tables.category_columns),
+        **write("TIMELINE", tables.timeline_columns),
         **write(
             "ROAD_RESULTS",
             tables.road_columns,
@@ -158,6 +182,14 @@ def _write_layers(job: Job, results: Results) -> dict[str, str]:
             styles.road_results,
         ),
         **write(
+            "STRUCTURE_RESULTS",
+            tables.structure_columns,
+            point_shapes(points) if job.given("STRUCTURE_RESULTS") else None,
+            POINT,
+            points.crs,
+            styles.structure_damage if results.method == DAMAGE_ONLY else styles.structure_results,
+        ),
+        **write(
             "DESTINATION_RESULTS",
             tables.destination_columns,
             places and point_shapes(places),
@@ -165,7 +197,4 @@ def _write_layers(job: Job, results: Results) -> dict[str, str]:
             (places or points).crs,
             styles.destinations,
         ),
-        **write("ITERATION_RESULTS", tables.iteration_columns),
-        **write("BY_CATEGORY", tables.category_columns),
-        **write("TIMELINE", tables.timeline_columns),
     }

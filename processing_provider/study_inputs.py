@@ -76,7 +76,7 @@ def traffic_parameters() -> list[Any]:
 
 def classes_parameter() -> Any:
     help = "Needed only if it has road classes of its own."
-    return declare.advanced(declare.file("ALTERNATIVE", "Alternative", help, optional=True))
+    return declare.advanced(declare.alternative("Alternative", help))
 
 
 def read_classes(job: Job) -> dict[str, RoadClass]:

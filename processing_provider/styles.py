@@ -18,7 +18,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from .symbols import HEAT, Rule, by_hour, dot, fill, line, loss_rules, outside, set_rules, shaded, stepped, timed
+from ..engine.report.plotting import HEAT
+from .symbols import Rule, by_hour, dot, fill, line, loss_rules, outside, set_rules, shaded, stepped, timed
 
 _DEPTHS_M = (0.5, 1, 2, 4)
 _BLUES = ("#deebf7", "#c6dbef", "#9ecae1", "#6baed6", "#3182bd")
@@ -75,6 +76,17 @@ def _labelled(layer: Any, field: str) -> None:
     settings.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
+
+
+def inventory(layer: Any) -> None:
+    people = '"pop2amu65" + "pop2amo65" + "pop2pmu65" + "pop2pmo65"'
+    set_rules(
+        layer,
+        [
+            Rule("nobody", f"coalesce({people}, 0) = 0", dot("#bbbbbb", 1.1)),
+            Rule("with people", f"{people} > 0", dot("#0072b2", 1.3)),
+        ],
+    )
 
 
 def destinations(layer: Any) -> None:

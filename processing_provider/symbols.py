@@ -19,9 +19,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..engine.report.plotting import clock
-
-HEAT = ("#fed976", "#fd8d3c", "#e31a1c", "#67001f")
+from ..engine.report.plotting import HEAT, clock, loss_edges
 
 
 class Rule(NamedTuple):
@@ -76,9 +74,7 @@ def spelt_out(value: float) -> str:
 
 
 def loss_rules(layer: Any, symbol: Callable[[str, int], Any], field: str = "ll_mean") -> list[Rule]:
-    """Powers of ten, down from the one below the layer's greatest loss."""
-    top = math.ceil(math.log10(layer.maximumValue(layer.fields().lookupField(field)) or 1)) - 1
-    edges = [0, *(10.0**power for power in range(top - 2, top + 1)), None]
+    edges = [0, *loss_edges(layer.maximumValue(layer.fields().lookupField(field))), None]
     rules = []
     for rank, (low, high) in enumerate(zip(edges, edges[1:])):
         least, most = spelt_out(low or 0), spelt_out(high or 0)

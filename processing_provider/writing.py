@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from itertools import chain, repeat
-from typing import Any, Callable
+from typing import Any
 
 from qgis.core import (
     Qgis,
@@ -18,10 +18,8 @@ from qgis.core import (
     QgsGeometry,
     QgsLineString,
     QgsPoint,
-    QgsProcessingLayerPostProcessorInterface,
     QgsWkbTypes,
 )
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QDateTime, Qt
 
 from ..engine.analysis.tables import Columns
@@ -29,7 +27,10 @@ from ..engine.arrays import Array
 from ..engine.errors import InputError
 from ..engine.geo import LON_LAT, Points, Polygons
 from ..engine.roads.lines import Lines
+from ..engine.spreadsheet import inert
+from . import styles
 from .algorithm import Job
+from .loading import Style, finish_on_load
 from .reading import Layer
 
 if Qgis.QGIS_VERSION_INT >= 33800:
@@ -47,29 +48,9 @@ _FIELD_TYPES = {"f": _TYPES.Double, "i": _TYPES.LongLong, "u": _TYPES.LongLong, 
 POINT, LINE, NO_GEOMETRY = QgsWkbTypes.Type.Point, QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.NoGeometry
 POLYGONS = QgsWkbTypes.Type.MultiPolygon
 
-Style = Callable[[Any], None]
 
-
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    # QGIS owns a post-processor, but Python must keep it too, or its method is gone when QGIS calls it.
-    alive: list[_Styler] = []  # noqa: RUF012
-
-    def __init__(self, style: Style) -> None:
-        super().__init__()
-        self._style = style
-        _Styler.alive = [*(each for each in _Styler.alive if not sip.isdeleted(each)), self]
-
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        self._style(layer)
-        layer.triggerRepaint()
-
-
-def style_on_load(context: Any, destination: str, style: Style) -> None:
-    if context.willLoadLayerOnCompletion(destination):
-        details = context.layerToLoadOnCompletionDetails(destination)
-        details.setPostProcessor(_Styler(style))
-        if Qgis.QGIS_VERSION_INT >= 33200:  # Each layer goes above those written before it.
-            details.layerSortKey = len(_Styler.alive)
+def crs_of(text: str) -> Any:
+    return QgsCoordinateReferenceSystem(text if text == LON_LAT else f"WKT:{text}")
 
 
 def point_shapes(points: Points) -> list[Any]:
@@ -121,17 +102,19 @@ def write_layer(
     rest = iter(parts)
     first = next(rest)
     fields, kept = _fields(first[0], beside)
-    reference = QgsCoordinateReferenceSystem(crs if crs == LON_LAT else f"WKT:{crs}") if isinstance(crs, str) else crs
+    reference = crs_of(crs) if isinstance(crs, str) else crs
     sink, destination = job.algorithm.parameterAsSink(
         job.parameters, name, job.context, fields, wkb_type, reference or QgsCoordinateReferenceSystem()
     )
     if sink is None:
         raise InputError(job.algorithm.invalidSinkError(job.parameters, name))
+    is_csv = destination.casefold().endswith(".csv")
     for columns, shapes in chain([first], rest):
         rows = zip(zip(*map(_values, columns.values())), shapes or repeat(None), beside.rows if beside else repeat(()))
         for done, (values, shape, source) in enumerate(rows):
             feature = QgsFeature(fields)
-            feature.setAttributes([*map(source.__getitem__, kept), *values])
+            attributes = [*map(source.__getitem__, kept), *values]
+            feature.setAttributes(list(map(inert, attributes)) if is_csv else attributes)
             if shape is not None:
                 feature.setGeometry(shape)
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
@@ -140,8 +123,13 @@ def write_layer(
                 job.progress(0)
     if not sink.flushBuffer():
         raise InputError(f"Cannot finish writing {name}: {sink.lastError()}")
-    if style:
-        style_on_load(job.context, destination, style)
+    is_inventory = wkb_type == POINT and {"occtype", "pop2amu65", "pop2pmo65", "struct_id"} <= set(fields.names())
+    finish_on_load(
+        job,
+        destination,
+        style or (styles.inventory if is_inventory else None),
+        fields.names() if is_inventory else first[0],
+    )
     return {name: destination}
 
 

@@ -10,6 +10,7 @@ from highground.engine.inventory.occupancy import Occupancy
 from highground.engine.roads.classes import RoadClass
 from highground.engine.settings import settings_of
 from highground.engine.simulation.alternative import SECTIONS
+from highground.processing_provider.algorithm import Algorithm
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 _GENERATED = "`make docs` writes this page from the code."
@@ -30,7 +31,8 @@ def _parameter(parameter: Any) -> list[str]:
 
 def algorithms_page(provider: Any) -> str:
     parts = ["# Algorithms", f"Times are minutes from the hazard unless stated. {_GENERATED}"]
-    for algorithm in sorted(provider.algorithms(), key=lambda each: (each.group(), each.name())):
+    algorithms = [each for each in provider.algorithms() if isinstance(each, Algorithm)]
+    for algorithm in sorted(algorithms, key=lambda each: (each.group(), each.name())):
         rows = [_parameter(each) for each in algorithm.parameterDefinitions()]
         parts += [f"## {algorithm.displayName()}", f"`{algorithm.id()}`", *algorithm.paragraphs()]
         parts.append(_table(["Parameter", "Default", "Meaning"], rows))
@@ -58,7 +60,8 @@ def settings_page() -> str:
             [f"`{name}`", _default(each.default), each.meaning, ("**Stand-in.** " * each.stand_in) + each.source]
             for name, each in settings_of(section).items()
         ]
-        parts += [f"## `{title}`", _table(["Setting", "Default", "Meaning", "Source"], rows)]
+        shown = ["The defaults shown are those of A40-A49."] * (section is RoadClass)
+        parts += [f"## `{title}`", *shown, _table(["Setting", "Default", "Meaning", "Source"], rows)]
     return "\n\n".join(parts) + "\n"
 
 

@@ -7,8 +7,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsMapLayer
+from qgis.core import QgsMapLayer, QgsProject, QgsSettings
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QApplication
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append("/usr/share/qgis/python/plugins")
@@ -63,3 +65,28 @@ def server(monkeypatch, tmp_path):
     serving = Server()
     yield serving
     serving.stop()
+
+
+@pytest.fixture
+def screen(monkeypatch):
+    """Shows windows. An error in a slot, which Qt would swallow or abort on, fails the test."""
+    from hands import settle
+
+    errors, windows = [], []
+    monkeypatch.setattr(sys, "excepthook", lambda _, error, __: errors.append(error))
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+
+    def show(window):
+        windows.append(window)
+        window.show()
+        settle()
+        return window
+
+    yield show
+    for window in windows:
+        if not sip.isdeleted(window):
+            sip.delete(window)
+    QgsSettings().remove("highground")
+    QgsProject.instance().clear()
+    for error in errors:
+        raise error

@@ -38,7 +38,9 @@ def test_every_algorithm_and_parameter_has_help(plugin):
     assert len(plugin.provider.algorithms()) >= 10
     for algorithm in plugin.provider.algorithms():
         assert algorithm.shortHelpString()
-        assert [each.name() for each in algorithm.parameterDefinitions() if not each.help()] == []
+        is_model = isinstance(algorithm, QgsProcessingModelAlgorithm)
+        own = [each for each in algorithm.parameterDefinitions() if not (is_model and each.isDestination())]
+        assert [each.name() for each in own if not each.help()] == []
 
 
 def test_no_dialog_fills_in_a_number_that_has_no_default(plugin):

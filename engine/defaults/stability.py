@@ -30,6 +30,7 @@ CURVES: dict[str, dict[str, Any]] = {
     "manufactured": {"lower": {"dv2_m3s2": 0.19, **_LIGHTEST}, "upper": _LIGHTEST},
 }
 
+PUBLISHED = "Manual appendix E"
 _BUOYANT = "RESCDAM's 3 m²/s for the heaviest house, scaled by the root of weight (manual E-4, table E-1)"
 STAND_INS = {
     "wood_anchored": "The most likely DV² of 9.5 m³/s² is published; the bounds follow hints in manual E.2",

@@ -8,15 +8,15 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..files import as_json, header, write_text
+from ..files import write_text
 from ..hydraulics.raster import write_raster
 from ..monitor import Monitor
-from ..simulation.alternative import FORMAT_VERSION
+from ..simulation.alternative import write_alternative
 from . import flood, town
 
 
 def write_inputs(folder: Path, monitor: Monitor) -> None:
-    write_text(folder / "alternative.json", as_json({**header("alternative", FORMAT_VERSION), **town.ALTERNATIVE}))
+    write_alternative(folder / "alternative.json", town.ALTERNATIVE)
     for features in (town.buildings, town.roads, town.shelters, town.new_shelters, town.zones):
         _write_layer(folder / f"{features.__name__}.gpkg", features())
     write_text(folder / "drill.csv", town.DRILL)

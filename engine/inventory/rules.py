@@ -19,8 +19,8 @@ from ..table import Table, as_number, as_text
 from .stability import read_building_curve
 
 FORMAT_VERSION = 1
-_COMPARISONS: dict[str, Any] = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
-_OPERATORS = ("=", "!=", *_COMPARISONS, "in", "starts with", "contains", "is null")
+COMPARISONS: dict[str, Any] = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
+OPERATORS = ("=", "!=", *COMPARISONS, "in", "starts with", "contains", "is null")
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,8 @@ class Condition:
     def holds(self, table: Table) -> Array:
         """Text is compared without regard to case. A null meets only "is null"."""
         field = table.chosen(self.field)
-        if self.operator in _COMPARISONS:
-            return _COMPARISONS[self.operator](table.numbers(field, -np.inf), self.value)
+        if self.operator in COMPARISONS:
+            return COMPARISONS[self.operator](table.numbers(field, -np.inf), self.value)
         texts, which = np.unique(np.char.lower(table.texts(field)), return_inverse=True)
         return np.array([self._meets(each) for each in texts.tolist()], bool)[which]
 
@@ -71,8 +71,8 @@ def _single(value: Any, where: str) -> Any:
 
 def _condition(value: Any, where: str) -> Condition:
     given = entries(value, where, ["field", "operator", "value"], ["field", "operator"])
-    operator = choice(*_OPERATORS)(given["operator"], f"{where}.operator")
-    read = number() if operator in _COMPARISONS else list_of(_single) if operator == "in" else _single
+    operator = choice(*OPERATORS)(given["operator"], f"{where}.operator")
+    read = number() if operator in COMPARISONS else list_of(_single) if operator == "in" else _single
     operand = None if operator == "is null" else read(given.get("value"), f"{where}.value")
     return Condition(text(given["field"], f"{where}.field"), operator, operand)
 
@@ -94,25 +94,34 @@ DEFAULT_RULES = _rules(default.RULES, "default rules", {})
 
 def read_rules(path: Path) -> tuple[list[Rule], dict[str, Any]]:
     """The rules of a file, and the curves that it defines."""
-    document = read_document(path, "rules", FORMAT_VERSION)
-    given = entries(document, path.name, ["rules", "curves", "then_default_rules"], ["rules"])
-    curves = entries(given.get("curves", {}), f"{path.name}: curves")
+    return rules_of(read_document(path, "rules", FORMAT_VERSION), path.name)
+
+
+def rules_of(document: Any, where: str) -> tuple[list[Rule], dict[str, Any]]:
+    given = entries(document, where, ["rules", "curves", "then_default_rules"], ["rules"])
+    curves = entries(given.get("curves", {}), f"{where}: curves")
     for name, curve in curves.items():
         if name in (*default.CURVES, default.HUMAN) or name != name.strip() or not name:
-            raise InputError(f"{path.name}: a curve cannot be called '{name}'. Give it a name of its own.")
-        read_building_curve(curve, f"{path.name}: curves.{name}")
-    rules = _rules(given["rules"], f"{path.name}: rules", curves)
-    if flag(given.get("then_default_rules", False), f"{path.name}: then_default_rules"):
+            raise InputError(f"{where}: a curve cannot be called '{name}'. Give it a name of its own.")
+        read_building_curve(curve, f"{where}: curves.{name}")
+    rules = _rules(given["rules"], f"{where}: rules", curves)
+    if flag(given.get("then_default_rules", False), f"{where}: then_default_rules"):
         rules += DEFAULT_RULES
     return rules, curves
 
 
+def first_met(rules: list[Rule], table: Table) -> tuple[Array, list[int]]:
+    """Each structure's first rule, or one past the last; and how many structures each rule matches."""
+    first, counts = np.full(len(table), len(rules)), [0] * len(rules)
+    for place in reversed(range(len(rules))):
+        matches = rules[place].matches(table)
+        first[matches], counts[place] = place, int(matches.sum())
+    return first, counts
+
+
 def assign(rules: list[Rule], table: Table, monitor: Monitor) -> Array:
     """Each structure's curve; empty where no rule covers it."""
-    first = np.full(len(table), len(rules))
-    for place in reversed(range(len(rules))):
-        first[rules[place].matches(table)] = place
-    names = np.array([*(rule.stability for rule in rules), ""])[first]
+    names = np.array([*(rule.stability for rule in rules), ""])[first_met(rules, table)[0]]
     tally = Counter(names[names != ""].tolist()).most_common()
     monitor.info("Stability: " + (", ".join(f"{count:,} {name}" for name, count in tally) or "none") + ".")
     if uncovered := [table.labels[row] for row in np.flatnonzero(names == "")]:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..hydraulics.survey import Example
-from ..simulation.results import Results
+from ..simulation.results import HourResults, Results
 from .plotting import COLOURS, STYLES, clock, line, panels_of, png
 
 
@@ -33,23 +36,28 @@ def evacuation(results: Results) -> bytes:
     """For the run's first three hours of the day, until two hours after most are warned and the water has come."""
     hours = results.hours[:3]
     figure, panels = panels_of(len(hours))
-    arrival = results.study.exposure.arrival_min
-    arrival = arrival[np.isfinite(arrival)]
     for axes, hour in zip(panels, hours):
-        minutes = hour.first_minute - 1 + np.arange(hour.timeline.shape[1] + 1)
-        curves = np.pad(hour.timeline, ((0, 0), (1, 0)))
-        for place, (label, curve) in enumerate(zip(("Warned", "Mobilised", "Safe"), curves)):
-            if not np.isnan(curve).any():
-                axes.plot(minutes, curve, label=label, color=COLOURS[place], linestyle=STYLES[place])
-        axes.axhline(hour.total("people").mean(), color="grey", linewidth=0.8, label="Everyone")
-        if len(arrival):
-            axes.axvspan(*np.quantile(arrival, [0.05, 0.95]), color="#56b4e9", alpha=0.3, label="Water arrives")
-        warned = minutes[np.argmax(curves[0] >= 0.9 * curves[0, -1])]
-        axes.set_xlim(min(minutes[0], 0), max(warned, np.quantile(arrival, 0.95) if len(arrival) else 0) + 120)
-        axes.set(xlabel="Minutes from the hazard", title=f"Hazard at {clock(hour.hour)}", ylim=(0, None))
+        draw_evacuation(axes, results, hour, ("Warned", "Mobilised", "Safe", "Everyone", "Water arrives"))
+        axes.set(xlabel="Minutes from the hazard", title=f"Hazard at {clock(hour.hour)}")
     panels[0].set_ylabel("People, mean")
     panels[-1].legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     return png(figure)
+
+
+def draw_evacuation(axes: Any, results: Results, hour: HourResults, labels: Sequence[str]) -> None:
+    arrival = results.study.exposure.arrival_min
+    arrival = arrival[np.isfinite(arrival)]
+    minutes = hour.first_minute - 1 + np.arange(hour.timeline.shape[1] + 1)
+    curves = np.pad(hour.timeline, ((0, 0), (1, 0)))
+    for place, (label, curve) in enumerate(zip(labels, curves)):
+        if not np.isnan(curve).any():
+            axes.plot(minutes, curve, label=label, color=COLOURS[place], linestyle=STYLES[place])
+    axes.axhline(hour.total("people").mean(), color="grey", linewidth=0.8, label=labels[3])
+    if len(arrival):
+        axes.axvspan(*np.quantile(arrival, [0.05, 0.95]), color="#56b4e9", alpha=0.3, label=labels[4])
+    warned = minutes[np.argmax(curves[0] >= 0.9 * curves[0, -1])]
+    axes.set_xlim(min(minutes[0], 0), max(warned, np.quantile(arrival, 0.95) if len(arrival) else 0) + 120)
+    axes.set_ylim(0, None)
 
 
 def hydrograph(example: Example, hazard_min: float, has_velocity: bool) -> bytes:

@@ -14,6 +14,7 @@ from ..simulation.results import Results
 from . import html
 from .html import figure
 from .plotting import clock
+from .record import sources
 
 QUANTITIES = {"ll_total": "Lives lost", "damage": "Damage"}
 
@@ -71,8 +72,7 @@ def basis(results: Results, iterations: int) -> Iterator[str]:
         f'"{results.alternative["name"]}". {results.software}. An interval covers the chance of sampling, and not '
         "error in the flood, the inventory or the model."
     )
-    rows = ([each.role, each.name, each.detail, each.sha256[:16]] for each in results.sources)
-    yield html.table(["Input", "Name", "Content", "SHA-256 begins"], rows, 4)
+    yield sources(results)
     if results.warnings:
         yield html.warnings(results.warnings)
     if results.stand_ins:

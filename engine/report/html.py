@@ -10,11 +10,16 @@ _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; max-width: 58rem; margin: 2rem auto; padding: 0 1rem }
 h1 { margin-bottom: .2rem } h2 { margin-top: 2rem; border-bottom: 1px solid #ccc; break-after: avoid }
 table { border-collapse: collapse; margin: .8rem 0; font-variant-numeric: tabular-nums }
-th, td { padding: .25rem .7rem; border-bottom: 1px solid #e3e3e3; text-align: right; vertical-align: top }
+th, td { padding: 4px 11px; border-bottom: 1px solid #e3e3e3; text-align: right; vertical-align: top }
 th { border-bottom: 2px solid #999 } .text { text-align: left; overflow-wrap: anywhere; min-width: 6rem }
-tr, img { break-inside: avoid } img { max-width: 100% }
+table, tr, img { break-inside: avoid } h2 + p { break-after: avoid } img { max-width: 100% }
 ul.warnings { background: #fff6e0; border-left: 4px solid #e69f00; padding: .6rem 1rem .6rem 2rem }
+.sources td:last-child, pre { font: 11px/1.4 monospace } .sources td:last-child { min-width: 33ch }
+pre { white-space: pre-wrap; overflow-wrap: anywhere; background: #f5f5f5; padding: .6rem; break-inside: avoid }
+@page { margin: 18mm 15mm }
+@media print { body { font-size: 10pt; margin: 0; padding: 0; max-width: none } th, td { padding: .15rem .45rem } }
 """
+_NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
 def page(title: str, parts: Iterable[str]) -> str:
@@ -36,14 +41,19 @@ def warnings(texts: Iterable[str]) -> str:
     return '<ul class="warnings">' + "".join(f"<li>{escape(each)}</li>" for each in texts) + "</ul>"
 
 
-def table(head: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> str:
+def table(head: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1, kind: str = "") -> str:
     """The first columns are text; the rest are numbers, set to the right."""
 
     def row(cells: Sequence[str], tag: str) -> str:
         opening = [f'<{tag} class="text">'] * text_columns + [f"<{tag}>"] * len(cells)
         return "<tr>" + "".join(f"{start}{escape(cell)}</{tag}>" for start, cell in zip(opening, cells)) + "</tr>"
 
-    return "<table>" + "\n".join([row(head, "th"), *(row(each, "td") for each in rows)]) + "</table>"
+    body = "\n".join(row(each, "td") for each in rows)
+    return f"<table{f' class={kind}' * bool(kind)}><thead>{row([each.replace(' %', _NO_BREAK + '%') for each in head], 'th')}</thead>\n{body}</table>"
+
+
+def code(text: str) -> str:
+    return f"<pre>{escape(text)}</pre>"
 
 
 def image(png: bytes, description: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -16,12 +17,19 @@ from ..arrays import Array
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 BLUE, RED, GREEN, _, ORANGE, SKY, _ = COLOURS
+HEAT = ("#fed976", "#fd8d3c", "#e31a1c", "#67001f")
 GREY = "#777777"
 STYLES = ("-", "--", ":", "-.")
 
 
 def clock(hour: float) -> str:
     return "{:02d}:{:02d}".format(*divmod(round(hour * 60), 60))
+
+
+def loss_edges(most: float) -> list[float]:
+    """Between the four colours of HEAT: powers of ten, down from the one below the greatest loss."""
+    top = math.ceil(math.log10(most or 1)) - 1
+    return [10.0**power for power in range(top - 2, top + 1)]
 
 
 def plain(text: str, width: int = 42) -> str:

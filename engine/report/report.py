@@ -2,31 +2,35 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
 
 from ..analysis.areas import area_columns, zone_areas
+from ..analysis.tables import structure_columns
+from ..arrays import sum_by
 from ..errors import counted, listing
 from ..files import write_text
 from ..monitor import Monitor
-from ..simulation.alternative import alternative_of
 from ..simulation.results import DAMAGE_ONLY, SIMPLIFIED, HourResults, Results
-from . import charts, economics, html
+from ..units import METRIC, US, unit_of
+from . import charts, economics, html, record
 from .html import figure
+from .map import loss_map
 from .plotting import clock
 
+_DEPTH_BANDS = {METRIC: (0.5, 1, 2, 4), US: (2, 4, 8, 13)}
 
-def write_report(path: Path, results: Results) -> None:
-    has_people, money = (
-        results.method != DAMAGE_ONLY,
-        (_damage, economics.by_category, economics.sequence, economics.crops, economics.indirect),
-    )
+
+def write_report(path: Path, results: Results, system: str) -> None:
+    has_people = results.method != DAMAGE_ONLY
     people = (_life_loss, _indirect_deaths, _zones, _evacuation, _accounts) if has_people else ()
-    sections = (_summary, *people, *money, _stand_ins, _inputs)
+    money = (_damage, economics.by_category, economics.sequence, economics.crops, economics.indirect)
+    sections: list[Callable[[Results], Iterator[str]]] = [_summary, partial(_where, system=system), *people, *money]
+    sections += [record.stand_ins, partial(record.repeating, system=system)]
     title = f"{'Life loss and damage' if has_people else 'Damage'}: {results.sources[0].name}"
     write_text(path, html.page(title, (part for section in sections for part in section(results))))
 
@@ -57,6 +61,26 @@ def _summary(results: Results) -> Iterator[str]:
         )
     if results.warnings:
         yield html.warnings(results.warnings)
+
+
+def _where(results: Results, system: str) -> Iterator[str]:
+    yield html.heading("Where")
+    yield html.image(loss_map(results, system), "A map of mean losses by structure and by road")
+    unit, limits, depth_m = unit_of("_m", system), _DEPTH_BANDS[system], results.study.exposure.depth_m
+    band = np.searchsorted(np.array([0, *limits]) * unit.size * (1 + 1e-6), depth_m)
+    names = [
+        "dry, or not modelled",
+        f"up to {limits[0]}",
+        *map("{} to {}".format, limits, limits[1:]),
+        f"over {limits[-1]}",
+    ]
+    heads = {"par": "At risk", "ll_mean": "Lives lost there", "ll_away": "After leaving", "dmg_mean": "Damage"}
+    hours = [structure_columns(results, hour) for hour in results.hours]
+    means = {heads[key]: np.mean([each[key] for each in hours], axis=0) for key in heads if key in hours[0]}
+    totals = [sum_by(band, each, len(names)) for each in (np.ones(len(band)), *means.values())]
+    rows = ([name, *map(figure, row)] for name, *row in zip(names, *totals))
+    yield html.table([f"Greatest depth ({unit.symbol})", "Structures", *means], rows)
+    yield html.paragraph("The map and this table are means over the hours.")
 
 
 def _life_loss(results: Results) -> Iterator[str]:
@@ -192,61 +216,3 @@ def _damage(results: Results) -> Iterator[str]:
     }
     rows = {**parts, "Total": "damage", "Number of structures that collapse": "collapsed"}
     yield _by_hour(results, {label: _mean(name) for label, name in rows.items()})
-
-
-def _stand_ins(results: Results) -> Iterator[str]:
-    yield html.heading("Stand-in defaults used")
-    if not results.stand_ins:
-        yield html.paragraph("This run relied on none.")
-        return
-    yield html.paragraph("No source publishes these values. Each can be replaced by a better one in the alternative.")
-    yield html.table(["Stand-in", "Basis"], results.stand_ins, 2)
-
-
-def _inputs(results: Results) -> Iterator[str]:
-    yield html.heading("Inputs and seed")
-    yield html.paragraph(
-        f"{results.software}; seed {results.seed}; {counted(results.iterations, 'iteration')} an hour."
-    )
-    if results.precision:
-        yield html.paragraph(
-            f"The run was to stop once its mean life loss was known to within {100 * results.precision:g} %."
-        )
-    rows = ([each.role, each.name, each.detail, each.sha256[:16]] for each in results.sources)
-    yield html.table(["Input", "Name", "Content", "SHA-256 begins"], rows, 4)
-    if changes := _changes(results.alternative):
-        yield html.table(["Setting that differs from its default", "Value"], changes, 2)
-    source = (
-        "HEC-FIA's Simplified LifeSim"
-        if results.method == SIMPLIFIED
-        else "the HEC-LifeSim Technical Reference Manual 2.0"
-    )
-    yield html.paragraph(
-        f"The method follows {source}. Highground is independent of the US Army Corps of Engineers, and does not "
-        "claim to reproduce the numbers of its software."
-    )
-
-
-def _changes(document: dict[str, Any]) -> list[list[str]]:
-    """A value that many types, classes or zones share is listed once."""
-    default = alternative_of({}).document
-    found: dict[tuple[str, str, str], list[str]] = {}
-    for section, content in document.items():
-        if section == "name":
-            continue
-        is_table = section in ("zones", "road_classes", "occupancy", "structures")
-        for key, settings in content.items() if is_table else [("", content)]:
-            base = (
-                document["warning"]
-                if section == "zones"
-                else default[section].get(key, {})
-                if key
-                else default[section]
-            )
-            for name, value in settings.items():
-                if value != base.get(name):
-                    found.setdefault((section, name, json.dumps(value, ensure_ascii=False)), []).append(key)
-    return [
-        [f"{section}: {name}" + (f" ({listing(keys, 4)})" if keys != [""] else ""), value]
-        for (section, name, value), keys in found.items()
-    ]

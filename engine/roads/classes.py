@@ -15,7 +15,7 @@ _LOCAL = CLASSES["A40-A49"]
 
 
 def _by_class(name: str, read: Reader, meaning: str) -> Any:
-    return setting(_LOCAL[name], read, meaning, "Manual table 6-2, by class; shown for A40-A49")
+    return setting(_LOCAL[name], read, meaning, "Manual table 6-2, by class")
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ from .preparing import OFFSET_RANGE_M
 DRIVE, WALK = 0, 1
 """The rows of every array that differs by mode."""
 
+DESTINATION_FIELDS = ("name", "dest_id", "id")
+
 _FAR_M = 500.0
 _ELSEWHERE_M = 20_000.0
 
@@ -122,7 +124,7 @@ def read_roads(table: Table, lines: Lines) -> Roads:
 
 def read_destinations(table: Table, points: Points, name_field: str | None) -> Destinations:
     """Points with the same name are sought together, but each has its own capacity."""
-    given = table.texts(table.chosen(name_field, "name", "dest_id", "id")).tolist()
+    given = table.texts(table.chosen(name_field, *DESTINATION_FIELDS)).tolist()
     names = np.array([name or place for name, place in zip(given, points.places())])
     capacity = np.nan_to_num(table.numbers(table.find("capacity")), nan=np.inf)
     floor = table.numbers(table.find("floor_m"), 0, 1000)

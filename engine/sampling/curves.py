@@ -16,7 +16,7 @@ from .distributions import triangular_ppf
 
 _GUIDE = 4096
 _NAMES = ("value", "sd", "lower", "most_likely", "upper")
-_KINDS = {
+KINDS = {
     ("value",): "fixed",
     ("value", "sd"): "normal",
     ("lower", "upper"): "uniform",
@@ -29,11 +29,15 @@ class UncertainCurve:
     kind: str
     x: Array
     rows: Array
-    """The parameters of each ordinate's distribution, one row a parameter, as `_KINDS` orders them."""
+    """The parameters of each ordinate's distribution, one row a parameter, as `KINDS` orders them."""
     most: float = 1.0
 
     def most_likely(self) -> Array:
         return self.rows[1] if self.kind == "triangular" else self.sample(0.5)
+
+    def bounds(self) -> tuple[Array, Array]:
+        """The least and the most; for a normal, two deviations either side."""
+        return (self.sample(0.02275), self.sample(0.97725)) if self.kind == "normal" else (self.rows[0], self.rows[-1])
 
     def sample(self, u: float) -> Array:
         if self.kind == "fixed":
@@ -54,8 +58,8 @@ def uncertain_curve(x_name: str, x_range: tuple[float, float], most: float, tren
     def read(value: Any, where: str) -> UncertainCurve:
         given = entries(value, where, [x_name, *_NAMES], [x_name])
         names = tuple(name for name in _NAMES if name in given)
-        if names not in _KINDS:
-            options = "; ".join(" and ".join(each) for each in _KINDS)
+        if names not in KINDS:
+            options = "; ".join(" and ".join(each) for each in KINDS)
             raise InputError(f"{where} needs, beside {x_name}, one of: {options}.")
         x = np.array(list_of(number(*x_range))(given[x_name], f"{where}.{x_name}"))
         if len(x) < 2 or (np.diff(x) <= 0).any():
@@ -66,7 +70,7 @@ def uncertain_curve(x_name: str, x_range: tuple[float, float], most: float, tren
                 raise InputError(f"{where}.{name} has {len(row)} numbers, but {x_name} has {len(x)}.")
             if name != "sd" and (trend * np.diff(row) < 0).any():
                 raise InputError(f"{where}.{name} must never {'fall' if trend > 0 else 'rise'}.")
-        curve = UncertainCurve(_KINDS[names], x, np.array(rows), most)
+        curve = UncertainCurve(KINDS[names], x, np.array(rows), most)
         if "lower" in names and (crossed := (np.diff(curve.rows, axis=0) < 0).any(axis=0)).any():
             raise InputError(f"{where}: {', '.join(names)} are out of order at {x_name} {x[crossed][0]:g}.")
         return curve

@@ -13,7 +13,7 @@ from ..arrays import Array
 from ..errors import InputError
 from ..settings import Reader, choice, entries, list_of, number
 
-_PARAMETERS = {
+PARAMETERS = {
     "uniform": (("min", "max"), ()),
     "triangular": (("min", "most_likely", "max"), ()),
     "normal": (("mean", "sd"), ("min", "max")),
@@ -91,8 +91,8 @@ def distribution(least: float = -math.inf, most: float = math.inf) -> Reader:
         if not isinstance(value, dict):
             fixed = bounded(value, where)
             return Distribution("fixed", fixed, fixed)
-        kind = choice(*_PARAMETERS)(value.get("distribution"), f"{where}.distribution")
-        needed, extra = _PARAMETERS[kind]
+        kind = choice(*PARAMETERS)(value.get("distribution"), f"{where}.distribution")
+        needed, extra = PARAMETERS[kind]
         given = entries(value, where, ["distribution", *needed, *extra], needed)
         if kind == "either":
             parts = list_of(read)(given["of"], f"{where}.of")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Callable
 
@@ -22,6 +22,7 @@ from ..roads.classes import RoadClass
 from ..screening.settings import SimplifiedSettings
 from ..settings import defaults_of, entries, load, settings_of, suggestion, text
 from ..warning.plan import WarningPlan
+from ..warning.presets import first_alert_at_night
 
 FORMAT_VERSION = 1
 SECTIONS: dict[str, Any] = {
@@ -58,6 +59,13 @@ class Alternative:
     def plan(self, zone: str) -> WarningPlan:
         return self.zones.get(zone, self.warning)
 
+    def plan_with_night(self, zone: str) -> WarningPlan:
+        """A daytime preset brings its own night."""
+        plan, by_day = self.plan(zone), self.document["zones"].get(zone, self.document["warning"])["first_alert"]
+        if plan.first_alert_night is None and isinstance(by_day, str):
+            return replace(plan, first_alert_night=first_alert_at_night()[by_day])
+        return plan
+
     def issued_at(self, minutes: float) -> Alternative:
         """With the warning issued at this time in every zone."""
         return self.with_warning(lambda *_: {"issued_min": minutes, "issuance_shift_min": 0})
@@ -87,11 +95,12 @@ def alternative_of(given: Mapping[str, Any], where: str = "alternative") -> Alte
     for name, section in SECTIONS.items():
         document[name] = {**defaults_of(section), **parts[name]}
     document["zones"] = {
-        name: _zone(document["warning"], zone, f"{where}: zones.{name}") for name, zone in parts["zones"].items()
+        name: zone_settings(document["warning"], zone, f"{where}: zones.{name}")
+        for name, zone in parts["zones"].items()
     }
-    document["road_classes"] = _road_classes(parts["road_classes"], f"{where}: road_classes")
+    document["road_classes"] = road_class_settings(parts["road_classes"], f"{where}: road_classes")
     document["building_stability"] = {**default_stability.CURVES, **parts["building_stability"]}
-    document["occupancy"] = _occupancy_types(parts["occupancy"], f"{where}: occupancy")
+    document["occupancy"] = occupancy_settings(parts["occupancy"], f"{where}: occupancy")
     document["structures"] = parts["structures"]
     if default_stability.HUMAN in parts["building_stability"]:
         raise InputError(f"{where}: 'human' is no building curve. Set evacuation.human_stability instead.")
@@ -130,7 +139,7 @@ def _curves(value: Any, where: str) -> dict[str, Any]:
     return {name: read_damage_curve(each, f"{where}.{name}") for name, each in given.items()}
 
 
-def _zone(general: dict[str, Any], value: Any, where: str) -> dict[str, Any]:
+def zone_settings(general: dict[str, Any], value: Any, where: str) -> dict[str, Any]:
     own = entries(value, where)
     # What a zone says of itself must not be overridden by a general setting that stands in for it.
     released = {"issued_min": None} if own.keys() & set(_DELAYS) else {}
@@ -139,7 +148,7 @@ def _zone(general: dict[str, Any], value: Any, where: str) -> dict[str, Any]:
     return {**general, **released, **own}
 
 
-def _codes(key: str, known: Iterable[str], where: str) -> list[str]:
+def codes_of(key: str, known: Iterable[str], where: str) -> list[str]:
     if key == EVERY:
         return list(known)
     found = re.fullmatch(r"([A-Z])(\d\d)(?:-\1(\d\d))?", key.upper())
@@ -148,21 +157,21 @@ def _codes(key: str, known: Iterable[str], where: str) -> list[str]:
     return [f"{found[1]}{number:02d}" for number in range(int(found[2]), int(found[3] or found[2]) + 1)]
 
 
-def _road_classes(given: dict[str, Any], where: str) -> dict[str, dict[str, Any]]:
+def road_class_settings(given: dict[str, Any], where: str) -> dict[str, dict[str, Any]]:
     """Wider ranges apply first, so that a single code has the last word. A new code starts as a local road."""
     classes: dict[str, dict[str, Any]] = {}
     for layer in (default_roads.CLASSES, given):
         for key in sorted(layer.keys() - {EVERY}):
-            for code in _codes(key, (), where):
+            for code in codes_of(key, (), where):
                 classes.setdefault(code, defaults_of(RoadClass))
-        for key in sorted(layer, key=lambda key: -len(_codes(key, classes, where))):
+        for key in sorted(layer, key=lambda key: -len(codes_of(key, classes, where))):
             changes = entries(layer[key], f"{where}.{key}", settings_of(RoadClass))
-            for code in _codes(key, classes, where):
+            for code in codes_of(key, classes, where):
                 classes[code].update(changes)
     return classes
 
 
-def _occupancy_types(given: dict[str, Any], where: str) -> dict[str, dict[str, Any]]:
+def occupancy_settings(given: dict[str, Any], where: str) -> dict[str, dict[str, Any]]:
     """From weakest to strongest: the defaults or the type's base, its built-in entry, "*", its own entry."""
     allowed = [*settings_of(Occupancy), "based_on"]
     own = {name.upper(): entries(each, f"{where}.{name}", allowed) for name, each in given.items()}
@@ -190,17 +199,25 @@ def read_alternative(path: Path | None) -> Alternative:
     return alternative_of({"name": path.stem, **read_document(path, "alternative", FORMAT_VERSION)}, path.name)
 
 
-def write_with(path: Path, start: Path | None, sections: Mapping[str, Mapping[str, Any]]) -> None:
+def write_with(path: Path, start: Path | None, sections: Mapping[str, Any]) -> None:
     """An alternative with further settings, in its sections or for some zones, types or structures."""
     if start and start.resolve() == path.resolve():
         raise InputError(f"OUTPUT would overwrite {start}. Choose another name.")
     document = read_document(start, "alternative", FORMAT_VERSION) if start else {}
     alternative_of(document, start.name if start else "")
     for section, own in sections.items():
+        if section in ("name", "comment"):
+            document[section] = own
+            continue
         table = document.setdefault(section, {})
-        for name, settings in own.items():
-            key = next((each for each in table if section == "occupancy" and each.upper() == name), name)
-            table[key] = settings if section in SECTIONS else {**table.get(key, {}), **settings}
+        for name, settings in entries(own, section).items():
+            key = next((each for each in table if section == "occupancy" and each.upper() == name.upper()), name)
+            is_whole = section in (*SECTIONS, "building_stability")
+            table[key] = settings if is_whole else {**table.get(key, {}), **entries(settings, f"{section}.{name}")}
+    write_alternative(path, document)
+
+
+def write_alternative(path: Path, document: Mapping[str, Any]) -> None:
     alternative_of(document, path.name)
     write_text(path, as_json({**header("alternative", FORMAT_VERSION), **document}))
 
@@ -208,7 +225,6 @@ def write_with(path: Path, start: Path | None, sections: Mapping[str, Mapping[st
 def write_template(path: Path, zones: Iterable[str]) -> None:
     """A file that spells out every default, ready to be edited."""
     document = {
-        **header("alternative", FORMAT_VERSION),
         "comment": "Each name ends in its unit. Delete whatever you leave at its default.",
         "name": path.stem,
         "warning": defaults_of(WarningPlan),
@@ -221,7 +237,7 @@ def write_template(path: Path, zones: Iterable[str]) -> None:
         "building_stability": default_stability.CURVES,
         "occupancy": _occupancy_template(),
     }
-    write_text(path, as_json(document))
+    write_alternative(path, document)
 
 
 def _occupancy_template() -> dict[str, Any]:

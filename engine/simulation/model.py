@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,7 +20,6 @@ from ..roads.classes import RoadClass
 from ..roads.network import DRIVE, WALK
 from ..sampling.luck import Luck, keys_of
 from ..warning.plan import WarningPlan
-from ..warning.presets import first_alert_at_night
 from ..warning.timeline import zone_keys
 from .alternative import Alternative
 from .study import Study
@@ -40,7 +38,7 @@ class Model:
         self.limited_shares = alternative.population.limited_shares(structures)
         if structures.disability is not None and alternative.population.structure_disability:
             monitor.info("Shares with limited mobility are the structures' own (u65disable, o65disable) where given.")
-        self.zones = [Zone(_with_night(alternative, name), zone_keys(name)) for name in study.zone_names.tolist()]
+        self.zones = [Zone(alternative.plan_with_night(name), zone_keys(name)) for name in study.zone_names.tolist()]
         self.zone_start = np.searchsorted(study.zone, np.arange(len(self.zones) + 1))
 
         type_names, type_of = np.unique(structures.occtype, return_inverse=True)
@@ -123,11 +121,3 @@ class Model:
                 f"({listing(self.study.structures.ids[self.no_route])}). Their people stay. Check that the roads "
                 "join, and their one-way directions."
             )
-
-
-def _with_night(alternative: Alternative, zone: str) -> WarningPlan:
-    plan = alternative.plan(zone)
-    by_day = alternative.document["zones"].get(zone, alternative.document["warning"])["first_alert"]
-    if plan.first_alert_night is None and isinstance(by_day, str):
-        return replace(plan, first_alert_night=first_alert_at_night()[by_day])
-    return plan

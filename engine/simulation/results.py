@@ -104,6 +104,9 @@ class Results:
     indirect: Optional[IndirectLosses] = None  # noqa: UP045
     precision: Optional[float] = None  # noqa: UP045
     """The share of the mean life loss at which the run was to stop."""
+    command: str = ""
+    """How the run was asked for."""
+    versions: Optional[dict[str, str]] = None  # noqa: UP045
 
     @property
     def iterations(self) -> int:

@@ -15,6 +15,7 @@ from ..errors import counted
 from ..geo import crs_name
 from ..hydraulics.cache import fingerprint
 from ..hydraulics.event import FloodEvent, SeriesEvent
+from ..installation import versions
 from ..monitor import Monitor
 from .model import Model
 from .precision import LEAST_DEADLY_ITERATIONS, is_precise
@@ -65,6 +66,7 @@ def results_of(
         study=model.study,
         no_route=model.no_route,
         hours=by_hour,
+        versions=versions(),
     )
 
 

@@ -9,8 +9,10 @@ import numpy as np
 from ..defaults import roads, stability
 from ..evacuation.settings import EvacuationSettings
 from ..settings import settings_of
+from ..units import METRIC
 from ..warning.plan import WarningPlan
 from ..warning.presets import ISSUANCE, PUBLISHED_ACTION
+from ..words import in_words
 from .model import Model
 from .results import HourResults
 
@@ -74,12 +76,4 @@ def _response_stand_ins(plan: dict[str, Any], by_night: bool) -> list[str]:
 
 
 def _label(name: str, value: Any) -> str:
-    return f"{name}: {_in_words(value)}" if value is not None else name
-
-
-def _in_words(value: Any) -> str:
-    if not isinstance(value, dict):
-        return str(value)
-    if value.get("distribution") == "uniform":
-        return f"uniform, {value['min']:g} to {value['max']:g}"
-    return "; ".join(f"{name} {_in_words(each)}" for name, each in value.items())
+    return f"{name}: {in_words(value, name, METRIC)}" if value is not None else name

@@ -11,11 +11,12 @@ from ..monitor import Monitor
 from ..table import Table
 
 NO_ZONE = "(no zone)"
+ZONE_FIELDS = ("zone", "name", "epz")
 
 
 def zone_names(table: Table, polygons: Polygons, name_field: str | None) -> list[str]:
     """Polygons of one name are one zone. Unnamed ones are numbered from west to east."""
-    given = table.texts(table.chosen(name_field, "zone", "name", "epz")).tolist()
+    given = table.texts(table.chosen(name_field, *ZONE_FIELDS)).tolist()
     shapes = polygons.shapes()
     unnamed = sorted(
         (row for row, name in enumerate(given) if not name),

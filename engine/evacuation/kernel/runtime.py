@@ -13,6 +13,7 @@ import numpy as np
 
 from ...files import sha256_of
 from ...hydraulics.event import FILM_M
+from ...installation import how_to_install
 from ...monitor import Monitor
 from ...roads.network import DRIVE
 from ...turns import out_of_turn
@@ -21,8 +22,7 @@ from .step import advance
 
 NO_NUMBA = (
     "numba is not available ({reason}), so traffic runs as plain Python: the same results, far more slowly. "
-    "Install it for the Python that QGIS uses: 'sudo apt install python3-numba' on Debian and Ubuntu, "
-    "'python -m pip install numba' in the OSGeo4W Shell on Windows or with QGIS's own Python on macOS."
+    "To install it here: {command}"
 )
 # Moves between checks for cancellation: about a quarter of a second.
 _COMPILED_MOVES, _PLAIN_MOVES = 5_000_000, 50_000
@@ -41,14 +41,18 @@ def compiled_kernel(roads: Roads, state: State, monitor: Monitor) -> Advance | N
 
             _register()
         except Exception as error:  # A numba built for another numpy raises SystemError.
-            monitor.warn(NO_NUMBA.format(reason=f"{type(error).__name__}: {error}"))
+            monitor.warn(NO_NUMBA.format(reason=f"{type(error).__name__}: {error}", command=how_to_install("numba")))
             return None
         with suppress(Exception):  # The cache may be read-only, or left by a copy imported under another name.
             return _specialised(_entry(True), roads, state)
         try:
             return _specialised(_entry(False), roads, state)
         except Exception as error:
-            monitor.warn(NO_NUMBA.format(reason=f"it cannot compile the kernel: {type(error).__name__}"))
+            monitor.warn(
+                NO_NUMBA.format(
+                    reason=f"it cannot compile the kernel: {type(error).__name__}", command=how_to_install("numba")
+                )
+            )
             return None
 
 

@@ -1,0 +1,78 @@
+"""What is installed, and how to add what is not. It needs none of it, so it works on a broken installation."""
+
+from __future__ import annotations
+
+import importlib
+import platform
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+REQUIRED = ("numpy", "scipy", "shapely", "pyproj", "matplotlib")
+_USES = {
+    "numpy": "Everything",
+    "scipy": "Everything",
+    "shapely": "Polygons",
+    "pyproj": "Coordinates",
+    "matplotlib": "Charts",
+    "osgeo.gdal": "Reading floods and OpenStreetMap",
+    "numba": "Optional: makes traffic about 150 times faster",
+    "distributed": "Optional: runs on a Dask cluster",
+    "hecdss": "Optional: reads HEC-DSS files",
+}
+
+
+class Package(NamedTuple):
+    name: str
+    use: str
+    version: str
+    """Empty if it cannot be imported."""
+    problem: str
+
+
+def package(name: str) -> Package:
+    try:
+        return Package(name, _USES[name], str(getattr(importlib.import_module(name), "__version__", "present")), "")
+    except Exception as error:  # A package built for another numpy raises SystemError.
+        is_absent = isinstance(error, ModuleNotFoundError) and error.name in (name, name.partition(".")[0])
+        return Package(name, _USES[name], "", "not installed" if is_absent else f"{type(error).__name__}: {error}")
+
+
+def packages() -> list[Package]:
+    return list(map(package, _USES))
+
+
+def versions() -> dict[str, str]:
+    """Of what a run has used."""
+    loaded = {
+        name: getattr(sys.modules.get(name), "__version__", "") for name in (*REQUIRED[:4], "osgeo.gdal", "numba")
+    }
+    return {
+        "Python": platform.python_version(),
+        platform.system(): platform.machine(),
+        **{k: v for k, v in loaded.items() if v},
+    }
+
+
+def how_to_install(name: str) -> str:
+    """For the Python that is running. In QGIS, sys.executable may be QGIS itself."""
+    prefix, pip = Path(sys.prefix), f"-m pip install {name}"
+    if (prefix / "conda-meta").is_dir():
+        return f'conda install -p "{prefix}" -c conda-forge {name}'
+    if sys.platform == "win32":
+        return f"in the OSGeo4W Shell, python {pip}" if "apps" in prefix.parts else f'"{sys.executable}" {pip}'
+    if sys.platform == "darwin":
+        return f'in Terminal, "{prefix / "bin" / "python3"}" {pip}'
+    if Path("/.flatpak-info").exists():
+        return f"flatpak run --command=pip3 org.qgis.qgis install --user {name}"
+    if sys.prefix != sys.base_prefix:
+        return f'"{prefix / "bin" / "python"}" {pip}'
+    release = ""
+    with suppress(OSError):
+        release = Path("/etc/os-release").read_text()
+    if "debian" in release:
+        return (
+            f"python3 {pip} --user --break-system-packages" if name == "hecdss" else f"sudo apt install python3-{name}"
+        )
+    return f"python3 {pip} --user"

@@ -1,0 +1,78 @@
+"""The report's record of a run: what it assumed, and what a reviewer needs to repeat it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from ..errors import counted, listing
+from ..simulation.alternative import alternative_of
+from ..simulation.results import SIMPLIFIED, Results
+from ..words import in_words
+from . import html
+
+
+def stand_ins(results: Results) -> Iterator[str]:
+    yield html.heading("Stand-in defaults used")
+    if not results.stand_ins:
+        yield html.paragraph("This run relied on none.")
+        return
+    yield html.paragraph("No source publishes these values. Each can be replaced by a better one in the alternative.")
+    yield html.table(["Stand-in", "Basis"], results.stand_ins, 2)
+
+
+def sources(results: Results) -> str:
+    rows = ([each.role, each.name, each.detail, f"{each.sha256[:32]} {each.sha256[32:]}"] for each in results.sources)
+    return html.table(["Input", "Name", "Content", "SHA-256 of what was read"], rows, 4, "sources")
+
+
+def repeating(results: Results, system: str) -> Iterator[str]:
+    yield html.heading("To repeat this run")
+    hours = listing((f"{each.hour:g}" for each in results.hours), 100)
+    stop = (
+        f" It was to stop once its mean was known to within {100 * results.precision:g} %." if results.precision else ""
+    )
+    yield html.paragraph(
+        f"{results.software}; seed {results.seed}; {counted(results.iterations, 'iteration')} an hour; hours "
+        f"{hours}.{stop} The results file holds the prepared study and every setting, so it can be run again without "
+        "the inputs."
+    )
+    yield sources(results)
+    if changes := _changes(results.alternative, system):
+        yield html.table(["Setting that differs from its default", "Value"], changes, 2)
+    if results.command:
+        yield html.code(results.command)
+    if results.versions:
+        yield html.paragraph("Run with " + ", ".join(f"{name} {each}" for name, each in results.versions.items()) + ".")
+    method = (
+        "HEC-FIA's Simplified LifeSim"
+        if results.method == SIMPLIFIED
+        else "the HEC-LifeSim Technical Reference Manual 2.0"
+    )
+    yield html.paragraph(
+        f"The method follows {method}. Highground is independent of the US Army Corps of Engineers, and does not "
+        "claim to reproduce the numbers of its software."
+    )
+
+
+def _changes(document: dict[str, Any], system: str) -> list[list[str]]:
+    """A value that many types, classes or zones share is listed once."""
+    default = alternative_of({}).document
+    found: dict[tuple[str, str, str], list[str]] = {}
+    for section, content in document.items():
+        if section == "name":
+            continue
+        is_table = section in ("zones", "road_classes", "occupancy", "structures")
+        for key, settings in content.items() if is_table else [("", content)]:
+            usual = default[section].get(key, {}) if is_table else default[section]
+            for name, value in settings.items():
+                if value != (document["warning"] if section == "zones" else usual).get(name):
+                    found.setdefault((section, name, json.dumps(value)), []).append(key)
+    return [
+        [
+            f"{section}: {name}" + (f" ({listing(keys, 4)})" if keys != [""] else ""),
+            in_words(json.loads(value), name, system),
+        ]
+        for (section, name, value), keys in found.items()
+    ]

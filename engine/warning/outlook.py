@@ -1,0 +1,41 @@
+"""Who a zone's plan would have warned and mobilised by when, with no flood in the way."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..sampling.curves import UncertainCurve
+from ..sampling.luck import Luck, keys_of
+from .plan import WarningPlan
+from .timeline import respond, sample_timeline, zone_keys
+
+_ITERATIONS, _HOUSEHOLDS = 100, 1000
+
+
+class Outlook(NamedTuple):
+    """Each share has rows for 5 %, the median and 95 % of iterations."""
+
+    minutes: Array
+    issued_min: Array
+    warned: Array
+    mobilised: Array
+
+
+def outlook(plan: WarningPlan, day_share: UncertainCurve, hour: float) -> Outlook:
+    """By the run's own sampling, until most who will leave have left."""
+    zone, keys = zone_keys(""), keys_of(map(str, range(_HOUSEHOLDS)))
+    issued, responses = [], []
+    for luck in (Luck(0, number) for number in range(_ITERATIONS)):
+        timeline = sample_timeline(plan, zone, hour, day_share, luck)
+        issued.append(timeline.issued_min)
+        responses.append(respond(plan, timeline, keys, keys, luck))
+    times = np.sort(responses, axis=2)
+    ever = np.append(times[np.isfinite(times)], issued)
+    first = min(np.quantile(ever, 0.001), *issued, 0) - 5
+    minutes = np.linspace(first, max(np.quantile(ever, 0.9), 0) + 30, 240)
+    shares = np.apply_along_axis(np.searchsorted, 2, times, minutes, "right") / _HOUSEHOLDS
+    bands = np.quantile(shares, [0.05, 0.5, 0.95], axis=0)
+    return Outlook(minutes, np.quantile(issued, [0.05, 0.5, 0.95]), bands[:, 0], bands[:, 1])

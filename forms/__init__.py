@@ -1,0 +1,1 @@
+"""Qt forms: thin fronts on the engine, and on the files that the algorithms read."""

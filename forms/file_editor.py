@@ -1,0 +1,156 @@
+"""What the editors of a JSON file share: opening, saving, units, and never closing on unsaved work unasked."""
+
+from __future__ import annotations
+
+import copy
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QFileDialog,
+    QHBoxLayout,
+    QMessageBox,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from .. import preferences
+from ..engine.errors import InputError
+from ..engine.files import as_json, header, read_document, write_text
+from ..engine.units import SYSTEMS
+from ..translation import tr
+from .setting_rows import Problem, Row
+
+
+class FileEditor(QDialog):
+    KIND: str
+    VERSION: int
+    saved = pyqtSignal(str)
+
+    def __init__(self, title: str, path: Path | None, parent: QWidget | None) -> None:
+        """Raises InputError if the file cannot be opened. A subclass fills `body`, and then calls `open_file`."""
+        super().__init__(parent)
+        self._title, self.path, self.system = title, path, preferences.units()
+        self._as_saved: dict[str, Any] = {}
+        self.body, self.problem, self.units = QVBoxLayout(), Problem(), QComboBox()
+        self.units.addItems([tr("Metric units"), tr("US units")])
+        self.units.setCurrentIndex(SYSTEMS.index(self.system))
+        self.units.activated.connect(self._change_units)
+        self.buttons = {"open": QPushButton(tr("Open…")), "save": QPushButton(tr("Save"))}
+        self.buttons |= {"save_as": QPushButton(tr("Save as…")), "close": QPushButton(tr("Close"))}
+        bar, layout = QHBoxLayout(), QVBoxLayout(self)
+        bar.addWidget(self.units)
+        bar.addStretch()
+        for button, slot in zip(self.buttons.values(), (self._open, self.save, self._save_as, self.reject)):
+            button.setAutoDefault(False)
+            button.clicked.connect(slot)
+            bar.addWidget(button)
+        layout.addLayout(self.body, 1)
+        layout.addWidget(self.problem)
+        layout.addLayout(bar)
+        room = self.screen().availableGeometry().size()
+        self.resize(min(1180, room.width() - 40), min(760, room.height() - 60))
+
+    def load(self, document: dict[str, Any] | None, where: str) -> None:
+        """Takes a document, or None for a new one, and shows it. Raises InputError before it changes anything."""
+        raise NotImplementedError
+
+    def document(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def rebuild(self) -> None:
+        """Shows the document again, as in other units."""
+        raise NotImplementedError
+
+    def pending_error(self) -> Row | None:
+        """A field that holds what cannot be read, and so is not in the document."""
+        raise NotImplementedError
+
+    def contradiction(self) -> str:
+        raise NotImplementedError
+
+    def open_file(self, path: Path | None) -> None:
+        self.load(read_document(path, self.KIND, self.VERSION) if path else None, path.name if path else self.KIND)
+        self.path, self._as_saved = path, copy.deepcopy(self.document())
+        self.note_change()
+
+    def note_change(self) -> None:
+        self.problem.say(self.contradiction())
+        self.setWindowTitle(f"{self._title}: {self.path.name if self.path else tr('new')}[*]")
+        self.setWindowModified(self.document() != self._as_saved)
+
+    def complain(self, text: str) -> None:
+        self.problem.say(text)
+
+    def has_pending_error(self) -> bool:
+        if row := self.pending_error():
+            self.complain(
+                tr("Correct or reset '{field}' first: {problem}").format(
+                    field=row.label.text(), problem=row.problem.text()
+                )
+            )
+        return row is not None
+
+    def save(self) -> bool:
+        return self._write(self.path) if self.path else self._save_as()
+
+    def _save_as(self) -> bool:
+        if self.has_pending_error() or self.contradiction():
+            return False
+        name, _ = QFileDialog.getSaveFileName(
+            self, tr("Save as"), str(self.path or f"{self.KIND}.json"), tr("JSON files (*.json)")
+        )
+        return bool(name) and self._write(Path(name if Path(name).suffix else f"{name}.json"))
+
+    def _write(self, path: Path) -> bool:
+        if self.has_pending_error() or self.contradiction():
+            return False
+        try:
+            write_text(path, as_json({**header(self.KIND, self.VERSION), **self.document()}))
+        except InputError as error:
+            self.complain(str(error))
+            return False
+        self.path, self._as_saved = path, copy.deepcopy(self.document())
+        self.note_change()
+        self.saved.emit(str(path))
+        return True
+
+    def _open(self) -> None:
+        if self._may_leave():
+            name, _ = QFileDialog.getOpenFileName(self, tr("Open"), str(self.path or ""), tr("JSON files (*.json)"))
+            try:
+                if name:
+                    self.open_file(Path(name))
+                    self.saved.emit(name)
+            except InputError as error:
+                self.complain(str(error))
+
+    def _change_units(self, place: int) -> None:
+        if self.has_pending_error():
+            self.units.setCurrentIndex(SYSTEMS.index(self.system))
+            return
+        self.system = SYSTEMS[place]
+        preferences.set_units(self.system)
+        self.rebuild()
+
+    def _may_leave(self) -> bool:
+        if self.document() == self._as_saved:
+            return True
+        kinds = QMessageBox.StandardButton
+        answer = QMessageBox.question(
+            self, self._title, tr("Save your changes?"), kinds.Save | kinds.Discard | kinds.Cancel
+        )
+        return self.save() if answer == kinds.Save else answer == kinds.Discard
+
+    def reject(self) -> None:
+        if self._may_leave():
+            super().reject()
+
+    def keyPressEvent(self, event: Any) -> None:
+        """Enter ends an entry. It must not press whichever button comes first."""
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)

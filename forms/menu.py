@@ -1,0 +1,115 @@
+"""The Highground menu. It imports the forms only when asked, so that it works where their libraries are missing."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, Callable
+
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, Qt
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QDialog, QMenu
+
+from .. import preferences
+from ..engine.installation import packages
+from ..engine.units import METRIC, US
+from ..processing_provider.announcing import announcer
+from ..processing_provider.check_installation import installation_page
+from ..processing_provider.provider import ROOT
+from ..translation import tr
+from .reader import Reader
+
+_MOST_WAITING = 6
+
+
+class Menu(QObject):
+    def __init__(self, iface: Any, problem: str) -> None:
+        """`problem` is why Highground cannot run, if it cannot."""
+        super().__init__(iface.mainWindow())
+        self._iface, self.menu = iface, QMenu("Highground", iface.mainWindow())
+        self.panel: Any = None
+        self._waiting: list[str] = []
+        self._windows: list[QDialog] = []
+        self.menu.setIcon(QIcon(str(ROOT / "icon.svg")))
+        work: dict[str, Callable[[], Any]] = {
+            tr("Run the demo study…"): partial(self._dialog_of, "demo_study"),
+            tr("Run simulation…"): partial(self._dialog_of, "run_simulation"),
+            tr("Alternative editor…"): partial(self._edit_alternative, "warning"),
+            tr("Occupancy editor…"): partial(self._edit_alternative, "occupancy"),
+            tr("Stability rule editor…"): self._edit_rules,
+            tr("Results panel"): self.show_panel,
+        }
+        for label, slot in work.items():
+            self.menu.addAction(label, slot).setEnabled(not problem)
+        self.menu.addSeparator()
+        self._us_units = self.menu.addAction(tr("US units in forms and reports"))
+        self._us_units.setCheckable(True)
+        self._us_units.triggered.connect(self._set_units)
+        self.menu.aboutToShow.connect(lambda: self._us_units.setChecked(preferences.units() == US))
+        self.menu.addAction(tr("Check installation…"), self._check)
+        self.menu.addAction(
+            tr("Manual…"), lambda: self._show(Reader(tr("Highground manual"), ROOT / "README.md", iface.mainWindow()))
+        )
+        iface.pluginMenu().addMenu(self.menu)
+        announcer.finished.connect(self._note_run)
+        if problem:
+            iface.messageBar().pushWarning("Highground", problem)
+
+    def remove(self) -> None:
+        announcer.finished.disconnect(self._note_run)
+        self._iface.pluginMenu().removeAction(self.menu.menuAction())
+        for window in self._windows:
+            if not sip.isdeleted(window):
+                window.close()
+        if self.panel is not None:
+            self.panel.tasks.cancel()
+            self._iface.removeDockWidget(self.panel)
+            self.panel.setParent(None)
+            self.panel.deleteLater()
+        self.menu.deleteLater()
+        self.deleteLater()
+
+    def show_panel(self) -> None:
+        if self.panel is None:
+            from .results_panel import ResultsPanel
+
+            self.panel = ResultsPanel(self._iface.mapCanvas(), self._iface.mainWindow())
+            self.panel.made_dialog.connect(self._show)
+            self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+        self.panel.setUserVisible(True)
+        while self._waiting:
+            self.panel.add(self._waiting.pop(0))
+
+    def _note_run(self, path: str) -> None:
+        """Results are read only while the panel is open, so that a script's hundred runs fill no memory."""
+        self._waiting = [*self._waiting, path][-_MOST_WAITING:]
+        if self.panel is not None and self.panel.isVisible():
+            self.show_panel()
+
+    def _show(self, window: QDialog) -> None:
+        window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._windows = [*(each for each in self._windows if not sip.isdeleted(each)), window]
+        window.show()
+
+    def _dialog_of(self, name: str) -> None:
+        import processing
+
+        self._show(processing.createAlgorithmDialog(f"highground:{name}"))
+
+    def _edit_alternative(self, page: str) -> None:
+        from .alternative_editor import AlternativeEditor
+
+        self._show(AlternativeEditor(None, self._iface.mainWindow(), page))
+
+    def _edit_rules(self) -> None:
+        from .rules_editor import RulesEditor
+
+        self._show(RulesEditor(None, self._iface.mainWindow()))
+
+    def _check(self) -> None:
+        self._show(Reader(tr("Check installation"), installation_page(packages()), self._iface.mainWindow()))
+
+    def _set_units(self, is_us: bool) -> None:
+        preferences.set_units(US if is_us else METRIC)
+        if self.panel is not None:
+            self.panel.refresh()

@@ -1,0 +1,103 @@
+"""What the results panel has Processing do, in the background."""
+
+from __future__ import annotations
+
+import shutil
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProject,
+)
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..engine.errors import InputError
+from ..engine.files import replacing
+from ..translation import tr
+
+_TABLES = {"STRUCTURE_RESULTS": "structures", "ITERATION_RESULTS": "iterations", "BY_CATEGORY": "damage_by_category"}
+_TABLES |= {"TIMELINE": "evacuation"}
+_OF_ROADS = {"ROAD_RESULTS": "roads", "DESTINATION_RESULTS": "destinations"}
+
+
+class _Feedback(QgsProcessingFeedback):
+    def __init__(self) -> None:
+        super().__init__()
+        self.errors: list[str] = []
+
+    def reportError(self, error: str, fatalError: bool = False) -> None:
+        self.errors.append(error)
+
+
+class Tasks(QObject):
+    ended = pyqtSignal(str, bool)
+    """With what to tell the user, and whether it went well."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._running: list[tuple[Any, ...]] = []
+
+    def replay(self, results: Path, hour: float, iteration: int) -> None:
+        def shown(*_: Any) -> str:
+            return tr("Iteration {number} is in the project. Play it in the Temporal Controller.").format(
+                number=iteration
+            )
+
+        inputs = {"RESULTS": str(results), "HOUR": hour, "ITERATION": iteration}
+        self._start("replay_iteration", inputs | self._loaded("GROUPS", "AGENTS", "ROAD_STATES"), shown)
+
+    def add_layers(self, results: Path, has_roads: bool) -> None:
+        sinks = self._loaded("STRUCTURE_RESULTS", *(_OF_ROADS if has_roads else ()))
+        self._start("load_results", {"RESULTS": str(results), **sinks}, lambda: tr("The layers are in the project."))
+
+    def export(self, results: Path, has_roads: bool, path: Path) -> None:
+        """By way of a temporary file, so that a failure leaves an earlier GeoPackage whole."""
+        package = Path(QgsProcessingUtils.generateTempFilename("results.gpkg"))
+        quoted = package.as_posix().replace("'", "\\'")
+        tables = _TABLES | (_OF_ROADS if has_roads else {})
+
+        def keep() -> str:
+            with replacing(path) as partial:
+                shutil.copyfile(package, partial)
+            return tr("Saved {path}.").format(path=path)
+
+        sinks = {name: f"ogr:dbname='{quoted}' table=\"{table}\" (geom)" for name, table in tables.items()}
+        self._start("load_results", {"RESULTS": str(results), **sinks}, keep)
+
+    def cancel(self) -> None:
+        for task, *_ in list(self._running):
+            task.cancel()
+            task.waitForFinished()
+
+    @staticmethod
+    def _loaded(*names: str) -> dict[str, Any]:
+        return {name: QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance()) for name in names}
+
+    def _start(self, name: str, parameters: dict[str, Any], then: Callable[[], str]) -> None:
+        from processing.gui.Postprocessing import handleAlgorithmResults
+
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"highground:{name}")
+        context, feedback = QgsProcessingContext(), _Feedback()
+        context.setProject(QgsProject.instance())
+        task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
+        self._running.append(held := (task, context, feedback))
+
+        def finish(succeeded: bool, _: Any) -> None:
+            self._running.remove(held)
+            try:
+                if not succeeded:
+                    raise InputError(" ".join(feedback.errors) or tr("Cancelled."))
+                handleAlgorithmResults(algorithm, context, feedback)
+                context.temporaryLayerStore().removeAllMapLayers()  # They hold their files open.
+                self.ended.emit(then(), True)
+            except InputError as error:
+                self.ended.emit(str(error), False)
+
+        task.executed.connect(finish)
+        QgsApplication.taskManager().addTask(task)

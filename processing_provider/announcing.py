@@ -1,0 +1,13 @@
+"""Tells the results panel of each finished run, from whichever thread it ran on."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+
+class _Announcer(QObject):
+    finished = pyqtSignal(str)
+    """With the path of the results file."""
+
+
+announcer = _Announcer()
