@@ -59,7 +59,7 @@ class EntriesPage(Page):
 
     def __init__(self, store: Any, system: str, known: Known) -> None:
         super().__init__(store, system, known)
-        self.entries, self.plot = QComboBox(), Plot(330, 260)
+        self.entries, self.plot = QComboBox(), Plot(280, 240)
         self.add, self.remove = QPushButton(tr("Add…")), QPushButton(tr("Remove or reset"))
         self.add.setAutoDefault(False)
         self.remove.setAutoDefault(False)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+import time
 from pathlib import Path
 from typing import Any, Callable
 
@@ -30,6 +31,13 @@ class _Feedback(QgsProcessingFeedback):
     def __init__(self) -> None:
         super().__init__()
         self.errors: list[str] = []
+        self.said: list[str] = []
+
+    def pushInfo(self, info: str) -> None:
+        self.said.append(info)
+
+    def pushWarning(self, warning: str) -> None:
+        self.said.append(warning)
 
     def reportError(self, error: str, fatalError: bool = False) -> None:
         self.errors.append(error)
@@ -44,7 +52,7 @@ class Tasks(QObject):
         self._running: list[tuple[Any, ...]] = []
 
     def replay(self, results: Path, hour: float, iteration: int) -> None:
-        def shown(*_: Any) -> str:
+        def shown(_: Any) -> str:
             return tr("Iteration {number} is in the project. Play it in the Temporal Controller.").format(
                 number=iteration
             )
@@ -52,9 +60,23 @@ class Tasks(QObject):
         inputs = {"RESULTS": str(results), "HOUR": hour, "ITERATION": iteration}
         self._start("replay_iteration", inputs | self._loaded("GROUPS", "AGENTS", "ROAD_STATES"), shown)
 
+    def compare(self, baseline: Path, others: list[Path]) -> None:
+        from processing.core.ProcessingResults import resultsList
+
+        report = QgsProcessingUtils.generateTempFilename("comparison.html")
+
+        def shown(said: list[str]) -> str:
+            resultsList.addResult(
+                QgsApplication.getThemeIcon("/processingResult.svg"), tr("Comparison"), time.localtime(), report
+            )
+            return " ".join([*said, tr("The report is in the Results Viewer.")])
+
+        inputs = {"BASELINE": str(baseline), "RESULTS": list(map(str, others)), "REPORT": report}
+        self._start("compare_results", inputs | self._loaded("OUTPUT", "BY_STRUCTURE"), shown)
+
     def add_layers(self, results: Path, has_roads: bool) -> None:
         sinks = self._loaded("STRUCTURE_RESULTS", *(_OF_ROADS if has_roads else ()))
-        self._start("load_results", {"RESULTS": str(results), **sinks}, lambda: tr("The layers are in the project."))
+        self._start("load_results", {"RESULTS": str(results), **sinks}, lambda _: tr("The layers are in the project."))
 
     def export(self, results: Path, has_roads: bool, path: Path) -> None:
         """By way of a temporary file, so that a failure leaves an earlier GeoPackage whole."""
@@ -62,7 +84,7 @@ class Tasks(QObject):
         quoted = package.as_posix().replace("'", "\\'")
         tables = _TABLES | (_OF_ROADS if has_roads else {})
 
-        def keep() -> str:
+        def keep(_: Any) -> str:
             with replacing(path) as partial:
                 shutil.copyfile(package, partial)
             return tr("Saved {path}.").format(path=path)
@@ -79,7 +101,7 @@ class Tasks(QObject):
     def _loaded(*names: str) -> dict[str, Any]:
         return {name: QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance()) for name in names}
 
-    def _start(self, name: str, parameters: dict[str, Any], then: Callable[[], str]) -> None:
+    def _start(self, name: str, parameters: dict[str, Any], then: Callable[[list[str]], str]) -> None:
         from processing.gui.Postprocessing import handleAlgorithmResults
 
         algorithm = QgsApplication.processingRegistry().algorithmById(f"highground:{name}")
@@ -95,7 +117,7 @@ class Tasks(QObject):
                     raise InputError(" ".join(feedback.errors) or tr("Cancelled."))
                 handleAlgorithmResults(algorithm, context, feedback)
                 context.temporaryLayerStore().removeAllMapLayers()  # They hold their files open.
-                self.ended.emit(then(), True)
+                self.ended.emit(then(feedback.said), True)
             except InputError as error:
                 self.ended.emit(str(error), False)
 

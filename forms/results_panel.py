@@ -45,7 +45,6 @@ _FURTHER = (
     "rank_measures",
     "lead_time",
     "stay_or_go",
-    "compare_results",
     "sensitivity",
     "convergence",
     "summarize_by_polygon",
@@ -99,6 +98,7 @@ class ResultsPanel(QgsDockWidget):
         for name in _FURTHER:
             title = QgsApplication.processingRegistry().algorithmById(f"highground:{name}").displayName()
             self.further.addAction(f"{title}…", partial(self._analyse, name))
+        self.further.addAction(tr("Compare the ticked runs with this one"), self._compare)
         self.exports.addAction(tr("This tab's table as CSV…"), partial(self._export, "csv"))
         self.exports.addAction(tr("This tab's chart as PNG…"), partial(self._export, "png"))
         self.exports.addAction(tr("All layers of this run as a GeoPackage…"), partial(self._export, "gpkg"))
@@ -128,7 +128,6 @@ class ResultsPanel(QgsDockWidget):
         layout.addLayout(_line(QLabel(tr("Iteration")), self.iteration, self.buttons["replay"], self.buttons["map"]))
         layout.addWidget(self.status)
         layout.addWidget(self.problem)
-        body.setMinimumWidth(400)
         self.setWidget(body)
 
     def _connect(self) -> None:
@@ -259,17 +258,18 @@ class ResultsPanel(QgsDockWidget):
         self.made_dialog.emit(processing.createAlgorithmDialog(algorithm, inputs))
 
     def _analyse(self, name: str) -> None:
-        """A comparison is of the other ticked runs with this one."""
         import processing
 
         if entry := self._current():
-            others = [str(each.path) for each in self._ticked() if each is not entry]
-            inputs = (
-                {"BASELINE": str(entry.path), "RESULTS": others}
-                if name == "compare_results"
-                else {"RESULTS": str(entry.path)}
-            )
-            self.made_dialog.emit(processing.createAlgorithmDialog(f"highground:{name}", inputs))
+            self.made_dialog.emit(processing.createAlgorithmDialog(f"highground:{name}", {"RESULTS": str(entry.path)}))
+
+    def _compare(self) -> None:
+        """With no dialog, since QGIS's cannot be filled in with a list of files."""
+        entry = self._current()
+        if entry and (others := [each.path for each in self._ticked() if each is not entry]):
+            self.tasks.compare(entry.path, others)
+        else:
+            self._tell(tr("Select the baseline, and tick the runs to compare with it."), False)
 
     def _ticked(self) -> list[_Entry]:
         return [e for row, e in enumerate(self._entries) if self.runs.item(row).checkState() == Qt.CheckState.Checked]

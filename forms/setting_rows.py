@@ -10,7 +10,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.gui import QgsScrollArea
-from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QSize, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QFrame, QGridLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
 from ..engine.errors import InputError
@@ -136,6 +136,10 @@ class Rows(QgsScrollArea):
         outer.addLayout(self._grid)
         outer.addStretch()
 
+    def minimumSizeHint(self) -> QSize:
+        """As wide as its fields, so that a chart beside it gives way first."""
+        return QSize(self.widget().minimumSizeHint().width() + self.verticalScrollBar().sizeHint().width(), 120)
+
     def add_heading(self, text: str) -> None:
         heading = paragraph(text, "font-weight: bold; border-bottom: 1px solid palette(mid); padding-top: 8px")
         self._grid.addWidget(heading, self._grid.rowCount(), 0, 1, 3)
@@ -157,6 +161,7 @@ class Rows(QgsScrollArea):
         settings = self._store.settings(self._place)
         for row in self.rows.values():
             row.refresh(settings)
+        self.updateGeometry()
 
     def first_problem(self) -> Row | None:
         return next((row for row in self.rows.values() if row.problem.text()), None)

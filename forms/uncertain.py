@@ -54,7 +54,15 @@ def distribution_forms(read: Reader, unit: Unit) -> list[Form]:
         low, middle, high, spread = (float(f"{each:.3g}") for each in (*np.quantile(draws, [0, 0.5, 1]), draws.std()))
         if found is not None and found.kind in ("uniform", "triangular", "fixed"):
             low, high = found.low, found.high
-        known = {"min": low, "max": high, "sd": spread, "log_sd": 0.5, "a": 1, "b": 1}
+        known = {
+            "min": low,
+            "max": high,
+            "sd": spread,
+            "log_sd": 0.5,
+            "a": 1,
+            "b": 1,
+            "median": middle if middle > 0 else 1,
+        }
         if kind == "fixed":
             return low if low == high else middle
         return {

@@ -74,7 +74,7 @@ class WorstPlaces(QWidget):
             self._canvas.setDestinationCrs(crs)
         shape.transform(QgsCoordinateTransform(crs, self._canvas.mapSettings().destinationCrs(), QgsProject.instance()))
         box = shape.boundingBox()
-        self._canvas.setCenter(box.center())
+        self._canvas.setExtent(box.buffered(1e-4))  # An empty map has no scale to start from.
         self._canvas.zoomScale(_SCALE)
         if not self._canvas.extent().contains(box):
             self._canvas.zoomToFeatureExtent(box)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Callable
 
-from ..engine.analysis.matching import Run, names_of
+from ..engine.analysis.matching import Run, distinct, names_of
 from ..engine.analysis.tables import Columns
 from ..engine.errors import InputError
 from ..engine.report.finding import Finding, write_chart, write_page
@@ -49,7 +49,12 @@ def open_results(job: Job) -> Results:
 
 
 def runs_of(paths: Sequence[Path]) -> Iterator[Run]:
-    return map(Run, names_of(paths), map(read_results, paths))
+    """Read one at a time. QGIS calls every temporary file RESULTS, so those go by their alternative's name."""
+    taken: list[str] = []
+    for name, path in zip(names_of(paths), paths):
+        results = read_results(path)
+        taken.append(distinct([*taken, results.alternative["name"] if path.stem == "RESULTS" else name])[-1])
+        yield Run(taken[-1], results)
 
 
 def quantity(job: Job, results: Results) -> str:

@@ -10,7 +10,8 @@ LEFT = Qt.MouseButton.LeftButton
 
 
 def settle():
-    QApplication.processEvents()
+    for _ in range(3):  # One event leads to another.
+        QApplication.processEvents()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
@@ -44,7 +45,8 @@ def type_in(box, text):
 
 def choose(combo, text):
     """From its open list, with the keyboard."""
-    assert (row := combo.findText(text, Qt.MatchFlag.MatchStartsWith)) >= 0, text
+    row = combo.findText(text, Qt.MatchFlag.MatchStartsWith)
+    assert row >= 0, text
     combo.showPopup()
     combo.view().setCurrentIndex(combo.model().index(row, 0))
     QTest.keyClick(combo.view(), Qt.Key.Key_Return)

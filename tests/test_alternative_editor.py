@@ -66,22 +66,24 @@ def test_every_setting_has_a_row():
 @pytest.mark.parametrize("units", ["Metric", "US"])
 def test_looking_at_everything_and_saving_loses_nothing(edit, units):
     editor = edit(**ODD)
+    editor.resize(1180, 700)
     choose(editor.units, units)
-    for page in range(editor.pages.count()):
+    places = [
+        (0, "warning", ""),
+        (0, "zones", "A"),
+        (1, "evacuation", ""),
+        (3, "road_classes", "A41"),
+        (6, "occupancy", "CAMP"),
+    ]
+    for page, table, name in [*places, *((page, "", "mud" * (page == 5)) for page in range(editor.pages.count()))]:
         click_cell(editor.pages, page)
-        entries = getattr(editor.page, "entries", QComboBox())
-        for name in [None, *(each for each in ("A", "A41", "mud", "CAMP") if entries.findText(each) >= 0)]:
-            if name:
-                editor.page.list_entries(name)
-            settle()
-            # What each field would write, had it been touched.
-            place = (editor.page.TABLE, name) if name not in (None, "mud") else None
-            for key, value in (
-                editor.draft.own(place) if place else editor.draft.own((list(LABELS)[0],)) if not page else {}
-            ).items():
-                if key not in ("comment", "based_on"):
-                    assert row(editor, key).editor.value() == value
-            assert editor.page.form.horizontalScrollBar().maximum() == 0
+        if name:
+            editor.page.list_entries(name)
+        settle()
+        assert editor.page.form.horizontalScrollBar().maximum() == 0
+        # What each field would write, had it been touched.
+        for key, value in (editor.draft.own((table, name) if name else (table,)) if table else {}).items():
+            assert key in ("comment", "based_on") or row(editor, key).editor.value() == value
     assert (editor.isWindowModified(), saved(editor)) == (False, ODD)
 
 

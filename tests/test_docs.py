@@ -37,3 +37,8 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w-]", "", each.lower().replace(" ", "-")) for each in headings]
+
+
+def test_the_console_example(monkeypatch):
+    losses = run_examples("docs/console.md", monkeypatch)["losses"]
+    assert losses["fast"] < losses["slow"]

@@ -155,7 +155,7 @@ def test_the_time_left_follows_the_present_pace():
     # A tenth is done in the first second, and the rest at a hundredth a second.
     clock = TimeLeft()
     said = {t: left for t in range(91) if (left := clock.update(t, 0.09 + t / 100 if t else 0)) is not None}
-    assert list(said)[0] == 4 and len(said) < 12
+    assert min(said) == 4 and len(said) < 12
     assert said == approx({t: 91 - t for t in said})
     assert list(map(duration, (1, 42, 100, 7300))) == ["5 s", "40 s", "2 min", "2 h 2 min"]
 
@@ -204,10 +204,7 @@ def test_the_plugin_loads_unloads_and_loads_again(desktop, scene):
             trigger(desktop, text)
         scene.run()
         assert loaded_.menu.panel.runs.count() == 2
-        assert (
-            "Highground is ready" in shown("Reader").browser.toPlainText()
-            or "QGIS plugin" in shown("Reader").browser.toPlainText()
-        )
+        assert "Highground" in shown("Reader").browser.toPlainText()
         loaded_.unload()
         settle()
         assert (registry.providerById("highground"), desktop.plugins.actions(), desktop.findChildren(QDockWidget)) == (

@@ -12,7 +12,7 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtTest import QTest
-from scenes import crs_of, rows
+from scenes import CERTAIN_DEATH, crs_of, rows
 
 from highground import preferences
 from highground.forms.results_panel import ResultsPanel
@@ -151,3 +151,16 @@ def test_runs_of_the_other_methods(panel, scene):
             click_tab(panel.tabs, title)
         assert not panel.buttons["replay"].isEnabled()
     assert (panel.quantity.currentText(), panel.places[0].table.rowCount()) == ("Damage", 1)
+
+
+def test_ticked_runs_are_compared_with_the_selected_one(panel, scene):
+    scene.house(0, people=4)
+    scene.settings["fatality"] = CERTAIN_DEATH
+    scene.water((-20, -20, 20, 20), (0, 0, 0), (9, 20, 5))
+    panel.add(scene.run(2, WARNING_TIME=-9, RESULTS=scene.folder / "early.hgr")["RESULTS"])
+    panel.further.actions()[-1].trigger()
+    assert "tick the runs" in panel.problem.text()
+    panel.add(scene.run(2, WARNING_TIME=9)["RESULTS"])
+    panel.further.actions()[-1].trigger()
+    wait_until(lambda: panel.status.text() or panel.problem.text())
+    assert "'early' changes that by -4" in panel.status.text()

@@ -19,7 +19,6 @@ pre { white-space: pre-wrap; overflow-wrap: anywhere; background: #f5f5f5; paddi
 @page { margin: 18mm 15mm }
 @media print { body { font-size: 10pt; margin: 0; padding: 0; max-width: none } th, td { padding: .15rem .45rem } }
 """
-_NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
 def page(title: str, parts: Iterable[str]) -> str:
@@ -49,7 +48,8 @@ def table(head: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int 
         return "<tr>" + "".join(f"{start}{escape(cell)}</{tag}>" for start, cell in zip(opening, cells)) + "</tr>"
 
     body = "\n".join(row(each, "td") for each in rows)
-    return f"<table{f' class={kind}' * bool(kind)}><thead>{row([each.replace(' %', _NO_BREAK + '%') for each in head], 'th')}</thead>\n{body}</table>"
+    top = row([each.replace(" %", "\N{NO-BREAK SPACE}%") for each in head], "th")
+    return f"<table{f' class={kind}' * bool(kind)}><thead>{top}</thead>\n{body}</table>"
 
 
 def code(text: str) -> str:
