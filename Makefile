@@ -2,13 +2,16 @@
 SYSTEM_PYTHON := /usr/bin/python3
 VENV := .venv
 PYTHON := $(VENV)/bin/python
-TOOLS := 'pytest>=8,<9' 'pytest-qgis==2.1.0' 'ruff==0.14.*' 'mypy==1.18.*' 'hecdss==0.1.*'
+DASK := 'distributed==2026.11.*'
+TOOLS := 'pytest>=8,<9' 'pytest-qgis==2.1.0' 'ruff==0.14.*' 'mypy==1.18.*' 'hecdss==0.1.*' 'bandit==1.*' $(DASK)
+# The tests install the pip package into plain venvs from these wheels, with no network.
+PLAIN := hatchling numpy scipy shapely pyproj matplotlib numba $(DASK)
 
 export QT_QPA_PLATFORM := offscreen
 # The checkout is imported as `highground` through a link, whatever its folder is called.
 export PYTHONPATH := $(CURDIR)/$(VENV)/plugins:/usr/share/qgis/python/plugins
 
-.PHONY: setup test lint demo bench docs models strings zip
+.PHONY: setup test test-modes test-newer lint demo bench docs models strings wheel zip
 
 setup:
 	@bash scripts/setup.sh
@@ -19,19 +22,30 @@ $(VENV)/tools: Makefile | setup
 	$(PYTHON) -m pip install --quiet $(TOOLS)
 	@touch $@
 
+$(VENV)/wheels: Makefile | setup
+	rm -rf $@ $@.part
+	$(PYTHON) -m pip download --quiet --only-binary :all: --dest $@.part $(PLAIN)
+	mv $@.part $@
+
 lint: $(VENV)/tools
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
 	cd $(VENV)/plugins && ../bin/python -m mypy --config-file highground/pyproject.toml -p highground
 
-test: lint
-	@bash scripts/setup.sh python3-h5py
-	$(PYTHON) -m pytest
+test: lint $(VENV)/wheels
+	@bash scripts/setup.sh python3-h5py git
+	$(PYTHON) -m pytest $(OPTIONS)
+
+test-modes: test
+	$(PYTHON) -m pytest --in-background --without-numba $(OPTIONS)
+
+test-newer:
+	bash scripts/newer.sh make test-modes OPTIONS='$(OPTIONS)'
 
 demo: setup
 	$(PYTHON) scripts/demo.py build/demo
 
-bench: setup
+bench: $(VENV)/tools
 	@bash scripts/setup.sh sumo python3-h5py
 	$(PYTHON) -m benchmarks $(ONLY)
 
@@ -43,6 +57,9 @@ models: setup
 
 strings: setup
 	$(PYTHON) scripts/strings.py build/highground.ts
+
+wheel: $(VENV)/tools
+	$(PYTHON) -m pip wheel --quiet --no-deps --wheel-dir dist .
 
 zip:
 	python3 scripts/package.py dist

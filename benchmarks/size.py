@@ -58,7 +58,8 @@ from pathlib import Path
 from benchmarks import measure, towns
 from highground.engine.monitor import Monitor
 from highground.engine.simulation.results import write_results
-from highground.engine.simulation.run import Course, run_study
+from highground.engine.simulation.run import run_study
+from highground.engine.simulation.runner import Course
 inputs, start = towns.town("Ahr", "light", 30), time.perf_counter()
 results = run_study(inputs, Course([14], 20, 1, 2), Monitor())
 with tempfile.TemporaryDirectory() as folder:

@@ -74,6 +74,8 @@ def parse_document(content: bytes, where: str, kind: str, newest: int) -> dict[s
         raise InputError(
             f"{where} is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}."
         ) from error
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{where} is nested too deeply, or has a number too long, to be a {kind} file.") from error
     expected = header(kind, newest)["format"]
     found = document.pop("format", None) if isinstance(document, dict) else None
     if found != expected:

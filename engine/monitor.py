@@ -38,7 +38,7 @@ class Monitor:
         return replace(self, start=self._overall(start), end=self._overall(end))
 
     def progress(self, fraction: float) -> None:
-        self.status.fraction = self._overall(fraction)
+        self.status.fraction = max(self._overall(fraction), self.status.fraction)
         self.stop_if_cancelled()
 
     def stop_if_cancelled(self) -> None:

@@ -42,6 +42,7 @@ from .worst_places import WorstPlaces
 
 _BOXES, _SCATTER, _EVACUATION = range(3)
 _FURTHER = (
+    "extend_run",
     "rank_measures",
     "lead_time",
     "stay_or_go",

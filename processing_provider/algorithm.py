@@ -18,6 +18,7 @@ from ..engine.monitor import Monitor
 from ..engine.time_left import TimeLeft, duration
 from ..engine.units import LENGTH_UNITS_M
 from ..translation import tr
+from .destinations import require_apart
 
 T = TypeVar("T")
 
@@ -77,9 +78,12 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         try:
+            require_apart(self, parameters, context)
             return self.work(Job(self, parameters, context, feedback))
         except HighgroundError as error:
             message = str(error)
+        except MemoryError:
+            message = tr("The computer has run out of memory. Use fewer WORKERS, or a smaller study area.")
         # QGIS never frees the exception, so it must not lead back to the engine's arrays.
         raise QgsProcessingException(message)
 

@@ -13,6 +13,8 @@ from .create_alternative import CreateAlternative
 from .crop_damage import CropDamage
 from .demo_study import DemoStudy
 from .download_nsi import DownloadNsi
+from .export_study import ExportStudy
+from .extend_run import ExtendRun
 from .fit_curves import FitCurves
 from .generate_structures import GenerateStructures
 from .hazard_indicator import HazardIndicator
@@ -73,6 +75,8 @@ ALGORITHMS = (
     CheckStudy,
     CreateAlternative,
     RunSimulation,
+    ExtendRun,
+    ExportStudy,
     ApplyMeasure,
     RunSimplified,
     HazardIndicator,

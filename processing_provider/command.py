@@ -29,10 +29,14 @@ def inputs_of(command: str) -> tuple[Any, dict[str, Any], list[str]]:
     A results file may come from anyone, so nothing in it is run, and only Highground's algorithms are opened.
     """
     found = re.match(r"processing.run\('(highground:\w+)'", command)
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById(found[1]) if found else None
     inputs, missing = {}, []
     for name, text in re.findall(r"^    '(\w+)': (.*),$", command, re.MULTILINE):
+        # An extension adds a second command, whose RESULTS would here be an output.
+        if not algorithm or not (definition := algorithm.parameterDefinition(name)) or definition.isDestination():
+            continue
         try:
             inputs[name] = ast.literal_eval(text)
         except (ValueError, SyntaxError):
             missing.append(name)
-    return found and QgsApplication.processingRegistry().createAlgorithmById(found[1]), inputs, missing
+    return algorithm, inputs, missing

@@ -13,6 +13,7 @@ from ..engine.hydraulics.cache import Cache
 from ..engine.hydraulics.event import FloodEvent
 from ..engine.hydraulics.event_file import read_event
 from ..engine.hydraulics.readers.mesh import MeshSeries
+from ..engine.limits import require_within
 from . import declare
 from .algorithm import Job
 from .mdal import MdalMesh
@@ -58,4 +59,5 @@ def weights_parameter() -> Any:
 def open_events(job: Job) -> list[FloodEvent]:
     if not (paths := job.paths("EVENTS")):
         raise InputError("Give one or more flood events (EVENTS).")
+    require_within(len(paths), "floods in an ensemble", "Give fewer EVENTS.")
     return [open_event(job, path) for path in paths]

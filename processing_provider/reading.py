@@ -24,6 +24,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 from ..engine.arrays import Array
 from ..engine.errors import InputError, counted, listing
 from ..engine.geo import Points, Polygons
+from ..engine.limits import require_within
 from ..engine.roads.lines import Lines, lines_of
 from ..engine.table import Table
 from .algorithm import Job, wkt
@@ -164,6 +165,7 @@ def read_layer(job: Job, name: str) -> Layer:
     source = job.algorithm.parameterAsSource(job.parameters, name, job.context)
     if source is None:
         raise InputError(job.algorithm.invalidSourceError(job.parameters, name))
+    require_within(source.featureCount(), "features in a layer", f"Clip '{source.sourceName()}' to the study area.")
     ids, rows, geometries = [], [], []
     # QGIS may be set to skip invalid geometry, which would lose people without a word.
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks

@@ -2,15 +2,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.analysis.ensemble import combine
+from ..engine.analysis.ensemble import Ensemble, combine
 from ..engine.analysis.members import run_members
 from ..engine.analysis.weights import hour_weights
 from ..engine.monitor import Monitor
+from ..engine.simulation.run import Means
 from . import declare
 from .algorithm import Algorithm, Job
 from .ensembles import ensemble_parameters, weighing_of, write_ensemble
 from .events import events_parameters, open_events
-from .runs import course, iterations_parameter, run_parameters
+from .long_runs import long_run, scheduler_parameter
+from .runs import course, input_parameters, iterations_parameter, workers_parameter
 from .study_inputs import read_inputs, traffic_parameters
 
 
@@ -25,12 +27,8 @@ class RunEnsemble(Algorithm):
     NAME, TITLE, GROUP = "run_ensemble", "Run an ensemble of floods", "planning"
 
     def declare(self) -> list[Any]:
-        of_a_run = run_parameters(traffic_parameters(), iterations_parameter(1000, "For each flood and hour."), True)
-        inputs = [
-            each
-            for each in of_a_run
-            if hasattr(each, "help") and not each.isDestination() and each.name() not in ("EVENT", "REPORT_UNITS")
-        ]
+        of_a_run = input_parameters(traffic_parameters(), iterations_parameter(1000, "For each flood and hour."))
+        inputs = [*(each for each in of_a_run if each.name() != "EVENT"), workers_parameter(), scheduler_parameter()]
         folder = declare.output_folder(
             "FOLDER", "Members' results", "A results file for each flood, numbered in order."
         )
@@ -41,9 +39,9 @@ class RunEnsemble(Algorithm):
         weighing, limits = weighing_of(job, len(events))
         hour_weights(weighing.hours, wanted.hours, Monitor())  # Refused now, and not after the first flood.
         inputs = read_inputs(job, events[0])
-        ensemble = job.engine(
-            lambda monitor: combine(run_members(inputs, events, wanted, folder, monitor), weighing, False, monitor),
-            0.05,
-            0.95,
-        )
-        return {**write_ensemble(job, ensemble, limits), "FOLDER": str(folder)}
+
+        def run(monitor: Monitor, means: Means) -> Ensemble:
+            return combine(run_members(inputs, events, wanted, folder, monitor, means), weighing, False, monitor)
+
+        with long_run(job, run) as ensemble:
+            return {**write_ensemble(job, ensemble, limits), "FOLDER": str(folder)}

@@ -12,8 +12,7 @@ from ..engine.analysis import tables
 from ..engine.report.html import figure
 from ..engine.report.report import write_report
 from ..engine.simulation.results import DAMAGE_ONLY, Results, write_results
-from ..engine.simulation.run import Course
-from ..engine.simulation.runner import parse_hours
+from ..engine.simulation.runner import Course, parse_hours
 from ..engine.units import SYSTEMS
 from ..engine.warning.plan import MONTH_MIN
 from . import declare, styles
@@ -43,15 +42,18 @@ def iterations_parameter(default: int, help: str = "For each hour.") -> Any:
     return declare.number("ITERATIONS", "Iterations", help, default, 1, 10_000_000, whole=True)
 
 
+def precision_of(job: Job) -> float | None:
+    return job.number("PRECISION") / 100 if job.given("PRECISION") else None
+
+
 def course(job: Job) -> Course:
-    percent = job.optional_number("PRECISION")
-    iterations, seed, workers = map(job.whole, ("ITERATIONS", "SEED", "WORKERS"))
-    return Course(parse_hours(job.text("HOURS")), iterations, seed, workers, percent and percent / 100)
+    hours, workers = parse_hours(job.text("HOURS")), job.optional_whole("WORKERS") or 0
+    return Course(hours, job.whole("ITERATIONS"), job.whole("SEED"), workers, precision_of(job)).checked()
 
 
-def run_parameters(ways: list[Any], iterations: Any, has_traffic: bool) -> list[Any]:
+def input_parameters(ways: list[Any], iterations: Any) -> list[Any]:
     """`ways` are the parameters that say how people get away."""
-    parameters = [
+    return [
         *event_parameters(),
         declare.layer(
             "STRUCTURES", "Inventory", "From one of the imports of structures.", [declare.POINTS, declare.POLYGONS]
@@ -84,6 +86,12 @@ def run_parameters(ways: list[Any], iterations: Any, has_traffic: bool) -> list[
                 whole=True,
             )
         ),
+    ]
+
+
+def run_parameters(ways: list[Any], iterations: Any, has_traffic: bool) -> list[Any]:
+    parameters = [
+        *input_parameters(ways, iterations),
         workers_parameter(),
         declare.output_file(
             "RESULTS",
@@ -144,12 +152,12 @@ def report_output(job: Job, results: Results) -> dict[str, Any]:
     return {"REPORT": str(path)}
 
 
-def write_outputs(job: Job, results: Results) -> dict[str, Any]:
-    path, command = job.output_path("RESULTS"), command_of(job)
+def write_outputs(job: Job, results: Results, name: str = "RESULTS") -> dict[str, Any]:
+    path, command = job.output_path(name), f"{results.command}\n{command_of(job)}".strip()
     results = replace(results, command=command, versions={"QGIS": Qgis.QGIS_VERSION, **(results.versions or {})})
     job.engine(lambda _: write_results(path, results), 0.92, 0.94)
     announcer.finished.emit(str(path))
-    return {"RESULTS": str(path), **write_views(job, results)}
+    return {name: str(path), **write_views(job, results)}
 
 
 def write_views(job: Job, results: Results) -> dict[str, Any]:

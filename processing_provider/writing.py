@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from itertools import chain, repeat
-from typing import Any
+from typing import Any, Optional
 
 from qgis.core import (
     Qgis,
@@ -30,6 +30,7 @@ from ..engine.roads.lines import Lines
 from ..engine.spreadsheet import inert
 from . import styles
 from .algorithm import Job
+from .destinations import staged
 from .loading import Style, finish_on_load
 from .reading import Layer
 
@@ -47,6 +48,7 @@ else:
 _FIELD_TYPES = {"f": _TYPES.Double, "i": _TYPES.LongLong, "u": _TYPES.LongLong, "U": _TEXT, "O": _TEXT, "M": _MOMENT}
 POINT, LINE, NO_GEOMETRY = QgsWkbTypes.Type.Point, QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.NoGeometry
 POLYGONS = QgsWkbTypes.Type.MultiPolygon
+Part = tuple[Columns, Optional[Sequence[Any]]]
 
 
 def crs_of(text: str) -> Any:
@@ -87,7 +89,7 @@ def _values(column: Array) -> list[Any]:
 def write_layer(
     job: Job,
     name: str,
-    parts: Iterable[tuple[Columns, Sequence[Any] | None]],
+    parts: Iterable[Part],
     wkb_type: Any = NO_GEOMETRY,
     crs: Any = None,
     style: Style | None = None,
@@ -103,13 +105,37 @@ def write_layer(
     first = next(rest)
     fields, kept = _fields(first[0], beside)
     reference = crs_of(crs) if isinstance(crs, str) else crs
-    sink, destination = job.algorithm.parameterAsSink(
-        job.parameters, name, job.context, fields, wkb_type, reference or QgsCoordinateReferenceSystem()
+    layout = (fields, wkb_type, reference or QgsCoordinateReferenceSystem())
+    with staged(job.parameters[name], job.context) as target:
+        destination = _fill(job, name, target, layout, chain([first], rest), beside, kept)
+    if target is not job.parameters[name]:
+        destination = job.algorithm.parameterAsOutputLayer(job.parameters, name, job.context)
+    is_inventory = wkb_type == POINT and {"occtype", "pop2amu65", "pop2pmo65", "struct_id"} <= set(fields.names())
+    finish_on_load(
+        job,
+        destination,
+        style or (styles.inventory if is_inventory else None),
+        fields.names() if is_inventory else first[0],
     )
+    return {name: destination}
+
+
+def _fill(
+    job: Job,
+    name: str,
+    target: Any,
+    layout: tuple[Any, ...],
+    parts: Iterable[Part],
+    beside: Layer | None,
+    kept: list[int],
+) -> str:
+    """The file is closed when this returns."""
+    fields = layout[0]
+    sink, destination = job.algorithm.parameterAsSink({**job.parameters, name: target}, name, job.context, *layout)
     if sink is None:
         raise InputError(job.algorithm.invalidSinkError(job.parameters, name))
-    is_csv = destination.casefold().endswith(".csv")
-    for columns, shapes in chain([first], rest):
+    is_csv = destination.partition("|")[0].casefold().endswith(".csv")
+    for columns, shapes in parts:
         rows = zip(zip(*map(_values, columns.values())), shapes or repeat(None), beside.rows if beside else repeat(()))
         for done, (values, shape, source) in enumerate(rows):
             feature = QgsFeature(fields)
@@ -123,14 +149,7 @@ def write_layer(
                 job.progress(0)
     if not sink.flushBuffer():
         raise InputError(f"Cannot finish writing {name}: {sink.lastError()}")
-    is_inventory = wkb_type == POINT and {"occtype", "pop2amu65", "pop2pmo65", "struct_id"} <= set(fields.names())
-    finish_on_load(
-        job,
-        destination,
-        style or (styles.inventory if is_inventory else None),
-        fields.names() if is_inventory else first[0],
-    )
-    return {name: destination}
+    return str(destination)
 
 
 def _fields(columns: Columns, beside: Layer | None) -> tuple[Any, list[int]]:

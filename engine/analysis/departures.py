@@ -24,8 +24,7 @@ from ..sampling.curves import UncertainCurve
 from ..sampling.luck import Luck
 from ..simulation.iteration import warn_people
 from ..simulation.model import Model
-from ..simulation.run import Course
-from ..simulation.runner import on_threads
+from ..simulation.runner import Course, on_threads
 
 T = TypeVar("T")
 _ALL, _NONE = (UncertainCurve("fixed", np.array([0.0, 1.0]), np.full((1, 2), rate)) for rate in (1.0, 0.0))

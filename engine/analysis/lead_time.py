@@ -13,7 +13,7 @@ from ..monitor import Monitor
 from ..simulation.alternative import alternative_of
 from ..simulation.precision import estimate
 from ..simulation.results import HourResults, Results
-from ..simulation.run import Course
+from ..simulation.runner import Course
 from ..simulation.study import Study
 from ..simulation.tallies import INDOORS
 from ..warning.plan import MONTH_MIN

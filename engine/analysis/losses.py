@@ -13,8 +13,7 @@ from ..monitor import Monitor
 from ..simulation.alternative import Alternative
 from ..simulation.model import Model
 from ..simulation.results import FULL, HourResults, Results
-from ..simulation.run import Course
-from ..simulation.runner import simulate
+from ..simulation.runner import Course, simulate
 from ..simulation.study import Study
 
 EVERYWHERE = "(all)"

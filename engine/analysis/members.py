@@ -9,21 +9,36 @@ from pathlib import Path
 from ..errors import InputError
 from ..hydraulics.event import FloodEvent
 from ..monitor import Monitor
+from ..simulation.prepared import Prepared, prepare_run
 from ..simulation.results import write_results
-from ..simulation.run import Course, run_study
+from ..simulation.run import Means, run_prepared
+from ..simulation.runner import Course, in_order, threads
 from ..simulation.study import Inputs
 from .matching import Run, flood_names
 
+_AT_ONCE_ON_A_CLUSTER = 3
+
 
 def run_members(
-    inputs: Inputs, events: Sequence[FloodEvent], course: Course, folder: Path, monitor: Monitor
+    inputs: Inputs, events: Sequence[FloodEvent], course: Course, folder: Path, monitor: Monitor, means: Means
 ) -> Iterator[Run]:
-    """Each is the run that its flood would have alone, with its own warnings."""
-    for done, (event, name) in enumerate(zip(events, flood_names(events))):
-        part = replace(monitor.part(done / len(events), (done + 1) / len(events)), raised=[], subject=name)
-        try:
-            results = run_study(replace(inputs, event=event), course, part)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from error
-        write_results(folder / f"flood_{done + 1:02d}.hgr", results)
-        yield Run(name, results)
+    """Each is the run that its flood would have alone, with its own warnings.
+
+    Floods are read one at a time. A cluster works on several members at once, so it does not wait for that.
+    """
+
+    def prepared() -> Iterator[tuple[int, Prepared, Monitor]]:
+        for done, (event, name) in enumerate(zip(events, flood_names(events))):
+            part = replace(monitor.part(done / len(events), (done + 1) / len(events)), raised=[], subject=name)
+            try:
+                yield done + 1, prepare_run(replace(inputs, event=event), part.part(0, 0.15)), part.part(0.15, 1)
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from error
+
+    def run(member: tuple[int, Prepared, Monitor]) -> Run:
+        number, study, part = member
+        write_results(folder / f"flood_{number:02d}.hgr", results := run_prepared(study, course, part, means))
+        return Run(part.subject, results)
+
+    at_once = 1 if means.workforce is threads else _AT_ONCE_ON_A_CLUSTER
+    return in_order(run, prepared(), at_once, at_once - 1)

@@ -19,7 +19,7 @@ from ..roads.network import Destinations, Roads
 from ..simulation.alternative import Alternative, alternative_of
 from ..simulation.precision import estimate
 from ..simulation.results import HourResults, Results
-from ..simulation.run import Course
+from ..simulation.runner import Course
 from ..simulation.study import Study, Ways, prepare_ways
 from .losses import over_hours, rerun
 from .matching import Run, distinct, matching_rows, require_same_hours

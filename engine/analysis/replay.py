@@ -20,7 +20,7 @@ from ..simulation.alternative import alternative_of
 from ..simulation.iteration import Iteration, run_iteration
 from ..simulation.model import Model
 from ..simulation.results import FULL, Results
-from ..simulation.tallies import TOTALS, summarise
+from ..simulation.tallies import TOTALS, is_repeat, summarise
 from .tables import Columns
 
 KINDS = np.array(["car", "SUV or truck", "on foot"])
@@ -102,9 +102,8 @@ def replay(
     camera = _Camera(step_s, every_min * 60, None if until_min is None else until_min * 60, flood_ends_s, monitor)
     iteration = run_iteration(model, stored[0].hour, Luck(results.seed, number), camera)
     totals = summarise(model, iteration).totals
-    # Damage is a sum of floats, whose last digits depend on the machine's libraries.
     repeated = [totals[TOTALS.index(name)] for name in stored[0].total_names]
-    if not np.allclose(repeated, stored[0].totals[number - 1], rtol=1e-9, atol=1e-9):
+    if not is_repeat(repeated, stored[0].totals[number - 1]):
         raise InputError(
             f"Iteration {number} does not come out as it did under {results.software}, so it cannot be replayed "
             "exactly. Run the simulation again with this version."

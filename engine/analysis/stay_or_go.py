@@ -15,7 +15,7 @@ from ..simulation.alternative import Alternative, alternative_of
 from ..simulation.model import Model
 from ..simulation.precision import Estimate, estimate
 from ..simulation.results import Results
-from ..simulation.run import Course
+from ..simulation.runner import Course
 from ..simulation.study import Study
 from .departures import Trials
 from .losses import over_hours, rerun

@@ -31,8 +31,7 @@ def write_inputs(folder: Path, monitor: Monitor) -> None:
 
 
 def _write_grid(path: Path, values: Array) -> None:
-    west, north = flood.ORIGIN[0], flood.ORIGIN[1] + flood.HALF_WIDTH_M
-    write_raster(path, values, (west, flood.CELL_M, 0, north, 0, -flood.CELL_M), flood.CRS)
+    write_raster(path, values, flood.TRANSFORM, flood.CRS)
 
 
 def _write_layer(path: Path, features: list[town.Feature]) -> None:

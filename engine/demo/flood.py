@@ -18,6 +18,7 @@ ORIGIN = (500_000.0, 5_000_000.0)
 """Of the valley's own coordinates, which run down it from the dam and across it from the river. It is at sea."""
 CELL_M = 25.0
 LENGTH_M, HALF_WIDTH_M = 6000.0, 1100.0
+TRANSFORM = (ORIGIN[0], CELL_M, 0, ORIGIN[1] + HALF_WIDTH_M, 0, -CELL_M)
 TIMES_MIN = [*range(0, 60, 2), *range(60, 121, 5)]
 
 RESERVOIR_M3, DAM_HEIGHT_M = 6e6, 22.0

@@ -15,8 +15,10 @@ from ..monitor import Monitor
 from ..sampling.luck import Luck, Median
 from ..simulation.ledger import Ledger
 from ..simulation.model import Model
+from ..simulation.prepared import prepared_of
+from ..simulation.provenance import flood_source
 from ..simulation.results import DAMAGE_ONLY, Results, hour_results
-from ..simulation.run import flood_source, results_of
+from ..simulation.run import results_of
 from ..simulation.stand_ins import stability_stand_ins
 from ..simulation.study import Inputs, prepare
 from ..simulation.tallies import DAMAGES, TOTALS, Outcome
@@ -70,7 +72,9 @@ def run_damage(
         nobody = np.zeros((0, 3), np.int32)
         ledger.add(Outcome([totals.get(name, 0.0) for name in TOTALS], [0.0], nobody, sums, 0, np.zeros((3, 0))))
     used = stability_stand_ins(whole) if any(event.has_velocity for event, _ in floods) else {}
-    results = results_of(inputs, whole, seed, [hour_results(whole, 0.0, ledger)], used, monitor)
+    results = results_of(
+        prepared_of(inputs, whole.study, monitor), whole, seed, [hour_results(whole, 0.0, ledger)], used, monitor
+    )
     results = replace(results, method=DAMAGE_ONLY, is_deterministic=not iterations)
     if len(floods) == 1:
         return results

@@ -15,6 +15,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..geo import Points
+from ..limits import require_within
 from ..monitor import Monitor
 from ..settings import choice, entries, flag, number, optional, text
 from ..units import LENGTH_UNITS_M
@@ -158,6 +159,7 @@ class SeriesEvent(FloodEvent):
 
     def set_clock(self, minutes: Any, source: object) -> None:
         """From the times of the steps on the model's own clock."""
+        require_within(len(minutes), "steps in a flood", "Write the flood model's results less often.")
         self.times_min = np.asarray(minutes, float) - self.hazard_min
         if len(self.times_min) < 2 or not (np.diff(self.times_min) > 0).all():
             raise InputError(f"{source} needs two or more steps, each later than the one before.")

@@ -15,6 +15,7 @@ from ..sampling.luck import Luck, Median
 from ..settings import defaults_of, settings_of
 from ..simulation.ledger import Ledger
 from ..simulation.model import Model, Zone
+from ..simulation.prepared import prepared_of
 from ..simulation.results import SIMPLIFIED, Fatalities, HourResults, Results, hour_results
 from ..simulation.run import results_of
 from ..simulation.stand_ins import delay_stand_ins, labelled, stability_stand_ins
@@ -159,7 +160,7 @@ def run_simplified(
     used |= labelled(
         SimplifiedSettings, own, [name for name in relied if relied[name] and own[name] == known[name].default]
     )
-    results = results_of(inputs, model, seed, by_hour, used, monitor)
+    results = results_of(prepared_of(inputs, model.study, monitor), model, seed, by_hour, used, monitor)
     return replace(
         results, method=SIMPLIFIED, is_deterministic=not iterations, sources=[*results.sources, safety.source(minutes)]
     )

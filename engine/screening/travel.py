@@ -18,8 +18,8 @@ from ..monitor import Monitor
 from ..roads.lines import lines_of
 from ..roads.network import Destinations
 from ..simulation.model import Model
+from ..simulation.provenance import digest
 from ..simulation.results import Source
-from ..simulation.run import digest
 
 _EDGE_CELLS = 5
 

@@ -53,12 +53,14 @@ class Batch:
 
 
 class Ledger:
-    def __init__(self) -> None:
+    def __init__(self, settled: Batch | None = None) -> None:
         # These grow in place, so there is no second copy of what may be the bulk of the results.
         self._totals, self._issued, self._death_counts, self._deaths = array("d"), array("d"), array("q"), array("i")
         self.settled = Sums()
         """Of the whole blocks."""
         self._open = Sums()
+        if settled:
+            self.extend(settled)
 
     def __len__(self) -> int:
         return len(self._death_counts)
@@ -87,11 +89,31 @@ class Ledger:
     def total(self, name: str) -> Array:
         return np.array(self._totals[TOTALS.index(name) :: len(TOTALS)])
 
+    def last(self) -> list[float]:
+        return self._totals[-len(TOTALS) :].tolist()
+
+    def deadly_groups(self) -> int:
+        return len(self._deaths) // 3
+
+    def settled_count(self) -> int:
+        return len(self) // BLOCK * BLOCK
+
+    def settled_batch(self) -> Batch:
+        """A copy of the whole blocks."""
+        whole, count = self.batch(), self.settled_count()
+        totals, issued_min, counts = (
+            each[:count].copy() for each in (whole.totals, whole.issued_min, whole.death_counts)
+        )
+        return Batch(totals, issued_min, counts, whole.deaths[: counts.sum()].copy(), self.settled)
+
     def batch(self) -> Batch:
         """All so far. It shares the ledger's memory, so nothing can be added while it is held."""
         sums = Sums()
         sums.add(self.settled)
         sums.add(self._open)
-        totals, issued = (np.frombuffer(each).reshape(len(self), -1) for each in (self._totals, self._issued))
+        totals, issued = (
+            np.frombuffer(each).reshape(len(self), len(each) // max(len(self), 1))
+            for each in (self._totals, self._issued)
+        )
         deaths = np.frombuffer(self._deaths, np.int32).reshape(-1, 3)
         return Batch(totals, issued, np.frombuffer(self._death_counts, np.int64), deaths, sums)

@@ -12,7 +12,7 @@ from ..archive import read_archive, write_archive
 from ..arrays import Array, run_max, starts, sum_by
 from ..economics.records import CropLosses, IndirectLosses
 from ..errors import InputError
-from .ledger import Ledger
+from .ledger import Ledger, Sums
 from .model import Model
 from .study import Study
 from .tallies import TOTALS
@@ -64,6 +64,8 @@ class HourResults:
     first_minute: int
     timeline: Array
     """The mean number warned, mobilised and safe by each minute from `first_minute`."""
+    settled: Optional[Sums] = None  # noqa: UP045
+    """The sums that an extension goes on from."""
 
     def components(self) -> Array:
         if self.structures.by_component is None:

@@ -1,113 +1,119 @@
-"""The whole job: inputs in, results out."""
+"""The whole job: a prepared study in, results out."""
 
 from __future__ import annotations
 
-import hashlib
-import json
-from collections.abc import Sequence
-from dataclasses import fields, is_dataclass, replace
-from typing import Any, NamedTuple
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import VERSION
-from ..errors import counted
-from ..geo import crs_name
-from ..hydraulics.cache import fingerprint
-from ..hydraulics.event import FloodEvent, SeriesEvent
+from ..errors import InputError
 from ..installation import versions
 from ..monitor import Monitor
+from .alternative import alternative_of
+from .ledger import BLOCK, Batch, Ledger
 from .model import Model
 from .precision import LEAST_DEADLY_ITERATIONS, is_precise
-from .results import HourResults, Results, Source
-from .runner import simulate
+from .prepared import Prepared, prepare_run
+from .progress import Progress, read_progress
+from .results import FULL, HourResults, Results
+from .runner import Course, Workforce, complete, outcome_of, threads
 from .stand_ins import stand_ins_used
-from .study import Inputs, Study, prepare
+from .study import Inputs
+from .tallies import is_repeat
+
+_IMPRECISE = "iterations the mean life loss is not known to within"
 
 
-class Course(NamedTuple):
-    """What to run."""
+class Means(NamedTuple):
+    """Where a run's iterations are worked, and where its progress is kept. No result depends on either."""
 
-    hours: Sequence[float]
-    iterations: int
-    seed: int
-    workers: int = 0
-    precision: float | None = None
+    workforce: Workforce = threads
+    progress: Progress | None = None
 
 
-def run_study(inputs: Inputs, course: Course, monitor: Monitor) -> Results:
-    study = prepare(inputs, monitor.part(0, 0.15))
-    model = Model(study, inputs.alternative, monitor)
+def run_study(inputs: Inputs, course: Course, monitor: Monitor, means: Means | None = None) -> Results:
+    return run_prepared(prepare_run(inputs, monitor.part(0, 0.15)), course, monitor.part(0.15, 1), means or Means())
+
+
+def run_prepared(
+    prepared: Prepared, course: Course, monitor: Monitor, means: Means, earlier: list[Ledger] | None = None
+) -> Results:
+    model, progress = Model(prepared.study, alternative_of(prepared.alternative), monitor), means.progress
     if model.traffic is None:
         monitor.info("Traffic is not simulated: whoever leaves before the non-evacuation depth arrives is safe.")
-    hours, iterations, seed, workers, precision = course
-    by_hour = simulate(model, hours, iterations, seed, workers, monitor.part(0.15, 1), precision)
-    if precision and not all(is_precise(each.total("ll_total"), precision) for each in by_hour):
+    ledgers, path = earlier or [Ledger() for _ in course.hours], progress and progress.path_of(model, course)
+    if path and path.exists():
+        ledgers = read_progress(path)
+        _require_repeat(model, course, ledgers, f"Delete {path} to start afresh.")
+        monitor.info(f"Going on from the {sum(map(len, ledgers)):,} iterations that an earlier run saved.")
+    else:
+        _require_repeat(model, course, ledgers, "Run the study again with this version.")
+    with progress.keeping(path, ledgers, monitor) if progress and path else nullcontext(lambda: None) as after_each:
+        by_hour = complete(ledgers, model, course, monitor, means.workforce, after_each)
+    if course.precision and not all(is_precise(each.total("ll_total"), course.precision) for each in by_hour):
         monitor.warn(
-            f"After all {iterations:,} iterations the mean life loss is not known to within {100 * precision:g} % at "
-            f"every hour, or fewer than {LEAST_DEADLY_ITERATIONS} of them lost a life. Allow more ITERATIONS."
+            f"After all {course.iterations:,} {_IMPRECISE} {100 * course.precision:g} % at every hour, or fewer than "
+            f"{LEAST_DEADLY_ITERATIONS} of them lost a life. Allow more ITERATIONS."
         )
-    return replace(
-        results_of(inputs, model, seed, by_hour, stand_ins_used(model, by_hour), monitor), precision=precision
+    results = results_of(prepared, model, course.seed, by_hour, stand_ins_used(model, by_hour), monitor)
+    return replace(results, precision=course.precision)
+
+
+def prepared_in(results: Results) -> Prepared:
+    if results.method != FULL:
+        raise InputError(f"Only the full method can be run on from its results. These are of the {results.method} one.")
+    warnings = [each for each in results.warnings if _IMPRECISE not in each]
+    return Prepared(results.study, results.alternative, results.sources, warnings, results.defaulted)
+
+
+def extend(
+    results: Results, iterations: int, workers: int, precision: float | None, monitor: Monitor, means: Means
+) -> Results:
+    """To `iterations` in all, as if the run had been that long from the start."""
+    prepared = prepared_in(results)
+    if iterations <= results.iterations:
+        raise InputError(f"The run has {results.iterations:,} iterations already. ITERATIONS is the new total.")
+    if results.indirect:
+        monitor.warn("The indirect economic loss was that of the shorter run, and is left out. Add it again.")
+    course = Course([each.hour for each in results.hours], iterations, results.seed, workers, precision)
+    longer = run_prepared(prepared, course, monitor, means, list(map(_ledger_of, results.hours)))
+    return replace(longer, crops=results.crops, command=results.command)
+
+
+def _ledger_of(hour: HourResults) -> Ledger:
+    """Its whole blocks. The iterations of a last, partial one are run again."""
+    if hour.settled is None:
+        return Ledger()
+    count, dead = len(hour.totals) // BLOCK * BLOCK, hour.fatalities
+    deaths = np.column_stack([dead.structure, dead.piece, dead.count])[: dead.start[count]]
+    return Ledger(
+        Batch(hour.totals[:count], hour.issued_min[:count], np.diff(dead.start)[:count], deaths, hour.settled)
     )
 
 
+def _require_repeat(model: Model, course: Course, ledgers: list[Ledger], cure: str) -> None:
+    """Iterations of two versions of the model must not be mixed."""
+    for hour, ledger in zip(course.hours, ledgers):
+        if len(ledger) and not is_repeat(outcome_of(model, hour, course.seed, len(ledger)).totals, ledger.last()):
+            raise InputError(f"The earlier iterations do not come out the same under Highground {VERSION}. {cure}")
+
+
 def results_of(
-    inputs: Inputs, model: Model, seed: int, by_hour: list[HourResults], stand_ins: dict[str, str], monitor: Monitor
+    prepared: Prepared, model: Model, seed: int, by_hour: list[HourResults], stand_ins: dict[str, str], monitor: Monitor
 ) -> Results:
     return Results(
         software=f"Highground {VERSION}",
         seed=seed,
-        sources=_sources(inputs, model.study),
-        warnings=list(monitor.raised),
+        sources=prepared.sources,
+        warnings=list(dict.fromkeys([*prepared.warnings, *monitor.raised])),
         stand_ins=[list(each) for each in stand_ins.items()],
-        defaulted=inputs.defaulted,
-        alternative=inputs.alternative.document,
+        defaulted=prepared.defaulted,
+        alternative=prepared.alternative,
         study=model.study,
         no_route=model.no_route,
         hours=by_hour,
         versions=versions(),
     )
-
-
-def flood_source(event: FloodEvent) -> Source:
-    steps = counted(len(event.times_min), "step") if isinstance(event, SeriesEvent) else "maxima"
-    velocity = "with" if event.has_velocity else "without"
-    return Source("Flood", event.name, f"{steps}, {velocity} velocity; {crs_name(event.crs)}", fingerprint(event))
-
-
-def _sources(inputs: Inputs, study: Study) -> list[Source]:
-    points = study.structures.points
-    sources = [
-        flood_source(inputs.event),
-        Source("Structures", points.name, f"{len(points):,}; {crs_name(points.crs)}", digest(study.structures)),
-        Source("Alternative", inputs.alternative.name, "", digest({**inputs.alternative.document, "name": ""})),
-    ]
-    if inputs.measures:
-        detail = "; ".join(f"{name}: {counted(count, 'structure')}" for name, count in inputs.measures.items())
-        sources.append(Source("Measures", points.name, detail, sources[1].sha256))
-    if inputs.advice and study.leave_by_min is not None:
-        advised = counted(int((study.leave_by_min < np.inf).sum()), "structure")
-        sources.append(
-            Source("Advice", inputs.advice.name, f"{advised} told to stay, or when", digest(study.leave_by_min))
-        )
-    if inputs.zones:
-        names, polygons = inputs.zones
-        sources.append(Source("Zones", polygons.name, f"{len(set(names)):,}", digest(study.zone_names[study.zone])))
-    if inputs.roads and inputs.destinations:
-        roads, places = inputs.roads, inputs.destinations
-        detail = f"{len(roads.ids):,}, {roads.lines.length_m.sum() / 1000:,.1f} km"
-        sources.append(Source("Roads", roads.lines.vertices.name, detail, digest(roads)))
-        sources.append(Source("Destinations", places.points.name, f"{len(places.names):,}", digest(places)))
-    return sources
-
-
-def digest(value: Any) -> str:
-    """Of what was read from an input, not of its file: a layer may have none. Its name does not count."""
-    if isinstance(value, np.ndarray):
-        content = np.ascontiguousarray(value).tobytes()
-    elif is_dataclass(value):
-        content = "".join(digest(getattr(value, each.name)) for each in fields(value) if each.name != "name").encode()
-    else:
-        content = json.dumps(value, sort_keys=True).encode()
-    return hashlib.sha256(content).hexdigest()

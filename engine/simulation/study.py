@@ -18,6 +18,7 @@ from ..hydraulics.hydrographs import Hydrographs
 from ..hydraulics.sampling import single_points
 from ..inventory.occupancy import COMPONENTS
 from ..inventory.structures import VALUES, Structures
+from ..limits import require_within
 from ..monitor import Monitor
 from ..roads.network import Destinations, Network, Roads, build_network
 from ..roads.water import road_water
@@ -76,6 +77,8 @@ def prepare(inputs: Inputs, monitor: Monitor) -> Study:
     structures = replace(
         structures, population=structures.population * factors[zone], values=_values(structures, alternative)
     )
+    most_people = max(structures.population.reshape(2, -1).sum(axis=1))
+    require_within(most_people, "people", "Check the population fields, and population_factor.")
     if inputs.has_people and not structures.population.any():
         monitor.warn("The inventory holds no people, so no life can be lost. Give it a population.")
 
@@ -145,6 +148,7 @@ def _check_names(inputs: Inputs) -> None:
     if (inputs.roads is None) != (inputs.destinations is None):
         raise InputError("Give both roads and destinations to simulate traffic, or neither to run without it.")
     zones = inputs.zones[0] if inputs.zones else []
+    require_within(len(set(zones)), "zones", "To sum by small areas, use Summarize by polygon.")
     for name in alternative.zones.keys() - set(zones):
         cure = suggestion(name, sorted(set(zones))) if zones else "Give the layer of zones."
         raise InputError(f"The alternative has settings for the zone '{name}', which is not in the study. {cure}")
@@ -209,6 +213,9 @@ def prepare_ways(
         )
     settings, drivable = alternative.evacuation, roads.drivable(alternative.road_classes)
     longest_m = min(settings.longest_piece_m, settings.look_ahead_m)
+    require_within(
+        np.ceil(roads.lines.length_m / longest_m).sum(), "pieces of road", "Check the roads' CRS, and longest_piece_m."
+    )
     network = build_network(roads, drivable, destinations, structures.points, structures.ids, longest_m, monitor)
     midpoint = settings.road_water == "midpoint"
     water = road_water(event, network, midpoint, settings.hydrograph_tolerance, monitor.part(0, 0.8))

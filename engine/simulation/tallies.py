@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -95,6 +96,11 @@ def summarise(model: Model, iteration: Iteration) -> Outcome:
         **_road_sums(model, iteration),
     }
     return Outcome([float(each) for each in totals], issued, deaths, sums, first_minute, timeline)
+
+
+def is_repeat(totals: Sequence[float], stored: Sequence[float]) -> bool:
+    """Damage is a sum of floats, whose last digits depend on the machine's libraries."""
+    return bool(np.allclose(totals, stored, rtol=1e-9, atol=1e-9))
 
 
 def _timeline(times_min: tuple[Array, ...], people: Array, issued: list[float]) -> tuple[int, Array, list[float]]:

@@ -1,0 +1,155 @@
+"""The highground command, which needs neither QGIS nor GDAL."""
+
+from __future__ import annotations
+
+import argparse
+import shlex
+import signal
+import sys
+import time
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, Callable
+
+from .engine import VERSION
+from .engine.archive import kind_of
+from .engine.cluster.client import workforce_at
+from .engine.demo.study import demo_inputs
+from .engine.errors import Cancelled, HighgroundError, InputError
+from .engine.monitor import Monitor
+from .engine.report.html import figure
+from .engine.report.report import write_report
+from .engine.simulation.prepared import StudyFile, prepare_run, read_study, write_study
+from .engine.simulation.progress import Progress
+from .engine.simulation.results import Results, read_results, write_results
+from .engine.simulation.run import Means, extend, prepared_in, run_prepared
+from .engine.simulation.runner import Course, parse_hours
+from .engine.time_left import TimeLeft, duration
+from .engine.units import METRIC, SYSTEMS
+
+Arguments = argparse.Namespace
+_HEADLINES = {"par": "People at risk", "ll_total": "Life loss", "damage": "Damage"}
+
+
+def _between(kind: Callable[[str], Any], least: float, most: float) -> Callable[[str], Any]:
+    def number(text: str) -> Any:
+        if not least <= (value := kind(text)) <= most:
+            raise argparse.ArgumentTypeError(f"{text} is not from {least:,} to {most:,}")
+        return value
+
+    return number
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="highground", description="Loss of life and damage from floods.")
+    parser.add_argument("--version", action="version", version=VERSION)
+    commands = parser.add_subparsers(required=True, dest="command")
+    demo = commands.add_parser("demo", help="run the demo study")
+    demo.add_argument("folder", type=Path, nargs="?", default=Path("highground-demo"), help="default: highground-demo")
+    run = commands.add_parser("run", help="run a study that QGIS exported, or that of a results file")
+    longer = commands.add_parser("extend", help="add iterations to a finished run")
+    for each, kinds in ((run, ".hgs or .hgr"), (longer, ".hgr")):
+        each.add_argument("file", type=Path, help=kinds)
+        each.add_argument(
+            "-o",
+            "--output",
+            type=Path,
+            required=each is longer,
+            help="the results file to write, for Load results in QGIS",
+        )
+        each.add_argument("--report", type=Path, help="an HTML report to write")
+    run.add_argument("--hours", help="such as 2,14; default: the file's")
+    run.add_argument("--seed", type=_between(int, 0, 2**31 - 1), help="default: the file's")
+    for each in (demo, run, longer):
+        each.add_argument(
+            "--iterations", type=_between(int, 1, 10_000_000), required=each is longer, help="for each hour, in all"
+        )
+        each.add_argument(
+            "--precision", type=_between(float, 0.001, 100), help="stop once the mean is known to this percentage"
+        )
+        each.add_argument("--workers", type=_between(int, 0, 1024), default=0, help="threads; default: one a core")
+        each.add_argument("--scheduler", default="", help="the address of a Dask scheduler")
+        each.add_argument("--units", choices=SYSTEMS, default=METRIC, help="of the report")
+    return parser
+
+
+def _study(given: Arguments, monitor: Monitor) -> StudyFile:
+    if given.command == "demo":
+        study = StudyFile(prepare_run(demo_inputs(monitor), monitor), [2.0, 14.0], 200, 1)
+        write_study(given.folder / "millbrook.hgs", study)
+        return study
+    if kind_of(given.file) == "results":
+        results = read_results(given.file)
+        study = StudyFile(prepared_in(results), [each.hour for each in results.hours], results.iterations, results.seed)
+    else:
+        study = read_study(given.file)
+    for warning in study.prepared.warnings:
+        monitor.warn(warning)
+    hours = parse_hours(given.hours) if given.hours else study.hours
+    return replace(study, hours=hours, seed=study.seed if given.seed is None else given.seed)
+
+
+def _work(given: Arguments, command: str, monitor: Monitor) -> Results:
+    progress, precision = Progress(given.output.parent), given.precision and given.precision / 100
+    with workforce_at(given.scheduler, monitor) as workforce:
+        means, part = Means(workforce, progress), monitor.part(0.05, 1)
+        if given.command == "extend":
+            results = extend(read_results(given.file), given.iterations, given.workers, precision, part, means)
+        else:
+            study = _study(given, monitor.part(0, 0.05))
+            course = Course(study.hours, given.iterations or study.iterations, study.seed, given.workers, precision)
+            results = run_prepared(study.prepared, course, part, means)
+    results = replace(results, command=f"{results.command}\n{command}".strip())
+    write_results(given.output, results)
+    progress.discard()
+    if given.report:
+        write_report(given.report, results, given.units)
+    return results
+
+
+def _watched(work: Callable[[Monitor], Results]) -> Results:
+    """Prints messages as they come. Ctrl+C, or a batch system's TERM, stops the run and saves its progress."""
+    monitor, time_left, said = Monitor(), TimeLeft(), 0
+    for each in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(each, lambda *_: setattr(monitor.status, "cancelled", True))
+    with ThreadPoolExecutor(1) as pool:
+        future, is_done = pool.submit(work, monitor), False
+        while not is_done:
+            is_done = bool(wait([future], 0.2).done)
+            for text, is_warning in monitor.status.messages[said:]:
+                print("Warning: " * is_warning + text, file=sys.stderr, flush=True)
+                said += 1
+            if (left_s := time_left.update(time.monotonic(), monitor.status.fraction)) is not None:
+                print(f"About {duration(left_s)} left", file=sys.stderr, flush=True)
+    return future.result()
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    given = _parser().parse_args(words)
+    try:
+        _name_outputs(given)
+        results = _watched(partial(_work, given, shlex.join(["highground", *words])))
+    except HighgroundError as error:
+        print(f"highground: {error}", file=sys.stderr)
+        return 130 if isinstance(error, Cancelled) else 1
+    for name, label in _HEADLINES.items():
+        print(f"{label:16}{figure(results.mean(name))}")
+    print(f"{'Results':16}{given.output}" + (f"\n{'Report':16}{given.report}" if given.report else ""))
+    return 0
+
+
+def _name_outputs(given: Arguments) -> None:
+    if given.command == "demo":
+        if given.folder.is_dir() and any(given.folder.iterdir()) and not (given.folder / "millbrook.hgs").exists():
+            raise InputError(
+                f"{given.folder} already holds files, which the demo might overwrite. Choose an empty folder."
+            )
+        given.output, given.report = given.folder / "results.hgr", given.folder / "report.html"
+        return
+    given.output = given.output or given.file.with_suffix(".hgr")
+    if given.file.resolve() in (each.resolve() for each in (given.output, given.report) if each):
+        raise InputError(f"An output would overwrite {given.file}. Give another name.")

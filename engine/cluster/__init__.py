@@ -1,0 +1,1 @@
+"""Running iterations on a Dask cluster. What crosses the network is our own archives, and no classes."""

@@ -1,0 +1,122 @@
+"""Handing a run's blocks to a Dask scheduler, and taking their outcomes back in order."""
+
+from __future__ import annotations
+
+import pkgutil
+import time
+import uuid
+import warnings
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from itertools import islice
+from typing import Any
+
+from ..archive import from_bytes, to_bytes
+from ..errors import InputError, counted
+from ..installation import how_to_install, package
+from ..monitor import Monitor
+from ..simulation.ledger import BLOCK
+from ..simulation.model import Model
+from ..simulation.runner import Course, Stint, Work, Workforce, threads
+from .worker import Parcel, Reply, engine_hash
+
+PATIENCE_S = 60.0
+"""For the scheduler to answer, or for it to have a worker."""
+_TASK_S, _MOST_BLOCKS = 1.0, 50
+
+
+class _OnTheWorker:
+    """Unpickles as the worker's own function, whatever this copy's folder is called and whichever Python runs it."""
+
+    def __call__(self, *arguments: Any) -> bytes:
+        raise NotImplementedError
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pkgutil.resolve_name, ("highground.engine.cluster.worker:run_blocks",)
+
+
+@contextmanager
+def workforce_at(address: str, monitor: Monitor) -> Iterator[Workforce]:
+    """With no address, this computer's threads."""
+    if not address.strip():
+        yield threads
+        return
+    if problem := package("distributed").problem:
+        raise InputError(
+            f"A cluster needs Dask's 'distributed' ({problem}). To add it: {how_to_install('distributed')}"
+        )
+    from distributed import Client
+
+    try:
+        client = Client(address.strip(), timeout=min(PATIENCE_S, 15), set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address}: {error}") from error
+    with client:
+        yield _Cluster(client, address, monitor)
+
+
+class _Cluster:
+    def __init__(self, client: Any, address: str, monitor: Monitor) -> None:
+        self._client, self._address = client, address
+        self._threads, self._counted_s, self._staffed_s = 0, -1e9, time.monotonic()
+        while not self._count_threads():
+            monitor.stop_if_cancelled()
+            time.sleep(0.2)
+        monitor.info(f"The cluster has {counted(self._threads, 'thread')}.")
+
+    def __call__(self, model: Model, course: Course, stints: Iterator[Stint], monitor: Monitor) -> Work:
+        key, started, size = f"highground-{uuid.uuid4().hex}", deque[tuple[list[Stint], Any]](), 1
+        left = -(-course.iterations // BLOCK) * len(course.hours)
+        with warnings.catch_warnings():  # Dask advises scatter, but scattered data dies with the worker that holds it.
+            warnings.filterwarnings("ignore", "Sending large graph|Large object of size")
+            parcel = self._client.submit(bytes, to_bytes(Parcel(model.study, model.alternative.document)), key=key)
+        try:
+            while True:
+                while len(started) < 3 * max(self._threads, 1):
+                    # Tasks shrink towards the end, so that no worker is left with a long one.
+                    if not (some := list(islice(stints, max(min(size, left // (4 * max(self._threads, 1))), 1)))):
+                        break
+                    blocks = [[course.hours[place], numbers[0], numbers[-1]] for place, numbers in some]
+                    arguments, name = (parcel, key, engine_hash(), course.seed, blocks), f"{key}-blocks-{left}"
+                    started.append((some, self._client.submit(_OnTheWorker(), *arguments, key=name)))
+                    left -= len(some)
+                if not started:
+                    return
+                reply = self._reply(started[0][1], monitor)
+                size = int(min(_TASK_S * len(reply.batches) / max(reply.seconds, 1e-3), _MOST_BLOCKS))
+                yield from zip((each.place for each in started.popleft()[0]), reply.batches)
+        finally:
+            with suppress(OSError, RuntimeError, AttributeError):  # The scheduler may be gone.
+                self._client.cancel([parcel, *(future for _, future in started)])
+
+    def _reply(self, future: Any, monitor: Monitor) -> Reply:
+        while not future.done():
+            monitor.stop_if_cancelled()
+            self._count_threads()
+            time.sleep(0.02)
+        try:
+            reply = from_bytes(future.result(), Reply)
+        except (Exception, CancelledError) as error:
+            raise InputError(f"The cluster at {self._address} failed: {type(error).__name__}: {error}") from error
+        if reply.problem:
+            raise InputError(reply.problem)
+        for warning in reply.warnings:
+            if warning not in monitor.raised:
+                monitor.warn(f"On a worker: {warning}")
+        return reply
+
+    def _count_threads(self) -> int:
+        """Workers come and go."""
+        if (now_s := time.monotonic()) - self._counted_s > 1:
+            if self._client.status != "running":
+                raise InputError(f"The connection to the scheduler at {self._address} is lost.")
+            try:
+                self._threads, self._counted_s = sum(self._client.nthreads().values()), now_s
+            except (OSError, AttributeError) as error:
+                raise InputError(f"The connection to the scheduler at {self._address} is lost.") from error
+            self._staffed_s = now_s if self._threads else self._staffed_s
+        if now_s - self._staffed_s > PATIENCE_S:
+            raise InputError(f"The scheduler at {self._address} has had no workers for {PATIENCE_S:g} s. Start some.")
+        return self._threads

@@ -1,0 +1,75 @@
+"""What a worker of the cluster runs."""
+
+from __future__ import annotations
+
+import hashlib
+import threading
+import time
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..archive import from_bytes, to_bytes
+from ..errors import HighgroundError
+from ..monitor import Monitor
+from ..simulation.alternative import alternative_of
+from ..simulation.ledger import Batch, Ledger
+from ..simulation.model import Model
+from ..simulation.runner import outcome_of
+from ..simulation.study import Study
+
+_MOST_MODELS = 4
+_models: dict[str, tuple[Model, Monitor]] = {}
+_building = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Parcel:
+    study: Study
+    alternative: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Reply:
+    batches: list[Batch]
+    seconds: float
+    warnings: list[str]
+    problem: str = ""
+
+
+@cache
+def engine_hash() -> str:
+    """Of the model's source and tables, whatever their line endings."""
+    root = Path(__file__).parents[1]
+    files = sorted((*root.rglob("*.py"), *root.rglob("*.csv")), key=lambda each: each.relative_to(root).parts)
+    return hashlib.sha256(b"".join(each.read_bytes().replace(b"\r", b"") for each in files)).hexdigest()
+
+
+def run_blocks(parcel: bytes, key: str, engine: str, seed: int, blocks: list[list[Any]]) -> bytes:
+    """Each block is an hour, its first iteration and its last."""
+    if engine != engine_hash():
+        return to_bytes(
+            Reply([], 0, [], "A worker has another version of Highground. Install this one on all of them.")
+        )
+    try:
+        model, monitor = _model_of(parcel, key)
+    except HighgroundError as error:
+        return to_bytes(Reply([], 0, [], f"On a worker: {error}"))
+    began_s, batches = time.perf_counter(), []
+    for hour, first, last in blocks:
+        ledger = Ledger()
+        for number in range(first, last + 1):
+            ledger.add(outcome_of(model, hour, seed, number))
+        batches.append(ledger.batch())
+    return to_bytes(Reply(batches, time.perf_counter() - began_s, monitor.raised))
+
+
+def _model_of(parcel: bytes, key: str) -> tuple[Model, Monitor]:
+    with _building:
+        if key not in _models:
+            content, monitor = from_bytes(parcel, Parcel), Monitor()
+            _models[key] = (Model(content.study, alternative_of(content.alternative), monitor), monitor)
+            for old in list(_models)[:-_MOST_MODELS]:
+                del _models[old]
+        return _models[key]

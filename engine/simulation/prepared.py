@@ -1,0 +1,52 @@
+"""A study with its settings and its record, which needs neither QGIS nor GDAL to run; and its file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..archive import read_archive, write_archive
+from ..monitor import Monitor
+from .provenance import sources_of
+from .results import Source
+from .study import Inputs, Study, prepare
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Prepared:
+    study: Study
+    alternative: dict[str, Any]
+    sources: list[Source]
+    warnings: list[str]
+    defaulted: dict[str, int]
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    """With what to run unless the command says otherwise."""
+
+    prepared: Prepared
+    hours: list[float]
+    iterations: int
+    seed: int
+
+
+def prepared_of(inputs: Inputs, study: Study, monitor: Monitor) -> Prepared:
+    return Prepared(
+        study, inputs.alternative.document, sources_of(inputs, study), list(monitor.raised), inputs.defaulted
+    )
+
+
+def prepare_run(inputs: Inputs, monitor: Monitor) -> Prepared:
+    return prepared_of(inputs, prepare(inputs, monitor), monitor)
+
+
+def write_study(path: Path, content: StudyFile) -> None:
+    write_archive(path, "study", FORMAT_VERSION, content)
+
+
+def read_study(path: Path) -> StudyFile:
+    return read_archive(path, "study", FORMAT_VERSION, StudyFile)

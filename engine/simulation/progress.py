@@ -1,0 +1,88 @@
+"""A long run's progress on disk, under a hash of all that the run depends on. The same run finds it and goes on."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Callable
+
+from ..archive import read_archive, write_archive
+from ..errors import HighgroundError, InputError
+from ..files import keep_newest
+from ..monitor import Monitor
+from .ledger import Batch, Ledger
+from .model import Model
+from .provenance import digest
+from .runner import Course
+
+FORMAT_VERSION = 1
+EVERY_S = 30.0
+_MOST_SHARE_OF_TIME, _MOST_BYTES = 0.05, 20_000_000_000
+_SUFFIX = ".hgprogress"
+
+
+@dataclass(frozen=True)
+class Saved:
+    hours: list[Batch]
+
+
+@dataclass
+class Progress:
+    """Of one job, which may be several runs."""
+
+    folder: Path
+    _started_s: float = field(default_factory=time.monotonic)
+    _paths: list[Path] = field(default_factory=list)
+
+    def path_of(self, model: Model, course: Course) -> Path:
+        what = [digest(model.study), {**model.alternative.document, "name": ""}, course._replace(workers=0)]
+        self._paths.append(self.folder / f"run-{digest(what)[:24]}{_SUFFIX}")
+        return self._paths[-1]
+
+    @contextmanager
+    def keeping(self, path: Path, ledgers: list[Ledger], monitor: Monitor) -> Iterator[Callable[[], None]]:
+        """Gives what to call after each iteration. A long job also saves at its end, in case its results cannot be."""
+        due_s, had = time.monotonic() + EVERY_S, sum(map(len, ledgers))
+
+        def save() -> bool:
+            nonlocal due_s, had
+            began_s, count = time.monotonic(), sum(each.settled_count() for each in ledgers)
+            try:
+                if count > had:
+                    write_archive(path, "progress", FORMAT_VERSION, Saved([each.settled_batch() for each in ledgers]))
+                    keep_newest(self.folder, (_SUFFIX,), _MOST_BYTES)
+                    had = count
+            except InputError as error:
+                monitor.info(f"The run goes on, but its progress is not saved. {error}")
+            due_s = time.monotonic() + max(EVERY_S, (time.monotonic() - began_s) / _MOST_SHARE_OF_TIME)
+            return path.exists()
+
+        def now_and_then() -> None:
+            if time.monotonic() >= due_s:
+                save()
+
+        try:
+            yield now_and_then
+        except HighgroundError:
+            if save():
+                monitor.info(f"{had:,} iterations are saved. Start the same run again to go on from there.")
+            raise
+        if time.monotonic() - self._started_s >= EVERY_S:
+            save()
+
+    def discard(self) -> None:
+        """Once the results are safe. A kill can also have left part of a file."""
+        for path in self._paths:
+            with suppress(OSError):
+                for each in self.folder.glob(f"{path.name}*"):
+                    each.unlink()
+
+
+def read_progress(path: Path) -> list[Ledger]:
+    try:
+        return list(map(Ledger, read_archive(path, "progress", FORMAT_VERSION, Saved).hours))
+    except InputError as error:
+        raise InputError(f"{error} It is this run's saved progress: delete it to start afresh.") from error

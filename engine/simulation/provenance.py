@@ -1,0 +1,60 @@
+"""What a run was made from, with a hash of each part."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import counted
+from ..geo import crs_name
+from ..hydraulics.cache import fingerprint
+from ..hydraulics.event import FloodEvent, SeriesEvent
+from .results import Source
+from .study import Inputs, Study
+
+
+def flood_source(event: FloodEvent) -> Source:
+    steps = counted(len(event.times_min), "step") if isinstance(event, SeriesEvent) else "maxima"
+    velocity = "with" if event.has_velocity else "without"
+    return Source("Flood", event.name, f"{steps}, {velocity} velocity; {crs_name(event.crs)}", fingerprint(event))
+
+
+def sources_of(inputs: Inputs, study: Study) -> list[Source]:
+    points = study.structures.points
+    sources = [
+        flood_source(inputs.event),
+        Source("Structures", points.name, f"{len(points):,}; {crs_name(points.crs)}", digest(study.structures)),
+        Source("Alternative", inputs.alternative.name, "", digest({**inputs.alternative.document, "name": ""})),
+    ]
+    if inputs.measures:
+        detail = "; ".join(f"{name}: {counted(count, 'structure')}" for name, count in inputs.measures.items())
+        sources.append(Source("Measures", points.name, detail, sources[1].sha256))
+    if inputs.advice and study.leave_by_min is not None:
+        advised = counted(int((study.leave_by_min < np.inf).sum()), "structure")
+        sources.append(
+            Source("Advice", inputs.advice.name, f"{advised} told to stay, or when", digest(study.leave_by_min))
+        )
+    if inputs.zones:
+        names, polygons = inputs.zones
+        sources.append(Source("Zones", polygons.name, f"{len(set(names)):,}", digest(study.zone_names[study.zone])))
+    if inputs.roads and inputs.destinations:
+        roads, places = inputs.roads, inputs.destinations
+        detail = f"{len(roads.ids):,}, {roads.lines.length_m.sum() / 1000:,.1f} km"
+        sources.append(Source("Roads", roads.lines.vertices.name, detail, digest(roads)))
+        sources.append(Source("Destinations", places.points.name, f"{len(places.names):,}", digest(places)))
+    return sources
+
+
+def digest(value: Any) -> str:
+    """Of what was read from an input, not of its file: a layer may have none. Its name does not count."""
+    if isinstance(value, np.ndarray):
+        content = np.ascontiguousarray(value).tobytes()
+    elif is_dataclass(value):
+        content = "".join(digest(getattr(value, each.name)) for each in fields(value) if each.name != "name").encode()
+    else:
+        content = json.dumps(value, sort_keys=True).encode()
+    return hashlib.sha256(content).hexdigest()
