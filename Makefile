@@ -25,6 +25,7 @@ $(VENV)/tools: Makefile | setup
 $(VENV)/wheels: Makefile | setup
 	rm -rf $@ $@.part
 	$(PYTHON) -m pip download --quiet --only-binary :all: --dest $@.part $(PLAIN)
+	$(PYTHON) -m pip download --quiet --only-binary :all: --no-deps --dest $@.part PyQt6  # For its stubs alone.
 	mv $@.part $@
 
 lint: $(VENV)/tools

@@ -2,7 +2,7 @@
 
 import sys
 
-from . import accuracy, crops, floods, methods, people, planning, size, speed, towns
+from . import accuracy, cluster, crops, floods, methods, people, planning, size, speed, towns
 
 BENCHMARKS = {
     each.__name__: each
@@ -24,6 +24,7 @@ BENCHMARKS = {
         methods.side_by_side,
         planning.ensemble,
         planning.pairing,
+        cluster.cluster,
         crops.large_cropland,
     )
 }

@@ -42,7 +42,10 @@ def same_crs(first: str, second: str) -> bool:
 
 
 def _transform(source: Any, target: Any, *coordinates: Array) -> tuple[Array, ...]:
-    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    try:
+        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(f"A CRS cannot be read, or converted to another: {str(error)[-160:]}") from error
     # pyproj takes an array of one element for a scalar, which newer numpy deprecates.
     given = [each.tolist() if len(each) == 1 else each for each in coordinates]
     return tuple(np.asarray(each, float) for each in transformer.transform(*given))

@@ -71,8 +71,8 @@ def suggestion(word: object, known: Iterable[str]) -> str:
 
 def number(least: float = -math.inf, most: float = math.inf, whole: bool = False) -> Reader:
     def read(value: Any, where: str) -> float:
-        if type(value) not in (int, float) or not math.isfinite(value):
-            raise InputError(f"{where} must be a number, not {value!r}.")
+        if type(value) not in (int, float) or not abs(value) < 1e300:
+            raise InputError(f"{where} must be a number, not {value!r:.60}.")
         if not least <= value <= most:
             bounds = f"at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
             raise InputError(f"{where} is {value:g}. It must be {bounds}.")
@@ -93,7 +93,7 @@ def flag(value: Any, where: str) -> bool:
 
 
 def text(value: Any, where: str) -> str:
-    if not isinstance(value, str):
+    if not isinstance(value, str) or "\0" in value:
         raise InputError(f'{where} must be text in "quotes", not {value!r}.')
     return value
 

@@ -68,7 +68,7 @@ class Sheet:
                 plain = plain.replace(".", "?").replace(",", ".")
             if cell.casefold() in _BLANKS:
                 values.append(math.nan)
-            elif re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", plain):
+            elif re.fullmatch(r"[-+]?(\d{1,30}(\.\d*)?|\.\d+)([eE][-+]?\d{1,2})?", plain):
                 values.append(float(plain))
             else:
                 mark = "comma" if self.has_decimal_commas else "point"

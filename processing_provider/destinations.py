@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import re
+import struct
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -46,21 +48,21 @@ def require_apart(algorithm: Any, parameters: dict[str, Any], context: Any) -> N
                 taken[path] = each.name()
 
 
+def is_file(value: Any, context: Any) -> bool:
+    """Whether a sink is a file of its own, and not a table of a database or rows added to another layer."""
+    text = text_of(value, context)
+    is_appended = isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
+    return Path(text).suffix.casefold() in _FORMATS and not re.match(r"\w{2,}:", text) and not is_appended
+
+
 @contextmanager
-def staged(value: Any, context: Any) -> Iterator[Any]:
-    """Where to write a layer. A file that exists is written aside, and replaced only once the new one is whole."""
-    path = Path(text_of(value, context))
-    is_definition = isinstance(value, QgsProcessingOutputLayerDefinition)
-    is_replaced = (
-        path.suffix.casefold() in _FORMATS and os.path.isfile(path) and not (is_definition and value.useRemapping())
-    )
-    if not is_replaced:
-        yield value
-        return
+def staged(path: Path, value: Any) -> Iterator[Any]:
+    """A sink's definition for writing aside. The file takes its place only once it is whole."""
     try:
+        path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(".part", f"{path.stem}.", path.parent) as folder:
             aside = QgsProcessingOutputLayerDefinition(str(Path(folder) / path.name))
-            aside.createOptions = value.createOptions if is_definition else {}
+            aside.createOptions = getattr(value, "createOptions", {})
             yield aside
             for pattern in _STALE:
                 path.with_name(pattern.format(name=path.name, stem=path.stem)).unlink(missing_ok=True)
@@ -68,3 +70,21 @@ def staged(value: Any, context: Any) -> Iterator[Any]:
                 os.replace(file, path.with_name(file.name))
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
+
+
+def require_whole(destination: str, rows: int, path: Path) -> None:
+    """On a full disk QGIS can close a file short of its rows, and say nothing."""
+    from osgeo import gdal
+
+    file, is_whole = destination.partition("|")[0], not rows
+    with suppress(RuntimeError):  # Whether GDAL raises or returns None is a global setting that is not ours.
+        if rows and (dataset := gdal.OpenEx(file, gdal.OF_VECTOR)) and (layer := dataset.GetLayer(0)):
+            is_whole = layer.GetFeatureCount() >= rows
+    if (
+        is_whole and (table := Path(file).with_suffix(".dbf")).exists()
+    ):  # A Shapefile's count is only its header's word.
+        with table.open("rb") as content:
+            head_bytes, row_bytes = struct.unpack("<8xHH", content.read(12).ljust(12, b"\xff"))
+        is_whole = table.stat().st_size >= head_bytes + rows * row_bytes
+    if not is_whole:
+        raise InputError(f"Cannot write all of {path}. The disk may be full.")

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import chain, repeat
+from pathlib import Path
 from typing import Any, Optional
 
 from qgis.core import (
@@ -30,7 +32,7 @@ from ..engine.roads.lines import Lines
 from ..engine.spreadsheet import inert
 from . import styles
 from .algorithm import Job
-from .destinations import staged
+from .destinations import is_file, require_whole, staged
 from .loading import Style, finish_on_load
 from .reading import Layer
 
@@ -106,10 +108,13 @@ def write_layer(
     fields, kept = _fields(first[0], beside)
     reference = crs_of(crs) if isinstance(crs, str) else crs
     layout = (fields, wkb_type, reference or QgsCoordinateReferenceSystem())
-    with staged(job.parameters[name], job.context) as target:
-        destination = _fill(job, name, target, layout, chain([first], rest), beside, kept)
-    if target is not job.parameters[name]:
+    fill = partial(_fill, job, name, layout, chain([first], rest), beside, kept)
+    if is_file(given := job.parameters[name], job.context):
         destination = job.algorithm.parameterAsOutputLayer(job.parameters, name, job.context)
+        with staged(Path(destination), given) as aside:
+            require_whole(*fill(aside), Path(destination))
+    else:
+        destination = fill(given)[0]
     is_inventory = wkb_type == POINT and {"occtype", "pop2amu65", "pop2pmo65", "struct_id"} <= set(fields.names())
     finish_on_load(
         job,
@@ -123,21 +128,21 @@ def write_layer(
 def _fill(
     job: Job,
     name: str,
-    target: Any,
     layout: tuple[Any, ...],
     parts: Iterable[Part],
     beside: Layer | None,
     kept: list[int],
-) -> str:
-    """The file is closed when this returns."""
-    fields = layout[0]
+    target: Any,
+) -> tuple[str, int]:
+    """Where the rows went, and how many. The file is closed when this returns."""
+    fields, done = layout[0], 0
     sink, destination = job.algorithm.parameterAsSink({**job.parameters, name: target}, name, job.context, *layout)
     if sink is None:
         raise InputError(job.algorithm.invalidSinkError(job.parameters, name))
     is_csv = destination.partition("|")[0].casefold().endswith(".csv")
     for columns, shapes in parts:
         rows = zip(zip(*map(_values, columns.values())), shapes or repeat(None), beside.rows if beside else repeat(()))
-        for done, (values, shape, source) in enumerate(rows):
+        for values, shape, source in rows:
             feature = QgsFeature(fields)
             attributes = [*map(source.__getitem__, kept), *values]
             feature.setAttributes(list(map(inert, attributes)) if is_csv else attributes)
@@ -145,11 +150,11 @@ def _fill(
                 feature.setGeometry(shape)
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
                 raise InputError(f"Cannot write row {done + 1} of {name}: {sink.lastError()}")
-            if done % 5000 == 0:
+            if (done := done + 1) % 5000 == 0:
                 job.progress(0)
     if not sink.flushBuffer():
         raise InputError(f"Cannot finish writing {name}: {sink.lastError()}")
-    return str(destination)
+    return str(destination), done
 
 
 def _fields(columns: Columns, beside: Layer | None) -> tuple[Any, list[int]]:

@@ -21,8 +21,28 @@ sys.modules["highground"] = importlib.util.module_from_spec(_spec)
 _spec.loader.exec_module(sys.modules["highground"])
 
 
+def pytest_addoption(parser):
+    parser.addoption("--in-background", action="store_true", help="run every algorithm as a task, as the toolbox does")
+    parser.addoption("--without-numba", action="store_true", help="block numba, as on most Windows and macOS builds")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "needs_numba: it would take hours without, or is about numba itself")
+    if config.getoption("--without-numba"):
+        sys.modules["numba"] = None
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("needs_numba") and item.config.getoption("--without-numba"):
+        pytest.skip("It needs numba.")
+
+
 @pytest.fixture(scope="session", autouse=True)
-def plugin(qgis_app, qgis_processing):
+def plugin(qgis_app, qgis_processing, pytestconfig):
+    if pytestconfig.getoption("--in-background"):
+        from scenes import as_task
+
+        sys.modules["processing.core.Processing"].execute = as_task
     loaded = sys.modules["highground"].classFactory(None)
     loaded.initProcessing()
     yield loaded
@@ -90,3 +110,29 @@ def screen(monkeypatch):
     QgsProject.instance().clear()
     for error in errors:
         raise error
+
+
+@pytest.fixture
+def village(scene):
+    """Small and quick, with traffic, two zones, deaths and damage that all vary."""
+    for x in range(0, 100, 20):
+        scene.house(x, 20, people=7.5, val_struct=1000 / 3)
+    scene.road("lane", (0, 0), (400, 0))
+    scene.destination("hill", 400)
+    scene.zone("West", (-9, 9, 30, 30), first_alert="moderate")
+    scene.settings["warning"] = {"issued_min": -30, "first_alert": "fast", "protective_action": "good_likely"}
+    scene.water((-20, -20, 70, 40), (0, 0, 0), (30, 0, 0), (40, 2, 1.2))
+    return scene
+
+
+@pytest.fixture(scope="session")
+def pip_package(tmp_path_factory):
+    """The bin folder of a plain venv with the wheel, and Dask."""
+    from installs import checkout_in, pip, plain_venv
+
+    folder = tmp_path_factory.mktemp("wheel")
+    programs = plain_venv(folder / "venv")
+    pip(programs, "wheel", "--no-deps", "--wheel-dir", folder, checkout_in(folder / "source"))
+    (wheel,) = folder.glob("highground-*.whl")
+    pip(programs, "install", "--no-compile", f"{wheel}[cluster]")
+    return programs

@@ -2,6 +2,7 @@
 
 import json
 import math
+import zipfile
 from pathlib import Path
 from unittest import mock
 
@@ -9,26 +10,45 @@ import numpy as np
 from osgeo import gdal, osr
 from qgis.core import (
     NULL,
+    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
+    QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QEventLoop
 
 # Near its origin this projection's metres are true ones, so distances can be worked out by hand.
 LOCAL = "+proj=tmerc +lat_0=45 +lon_0=-15 +k=1 +x_0=0 +y_0=0 +datum=WGS84 +units=m +no_defs"
 FOOT, MPH = 0.3048, 0.44704
 TEMPORARY = "TEMPORARY_OUTPUT"
+_MODELS = Path(__file__).parent / "samples" / "version1" / "models"
+SAMPLE_PLAN = {"PLAN": _MODELS / "unsteady.p01.hdf", "TERRAIN": _MODELS / "terrain.tif"}
 AT_ONCE = {"minutes": [0, 1], "value": [1, 1]}
 NEVER = {"minutes": [0, 1], "value": [0, 0]}
 CERTAIN_DEATH = {
     "high_hazard": {"exceedance_frequency": [0, 1], "value": [1, 1]},
     "low_hazard": {"exceedance_frequency": [0, 1], "value": [0, 0]},
 }
+
+
+def study_of(demo):
+    """The inputs of the demo's run."""
+    files = {"EVENT": "event.json", "STRUCTURES": "inventory.gpkg", "ROADS": "roads.gpkg", "ZONES": "inputs/zones.gpkg"}
+    files |= {"DESTINATIONS": "inputs/shelters.gpkg", "ALTERNATIVE": "inputs/alternative.json"}
+    return {name: str(Path(demo["FOLDER"]) / file) for name, file in files.items()}
+
+
+def numbers_in(results, part="/hours/"):
+    """Every array of a results file but the study's own, as bytes."""
+    with zipfile.ZipFile(results) as archive:
+        return {name: archive.read(name) for name in archive.namelist() if part in name}
 
 
 class Log(QgsProcessingFeedback):
@@ -64,14 +84,34 @@ def run(algorithm, log=None, **parameters):
     return outputs
 
 
-def loaded(algorithm, parameters, *outputs):
+def run_model(title, **inputs):
+    model = QgsApplication.processingRegistry().algorithmById(f"highground:{title}")
+    names = {each.description(): each.name() for each in model.destinationParameterDefinitions()}
+    outputs = run(title, **inputs, **dict.fromkeys(names.values(), TEMPORARY))
+    return {label: outputs[name] for label, name in names.items()}
+
+
+def as_task(algorithm, parameters, context, feedback, **_):
+    """Takes the place of Processing's `execute`, and runs the algorithm on one of Qt's threads."""
+    errors, ended, loop = [], [], QEventLoop()
+    feedback.reportError = lambda error, *_: errors.append(error)
+    task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
+    task.executed.connect(lambda *found: (ended.extend(found), loop.quit()))
+    QgsApplication.taskManager().addTask(task)
+    loop.exec()
+    if errors or not ended[0]:
+        raise QgsProcessingException(" ".join(errors) or "Cancelled")
+    return ended
+
+
+def loaded(algorithm, parameters, *outputs, to=TEMPORARY):
     """The layers as they are once the toolbox has put them in a project."""
     import processing
     from processing.gui.Postprocessing import handleAlgorithmResults
 
     project, context, log = QgsProject(), QgsProcessingContext(), Log()
     context.setProject(project)
-    sinks = {name: QgsProcessingOutputLayerDefinition(TEMPORARY, project) for name in outputs}
+    sinks = {name: QgsProcessingOutputLayerDefinition(to, project) for name in outputs}
 
     def finish(made, context, feedback):
         with mock.patch("processing.gui.Postprocessing.iface", None, create=True):  # There is no window.

@@ -120,7 +120,7 @@ def test_ensembles_that_are_refused(two_floods, inputs, message):
 
 
 @pytest.fixture
-def village(scene):
+def hamlet(scene):
     for x in range(0, 100, 20):
         scene.house(x, people=8)
     scene.settings["warning"] = {"issued_min": -30, "first_alert": "fast", "protective_action": "good_likely"}
@@ -135,8 +135,8 @@ def compared(baseline, *others, **more):
     )
 
 
-def test_an_alternative_differs_from_itself_by_exactly_zero(village):
-    first, again = village.run(30, HOURS="2,14"), village.run(30, HOURS="14,2", WORKERS=2)
+def test_an_alternative_differs_from_itself_by_exactly_zero(hamlet):
+    first, again = hamlet.run(30, HOURS="2,14"), hamlet.run(30, HOURS="14,2", WORKERS=2)
     outputs = compared(first, again)
     assert first["LIFE_LOSS"] > 0
     assert {row[name] for row in outputs.rows() for name in ("diff", "lower", "upper")} == {0}
@@ -144,8 +144,8 @@ def test_an_alternative_differs_from_itself_by_exactly_zero(village):
     assert [outputs[name] for name in ("DIFFERENCE", "LOWER", "UPPER", "KRUSKAL_P")] == [0, 0, 0, approx(1)]
 
 
-def test_paired_differences_and_rank_tests_agree_with_scipy(village):
-    runs = [village.run(60, WARNING_TIME=minute) for minute in (-30, -35, -60)]
+def test_paired_differences_and_rank_tests_agree_with_scipy(hamlet):
+    runs = [hamlet.run(60, WARNING_TIME=minute) for minute in (-30, -35, -60)]
     base, near, far = lost = np.array([[row["ll_total"] for row in each.iterations] for each in runs])
     outputs = compared(*runs)
     assert (outputs["LOWER"], outputs["UPPER"]) == approx(tuple(stats.ttest_rel(near, base).confidence_interval()))
@@ -180,34 +180,34 @@ def test_breach_minus_non_breach(two_floods):
     assert (outputs["DIFFERENCE"], outputs.column("BY_STRUCTURE", "ll_diff")) == (10, [0, 10])
 
 
-def test_results_from_different_inventories_are_refused(village):
-    first, inputs = village.run(5), village.inputs()
+def test_results_from_different_inventories_are_refused(hamlet):
+    first, inputs = hamlet.run(5), hamlet.inputs()
     area = layer("Polygon", [(box(-9, -9, 9, 9), {})])
     bought = run("apply_measure", INPUT=inputs["STRUCTURES"], MEASURE=3, AREA=area)["OUTPUT"]
-    assert compared(first, village.run(5, STRUCTURES=bought))["DIFFERENCE"] == approx(-first.houses["h0"]["ll_mean"])
-    assert compared(first, village.run(5, SEED=2)).warned("different seeds")
+    assert compared(first, hamlet.run(5, STRUCTURES=bought))["DIFFERENCE"] == approx(-first.houses["h0"]["ll_mean"])
+    assert compared(first, hamlet.run(5, SEED=2)).warned("different seeds")
     with pytest.raises(QgsProcessingException, match="hours 2, but"):
-        compared(first, village.run(5, HOURS="14"))
-    village.houses[1][1]["pop2amu65"] = 1
-    edited = village.run(5)
+        compared(first, hamlet.run(5, HOURS="14"))
+    hamlet.houses[1][1]["pop2amu65"] = 1
+    edited = hamlet.run(5)
     with pytest.raises(
         QgsProcessingException, match=r"different inventories: the population differs in 1 structure \(h1\)"
     ):
         compared(first, edited)
     assert compared(first, edited, CHANGED_INVENTORY=True)["DIFFERENCE"] < 0
-    village.house(200)
-    larger = village.run(5)
+    hamlet.house(200)
+    larger = hamlet.run(5)
     with pytest.raises(QgsProcessingException, match=r"different inventories: only one has 1 structure \(h5\)"):
         compared(first, larger, CHANGED_INVENTORY=True)
     with pytest.raises(QgsProcessingException, match="different inventories"):
         run("combine_results", RESULTS=[first["RESULTS"], larger["RESULTS"]], WEIGHTS="0.5,0.5")
 
 
-def test_structures_are_matched_by_id_whatever_their_zones(village):
-    first = village.run(20)
-    village.zone("A", (-9, -9, 30, 9))
-    village.nobody_leaves()
-    second = village.run(20)
+def test_structures_are_matched_by_id_whatever_their_zones(hamlet):
+    first = hamlet.run(20)
+    hamlet.zone("A", (-9, -9, 30, 9))
+    hamlet.nobody_leaves()
+    second = hamlet.run(20)
     found = {row["struct_id"]: row["ll_diff"] for row in compared(first, second).rows("BY_STRUCTURE")}
     assert list(first.houses) != list(second.houses)
     assert found == approx({h: second.houses[h]["ll_mean"] - first.houses[h]["ll_mean"] for h in first.houses})

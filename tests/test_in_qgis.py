@@ -10,12 +10,13 @@ from pathlib import Path
 import pytest
 from conftest import ROOT
 from hands import settle, shown
+from pyproj import Transformer
 from pytest import approx
 from qgis.core import QgsApplication, QgsProcessingFeatureSourceDefinition, QgsProject
 from qgis.gui import QgsMapCanvas, QgsMessageBar
 from qgis.PyQt.QtCore import QCoreApplication
 from qgis.PyQt.QtWidgets import QAbstractButton, QDockWidget, QLabel, QMainWindow
-from scenes import TEMPORARY, layer, loaded, rows, run
+from scenes import LOCAL, SAMPLE_PLAN, TEMPORARY, box, layer, loaded, rows, run, run_model
 
 from highground import api, classFactory
 from highground.engine import installation
@@ -23,20 +24,11 @@ from highground.engine.time_left import TimeLeft, duration
 from highground.processing_provider.command import inputs_of
 
 
-def run_model(title, **inputs):
-    model = QgsApplication.processingRegistry().algorithmById(f"highground:{title}")
-    names = {each.description(): each.name() for each in model.destinationParameterDefinitions()}
-    outputs = run(title, **inputs, **dict.fromkeys(names.values(), TEMPORARY))
-    return {label: outputs[name] for label, name in names.items()}
-
-
 def test_the_hec_ras_model_is_its_steps():
-    plan = ROOT / "tests" / "samples" / "version1" / "models"
     houses = layer("Point", [("POINT (5 5)", {"pop2amu65": 9, "pop2pmu65": 9, "bldgtype": "W"})])
-    inputs = {"PLAN": plan / "unsteady.p01.hdf", "TERRAIN": plan / "terrain.tif"}
-    found = run_model("HEC-RAS to life loss", **inputs, INPUT=houses, WARNING_TIME=0, ITERATIONS=20)
+    found = run_model("HEC-RAS to life loss", **SAMPLE_PLAN, INPUT=houses, WARNING_TIME=0, ITERATIONS=20)
     steps = {
-        "EVENT": run("import_hecras", **inputs)["OUTPUT"],
+        "EVENT": run("import_hecras", **SAMPLE_PLAN)["OUTPUT"],
         "STRUCTURES": run("import_structures", INPUT=houses)["OUTPUT"],
     }
     assert (
@@ -48,9 +40,6 @@ def test_the_hec_ras_model_is_its_steps():
 
 
 def test_the_grids_and_osm_model_goes_from_files_to_life_loss(scene):
-    from pyproj import Transformer
-    from scenes import LOCAL, box
-
     # A main road runs east out of the flood, past two houses.
     corners = [(x + dx, 20 + dy) for x in (0, 50) for dx, dy in ((-5, -5), (5, -5), (5, 5), (-5, 5))]
     places = Transformer.from_crs(LOCAL, "EPSG:4326", always_xy=True).itransform(

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 from qgis.core import QgsProcessingException, QgsRenderContext
-from scenes import CERTAIN_DEATH, NEVER, TEMPORARY, layer, loaded, point, run
+from scenes import CERTAIN_DEATH, NEVER, TEMPORARY, layer, loaded, point, run, study_of
 
 HIGH_RATE, LOW_RATE = 0.708, 1.25e-5
 
@@ -56,10 +56,7 @@ def test_lead_time_finds_the_plateau_and_the_harm(lane):
 
 
 def test_each_lead_time_is_the_run_with_that_warning(demo):
-    folder = Path(demo["FOLDER"])
-    files = {"EVENT": "event.json", "STRUCTURES": "inventory.gpkg", "ROADS": "roads.gpkg", "ZONES": "inputs/zones.gpkg"}
-    files |= {"DESTINATIONS": "inputs/shelters.gpkg", "ALTERNATIVE": "inputs/alternative.json"}
-    single = run("run_simulation", **{k: folder / v for k, v in files.items()}, WARNING_TIME=-60, ITERATIONS=5)
+    single = run("run_simulation", **study_of(demo), WARNING_TIME=-60, ITERATIONS=5)
     rows = run("lead_time", RESULTS=demo["RESULTS"], WARNING_TIMES="-60,0", ITERATIONS=5).rows()
     assert (rows[0]["ll_mean"], rows[0]["par"]) == approx((single["LIFE_LOSS"], single["PAR"]))
 

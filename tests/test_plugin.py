@@ -1,13 +1,8 @@
 """The plugin as QGIS meets it: help, styles, models, cancelling, the demo and the zip."""
 
-import configparser
-import json
-import os
 import runpy
-import shutil
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +25,6 @@ from qgis.PyQt.QtCore import QEventLoop
 from qgis.PyQt.QtGui import QImage
 from scenes import TEMPORARY, Log, layer, loaded, rows, run
 
-from highground.engine import VERSION
 from highground.engine.demo import flood
 
 
@@ -181,48 +175,6 @@ def test_the_demo_keeps_out_of_a_folder_with_other_files(tmp_path):
     (tmp_path / "report.html").write_text("mine")
     with pytest.raises(QgsProcessingException, match="already holds files"):
         run("demo_study", FOLDER=tmp_path)
-
-
-def test_the_zip_installs_in_a_fresh_profile_and_runs_in_qgis_process(demo, tmp_path):
-    subprocess.run([sys.executable, ROOT / "scripts" / "package.py", tmp_path], check=True)
-    with zipfile.ZipFile(tmp_path / f"highground-{VERSION}.zip") as archive:
-        assert all(name.startswith("highground/") and "/." not in name for name in archive.namelist())
-        archive.extractall(tmp_path / "plugins")
-    metadata = configparser.ConfigParser()
-    metadata.read(tmp_path / "plugins" / "highground" / "metadata.txt")
-    assert metadata["general"]["version"] == VERSION
-    environment = {
-        **os.environ,
-        "HOME": str(tmp_path),
-        "QGIS_PLUGINPATH": str(tmp_path / "plugins"),
-        "PATH": "/usr/bin:/bin",
-    }
-    for name in ("PYTHONPATH", "QGIS_CUSTOM_CONFIG_PATH"):
-        environment.pop(name, None)
-
-    def qgis_process(*arguments):
-        # Debian 12's wrapper script passes an option that the program itself refuses.
-        program = shutil.which("qgis_process.bin") or "qgis_process"
-        return subprocess.run(
-            [program, *arguments],
-            env=environment,
-            cwd=demo["FOLDER"],
-            capture_output=True,
-            text=True,
-            check=True,
-        )
-
-    qgis_process("plugins", "enable", "highground")
-    inputs = {"EVENT": "event.json", "STRUCTURES": "inventory.gpkg", "ROADS": "roads.gpkg", "ITERATIONS": 30}
-    inputs |= {
-        "DESTINATIONS": "inputs/shelters.gpkg",
-        "ZONES": "inputs/zones.gpkg",
-        "ALTERNATIVE": "inputs/alternative.json",
-    }
-    printed = qgis_process(
-        "--json", "run", "highground:run_simulation", "--", *(f"{k}={v}" for k, v in inputs.items())
-    ).stdout
-    assert json.loads(printed[printed.index("{") :])["results"]["LIFE_LOSS"] == demo["LIFE_LOSS"]
 
 
 def test_the_engine_needs_neither_qgis_nor_gdal_nor_numba(demo):

@@ -143,7 +143,8 @@ class Trials:
     def _window(self, longest_trip_min: float) -> tuple[Array, Array]:
         """From early enough to be out before any water, until it is at the door or every road has had its worst."""
         model = self._model
-        assert model.traffic and model.study.ways
+        if model.traffic is None or model.study.ways is None:
+            raise ValueError("There is no traffic to try.")
         water, arrival = model.study.ways.water, model.study.exposure.arrival_min
         at_peak = (water.depth_m > 0) & (water.depth_m >= water.max_depth_m()[owners(water.start)] - 0.01)
         peaks = -run_max(np.where(at_peak, -water.time_min, -np.inf), water.start, -np.inf)

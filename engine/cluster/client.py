@@ -105,6 +105,10 @@ class _Cluster:
         for warning in reply.warnings:
             if warning not in monitor.raised:
                 monitor.warn(f"On a worker: {warning}")
+        if reply.libraries != (own := Reply([], 0, []).libraries):
+            monitor.warn(
+                f"A worker has {reply.libraries}, and this computer {own}. Last digits can differ from a local run's."
+            )
         return reply
 
     def _count_threads(self) -> int:

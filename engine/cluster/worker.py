@@ -5,10 +5,13 @@ from __future__ import annotations
 import hashlib
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+import numpy
+import scipy
 
 from ..archive import from_bytes, to_bytes
 from ..errors import HighgroundError
@@ -36,6 +39,7 @@ class Reply:
     seconds: float
     warnings: list[str]
     problem: str = ""
+    libraries: str = field(default_factory=lambda: f"numpy {numpy.__version__} and scipy {scipy.__version__}")
 
 
 @cache

@@ -73,7 +73,7 @@ def _from_xml(path: Path) -> list[Budget]:
     )
     try:
         parser.Parse(path.read_bytes(), True)
-    except expat.ExpatError as error:
+    except (expat.ExpatError, LookupError, ValueError) as error:
         raise InputError(f"{path.name} is not a .crop file: {error}.") from error
 
     def rows(*names: str) -> list[Row]:

@@ -5,6 +5,7 @@ A reader gives values as its files hold them. Units, the terrain and the checks 
 
 from __future__ import annotations
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from pathlib import Path
@@ -102,7 +103,7 @@ class FloodEvent(ABC):
 
     def path(self, value: Any, where: str) -> Path:
         path = (self.file.resolve().parent / text(value, where)).resolve()
-        if not path.exists():
+        if not os.path.isfile(path):
             raise InputError(f"{path} does not exist. If the flood's files have moved, import them again.")
         return path
 

@@ -165,6 +165,11 @@ def _check_distances(distance_m: Array, layer: str, names: Array, noun: str, mon
             f"The nearest road is {distance_m.min() / 1000:,.0f} km from any {noun} in '{layer}'. Check that "
             "both layers have the right CRS and belong to one study."
         )
+    if noun == "destination" and (lost := distance_m > _ELSEWHERE_M).any():  # It would be reached in no time.
+        raise InputError(
+            f"More than {_ELSEWHERE_M / 1000:g} km from any road: the destination {listing(names[lost])} in '{layer}'. "
+            "Check its CRS, or put it where the roads leave the study."
+        )
     if (far := distance_m > _FAR_M).any():
         monitor.warn(
             f"More than {_FAR_M:g} m from a road, at most {distance_m.max():,.0f} m: "

@@ -119,7 +119,7 @@ def _of_document(key: str, monitor: Monitor, path: Path, document: Any) -> list[
         if "error" in str(document.get("remark", "")):
             raise InputError(f"{path.name} is incomplete: {document['remark']} Choose a smaller area.")
         return list(_features(document["elements"], key, monitor))
-    except (AttributeError, KeyError, TypeError, ValueError) as error:
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
         raise InputError(f"{path.name} is not Overpass JSON, with 'elements'. For GeoJSON, load the layer.") from error
 
 

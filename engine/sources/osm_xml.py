@@ -36,6 +36,6 @@ def read_xml(path: Path) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
             parser.ParseFile(file)
-    except (expat.ExpatError, KeyError, ValueError, OSError) as error:
+    except (expat.ExpatError, LookupError, ValueError, OSError) as error:
         raise InputError(f"{path.name} cannot be read whole as OpenStreetMap data ({error}). Save it again.") from error
     return {"elements": [each for each in elements if "type" in each], "remark": "".join(remarks).strip()}

@@ -60,7 +60,7 @@ def _people(sheet: Sheet) -> Array:
     if (column := sheet.find("people")) is None:
         return np.ones(len(sheet.rows))
     people = np.array(sheet.numbers(column))
-    for row in np.flatnonzero(~(people >= 0)):
+    for row in np.flatnonzero(~((people >= 0) & (people < 1e9))):
         raise sheet.problem(row, column, "must be the number who gave that answer.")
     return people
 

@@ -83,6 +83,8 @@ class _Grid(FloodEvent):
     def __init__(self, document: dict[str, Any], path: Path) -> None:
         super().__init__(document, path)
         self._cells: Path = self.read("cells", self.path)
+        if self._cells.name.upper() not in _X_COLUMN:
+            raise InputError(f"{path}: the cells must be in {' or '.join(_X_COLUMN)}, not in {self._cells.name}.")
         self._centres = _table(self._cells, _X_COLUMN[self._cells.name.upper()] + 2)[:, -2:]
         gaps = np.concatenate([np.diff(np.unique(axis)) for axis in self._centres.T])
         gaps = gaps[gaps > 0.05]  # Coordinates are written to a few decimals.
@@ -107,7 +109,7 @@ class _Grid(FloodEvent):
 
     def by_cell(self, path: Path, table: Array, column: int) -> Array:
         """From rows that start with a cell's number. A cell that is not listed is dry."""
-        cells, values = table[:, 0].astype(np.int64) - 1, np.zeros(len(self._order) + 1)
+        cells, values = table[:, 0].clip(-1, 2**53).astype(np.int64) - 1, np.zeros(len(self._order) + 1)
         if len(cells) and not 0 <= cells.min() <= cells.max() < len(self._order):
             raise InputError(
                 f"{path.name} has cells that {self._cells.name} does not. Keep the files of one run together."

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 import shapely.wkt
+from shapely.errors import ShapelyError
 
 from ...arrays import Array
 from ...errors import InputError, counted, listing
 from ...geo import Polygons, same_crs
 from ...monitor import Monitor
 from ...roads.lines import Lines
-from ...settings import choice, entries, list_of, number, optional, text
+from ...settings import Reader, choice, entries, list_of, number, optional, text
 from ...sheet import read_sheet
 from ...table import Table, as_number
 from ...units import TIME_UNITS_MIN
@@ -25,8 +26,26 @@ from ..reaches import Reaches
 from . import dss
 
 
-def _entry(*keys: str) -> Any:
-    return lambda value, where: entries(value, where, keys, keys)
+def _entry(**readers: Reader) -> Reader:
+    def read(value: Any, where: str) -> dict[str, Any]:
+        given = entries(value, where, readers, readers)
+        return {key: reader(given[key], f"{where}.{key}") for key, reader in readers.items()}
+
+    return read
+
+
+def _line(value: Any, where: str) -> Array:
+    points = list_of(list_of(number(-1e12, 1e12)))(value, where)
+    if len(points) < 2 or {*map(len, points)} != {2}:
+        raise InputError(f"{where} must be two or more pairs of x and y.")
+    return np.array(points)
+
+
+def _polygon(value: Any, where: str) -> Any:
+    try:
+        return shapely.wkt.loads(text(value, where))
+    except ShapelyError as error:
+        raise InputError(f"{where} is not well-known text. Import the stages again.") from error
 
 
 class Stages(SeriesEvent):
@@ -35,10 +54,11 @@ class Stages(SeriesEvent):
     def __init__(self, document: dict[str, Any], path: Path) -> None:
         super().__init__(document, path)
         self._files: list[Path | None] = [self.read("stages", self.path), self.read("velocities", optional(self.path))]
-        sections = self.read("sections", list_of(_entry("reach", "name", "line")))
-        storage = self.read("storage_areas", list_of(_entry("name", "polygon")))
-        lines = [np.array(list_of(list_of(number()))(each["line"], f"{path}: line")) for each in sections]
-        shapes = [shapely.wkt.loads(each["polygon"]) for each in storage]
+        sections = self.read("sections", list_of(_entry(reach=text, name=text, line=_line)))
+        storage = self.read("storage_areas", list_of(_entry(name=text, polygon=_polygon)))
+        if not sections and not storage:
+            raise InputError(f"{path} has neither cross-sections nor storage areas. Import the stages again.")
+        lines, shapes = [each["line"] for each in sections], [each["polygon"] for each in storage]
         self._reaches = Reaches(lines, [each["reach"] for each in sections], shapes)
         if not len(self._reaches.corners()):
             raise InputError(
@@ -48,6 +68,8 @@ class Stages(SeriesEvent):
         minutes, self._levels = self._series(self.read("stages", self.path), wanted)
         self.set_clock(minutes, document["stages"])
         self._speeds = np.zeros_like(self._levels)
+        if self._files[1] and not sections:
+            raise InputError(f"{self._files[1].name} gives velocities, but there are no cross-sections to have them.")
         if self._files[1]:
             own_minutes, speeds = self._series(self._files[1], wanted[: len(sections)])
             if own_minutes != minutes:

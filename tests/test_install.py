@@ -1,0 +1,139 @@
+"""Each way to install, outside the checkout, runs the demo study."""
+
+import configparser
+import json
+import runpy
+import shutil
+import signal
+import subprocess
+import sys
+import time
+import zipfile
+
+import pytest
+from conftest import ROOT
+from installs import BARE, call, checkout_in, pip, plain_venv
+from pytest import approx
+from scenes import TEMPORARY, numbers_in, run, study_of
+
+from highground import api
+from highground.engine import VERSION
+
+
+@pytest.fixture(scope="module")
+def the_zip(tmp_path_factory):
+    return runpy.run_path(str(ROOT / "scripts" / "package.py"))["build"](tmp_path_factory.mktemp("zip"))
+
+
+def demo_in_profile(home, name):
+    def qgis_process(*arguments):
+        # Debian 12's wrapper script passes an option that the program itself refuses.
+        program = shutil.which("qgis_process.bin") or "qgis_process"
+        return call(program, *arguments, HOME=str(home), QT_QPA_PLATFORM="offscreen", XDG_RUNTIME_DIR=str(home)).stdout
+
+    qgis_process("plugins", "enable", name)
+    printed = qgis_process("--json", "run", "highground:demo_study", "--", "ITERATIONS=30", f"FOLDER={home / 'study'}")
+    return json.loads(printed[printed.index("{") :])["results"]["LIFE_LOSS"]
+
+
+def plugins_in(home):
+    return home / ".local/share/QGIS/QGIS3/profiles/default/python/plugins"
+
+
+def test_the_zip_in_a_fresh_profile(the_zip, demo, tmp_path):
+    shutil.unpack_archive(the_zip, plugins_in(tmp_path))
+    assert demo_in_profile(tmp_path, "highground") == demo["LIFE_LOSS"]
+
+
+def test_a_git_clone_of_any_name_in_the_plugins_folder(demo, tmp_path):
+    call("git", "clone", checkout_in(tmp_path / "origin"), plugins_in(tmp_path) / "highground-main")
+    assert demo_in_profile(tmp_path, "highground-main") == demo["LIFE_LOSS"]
+
+
+def test_the_zip_meets_the_plugin_repository_s_rules(the_zip, tmp_path):
+    with zipfile.ZipFile(the_zip) as archive:
+        names = archive.namelist()
+        archive.extractall(tmp_path)
+    assert all(name.startswith("highground/") and "/." not in name for name in names)
+    assert {name.rpartition(".")[2] for name in names if "." in name} <= {
+        "py",
+        "csv",
+        "md",
+        "png",
+        "svg",
+        "txt",
+        "model3",
+        "qm",
+    }
+    assert the_zip.stat().st_size < 25e6
+    assert "GNU GENERAL PUBLIC LICENSE" in (tmp_path / "highground" / "LICENSE").read_text()
+    metadata = configparser.ConfigParser()
+    metadata.read(tmp_path / "highground" / "metadata.txt")
+    expected = {
+        "version": VERSION,
+        "qgisminimumversion": "3.22",
+        "qgismaximumversion": "4.99",
+        "hasprocessingprovider": "yes",
+    }
+    assert expected.items() <= dict(metadata["general"]).items() and "supportsqt6" not in metadata["general"]
+    bandit = subprocess.run(
+        [sys.executable, "-m", "bandit", "-q", "-r", "--ignore-nosec", tmp_path], capture_output=True, text=True
+    )
+    assert bandit.returncode == 0, bandit.stdout
+
+
+def test_the_wheel_s_demo_is_the_plugin_s(pip_package, demo, tmp_path):
+    printed = call(pip_package / "highground", "demo", "--iterations", 30, cwd=tmp_path).stdout
+    found = api.load(tmp_path / "highground-demo" / "results.hgr")
+    assert (found.mean(), found.mean("damage")) == (demo["LIFE_LOSS"], approx(demo["DAMAGE"], rel=1e-12))
+    assert f"People at risk  {demo['PAR']:,.0f}" in printed
+    assert (tmp_path / "highground-demo" / "report.html").stat().st_size > 50_000
+
+
+@pytest.fixture(scope="module")
+def exported(demo, tmp_path_factory):
+    path = tmp_path_factory.mktemp("export") / "Données é 洪水.hgs"
+    return run("export_study", **study_of(demo), ITERATIONS=30, OUTPUT=path)["OUTPUT"]
+
+
+def test_a_git_url_gives_a_command_whose_results_qgis_loads(exported, demo, tmp_path):
+    programs = plain_venv(tmp_path / "venv")
+    pip(programs, "install", "--no-compile", f"git+{checkout_in(tmp_path / 'origin').as_uri()}")
+    assert "Life loss" in call(programs / "highground", "demo", tmp_path / "demo", "--iterations", 2).stdout
+    call(programs / "highground", "run", exported, "-o", tmp_path / "out.hgr")
+    outputs = run("load_results", RESULTS=tmp_path / "out.hgr", STRUCTURE_RESULTS=TEMPORARY, ROAD_RESULTS=TEMPORARY)
+    assert outputs["LIFE_LOSS"] == demo["LIFE_LOSS"]
+    assert outputs.column("STRUCTURE_RESULTS", "ll_mean") == api.load(demo["RESULTS"]).structures()["ll_mean"].tolist()
+    assert outputs["ROAD_RESULTS"].crs().authid() == "EPSG:32628"
+
+
+def test_the_command_names_what_is_wrong(pip_package, exported, demo, tmp_path):
+    cases = {
+        "is damaged, or is not": ["run", demo["REPORT"], "-o", tmp_path / "out.hgr"],
+        "would overwrite": ["run", demo["RESULTS"]],
+        "HOURS is '25'": ["run", exported, "--hours", 25],
+        "is not from 1 to": ["run", exported, "--iterations", 0],
+        "30 iterations already": ["extend", demo["RESULTS"], "--iterations", 9, "-o", tmp_path / "out.hgr"],
+    }
+    for message, arguments in cases.items():
+        done = call(pip_package / "highground", *arguments, check=False)
+        assert done.returncode and message in done.stderr and "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM])
+def test_a_killed_run_goes_on_to_the_results_of_an_unbroken_one(pip_package, exported, tmp_path, how):
+    (output := tmp_path / "out.hgr").write_text("earlier")
+    arguments = ["run", exported, "--iterations", "410", "--workers", "1"]
+    eager = "from highground.engine.simulation import progress; progress.EVERY_S = 0; import highground.__main__"
+    with subprocess.Popen(
+        [pip_package / "python", "-c", eager, *arguments, "-o", output], env=BARE, cwd="/"
+    ) as running:
+        while not list(tmp_path.glob("*.hgprogress")):
+            assert running.poll() is None
+            time.sleep(0.005)
+        running.send_signal(how)
+    assert (running.returncode, output.read_text()) == (-9 if how == signal.SIGKILL else 130, "earlier")
+    assert "Going on from" in call(pip_package / "highground", *arguments, "-o", output).stderr
+    assert list(tmp_path.iterdir()) == [output]
+    call(pip_package / "highground", *arguments, "-o", tmp_path / "unbroken.hgr")
+    assert numbers_in(output) == numbers_in(tmp_path / "unbroken.hgr")
