@@ -18,6 +18,7 @@ from ..engine.monitor import Monitor
 from ..engine.time_left import TimeLeft, duration
 from ..engine.units import LENGTH_UNITS_M
 from ..translation import tr
+from .crs import keep_task_threads, wkt
 from .destinations import require_apart
 
 T = TypeVar("T")
@@ -77,6 +78,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addOutput(each)
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        keep_task_threads()
         try:
             require_apart(self, parameters, context)
             return self.work(Job(self, parameters, context, feedback))
@@ -234,7 +236,3 @@ class Job:
         self.relay()
         if self.monitor.status.cancelled:
             raise Cancelled
-
-
-def wkt(crs: Any) -> str:
-    return str(crs.toWkt(type(crs).WktVariant.WKT_PREFERRED)) if crs.isValid() else ""

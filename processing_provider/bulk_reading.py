@@ -11,7 +11,8 @@ from qgis.core import QgsProviderRegistry, QgsVectorLayer, QgsWkbTypes
 from ..engine.arrays import Array
 from ..engine.geo import Points
 from ..engine.table import Table
-from .algorithm import Job, wkt
+from .algorithm import Job
+from .crs import wkt
 from .reading import read_layer
 
 LEAST_FEATURES = 50_000

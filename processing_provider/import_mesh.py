@@ -8,7 +8,8 @@ from typing import Any
 from ..engine.errors import InputError
 from ..engine.hydraulics.readers.mesh import ROLES, describe_mesh
 from . import declare
-from .algorithm import Job, wkt
+from .algorithm import Job
+from .crs import wkt
 from .flood_import import Describer, FloodImport, terrain, units
 from .mdal import MdalMesh
 

@@ -14,7 +14,7 @@ from ..engine.arrays import Array
 from ..engine.errors import InputError
 from ..engine.hydraulics.cells import Cells
 from ..engine.hydraulics.readers.mesh import Group
-from .algorithm import wkt
+from .crs import wkt
 
 _ON = QgsMeshDatasetGroupMetadata.DataType
 

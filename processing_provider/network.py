@@ -6,7 +6,7 @@ import time
 from functools import partial
 from typing import Any, BinaryIO
 
-from qgis.core import QgsNetworkAccessManager
+from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsSettings
 from qgis.PyQt.QtCore import QEventLoop, QTimer, QUrl
 from qgis.PyQt.QtNetwork import QNetworkReply, QNetworkRequest
 
@@ -38,8 +38,21 @@ def downloader(job: Job) -> Downloader:
     return Downloader(transport, cache_folder() / "downloads", job.flag("DOWNLOAD_AGAIN"))
 
 
+def _manager() -> Any:
+    """This thread's. QGIS tells only the main thread's when the user changes the proxy."""
+    manager, settings = QgsNetworkAccessManager.instance(), QgsSettings()
+    if manager.thread() != QgsApplication.instance().thread():
+        settings.beginGroup("proxy")
+        is_on = settings.value("proxyEnabled", False, bool)
+        proxy = str(hash(repr([settings.value(key) for key in sorted(settings.childKeys())]))) if is_on else None
+        if manager.property("highground_proxy") != proxy:
+            manager.setProperty("highground_proxy", proxy)
+            manager.setupDefaultProxyAndCache()
+    return manager
+
+
 def _fetch(job: Job, url: str, request: Request, file: BinaryIO) -> Reply:
-    message, manager = QNetworkRequest(QUrl(url)), QgsNetworkAccessManager.instance()
+    message, manager = QNetworkRequest(QUrl(url)), _manager()
     message.setAttribute(_ATTRIBUTE.RedirectPolicyAttribute, QNetworkRequest.RedirectPolicy.NoLessSafeRedirectPolicy)
     # QGIS's own cache would keep error pages, and addresses with their keys.
     message.setAttribute(_ATTRIBUTE.CacheLoadControlAttribute, QNetworkRequest.CacheLoadControl.AlwaysNetwork)

@@ -13,7 +13,8 @@ from ..engine.hydraulics.raster import write_raster
 from ..engine.monitor import Monitor
 from ..engine.report.which_flood import DRAWN, areas_km2, maps_finding
 from . import declare, planning_styles, styles
-from .algorithm import Algorithm, Job, wkt
+from .algorithm import Algorithm, Job
+from .crs import wkt
 from .events import events_parameters, open_events
 from .findings import finding_outputs, write_finding
 from .flood_import import map_cell

@@ -27,7 +27,8 @@ from ..engine.geo import Points, Polygons
 from ..engine.limits import require_within
 from ..engine.roads.lines import Lines, lines_of
 from ..engine.table import Table
-from .algorithm import Job, wkt
+from .algorithm import Job
+from .crs import wkt
 
 _POINT = QgsWkbTypes.GeometryType.PointGeometry
 _LINE = QgsWkbTypes.GeometryType.LineGeometry

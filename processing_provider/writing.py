@@ -27,11 +27,12 @@ from qgis.PyQt.QtCore import QDateTime, Qt
 from ..engine.analysis.tables import Columns
 from ..engine.arrays import Array
 from ..engine.errors import InputError
-from ..engine.geo import LON_LAT, Points, Polygons
+from ..engine.geo import Points, Polygons
 from ..engine.roads.lines import Lines
 from ..engine.spreadsheet import inert
 from . import styles
 from .algorithm import Job
+from .crs import crs_of, whole
 from .destinations import is_file, require_whole, staged
 from .loading import Style, finish_on_load
 from .reading import Layer
@@ -51,10 +52,6 @@ _FIELD_TYPES = {"f": _TYPES.Double, "i": _TYPES.LongLong, "u": _TYPES.LongLong, 
 POINT, LINE, NO_GEOMETRY = QgsWkbTypes.Type.Point, QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.NoGeometry
 POLYGONS = QgsWkbTypes.Type.MultiPolygon
 Part = tuple[Columns, Optional[Sequence[Any]]]
-
-
-def crs_of(text: str) -> Any:
-    return QgsCoordinateReferenceSystem(text if text == LON_LAT else f"WKT:{text}")
 
 
 def point_shapes(points: Points) -> list[Any]:
@@ -106,7 +103,7 @@ def write_layer(
     rest = iter(parts)
     first = next(rest)
     fields, kept = _fields(first[0], beside)
-    reference = crs_of(crs) if isinstance(crs, str) else crs
+    reference = crs_of(crs) if isinstance(crs, str) else crs and whole(crs)
     layout = (fields, wkb_type, reference or QgsCoordinateReferenceSystem())
     fill = partial(_fill, job, name, layout, chain([first], rest), beside, kept)
     if is_file(given := job.parameters[name], job.context):

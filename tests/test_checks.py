@@ -140,7 +140,7 @@ def test_no_destination_is_suggested_in_seasides_water(data):
     ("name", "bounds", "river", "people"),
     [
         ("harrisburg", (-76.9, 40.19, -76.7, 40.33), -76.8, 3000),
-        ("liechtenstein", (9.46, 47.04, 9.65, 47.28), 9.505, 39_000),
+        pytest.param("liechtenstein", (9.46, 47.04, 9.65, 47.28), 9.505, 39_000, marks=pytest.mark.needs_numba),
     ],
 )
 def test_from_the_pbf_to_a_simulation_with_no_hand_edits(data, tmp_path, name, bounds, river, people):

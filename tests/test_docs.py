@@ -20,6 +20,7 @@ def run_examples(page, monkeypatch):
     return names
 
 
+@pytest.mark.needs_numba
 def test_the_walk_through_answers_each_question(monkeypatch):
     found = run_examples("docs/questions.md", monkeypatch)
     assert found["risk"]["LIFE_LOSS"] < found["demo"]["LIFE_LOSS"]

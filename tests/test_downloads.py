@@ -1,6 +1,7 @@
 """Downloads, against a server on loopback. The NSI stands for any of them."""
 
 import json
+import sys
 
 import pytest
 from qgis.core import (
@@ -9,10 +10,10 @@ from qgis.core import (
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsSettings,
 )
 from qgis.PyQt.QtCore import QEventLoop
-from qgis.PyQt.QtNetwork import QNetworkProxy
-from scenes import FOOT, TEMPORARY, Log, box, layer, run
+from scenes import FOOT, TEMPORARY, Log, as_task, box, layer, run
 from servers import Server, cut_off, silence, status
 
 PATH = "/nsi2026/structures"
@@ -120,17 +121,27 @@ def test_cancelling_stops_a_download(server, tmp_path):
     assert (kept(tmp_path), len(server.requests)) == ([], 1)
 
 
-def test_the_proxy_of_qgis_is_used(server):
-    manager, proxy = QgsNetworkAccessManager.instance(), Server()
-    proxy.replies[PATH] = ONE
-    before = manager.fallbackProxy()
-    manager.setFallbackProxyAndExcludes(QNetworkProxy(QNetworkProxy.HttpProxy, "127.0.0.1", proxy.server_port), [], [])
+@pytest.mark.parametrize("in_background", [False, True])
+def test_the_proxy_of_qgis_is_used_from_when_it_is_set_until_it_is_unset(server, in_background, monkeypatch):
+    def set_proxy(**values):  # As QGIS's options do.
+        for key, value in values.items():
+            QgsSettings().setValue(f"proxy/{key}", value)
+        QgsNetworkAccessManager.instance().setupDefaultProxyAndCache()
+
+    if in_background:
+        monkeypatch.setattr(sys.modules["processing.core.Processing"], "execute", as_task)
+    proxy = Server()
+    server.replies[PATH] = proxy.replies[PATH] = ONE
+    nsi(server)
+    set_proxy(proxyEnabled=True, proxyType="HttpProxy", proxyHost="127.0.0.1", proxyPort=proxy.server_port)
     try:
-        assert len(nsi(server).rows()) == 1
+        assert len(nsi(server, DOWNLOAD_AGAIN=True).rows()) == 1
     finally:
-        manager.setFallbackProxyAndExcludes(before, [], [])
+        set_proxy(proxyEnabled=False)
+        QgsSettings().remove("proxy")
         proxy.stop()
-    assert ([each.path for each in proxy.requests], server.requests) == ([f"{server.url}{PATH}?fmt=fc"], [])
+    nsi(server, DOWNLOAD_AGAIN=True)
+    assert ([each.path for each in proxy.requests], len(server.requests)) == ([f"{server.url}{PATH}?fmt=fc"], 2)
 
 
 def test_a_download_in_the_background(server):

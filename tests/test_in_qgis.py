@@ -175,6 +175,9 @@ class Desktop(QMainWindow):
 def desktop(screen, plugin):
     plugin.unload()
     yield screen(Desktop())
+    registry = QgsApplication.processingRegistry()
+    if left := registry.providerById("highground"):  # By a test that failed.
+        registry.removeProvider(left)
     plugin.initProcessing()
 
 

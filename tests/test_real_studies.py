@@ -35,6 +35,7 @@ def seaside(data):
     }
 
 
+@pytest.mark.needs_numba
 @pytest.mark.parametrize("vehicle_share", [1, 0], ids=["by car", "on foot"])
 def test_seaside_loses_fewer_lives_with_earlier_warnings(seaside, tmp_path, vehicle_share):
     alternative = write_json(tmp_path / "a.json", "alternative", occupancy={"*": {"vehicle_share": vehicle_share}})

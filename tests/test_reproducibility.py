@@ -119,13 +119,14 @@ def test_workers_and_feature_order_change_nothing_but_the_seed_does(busy_town):
     assert everything(busy_town.run(12, SEED=2)) != everything(first)
 
 
+@pytest.mark.needs_numba
 def test_the_same_results_without_numba_and_one_warning(busy_town, monkeypatch):
     compiled = busy_town.run(3)
     assert not compiled.warned("numba")
     monkeypatch.setitem(sys.modules, "numba", None)
     plain = busy_town.run(3, WORKERS=2)
     assert everything(plain) == everything(compiled)
-    assert sum("python3-numba" in text for text in plain.log.warnings) == 1
+    assert sum("numba is not available" in text for text in plain.log.warnings) == 1
     replayed = run("replay_iteration", RESULTS=compiled["RESULTS"], ITERATION=2, AGENTS=TEMPORARY, END_TIME=20)
     assert {row["state"] for row in replayed.rows("AGENTS")} == {"moving", "in a jam", "caught"}
 

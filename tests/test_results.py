@@ -137,7 +137,7 @@ def test_the_report_stands_alone_and_gives_the_runs_figures(row_of_houses):
     row_of_houses.zone("<script>alert(1)</script>", (-9, -9, 50, 9))
     outputs = row_of_houses.run(30, SEED=77, REPORT=TEMPORARY)
     page = Page(outputs["REPORT"])
-    assert len(page.links) == 2
+    assert len(page.links) == 3
     assert all(link.startswith("data:image/png") for link in page.links)
     assert "script" not in page.tags
     assert page.after("<script>alert(1)</script>") == "02:00"
@@ -148,7 +148,7 @@ def test_the_report_stands_alone_and_gives_the_runs_figures(row_of_houses):
         "900",
     ]
     assert any("seed 77" in cell for cell in page.cells)
-    assert re.fullmatch("[0-9a-f]{16}", page.cells[page.cells.index("Flood") + 3])
+    assert re.fullmatch("[0-9a-f]{32} [0-9a-f]{32}", page.cells[page.cells.index("Flood") + 3])
 
 
 def test_the_report_lists_only_the_stand_ins_that_the_run_relied_on(scene):
@@ -158,7 +158,7 @@ def test_the_report_lists_only_the_stand_ins_that_the_run_relied_on(scene):
 
     def listed(**parameters):
         text = " ".join(Page(scene.run(REPORT=TEMPORARY, **parameters)["REPORT"]).cells)
-        section = text[text.index("Stand-in defaults used") : text.index("Inputs and seed")]
+        section = text[text.index("Stand-in defaults used") : text.index("To repeat this run")]
         names = (
             "issuance_delay_min",
             "first_alert_night",
