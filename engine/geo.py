@@ -9,14 +9,18 @@ from typing import Any
 import numpy as np
 import pyproj
 import shapely
+import shapely.geometry
 import shapely.ops
 import shapely.wkb
+from scipy.spatial import cKDTree
 
 from .arrays import Array
 from .errors import InputError
 
 LON_LAT = "EPSG:4326"
 _GEOCENTRIC = "EPSG:4978"
+_NEAR_M = 100_000.0
+"""Less than the width of a UTM zone, up to 80° north."""
 
 
 def parse_crs(crs: str, what: str) -> Any:
@@ -92,6 +96,18 @@ class Points:
         lon, lat = self.lon_lat()
         return np.asarray(pyproj.Geod(ellps="WGS84").line_lengths(lon.tolist(), lat.tolist()), float)
 
+    def require_near(self, study: Points) -> None:
+        """For a layer that need not meet the study, and so could be ignored unnoticed if its CRS were wrong."""
+        apart_m = cKDTree(self.in_space()).query(study.sample().in_space())[0].min()
+        if apart_m > _NEAR_M:
+            raise InputError(
+                f"Layer '{self.name}' lies nowhere near the study, but {apart_m / 1000:,.0f} km away. Check that "
+                "both have the right CRS."
+            )
+
+    def sample(self) -> Points:
+        return self.take(np.arange(0, len(self), len(self) // 1000 + 1))
+
     def true_areas_m2(self, areas: Array) -> Array:
         """From areas at these points in the square units of their CRS."""
         side = np.sqrt(areas)
@@ -128,6 +144,13 @@ class Polygons:
     def outline(self, crs: str) -> Any:
         """All of them as one shape, in another CRS."""
         return moved_shape(shapely.ops.unary_union(self._shapes), self.name, self.crs, crs)
+
+    def require_near(self, study: Points) -> None:
+        parse_crs(self.crs, f"Layer '{self.name}'")
+        places, whole = study.sample().to(self.crs), shapely.geometry.GeometryCollection(self._shapes)
+        known = [each for each in zip(places.x, places.y) if np.isfinite(each).all()]
+        nearest = shapely.ops.nearest_points(whole, shapely.geometry.MultiPoint(known or [(0, 0)]))[0]
+        Points(self.name, self.crs, np.array([nearest.x]), np.array([nearest.y])).require_near(study)
 
     def owners(self, points: Points) -> Array:
         """For each point the smallest polygon that holds it, or -1."""

@@ -105,6 +105,8 @@ class CropDamage(Algorithm):
             areas = read_layer(job, "POLYGONS")
             polygons = areas.polygons()
             totals = job.engine(lambda _: by_polygon(losses, polygons.members(losses.places)), 0.9, 0.95)
+            if totals[-1] and not totals[:-1].any():
+                job.engine(lambda _: polygons.require_near(losses.places), 0.95, 0.95)
             job.feedback.pushInfo(f"Crop damage outside every polygon: {totals[-1]:,.0f}")
             parts = [({"dmg_crop": totals[:-1]}, areas.geometries)]
             outputs |= write_layer(job, "BY_POLYGON", parts, areas.wkb_type, areas.crs, beside=areas)

@@ -34,7 +34,5 @@ class ImportTigerRoads(Algorithm):
     def work(self, job: Job) -> dict[str, Any]:
         layer, source = read_layer(job, "INPUT").lines()
         table, water = layer.table(), read_layer(job, "WATER").shapes() if job.given("WATER") else None
-        _, lines, columns = job.engine(
-            lambda monitor: tiger_roads(table, source, water.outline(source.vertices.crs) if water else None, monitor)
-        )
+        _, lines, columns = job.engine(lambda monitor: tiger_roads(table, source, water, monitor))
         return write_layer(job, "OUTPUT", [(columns, line_shapes(lines))], LINE, layer.crs, styles.roads)

@@ -5,6 +5,8 @@ import re
 import pytest
 from conftest import ROOT
 
+from highground.engine.limits import LIMITS
+
 
 def run_examples(page, monkeypatch):
     import processing
@@ -38,6 +40,13 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w-]", "", each.lower().replace(" ", "-")) for each in headings]
+
+
+def test_the_limits_are_those_stated():
+    stated = re.findall(
+        r"^\| ([\d,]+) \| (.*) \|$", (ROOT / "docs" / "input.md").read_text(encoding="utf-8"), re.MULTILINE
+    )
+    assert {what.lower(): int(most.replace(",", "")) for most, what in stated} == LIMITS
 
 
 def test_the_console_example(monkeypatch):

@@ -4,8 +4,10 @@ import shutil
 from pathlib import Path
 
 import pytest
+from messy import ALGORITHMS, NORTH, USES, Study
 from pytest import approx
 from qgis.core import (
+    QgsApplication,
     QgsCoordinateTransform,
     QgsGeometry,
     QgsProcessingContext,
@@ -19,136 +21,35 @@ from scenes import (
     box,
     crs_of,
     layer,
-    line,
     loaded,
     point,
     rows,
     run,
     run_model,
-    write_grid,
-    write_json,
 )
-
-# True metres at 60° N, where Web Mercator doubles every length.
-NORTH = "+proj=tmerc +lat_0=60 +lon_0=15 +k=1 +x_0=0 +y_0=0 +datum=WGS84 +units=m +no_defs"
-HOUSE = {"occtype": "RES1-1SNB", "bldgtype": "W", "stories": 1, "found_m": 0, "val_struct": 1000, "area_m2": 100}
-HOUSE |= {"pop2amu65": 6, "pop2pmu65": 6, "pop2amo65": 0, "pop2pmo65": 0}
-AREA = box(-50, -50, 250, 50)
-
-
-class Study:
-    """A flood over the first 200 m of a road of 1 km, and one of each layer that an algorithm can take."""
-
-    def __init__(self, folder):
-        self.folder, self.event = folder, self.flood(folder / "flood", 1)
-        plan = {"issued_min": -20, "first_alert": "fast", "protective_action": "good_likely"}
-        self.alternative = write_json(
-            folder / "a.json", "alternative", warning=plan, occupancy={"*": {"vehicle_share": 0.5}}
-        )
-        houses = [(point(x, 15), {"struct_id": f"h{x}", **HOUSE}) for x in (25, 105, 185)]
-        streets = [
-            (line((0, 0), (500, 0)), {"road_id": "a", "cfcc": "A31"}),
-            (line((500, 0), (1000, 0)), {"road_id": "b", "cfcc": "A31"}),
-        ]
-        made = {"houses": ("import_structures", "Point", houses), "streets": ("prepare_roads", "LineString", streets)}
-        inventory, roads = (
-            self._features(run(name, INPUT=layer(kind, each, NORTH))["OUTPUT"]) for name, kind, each in made.values()
-        )
-        facts = {"name": "West", "population": 30, "COM1": 4, "capital": 1e5, "workforce": 100}
-        self.layers = {
-            "houses": ("Point", houses),
-            "streets": ("LineString", streets),
-            "inventory": ("Point", inventory),
-            "roads": ("LineString", roads),
-            "places": ("Point", [(point(1000, 0), {"name": "hill", "capacity": 99})]),
-            "areas": ("Polygon", [(AREA, facts)]),
-        }
-        self.results = self.call("run_simulation", {}, "RESULTS")
-
-    @staticmethod
-    def flood(folder, unit_m):
-        for minute, depth in ((0, 0), (20, 0), (30, 2), (60, 2)):
-            for name, value in (("depth", depth), ("velocity", 0.75 * depth)):
-                cells = [[value / unit_m] * 25 + [0] * 85] * 10
-                write_grid(folder / f"{name}_{minute}.tif", cells, (-50, 10, 0, 50, 0, -10), NORTH)
-        return run(
-            "import_grids",
-            FOLDER=folder,
-            VELOCITY_PATTERN="vel*",
-            UNITS=int(unit_m != 1),
-            TIME_UNITS=1,
-            OUTPUT=folder / "event.json",
-        )["OUTPUT"]
-
-    @staticmethod
-    def _features(source):
-        return [(row.pop("shape").asWkt(), row) for row in rows(source)]
-
-    def call(self, algorithm, replaced, output=None, **more):
-        roles, fixed, answer = ALGORITHMS[algorithm]
-        layers = {name: replaced.get(role) or layer(*self.layers[role], NORTH, role) for name, role in roles.items()}
-        shared = {"EVENT": self.event, "ALTERNATIVE": self.alternative}
-        if "RESULTS" in fixed:
-            fixed = {**fixed, "RESULTS": self.results}
-        if "EVENTS" in fixed:
-            fixed = {**fixed, "EVENTS": [self.event] * 2}
-        outputs = run(algorithm, **{**shared, **layers, **fixed, **more})
-        return outputs[output] if output else answer(outputs)
-
-
-def total(field):
-    return lambda outputs: sum(outputs.column("OUTPUT", field))
-
-
-def number(name):
-    return lambda outputs: outputs[name]
-
-
-def by_results(outputs):
-    return outputs["LIFE_LOSS"] + outputs["DAMAGE"] + outputs["PAR"]
-
-
-RUN = {"STRUCTURES": "inventory", "ROADS": "roads", "DESTINATIONS": "places", "ZONES": "areas"}
-DAYS = {"FLOOD_DAYS": 1, "CLEANUP_DAYS": 1, "REBUILD_DAYS": 1}
-# Each one's layers, its other inputs, and a number that it gives.
-ALGORITHMS = {
-    "run_simulation": (RUN, {"ITERATIONS": 10, "HOURS": "2"}, by_results),
-    "run_ensemble": (RUN, {"EVENTS": None, "WEIGHTS": "0.5,0.5", "ITERATIONS": 3, "HOURS": "2"}, by_results),
-    "run_simplified": ({"STRUCTURES": "inventory", "ZONES": "areas", "HAZARD_BOUNDARY": "areas"}, {}, by_results),
-    "run_damage": ({"STRUCTURES": "inventory"}, {}, number("DAMAGE")),
-    "import_structures": ({"INPUT": "houses"}, {}, total("pop2amu65")),
-    "prepare_roads": ({"INPUT": "streets"}, {}, total("length_m")),
-    "hydraulic_summary": ({"INPUT": "houses"}, {}, total("dv_m2s")),
-    "generate_structures": ({"INPUT": "areas"}, {"DEFAULT_POPULATION": 2}, total("pop2amu65")),
-    "populate_census": (
-        {"INPUT": "inventory", "CENSUS": "areas"},
-        {"OVER_65_SHARE": 0, "WORKING_SHARE": 0},
-        total("pop2amu65"),
-    ),
-    "apply_measure": (
-        {"INPUT": "inventory", "AREA": "areas"},
-        {"MEASURE": 0, "HEIGHT": 1, "UNITS": 0},
-        total("found_m"),
-    ),
-    "suggest_destinations": ({"ROADS": "roads"}, {}, total("dry_km")),
-    "check_study": (
-        {"STRUCTURES": "inventory", "ROADS": "roads", "DESTINATIONS": "places"},
-        {},
-        lambda outputs: 1 + len(outputs.rows()),
-    ),
-    "summarize_by_polygon": ({"POLYGONS": "areas"}, {"RESULTS": None}, total("ll_mean")),
-    "indirect_loss": ({"COUNTIES": "areas"}, {"RESULTS": None, **DAYS}, total("hours_lost")),
-    "rank_measures": ({"SHELTERS": "places"}, {"RESULTS": None, "ITERATIONS": 3}, total("ll_mean")),
-}
-USES = [(algorithm, role) for algorithm, (roles, *_) in ALGORITHMS.items() for role in dict.fromkeys(roles.values())]
 
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     made = Study(tmp_path_factory.mktemp("messy") / "Données é" / "洪水 1")
-    made.tidy = {name: made.call(name, {}) for name in ALGORITHMS}
-    assert [name for name, answer in made.tidy.items() if not answer > 0] == []
-    return made
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("highground.processing_provider.network.cache_folder", lambda: made.folder / "cache")
+        made.tidy = {name: made.call(name, {}) for name in ALGORITHMS}
+        assert [name for name, answer in made.tidy.items() if not answer > 0] == []
+        yield made
+    made.server.stop()
+
+
+def test_every_layer_with_shapes_that_an_algorithm_takes_is_tried():
+    taken = {
+        (algorithm.name(), each.name())
+        for algorithm in QgsApplication.processingRegistry().providerById("highground").algorithms()
+        for each in algorithm.parameterDefinitions()
+        if each.type() == "source" and " " not in algorithm.name()  # The ready models have spaces.
+    }
+    tried = {(name.split()[0], each) for name, (roles, *_) in ALGORITHMS.items() for each in roles}
+    tables = {("rank_measures", "ROADS")} | {each for each in taken if each[1] == "ADVICE"}
+    assert taken - tried == tables
 
 
 def moved(kind, features, crs, label=None):
@@ -195,20 +96,22 @@ HARMLESS = {
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_the_same_layers_in_another_form_give_the_same_answer(study, algorithm, mess):
     layers = {role: HARMLESS[mess](*study.layers[role]) for role in ALGORITHMS[algorithm][0].values()}
-    assert study.call(algorithm, layers) == approx(study.tidy[algorithm], rel=1e-5)
+    # Fields of crops become cells in their own CRS.
+    assert study.call(algorithm, layers) == approx(study.tidy[algorithm], rel=0.01 if "crop" in algorithm else 1e-5)
 
 
 # These read one layer and nothing to set it against, so they cannot know. The run that follows does.
-ALONE = ("import_structures", "prepare_roads", "generate_structures")
+ALONE = ("import_structures", "import_parcels", "prepare_roads", "generate_structures")
+NO_PLACES = ("assign_stability", "create_alternative")
 
 
-@pytest.mark.parametrize(("algorithm", "role"), [each for each in USES if each[0] not in ALONE])
+@pytest.mark.parametrize(("algorithm", "role"), [each for each in USES if each[0] not in ALONE + NO_PLACES])
 def test_a_layer_in_the_wrong_utm_zone_is_refused(study, algorithm, role):
     with pytest.raises(QgsProcessingException, match="CRS"):
         study.call(algorithm, {role: moved(*study.layers[role], "EPSG:32633", "EPSG:32634")})
 
 
-@pytest.mark.parametrize(("algorithm", "role"), USES)
+@pytest.mark.parametrize(("algorithm", "role"), [each for each in USES if each[0] not in NO_PLACES])
 def test_null_and_empty_geometry_and_metres_labelled_as_degrees_are_refused(study, algorithm, role):
     kind, features = study.layers[role]
     for shape in (None, f"{kind} EMPTY"):
@@ -220,9 +123,9 @@ def test_null_and_empty_geometry_and_metres_labelled_as_degrees_are_refused(stud
 
 NUMBERS = {"houses": "pop2amu65", "inventory": "found_m", "places": "capacity"}
 COUNTS = {"generate_structures": "COM1", "populate_census": "population", "indirect_loss": "capital"}
-READ_NUMBERS = [
-    (a, r, NUMBERS[r]) for a, r in USES if r in NUMBERS and a not in ("hydraulic_summary", "populate_census")
-]
+COUNTS |= {"populate_lehd": "population"}
+PASSED_ON = ("hydraulic_summary", "populate_census", "populate_lehd", "assign_stability", "apply_measure with sites")
+READ_NUMBERS = [(a, r, NUMBERS[r]) for a, r in USES if r in NUMBERS and a not in PASSED_ON]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """One seed, one answer; and what must hold on any network."""
 
 import sys
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -129,6 +130,9 @@ def test_the_same_results_without_numba_and_one_warning(busy_town, monkeypatch):
     assert sum("numba is not available" in text for text in plain.log.warnings) == 1
     replayed = run("replay_iteration", RESULTS=compiled["RESULTS"], ITERATION=2, AGENTS=TEMPORARY, END_TIME=20)
     assert {row["state"] for row in replayed.rows("AGENTS")} == {"moving", "in a jam", "caught"}
+    monkeypatch.undo()
+    longer = run("extend_run", RESULTS=plain["RESULTS"], ITERATIONS=4, REPORT=TEMPORARY)
+    assert "numba is not" not in Path(longer["REPORT"]).read_text(encoding="utf-8")
 
 
 def test_running_out_of_room_for_detours_changes_nothing(busy_town, monkeypatch):

@@ -10,8 +10,8 @@ from scipy.sparse import csr_matrix
 
 from ..arrays import Array, starts
 from ..economics.crops import by_polygon
-from ..errors import InputError, counted
-from ..geo import Points, Polygons
+from ..errors import counted
+from ..geo import Polygons
 from ..monitor import Monitor
 from ..simulation.results import HourResults, Results
 from ..simulation.tallies import INDOORS
@@ -42,10 +42,7 @@ def polygon_areas(results: Results, polygons: Polygons, by_origin: bool, monitor
     if study.ways and not by_origin:
         pieces = polygons.members(study.ways.network.midpoints())
     if not held.any() and not any(len(each) for each in pieces or ()):
-        if not _near(polygons, results):
-            raise InputError(
-                f"The polygons of '{polygons.name}' lie nowhere near the study. Check that they have the right CRS."
-            )
+        polygons.require_near(study.structures.points)
         monitor.warn(f"The polygons of '{polygons.name}' hold no structure or road of the study.")
     if (held > 1).any():
         monitor.warn(
@@ -55,14 +52,6 @@ def polygon_areas(results: Results, polygons: Polygons, by_origin: bool, monitor
     if study.ways and pieces:
         pieces.append(np.setdiff1d(np.arange(len(study.ways.network.pieces)), np.concatenate(pieces)))
     return Areas([*structures, np.flatnonzero(held == 0)], pieces)
-
-
-def _near(polygons: Polygons, results: Results) -> bool:
-    """Whether a polygon has a corner within 100 km of the study's first structure."""
-    corners = np.array([shape.bounds for shape in polygons.shapes()]).reshape(-1, 2)
-    space = Points(polygons.name, polygons.crs, *corners.T).in_space()
-    first = results.study.structures.points.take(np.array([0])).in_space()
-    return bool(np.linalg.norm(space - first, axis=1).min() < 100_000)
 
 
 def _membership(members: list[Array], size: int) -> csr_matrix:

@@ -78,7 +78,9 @@ def covered_shares(polygons: Polygons, area: Polygons | None, points: Points, ta
     outline, moved = area.outline(polygons.crs), points.to(polygons.crs)
     if len(outside := np.flatnonzero(~covers(outline, moved.x, moved.y))):
         if len(outside) == len(points):
-            raise InputError(f"No structure lies in '{area.name}', which is to be the area that the inventory covers.")
+            raise InputError(
+                f"No structure lies in '{area.name}', which is to be the area that the inventory covers. Check its CRS."
+            )
         monitor.warn(
             f"Outside '{area.name}', so their own ground brings no people: {counted(len(outside), 'structure')} "
             f"({listing(table.labels[row] for row in outside)})."

@@ -88,6 +88,7 @@ def _height_m(measure: Measure, chosen: Structures) -> Array | float:
 def _relocated(points: Points, chosen: Array, sites: Points | None) -> Points:
     if sites is None:
         raise InputError("To relocate, give the new sites (SITES).")
+    sites.require_near(points)
     nearest = sites.to(points.crs).take(cKDTree(sites.in_space()).query(points.take(chosen).in_space())[1])
     x, y = points.x.copy(), points.y.copy()
     x[chosen], y[chosen] = nearest.x, nearest.y

@@ -11,7 +11,7 @@ from shapely.prepared import prep
 
 from ..defaults.roads import CFCC_OF
 from ..errors import listing
-from ..geo import Points
+from ..geo import Points, Polygons
 from ..monitor import Monitor
 from ..table import Table
 from .lines import Lines
@@ -29,8 +29,7 @@ class _Kind(NamedTuple):
     is_bridge: bool
 
 
-def tiger_roads(table: Table, lines: Lines, water: Any, monitor: Monitor) -> PreparedRoads:
-    """`water` is a shape in the lines' CRS, or None."""
+def tiger_roads(table: Table, lines: Lines, water: Polygons | None, monitor: Monitor) -> PreparedRoads:
     codes = np.char.upper(table.texts(table.require("mtfcc", "Give TIGER/Line roads or edges."))).tolist()
     names = table.texts(table.find("fullname")).tolist()
     if others := sorted(set(codes) - CFCC_OF.keys()):
@@ -44,7 +43,10 @@ def tiger_roads(table: Table, lines: Lines, water: Any, monitor: Monitor) -> Pre
             kinds.setdefault(ends, _Kind(codes[row], names[row], False))
         monitor.stop_if_cancelled()
     if water:
-        _mark_bridges(kinds, water, lines.vertices.crs)
+        _mark_bridges(kinds, water.outline(lines.vertices.crs), lines.vertices.crs)
+        if not any(each.is_bridge for each in kinds.values()):
+            water.require_near(lines.vertices)
+            monitor.warn(f"No road crosses '{water.name}', so there are no bridges.")
     parts, records = [], []
     for chain, kind in _chains(kinds):
         parts.append(np.array(chain))

@@ -56,6 +56,7 @@ def travel_min(model: Model, event: FloodEvent, safety: Safety, monitor: Monitor
     elif safety.boundary:
         monitor.warn("No structure needs the hazard boundary: each has its time given, or is never cut off.")
     if safety.shelters and is_cut_off.any():
+        safety.shelters.points.require_near(study.structures.points)
         tree = cKDTree(_dry(safety.shelters, event, monitor).in_space())
         nearest_m = tree.query(study.structures.points.take(is_cut_off).in_space())[0]
         minutes[is_cut_off] = np.minimum(minutes[is_cut_off], nearest_m / per_min)

@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import VERSION
 from ..errors import InputError
+from ..evacuation.kernel.runtime import NO_NUMBA
 from ..installation import versions
 from ..monitor import Monitor
 from .alternative import alternative_of
@@ -65,7 +66,7 @@ def run_prepared(
 def prepared_in(results: Results) -> Prepared:
     if results.method != FULL:
         raise InputError(f"Only the full method can be run on from its results. These are of the {results.method} one.")
-    warnings = [each for each in results.warnings if _IMPRECISE not in each]
+    warnings = [each for each in results.warnings if _IMPRECISE not in each and NO_NUMBA not in each]
     return Prepared(results.study, results.alternative, results.sources, warnings, results.defaulted)
 
 

@@ -65,7 +65,7 @@ def read_features(source: Source, tags: Sequence[str], monitor: Monitor) -> list
         found = [each for each in found if area.intersects(each.shape)]
     if not found:
         where = source.file.name if source.file else "OpenStreetMap"
-        raise InputError(f"{where} has no {key}{'' if source.area is None else ' in the area'}.")
+        raise InputError(f"{where} has no {key}{'' if source.area is None else ' in the area. Check its CRS'}.")
     monitor.info(CREDIT)
     return sorted(found, key=lambda each: each.id)
 

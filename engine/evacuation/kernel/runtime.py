@@ -20,10 +20,7 @@ from ...turns import out_of_turn
 from .records import FUNCTIONS, Roads, State
 from .step import advance
 
-NO_NUMBA = (
-    "numba is not available ({reason}), so traffic runs as plain Python: the same results, far more slowly. "
-    "To install it here: {command}"
-)
+NO_NUMBA = "numba is not available"
 # Moves between checks for cancellation: about a quarter of a second.
 _COMPILED_MOVES, _PLAIN_MOVES = 5_000_000, 50_000
 # Without reference counting, passing the state between functions costs no atomic operations.
@@ -41,19 +38,22 @@ def compiled_kernel(roads: Roads, state: State, monitor: Monitor) -> Advance | N
 
             _register()
         except Exception as error:  # A numba built for another numpy raises SystemError.
-            monitor.warn(NO_NUMBA.format(reason=f"{type(error).__name__}: {error}", command=how_to_install("numba")))
+            _warn(f"{type(error).__name__}: {error}", monitor)
             return None
         with suppress(Exception):  # The cache may be read-only, or left by a copy imported under another name.
             return _specialised(_entry(True), roads, state)
         try:
             return _specialised(_entry(False), roads, state)
         except Exception as error:
-            monitor.warn(
-                NO_NUMBA.format(
-                    reason=f"it cannot compile the kernel: {type(error).__name__}", command=how_to_install("numba")
-                )
-            )
+            _warn(f"it cannot compile the kernel: {type(error).__name__}", monitor)
             return None
+
+
+def _warn(reason: str, monitor: Monitor) -> None:
+    monitor.warn(
+        f"{NO_NUMBA} ({reason}), so traffic runs as plain Python: the same results, far more slowly. "
+        f"To install it here: {how_to_install('numba')}"
+    )
 
 
 def _specialised(dispatcher: Any, roads: Roads, state: State) -> Advance:
