@@ -19,6 +19,7 @@ from .engine.archive import kind_of
 from .engine.cluster.client import workforce_at
 from .engine.demo.study import demo_inputs
 from .engine.errors import Cancelled, HighgroundError, InputError
+from .engine.files import require_writable
 from .engine.monitor import Monitor
 from .engine.report.html import figure
 from .engine.report.report import write_report
@@ -150,6 +151,14 @@ def _name_outputs(given: Arguments) -> None:
             )
         given.output, given.report = given.folder / "results.hgr", given.folder / "report.html"
         return
-    given.output = given.output or given.file.with_suffix(".hgr")
-    if given.file.resolve() in (each.resolve() for each in (given.output, given.report) if each):
-        raise InputError(f"An output would overwrite {given.file}. Give another name.")
+    if not given.file.is_file():
+        raise InputError(f"{given.file} is not a file.")
+    if given.output is None and (output := given.file.with_suffix(".hgr")).exists():
+        raise InputError(f"The results would overwrite {output}. Name their file with --output.")
+    given.output = given.output or output
+    taken = [given.file.resolve()]
+    for each in filter(None, (given.output, given.report)):
+        if each.resolve() in taken:
+            raise InputError(f"An output would overwrite {each}. Give another name.")
+        require_writable(each)
+        taken.append(each.resolve())

@@ -101,7 +101,7 @@ class Points:
         apart_m = cKDTree(self.in_space()).query(study.sample().in_space())[0].min()
         if apart_m > _NEAR_M:
             raise InputError(
-                f"Layer '{self.name}' lies nowhere near the study, but {apart_m / 1000:,.0f} km away. Check that "
+                f"'{self.name}' lies nowhere near the study, but {apart_m / 1000:,.0f} km away. Check that "
                 "both have the right CRS."
             )
 

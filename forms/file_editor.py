@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from ..engine.errors import InputError
 from ..engine.files import as_json, header, read_document, write_text
 from ..engine.units import SYSTEMS
 from ..translation import tr
+from .saving import agrees, path_to_save
 from .setting_rows import Problem, Row
 
 
@@ -36,6 +38,7 @@ class FileEditor(QDialog):
         super().__init__(parent)
         self._title, self.path, self.system = title, path, preferences.units()
         self._as_saved: dict[str, Any] = {}
+        self._last_seen: bytes | None = None
         self.body, self.problem, self.units = QVBoxLayout(), Problem(), QComboBox()
         self.units.addItems([tr("Metric units"), tr("US units")])
         self.units.setCurrentIndex(SYSTEMS.index(self.system))
@@ -75,8 +78,7 @@ class FileEditor(QDialog):
 
     def open_file(self, path: Path | None) -> None:
         self.load(read_document(path, self.KIND, self.VERSION) if path else None, path.name if path else self.KIND)
-        self.path, self._as_saved = path, copy.deepcopy(self.document())
-        self.note_change()
+        self._note_saved(path)
 
     def note_change(self) -> None:
         self.problem.say(self.contradiction())
@@ -96,15 +98,27 @@ class FileEditor(QDialog):
         return row is not None
 
     def save(self) -> bool:
-        return self._write(self.path) if self.path else self._save_as()
+        if self.path is None:
+            return self._save_as()
+        question = tr("{name} has been changed by something else since it was opened here. Replace it?")
+        is_ours = self._on_disk() in (None, self._last_seen)
+        return (is_ours or agrees(self, question.format(name=self.path.name))) and self._write(self.path)
+
+    def _on_disk(self) -> bytes | None:
+        with suppress(OSError):
+            return self.path.read_bytes() if self.path else None
+        return None
+
+    def _note_saved(self, path: Path | None) -> None:
+        self.path, self._as_saved = path, copy.deepcopy(self.document())
+        self._last_seen = self._on_disk()
+        self.note_change()
 
     def _save_as(self) -> bool:
         if self.has_pending_error() or self.contradiction():
             return False
-        name, _ = QFileDialog.getSaveFileName(
-            self, tr("Save as"), str(self.path or f"{self.KIND}.json"), tr("JSON files (*.json)")
-        )
-        return bool(name) and self._write(Path(name if Path(name).suffix else f"{name}.json"))
+        path = path_to_save(self, tr("Save as"), str(self.path or f"{self.KIND}.json"), "json")
+        return path is not None and self._write(path)
 
     def _write(self, path: Path) -> bool:
         if self.has_pending_error() or self.contradiction():
@@ -114,8 +128,7 @@ class FileEditor(QDialog):
         except InputError as error:
             self.complain(str(error))
             return False
-        self.path, self._as_saved = path, copy.deepcopy(self.document())
-        self.note_change()
+        self._note_saved(path)
         self.saved.emit(str(path))
         return True
 
@@ -138,7 +151,7 @@ class FileEditor(QDialog):
         self.rebuild()
 
     def _may_leave(self) -> bool:
-        if self.document() == self._as_saved:
+        if self.document() == self._as_saved and not self.pending_error():
             return True
         kinds = QMessageBox.StandardButton
         answer = QMessageBox.question(

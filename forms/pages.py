@@ -134,6 +134,8 @@ class EntriesPage(Page):
         self.redraw()
 
     def _add(self) -> None:
+        if self.window().has_pending_error():
+            return
         name, is_given = QInputDialog.getText(self, tr("Add"), self.prompt())
         name = name.strip().upper() if self.TABLE in ("occupancy", "road_classes") else name.strip()
         if is_given:

@@ -37,6 +37,7 @@ from ..translation import tr
 from . import result_views as views
 from .plot import Plot
 from .result_tasks import Tasks
+from .saving import path_to_save
 from .setting_rows import Problem, paragraph
 from .worst_places import WorstPlaces
 
@@ -282,10 +283,8 @@ class ResultsPanel(QgsDockWidget):
 
     def _export(self, suffix: str) -> None:
         entry = self._current()
-        name, _ = QFileDialog.getSaveFileName(self, tr("Export"), f"results.{suffix}", f"{suffix.upper()} (*.{suffix})")
-        if not name or entry is None:
+        if entry is None or (path := path_to_save(self, tr("Export"), f"results.{suffix}", suffix)) is None:
             return
-        path = Path(name if name.casefold().endswith(f".{suffix}") else f"{name}.{suffix}")
         try:
             if suffix == "gpkg":
                 self.tasks.export(entry.path, entry.results.study.ways is not None, path)

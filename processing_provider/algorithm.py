@@ -19,7 +19,7 @@ from ..engine.time_left import TimeLeft, duration
 from ..engine.units import LENGTH_UNITS_M
 from ..translation import tr
 from .crs import keep_task_threads, wkt
-from .destinations import require_apart
+from .overwriting import require_apart
 
 T = TypeVar("T")
 

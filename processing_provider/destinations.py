@@ -1,4 +1,4 @@
-"""Keeping users' files safe from an algorithm's outputs."""
+"""Where a sink goes, and writing its file whole or not at all."""
 
 from __future__ import annotations
 
@@ -11,13 +11,31 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingOutputLayerDefinition, QgsProperty
+from qgis.core import QgsProcessing, QgsProcessingOutputLayerDefinition, QgsProperty, QgsVectorFileWriter
 
 from ..engine.errors import InputError
 
-_FORMATS = (".gpkg", ".csv", ".shp", ".geojson", ".fgb", ".xlsx", ".ods", ".sqlite", ".dbf")
+# GDAL can read these back, to check them.
+_FORMATS = (
+    ".gpkg",
+    ".csv",
+    ".shp",
+    ".geojson",
+    ".fgb",
+    ".xlsx",
+    ".ods",
+    ".sqlite",
+    ".dbf",
+    ".gml",
+    ".kml",
+)
 # These would be read as part of the new file.
-_STALE = ("{name}-wal", "{name}-shm", "{stem}.qix", "{stem}.sbn", "{stem}.sbx")
+_STALE = {
+    ".gpkg": (".gpkg-wal", ".gpkg-shm"),
+    ".sqlite": (".sqlite-wal", ".sqlite-shm"),
+    ".shp": (".qix", ".sbn", ".sbx"),
+    ".gml": (".gfs",),
+}
 
 
 def text_of(value: Any, context: Any) -> str:
@@ -30,29 +48,31 @@ def text_of(value: Any, context: Any) -> str:
     return str(layer.source()) if layer else value if isinstance(value, str) else ""
 
 
-def require_apart(algorithm: Any, parameters: dict[str, Any], context: Any) -> None:
-    """No output may take the place of an input, or of another output."""
-    taken: dict[str, str] = {}
-    for each in sorted(algorithm.parameterDefinitions(), key=lambda each: each.isDestination()):
-        if not each.isDestination() and each.type() not in ("file", "source", "raster", "mesh", "multilayer"):
-            continue
-        values = parameters.get(each.name())
-        for value in values if isinstance(values, list) else [values]:
-            text = text_of(value, context)
-            if Path(file := text.partition("|")[0]).suffix and not text.startswith(("ogr:", "memory:")):
-                path = os.path.normcase(os.path.realpath(file))
-                if each.isDestination() and path in taken:
-                    raise InputError(
-                        f"{each.name()} would overwrite {file}, which is {taken[path]}. Choose another name."
-                    )
-                taken[path] = each.name()
+def is_address(text: str) -> bool:
+    """Of a database, a layer in memory or a temporary output, and not the path of a file."""
+    return text in ("", QgsProcessing.TEMPORARY_OUTPUT) or bool(re.match(r"\w{2,}[:?]", text))
 
 
-def is_file(value: Any, context: Any) -> bool:
-    """Whether a sink is a file of its own, and not a table of a database or rows added to another layer."""
-    text = text_of(value, context)
-    is_appended = isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
-    return Path(text).suffix.casefold() in _FORMATS and not re.match(r"\w{2,}:", text) and not is_appended
+def is_appended(value: Any) -> bool:
+    return isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
+
+
+def with_format(text: str) -> str:
+    """QGIS makes a GeoPackage of a name with no extension that it knows."""
+    is_named = is_address(text) or "|" in text or QgsVectorFileWriter.driverForExtension(Path(text).suffix)
+    return text if is_named else f"{text}.gpkg"
+
+
+def file_sink(value: Any, context: Any) -> Any:
+    """The sink with its file's whole name. None for a table of a database, or rows added to another layer."""
+    text = with_format(text_of(value, context))
+    if is_address(text) or is_appended(value) or Path(text).suffix.casefold() not in _FORMATS:
+        return None
+    if not isinstance(value, QgsProcessingOutputLayerDefinition):
+        return text
+    named = QgsProcessingOutputLayerDefinition(value)
+    named.sink = QgsProperty.fromValue(text)
+    return named
 
 
 @contextmanager
@@ -64,8 +84,8 @@ def staged(path: Path, value: Any) -> Iterator[Any]:
             aside = QgsProcessingOutputLayerDefinition(str(Path(folder) / path.name))
             aside.createOptions = getattr(value, "createOptions", {})
             yield aside
-            for pattern in _STALE:
-                path.with_name(pattern.format(name=path.name, stem=path.stem)).unlink(missing_ok=True)
+            for suffix in _STALE.get(path.suffix.casefold(), ()):
+                path.with_suffix(suffix).unlink(missing_ok=True)
             for file in Path(folder).iterdir():
                 os.replace(file, path.with_name(file.name))
     except OSError as error:

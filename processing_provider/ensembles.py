@@ -8,7 +8,7 @@ import numpy as np
 
 from ..engine.analysis.ensemble import Ensemble, Weighing
 from ..engine.analysis.tolerability import EXAMPLE, Limit, read_limits
-from ..engine.analysis.weights import flood_chances
+from ..engine.analysis.weights import flood_chances, warn_of_wide_bands
 from ..engine.report.ensemble import ensemble_finding
 from . import declare, planning_styles
 from .algorithm import Job
@@ -69,6 +69,8 @@ def ensemble_parameters() -> list[Any]:
 def weighing_of(job: Job, floods: int) -> tuple[Weighing, list[Limit]]:
     are_exceedances = job.option("PROBABILITY_KIND") == _KINDS[1]
     chances = flood_chances(job.text("WEIGHTS"), job.text("ANNUAL_PROBABILITY"), are_exceedances, floods)
+    if are_exceedances and job.text("ANNUAL_PROBABILITY").strip():
+        warn_of_wide_bands(job.text("ANNUAL_PROBABILITY"), job.monitor)
     limits = read_limits(job.algorithm.parameterAsMatrix(job.parameters, "LIMITS", job.context))
     return Weighing(*chances, job.text("HOUR_WEIGHTS")), limits
 

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from ..engine.analysis.tables import stacked
-from ..engine.errors import InputError
+from ..engine.errors import InputError, listing
+from ..engine.monitor import Monitor
 from ..engine.report.local_curves import curves_finding
 from ..engine.sheet import read_sheet
-from ..engine.simulation.alternative import write_with
+from ..engine.simulation.alternative import Alternative, read_alternative, write_with
 from ..engine.warning.local import COLUMNS, NEVER, NOT_ASKED, UNKNOWN, local_curves
 from . import declare
 from .algorithm import Algorithm, Job
@@ -66,6 +67,7 @@ class FitCurves(Algorithm):
         write_with(
             path, job.optional_path("ALTERNATIVE"), {"zones": {zone: settings}} if zone else {"warning": settings}
         )
+        _warn_of_reach(read_alternative(path), zone, settings, job.monitor)
         points = [
             {
                 "curve": np.full(len(each.minutes), name),
@@ -81,3 +83,14 @@ class FitCurves(Algorithm):
             **write_tables(job, CURVES=stacked(points)),
             **write_finding(job, lambda: curves_finding(curves, sheet.name)),
         }
+
+
+def _warn_of_reach(alternative: Alternative, zone: str, settings: dict[str, Any], monitor: Monitor) -> None:
+    if "first_alert" in settings and alternative.plan(zone).first_alert_night is None:
+        monitor.warn(
+            "This alert now holds by night too, when people are slower to hear one. Set first_alert_night, or fit it "
+            "from a night's answers (AT_NIGHT)."
+        )
+    for name, curve in settings.items():
+        if not zone and (own := [key for key, each in alternative.document["zones"].items() if each[name] != curve]):
+            monitor.warn(f"These zones keep their own {name}: {listing(own)}. Give a ZONE to replace it.")

@@ -27,7 +27,8 @@ class LeadTime(Algorithm):
             declare.text(
                 "WARNING_TIMES",
                 "Warning times (minutes)",
-                "From the hazard, such as -120,-60,0. If empty: 13 times, from 12 hours before the water comes.",
+                "From the hazard, such as -120,-60,0. If empty: from 12 hours before the water first comes, until it "
+                "has come to all.",
                 optional=True,
             ),
             iterations_parameter(100, "For each time and hour."),

@@ -43,8 +43,9 @@ def ensemble(layer: Any) -> None:
     most = {name: layer.maximumValue(place) for name in titles if (place := layer.fields().lookupField(name)) >= 0}
     field = next((name for name, value in most.items() if isinstance(value, float)), "dmg_mean")
     graded = loss_rules(layer, lambda colour, rank: dot(colour, 1.3 + 0.4 * rank), field)
-    none = Rule("none seen", f'coalesce("{field}", 0) = 0', dot(_GREY, 0.9))
-    set_rules(layer, [none, *(each._replace(label=f"{titles[field]} {each.label}") for each in graded)])
+    none = Rule("none seen", f'coalesce("{field}", 0) = 0 AND "coverage" > 0', dot(_GREY, 0.9))
+    unknown = outside()._replace(expression='"coverage" = 0')
+    set_rules(layer, [unknown, none, *(each._replace(label=f"{titles[field]} {each.label}") for each in graded)])
 
 
 def differences(layer: Any) -> None:

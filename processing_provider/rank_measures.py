@@ -91,7 +91,7 @@ class RankMeasures(Algorithm):
             shelters = (layer.table(), layer.points(), None)
 
         def ranked(monitor: Monitor) -> tuple[Columns, float]:
-            candidates = list(ranking.warning_candidates(results, *warnings))
+            candidates = list(ranking.warning_candidates(results, *warnings, monitor))
             if roads:
                 candidates += ranking.road_candidates(results, event, *roads)
             if shelters:

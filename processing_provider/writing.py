@@ -33,7 +33,7 @@ from ..engine.spreadsheet import inert
 from . import styles
 from .algorithm import Job
 from .crs import crs_of, whole
-from .destinations import is_file, require_whole, staged
+from .destinations import file_sink, require_whole, staged
 from .loading import Style, finish_on_load
 from .reading import Layer
 
@@ -106,8 +106,8 @@ def write_layer(
     reference = crs_of(crs) if isinstance(crs, str) else crs and whole(crs)
     layout = (fields, wkb_type, reference or QgsCoordinateReferenceSystem())
     fill = partial(_fill, job, name, layout, chain([first], rest), beside, kept)
-    if is_file(given := job.parameters[name], job.context):
-        destination = job.algorithm.parameterAsOutputLayer(job.parameters, name, job.context)
+    if named := file_sink(given := job.parameters[name], job.context):
+        destination = job.algorithm.parameterAsOutputLayer({name: named}, name, job.context)
         with staged(Path(destination), given) as aside:
             require_whole(*fill(aside), Path(destination))
     else:

@@ -136,3 +136,24 @@ def pip_package(tmp_path_factory):
     (wheel,) = folder.glob("highground-*.whl")
     pip(programs, "install", "--no-compile", f"{wheel}[cluster]")
     return programs
+
+
+@pytest.fixture
+def lane(scene):
+    """People walk east at 100 m a minute. From minute 20 the last 200 m of the lane kill whoever is on them.
+
+    They wade into anything. The doomed house, 1,000 m from the end, drowns at minute 30; the sound one, at 600 m,
+    gets 0.3 m of water; the last, at 400 m, stays dry.
+    """
+    scene.house(0, 40, people=3, struct_id="doomed")
+    scene.house(400, 40, people=2, struct_id="sound", stories=2)
+    scene.house(600, 40, struct_id="dry")
+    scene.road("lane", (0, 0), (800, 0))
+    scene.road("ford", (800, 0), (1000, 0))
+    scene.destination("hill", 1000)
+    scene.occupancy(vehicle_share=0)
+    scene.settings["evacuation"] |= {"walking_speed_kmh": 6, "wading_depth_m": 10, "time_step_s": 2}
+    scene.water((-20, 20, 20, 60), (0, 0, 0), (30, 0, 0), (30.01, 20, 5))
+    scene.water((380, 20, 420, 60), (0, 0, 0), (30, 0, 0), (30.01, 0.3, 0))
+    scene.water((800, -10, 990, 10), (0, 0, 0), (20, 0, 0), (20.01, 3, 5))
+    return scene

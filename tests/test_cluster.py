@@ -1,6 +1,8 @@
 """A loopback cluster whose workers have only the pip package."""
 
+import signal
 import socket
+import threading
 from pathlib import Path
 
 import pytest
@@ -104,4 +106,22 @@ def test_what_goes_wrong_with_a_cluster_is_named_and_nothing_is_lost(cluster, vi
             run("run_simulation", **inputs, SCHEDULER=cluster.address)
     with pytest.raises(QgsProcessingException, match=r"is lost|failed"):
         run("run_simulation", **inputs, SCHEDULER=cluster.address, log=when_past(30, cluster.scheduler.kill)[0])
+    assert any("Going on from" in note for note in run("run_simulation", **inputs).log.notes)
+
+
+@pytest.mark.parametrize(("cancels", "message"), [(False, "has not answered for"), (True, "Cancelled")])
+def test_a_scheduler_that_goes_silent_does_not_hold_the_run(cluster, village, monkeypatch, cancels, message):
+    cluster.add_workers(1)
+    inputs = {**village.inputs(), "ITERATIONS": 2000, "HOURS": "2"}
+
+    def freeze():
+        cluster.scheduler.send_signal(signal.SIGSTOP)
+        if cancels:
+            threading.Timer(2, log.cancel).start()
+        else:
+            monkeypatch.setattr(client, "PATIENCE_S", 2)
+
+    log, _ = when_past(30, freeze)
+    with pytest.raises(QgsProcessingException, match=message):
+        run("run_simulation", **inputs, SCHEDULER=cluster.address, log=log)
     assert any("Going on from" in note for note in run("run_simulation", **inputs).log.notes)

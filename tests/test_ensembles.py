@@ -71,6 +71,20 @@ def test_exceedance_probabilities_are_integrated_as_trapezoids(two_floods):
     inputs = {**two_floods, "EVENTS": two_floods["EVENTS"][::-1], "HOURS": "2"}
     outputs = run("run_ensemble", **inputs, ANNUAL_PROBABILITY="1/500,1/100", PROBABILITY_KIND=1)
     assert outputs["ANNUAL_DAMAGE"] == approx((0.01 - 0.002) * (100 + 400) / 2 + 0.002 * 400)
+    assert outputs.warned("between 0.01 and 0.002", "overstated 3 times")
+    assert not run("run_ensemble", **inputs, ANNUAL_PROBABILITY="1/200,1/100", PROBABILITY_KIND=1).warned("overstated")
+
+
+def test_the_risk_outside_every_flood_model_is_unknown(scene, two_floods):
+    scene.house(5000, struct_id="beyond")
+    inputs = two_floods | {"STRUCTURES": scene.inputs()["STRUCTURES"], "WEIGHTS": "0.5,0.5", "REPORT": TEMPORARY}
+    outputs = run("run_ensemble", **inputs, ANNUAL_PROBABILITY="0.01")
+    found = {
+        row["struct_id"]: (row["coverage"], row["p_flood"], row["ind_risk"])
+        for row in outputs.rows("STRUCTURE_RESULTS")
+    }
+    assert (found["beyond"], found["h0"]) == ((0, None, None), approx((1, 1, 0.01)))
+    assert "curve exceeds" in Path(outputs["REPORT"]).read_text()
 
 
 def test_members_are_the_single_runs_and_can_be_weighed_again(scene):

@@ -108,9 +108,14 @@ def test_a_git_url_gives_a_command_whose_results_qgis_loads(exported, demo, tmp_
 
 
 def test_the_command_names_what_is_wrong(pip_package, exported, demo, tmp_path):
+    (tmp_path / "old.hgr").write_text("earlier")
     cases = {
         "is damaged, or is not": ["run", demo["REPORT"], "-o", tmp_path / "out.hgr"],
         "would overwrite": ["run", demo["RESULTS"]],
+        "Name their file": ["run", shutil.copy(exported, tmp_path / "old.hgs")],
+        "An output would overwrite": ["run", exported, "-o", tmp_path / "a", "--report", tmp_path / "a"],
+        "it is a folder": ["run", exported, "-o", "."],
+        "is not a file": ["run", "."],
         "HOURS is '25'": ["run", exported, "--hours", 25],
         "is not from 1 to": ["run", exported, "--iterations", 0],
         "30 iterations already": ["extend", demo["RESULTS"], "--iterations", 9, "-o", tmp_path / "out.hgr"],

@@ -1,17 +1,15 @@
 """Cancelled runs, full disks, extensions, and files that are damaged or too new."""
 
 import json
-import resource
-import signal
+import shutil
 import zipfile
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 from conftest import ROOT
-from osgeo import gdal
+from disks import disk_full_at
 from qgis.core import QgsProcessingException
-from scenes import TEMPORARY, Log, loaded, numbers_in, rows, run
+from scenes import TEMPORARY, Log, numbers_in, run
 
 from highground import api
 from highground.engine.errors import Cancelled
@@ -98,26 +96,6 @@ def test_an_ensemble_does_not_run_its_finished_members_again(village, saved, cou
     )
 
 
-@contextmanager
-def quiet_gdal():
-    """Or it would fill pytest's own file of output with complaints."""
-    gdal.SetErrorHandler("CPLQuietErrorHandler")
-    yield
-    gdal.SetErrorHandler("CPLDefaultErrorHandler")
-
-
-@contextmanager
-def disk_full_at(size):
-    """No file can grow past this, as on a disk that fills."""
-    limits, handler = resource.getrlimit(resource.RLIMIT_FSIZE), signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-        signal.signal(signal.SIGXFSZ, handler)
-
-
 @pytest.mark.parametrize("room", [1000, 20_000])
 def test_on_a_full_disk_earlier_results_stay_and_the_work_is_kept_if_it_fits(
     village, saved, counted, monkeypatch, capfd, room
@@ -137,40 +115,6 @@ def test_on_a_full_disk_earlier_results_stay_and_the_work_is_kept_if_it_fits(
     counted["count"] = 0
     assert Path(run("run_simulation", **inputs)["RESULTS"]).read_bytes() == unbroken
     assert counted["count"] == (120 if room == 1000 else 0)
-
-
-@pytest.mark.parametrize("suffix", ["gpkg", "shp", "csv"])
-def test_a_layer_is_replaced_only_by_a_whole_one(demo, tmp_path, suffix):
-    inputs = {"RESULTS": demo["RESULTS"], "STRUCTURE_RESULTS": tmp_path / f"houses.{suffix}"}
-    run("load_results", **inputs)
-    before = {each.name: each.read_bytes() for each in tmp_path.iterdir()}
-    with quiet_gdal(), disk_full_at(120_000), pytest.raises(QgsProcessingException):
-        run("load_results", **inputs)
-    assert {each.name: each.read_bytes() for each in tmp_path.iterdir()} == before
-    assert len(rows(run("load_results", **inputs)["STRUCTURE_RESULTS"])) == 2 * 1530
-    assert {each.name for each in tmp_path.iterdir()} == before.keys()
-
-
-def test_a_replaced_layer_still_loads_styled(demo, tmp_path):
-    for _ in range(2):
-        _project, layers = loaded(
-            "load_results", {"RESULTS": demo["RESULTS"]}, "ROAD_RESULTS", to=str(tmp_path / "roads.gpkg")
-        )
-        assert [(each.featureCount(), each.renderer().type()) for each in layers.values()] == [
-            (2 * 246, "RuleRenderer")
-        ]
-
-
-def test_no_output_takes_the_place_of_an_input_or_another_output(village):
-    inputs = village.inputs()
-    houses = run("assign_stability", INPUT=inputs["STRUCTURES"], OUTPUT=village.folder / "houses.gpkg")["OUTPUT"]
-    for clash in (
-        {"STRUCTURE_RESULTS": houses},
-        {"RESULTS": inputs["EVENT"]},
-        dict.fromkeys(("TIMELINE", "ROAD_RESULTS"), village.folder / "a.gpkg"),
-    ):
-        with pytest.raises(QgsProcessingException, match="would overwrite"):
-            run("run_simulation", **{**inputs, "STRUCTURES": f"{village.folder}/houses.gpkg|layername=houses", **clash})
 
 
 @pytest.mark.parametrize("first", [1, 40, 57])
@@ -199,6 +143,27 @@ def test_iterations_of_another_model_are_not_mixed_in(village):
         run("extend_run", RESULTS=results, ITERATIONS=60)
 
 
+def test_a_change_that_only_the_deadly_iterations_show_is_found(scene):
+    scene.house(0)
+    scene.nobody_leaves()
+    scene.water((-20, -20, 20, 20), (0, 0, 0), (9, 20, 5))
+    scene.settings["fatality"] = {"high_hazard": {"exceedance_frequency": [0, 1], "value": [0.1, 0.1]}}
+    outputs = scene.run(60)
+    assert 0 == outputs.column("ITERATION_RESULTS", "ll_total")[-1] < outputs["LIFE_LOSS"]
+    rewritten(outputs["RESULTS"], lambda index: index["alternative"]["fatality"]["high_hazard"].update(value=[0, 0]))
+    with pytest.raises(QgsProcessingException, match="do not come out the same"):
+        run("extend_run", RESULTS=outputs["RESULTS"], ITERATIONS=80)
+
+
+@pytest.mark.parametrize(("first", "last"), [(110, 200), (200, 200)])
+def test_a_precision_never_shortens_a_run(village, first, last):
+    longer = run("extend_run", RESULTS=village.run(first)["RESULTS"], ITERATIONS=900, PRECISION=50)
+    assert (len(api.load(longer["NEW_RESULTS"]).iterations()["par"]), longer.warned("no iterations")) == (
+        last,
+        first == last,
+    )
+
+
 def test_progress_that_is_damaged_or_too_new_is_refused(village, saved, counted):
     inputs = {**village.inputs(), "ITERATIONS": 60}
     cancelled(counted, 50, **inputs)
@@ -215,7 +180,10 @@ def test_a_study_its_progress_and_results_of_version_1_go_on(tmp_path):
     # The sample's progress is 20 iterations of the 30 that its study asks for.
     study, monitor = read_study(SAMPLES / "study.hgs"), Monitor()
     course = runner.Course(study.hours, study.iterations, study.seed)
-    resumed = run_prepared(study.prepared, course, monitor, Means(), progress.read_progress(SAMPLES / "run.hgprogress"))
+    kept = progress.Progress(tmp_path)
+    kept.path_of = lambda *_: Path(shutil.copy(SAMPLES / "run.hgprogress", tmp_path))
+    resumed = run_prepared(study.prepared, course, monitor, Means(progress=kept))
+    assert any("Going on from" in text for text, _ in monitor.status.messages)
     unbroken = run_prepared(study.prepared, course, monitor, Means())
     assert resumed.mean("ll_total") == unbroken.mean("ll_total") > 0
     # These results hold no sums to go on from, so all is run again.

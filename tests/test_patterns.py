@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scenes import AT_ONCE, NEVER, TEMPORARY, run, write_json
 
+pytestmark = pytest.mark.needs_numba
 ITERATIONS = 60
 
 

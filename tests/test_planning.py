@@ -1,4 +1,4 @@
-"""Lead time, stay or go, and what helps most, on a lane where every time can be worked out."""
+"""Lead time and what helps most, on a lane where every time can be worked out."""
 
 from pathlib import Path
 
@@ -6,29 +6,6 @@ import pytest
 from pytest import approx
 from qgis.core import QgsProcessingException, QgsRenderContext
 from scenes import CERTAIN_DEATH, NEVER, TEMPORARY, layer, loaded, point, run, study_of
-
-HIGH_RATE, LOW_RATE = 0.708, 1.25e-5
-
-
-@pytest.fixture
-def lane(scene):
-    """People walk east at 100 m a minute. From minute 20 the last 200 m of the lane kill whoever is on them.
-
-    They wade into anything. The doomed house, 1,000 m from the end, drowns at minute 30; the sound one, at 600 m,
-    gets 0.3 m of water; the last, at 400 m, stays dry.
-    """
-    scene.house(0, 40, people=3, struct_id="doomed")
-    scene.house(400, 40, people=2, struct_id="sound", stories=2)
-    scene.house(600, 40, struct_id="dry")
-    scene.road("lane", (0, 0), (800, 0))
-    scene.road("ford", (800, 0), (1000, 0))
-    scene.destination("hill", 1000)
-    scene.occupancy(vehicle_share=0)
-    scene.settings["evacuation"] |= {"walking_speed_kmh": 6, "wading_depth_m": 10, "time_step_s": 2}
-    scene.water((-20, 20, 20, 60), (0, 0, 0), (30, 0, 0), (30.01, 20, 5))
-    scene.water((380, 20, 420, 60), (0, 0, 0), (30, 0, 0), (30.01, 0.3, 0))
-    scene.water((800, -10, 990, 10), (0, 0, 0), (20, 0, 0), (20.01, 3, 5))
-    return scene
 
 
 def test_lead_time_finds_the_plateau_and_the_harm(lane):
@@ -61,84 +38,26 @@ def test_each_lead_time_is_the_run_with_that_warning(demo):
     assert (rows[0]["ll_mean"], rows[0]["par"]) == approx((single["LIFE_LOSS"], single["PAR"]))
 
 
-def advised(lane, minute, iterations=300):
-    results = lane.run(WARNING_TIME=minute)["RESULTS"]
-    outputs = run("stay_or_go", RESULTS=results, ITERATIONS=iterations, BY_ZONE=TEMPORARY, REPORT=TEMPORARY)
-    return outputs, {row["struct_id"]: row for row in outputs.rows()}
-
-
-def test_the_risks_and_the_last_safe_times(lane):
-    _, found = advised(lane, 15)
-    doomed, sound, dry = (found[name] for name in ("doomed", "sound", "dry"))
-    assert [row["risk_stay"] for row in (doomed, sound, dry)] == approx([HIGH_RATE, LOW_RATE, 0], rel=2e-3)
-    assert [row["risk_go"] for row in (doomed, sound, dry)] == approx([HIGH_RATE, HIGH_RATE, 0], rel=2e-3)
-    for row, minute in ((doomed, 10), (sound, 14), (dry, 16)):
-        assert (minute - 0.3 < row["safe_min"] <= minute + 0.05, row["limit"]) == (True, "water on the way")
-    assert (sound["advice"], sound["clear"], dry["advice"]) == ("stay", 1, "stay")
-
-
-def test_in_good_time_only_the_doomed_need_go(lane):
-    outputs, found = advised(lane, 0)
-    assert [found[name]["advice"] for name in ("doomed", "sound")] == ["go", "stay"]
-    assert (found["doomed"]["risk_go"], found["doomed"]["clear"], found["sound"]["clear"]) == (0, 1, 0)
-    assert outputs.column("BY_ZONE", "advice") == ["go"]
-
-
-def test_where_the_way_out_stays_dry_it_is_safe_until_the_water_is_at_the_door(lane):
-    lane.pools.pop()
-    _, found = advised(lane, 0, 40)
-    assert (found["doomed"]["safe_min"], found["doomed"]["limit"]) == (approx(30, abs=0.01), "water at the door")
-    assert [(found[name]["advice"], found[name]["safe_min"]) for name in ("sound", "dry")] == [
-        ("go", None),
-        ("stay", None),
-    ]
-
-
-def test_advice_is_fed_back_by_structure_and_by_zone(lane):
+def test_times_that_save_nobody_are_not_called_early_enough(lane):
     lane.settings["fatality"] = CERTAIN_DEATH
-    lane.zone("West", (-9, 30, 9, 50), issued_min=0)
-    lane.zone("East", (300, 30, 700, 50), issued_min=18)
-    before = lane.run()
-    outputs = run("stay_or_go", RESULTS=before["RESULTS"], ITERATIONS=40, BY_ZONE=TEMPORARY)
-    assert [(row["zone"], row["advice"], row["diff"]) for row in outputs.rows("BY_ZONE")] == [
-        ("East", "stay", -3),
-        ("West", "go", 3),
-    ]
-    assert (before["LIFE_LOSS"], outputs["LIVES_SAVED"]) == (3, 3)
-    for name in ("OUTPUT", "BY_ZONE"):
-        after = lane.run(ADVICE=outputs[name], REPORT=TEMPORARY)
-        assert (after["LIFE_LOSS"], after.mean("stayed")) == (0, 3)
-        assert "2 structures told to stay" in Path(after["REPORT"]).read_text()
-    own = layer(
-        "None",
-        [(None, {"struct_id": name, "advice": "Go", "leave_by": by}) for name, by in (("sound", 17), ("dry", 19))],
-    )
-    groups = run("replay_iteration", RESULTS=lane.run(ADVICE=own)["RESULTS"], GROUPS=TEMPORARY).rows("GROUPS")
-    assert {row["struct_id"]: row["outcome"] for row in groups} == {
-        "doomed": "cleared",
-        "sound": "stayed",
-        "dry": "caught",
-    }
-    assert [row["detail"] for row in groups if row["struct_id"] == "sound"] == ["told to stay"]
+    outputs = run("lead_time", RESULTS=lane.run()["RESULTS"], WARNING_TIMES="12,15,18", ITERATIONS=2, REPORT=TEMPORARY)
+    assert (outputs.column("OUTPUT", "ll_mean"), outputs["ENOUGH_TIME"]) == ([3, 5, 6], None)
+    assert "Try earlier ones" in Path(outputs["REPORT"]).read_text()
 
 
-@pytest.mark.parametrize(
-    ("row", "message"),
-    [
-        ({"struct_id": "other", "advice": "go"}, "not in this study: other"),
-        ({"zone": "(no zone)", "advice": "run"}, "neither"),
-    ],
-)
-def test_advice_that_is_refused(lane, row, message):
-    with pytest.raises(QgsProcessingException, match=message):
-        lane.run(ADVICE=layer("None", [(None, row)]))
-
-
-def test_what_cannot_be_run_again_is_refused(lane):
-    with pytest.raises(QgsProcessingException, match="Without traffic"):
-        run("stay_or_go", RESULTS=lane.run(ROADS=None, DESTINATIONS=None)["RESULTS"])
-    with pytest.raises(QgsProcessingException, match="needs results of Run simulation"):
-        run("lead_time", RESULTS=lane.simplified(EVACUATION_TIME=5)["RESULTS"])
+def test_the_usual_times_reach_a_zone_that_floods_hours_later(lane):
+    lane.settings["fatality"] = CERTAIN_DEATH
+    del lane.pools[1:]
+    lane.water((380, 20, 420, 60), (0, 0, 0), (240, 0, 0), (240.01, 1, 0))
+    lane.water((800, -10, 990, 10), (0, 0, 0), (220, 0, 0), (220.01, 3, 5))
+    lane.zone("West", (-9, 30, 9, 50))
+    lane.zone("East", (300, 30, 700, 50))
+    inputs = {"RESULTS": lane.run()["RESULTS"], "ITERATIONS": 2, "BY_ZONE": TEMPORARY}
+    outputs = run("lead_time", **inputs)
+    # The last safe start there is minute 214, and 225 is the next time tried.
+    assert [row["harm_from"] for row in outputs.rows("BY_ZONE") if row["zone"] == "East"] == [225]
+    assert not outputs.warned("long after")
+    assert run("lead_time", **inputs, WARNING_TIMES="0,45").warned("reaches East long after")
 
 
 def test_measures_are_ranked_by_the_lives_that_they_save(lane):
@@ -190,6 +109,15 @@ def test_each_warning_measure_is_the_run_with_those_settings(lane):
         lane.settings |= {"warning": usual | warning, "zones": zones}
         assert left[name] == approx(lane.run(200)["LIFE_LOSS"]), name
     assert len({left[name] for name in cases}) == 4
+
+
+def test_a_preset_never_takes_the_place_of_a_better_curve(lane):
+    lane.settings["warning"] |= {"issued_min": -20, "protective_action": "poor_likely"}
+    lane.settings["fatality"] = CERTAIN_DEATH
+    outputs = run("rank_measures", RESULTS=lane.run()["RESULTS"], ITERATIONS=50)
+    saved = {row["measure"]: row["saved"] for row in outputs.rows()}
+    assert "Faster alert" not in saved and any("'Faster alert' is not tried" in each for each in outputs.log.notes)
+    assert saved["Faster alert and better response"] == saved["Better response"] != 0
 
 
 def test_every_structure_of_each_map_has_one_symbol(demo):

@@ -122,6 +122,19 @@ def test_equations_7_to_14_by_hand(tmp_path):
     assert mapped([first, second], "0.5,0.5", ["HAZARD_CLASS"], 1)[1]["HAZARD_CLASS"] == [6]
 
 
+def test_water_under_the_wet_depth_is_dry_in_the_means_too(tmp_path):
+    floods = [maxima(tmp_path / "a", [0.25], [3], [9]), maxima(tmp_path / "b", [1], [1], [9])]
+    found = mapped(floods, "0.9,0.1", ["DEPTH_MEAN", "VELOCITY_MEAN"], 1, WET_DEPTH=0.3)[1]
+    assert list(found.values()) == [approx([0.1])] * 2
+
+
+def test_a_dam_that_is_far_from_its_flood(tmp_path):
+    floods = [maxima(tmp_path, [1], [1], [90])]
+    with pytest.raises(QgsProcessingException, match="'DAM' lies nowhere near"):
+        mapped(floods, "1", [], 1, DAM="45,-15 [EPSG:4326]")
+    assert mapped(floods, "1", [], 1, DAM="-15,45.18 [EPSG:4326]")[0].warned("DAM is 20 km from any water")
+
+
 def test_each_limit_of_table_3_5(tmp_path):
     cases = [(0.3, 1, 1), (0.31, 0, 2), (0.2, 2, 2), (0.5, 1.2, 2), (0.51, 0, 3), (1.2, 0.5, 3), (1.21, 0, 4)]
     cases += [(0.5, 1.3, 4), (2, 0.5, 4), (2.01, 0, 5), (0.1, 2.01, 5), (1, 1.01, 5), (4, 1, 5), (1, 4, 5)]

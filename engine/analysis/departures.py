@@ -32,6 +32,7 @@ _ALL, _NONE = (UncertainCurve("fixed", np.array([0.0, 1.0]), np.full((1, 2), rat
 _IN_HIGH_HAZARD, _IN_WATER = FatalitySettings(_ALL, _NONE), FatalitySettings(_ALL, _ALL)
 # Few enough to leave the traffic much as it was.
 _PROBE_SHARE, _LEAST_PROBES = 0.05, 30
+_ONE_FAILURE, _TWO_FAILURES = 0.4, 1.0
 
 
 class Risk(NamedTuple):
@@ -51,8 +52,12 @@ class Probes(NamedTuple):
     has_left: Array
     risk: Array
 
-    def cutoff_min(self, cost: Array, size: int) -> Array:
-        """By structure, the time up to which the costs of leaving sum to their least.
+    def safe_min(self, accepted: float, size: int, spell: float = _TWO_FAILURES) -> Array:
+        """The first spell of failures ends it, even if the road later opens again."""
+        return self.cutoff_min(~self.got_away - accepted, size, spell)
+
+    def cutoff_min(self, cost: Array, size: int, spell: float = np.inf) -> Array:
+        """By structure, the time up to which the costs of leaving sum to their least, before they rise by `spell`.
 
         It is where a rising fit to the costs passes zero. Infinity if that never happens, minus infinity if it has
         from the start, and NaN with no probes.
@@ -61,6 +66,11 @@ class Probes(NamedTuple):
         structure, start = self.structure[order], starts(np.bincount(self.structure, minlength=size))
         total = np.append(0, np.cumsum(cost[order]))
         total = total[1:] - total[start[structure]]
+        # Each structure's sums lie wholly below the one before's, so that one running minimum serves them all.
+        drop = structure * (2 * np.abs(total).max(initial=0) + 1)
+        has_risen = total > np.minimum(np.minimum.accumulate(total - drop) + drop, 0) + spell
+        risen = np.append(0, np.cumsum(has_risen))
+        total[risen[1:] > risen[start[structure]]] = np.inf
         least = np.minimum(-run_max(-total, start), 0)
         last = run_max(np.where(total <= least[structure] + 1e-9, np.arange(len(order)), -1), start, -1).astype(
             np.int64
@@ -97,9 +107,7 @@ class Trials:
         first, last = self._window(longest_trip_min)
         count, half = self._course.iterations, (self._course.iterations + 1) // 2
         rough = self._probed(first, last, range(1, half + 1), monitor.part(0, 0.5))
-        centre = np.clip(
-            np.nan_to_num(rough.cutoff_min(~rough.got_away - accepted, self._size), nan=np.inf), first, last
-        )
+        centre = np.clip(np.nan_to_num(rough.safe_min(accepted, self._size, _ONE_FAILURE), nan=np.inf), first, last)
         reach = (last - first) * np.maximum(0.1, 3 / np.bincount(rough.structure, minlength=self._size).clip(3))
         near = np.maximum(centre - reach, first), np.minimum(centre + reach, last)
         fine = self._probed(*near, range(half + 1, count + 1), monitor.part(0.5, 1))

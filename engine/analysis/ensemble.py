@@ -118,6 +118,7 @@ def combine(runs: Iterable[Run], weighing: Weighing, may_differ: bool, monitor: 
         columns = [structure_columns(run.results, each) for each in hours]
         means = {name: by_hour @ [each[name] for each in columns] for name in _MEANS if name in columns[0]}
         means["p_flood"] = run.results.study.exposure.depth_m > 0
+        means["coverage"] = run.results.study.exposure.in_model
         for name, values in means.items():
             sums[name] = sums.get(name, 0) + weight * values[rows]
         names.append(run.name)
@@ -144,8 +145,10 @@ def combine(runs: Iterable[Run], weighing: Weighing, may_differ: bool, monitor: 
 def _structure_columns(first: Results, means: Columns, annual: float) -> Columns:
     study = first.study
     columns = {"struct_id": study.structures.ids, "zone": study.zone_names[study.zone], **means}
+    known = np.where(means["coverage"] > 0, 1.0, np.nan)
+    columns["p_flood"] = known * means["p_flood"]
     if "people" in means:
         lost = means["ll_mean"] + means["ll_away"]
-        columns["p_death"] = lost / np.where(means["people"] > 0, means["people"], np.nan)
+        columns["p_death"] = known * lost / np.where(means["people"] > 0, means["people"], np.nan)
         columns |= {"ind_risk": annual * columns["p_death"], "ll_annual": annual * lost}
     return {**columns, "dmg_annual": annual * means["dmg_mean"]}

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, sum_by
-from ..errors import InputError
+from ..errors import InputError, listing
 from ..monitor import Monitor
 from ..simulation.alternative import alternative_of
 from ..simulation.precision import estimate
@@ -23,6 +23,7 @@ from .tables import Columns, stacked
 from .weights import numbers_of
 
 _LEADS_MIN = (720, 480, 360, 240, 180, 120, 90, 60, 45, 30, 15, 0, -15)
+_LATER_LEADS_MIN, _MOST_LATER = (30, 15, 0, -15), 6
 
 
 @dataclass(frozen=True)
@@ -44,16 +45,22 @@ class LeadTimes:
         """Where the warning loses more lives than no warning, beyond what chance explains."""
         return estimate(self.warned - self.unwarned).lower > 0
 
-    def enough_min(self) -> Array:
-        """The latest time that no earlier one beats by more than the tolerance; NaN if only the earliest does.
+    def _shares(self) -> Array:
+        """Losses as shares of those with no warning, since the people present change with the time of day."""
+        return self.warned.mean(axis=2) / np.maximum(self.unwarned.mean(axis=2), 1e-100)
 
-        Losses count as shares of those with no warning, since the people present change with the time of day.
-        """
-        lost, unwarned = self.warned.mean(axis=2), self.unwarned.mean(axis=2)
-        share = lost / np.maximum(np.maximum(lost, unwarned), 1e-300)
+    def helps(self) -> Array:
+        """By zone, whether any time saves more than the tolerance, or loses nobody."""
+        least = self._shares().min(axis=1)
+        return (least < 1 - self.tolerance) | (least == 0)
+
+    def enough_min(self) -> Array:
+        """The latest time that no earlier one beats by more than the tolerance; NaN if only the earliest does."""
+        share = self._shares()
         is_enough = share <= np.minimum.accumulate(share, axis=1) + self.tolerance
         latest = len(self.minutes) - 1 - np.argmax(is_enough[:, ::-1], axis=1)
-        return np.where((latest > 0) & (lost + unwarned).any(axis=1), self.minutes[latest], np.nan)
+        loses_any = (self.warned + self.unwarned).any(axis=(1, 2))
+        return np.where((latest > 0) & loses_any & self.helps(), self.minutes[latest], np.nan)
 
     def curve_columns(self) -> Columns:
         return stacked([self._curve(place) for place in range(len(self.zones))])
@@ -88,10 +95,16 @@ class LeadTimes:
 
 
 def warning_times(text: str, study: Study) -> Array:
-    """If none are typed: from 12 hours before the water reaches the first structures, to just after."""
+    """If none are typed: from 12 hours before the water reaches the first structure, to just after the last.
+
+    After the first, they are around its coming to each zone, and to half of the structures.
+    """
     if not text.strip():
-        first = _water_min(study)[0]
-        return np.floor((first if np.isfinite(first) else 0) / 15) * 15 - np.array(_LEADS_MIN, float)
+        wet = study.exposure.arrival_min[np.isfinite(study.exposure.arrival_min)]
+        moments = np.append(_water_min(study), np.quantile(wet, [0.5, 1]) if len(wet) else 0)
+        first, *later = np.unique(np.floor(moments[np.isfinite(moments)] / 15) * 15)
+        some = [later[round(each)] for each in np.linspace(0, len(later) - 1, min(len(later), _MOST_LATER))]
+        return np.union1d(first - np.array(_LEADS_MIN), np.subtract.outer(some, _LATER_LEADS_MIN))
     minutes = np.unique(numbers_of(text, "WARNING_TIMES"))
     if not 2 <= len(minutes) <= 200 or np.abs(minutes).max() > MONTH_MIN:
         raise InputError(
@@ -103,6 +116,12 @@ def warning_times(text: str, study: Study) -> Array:
 def lead_times(results: Results, minutes: Array, tolerance: float, course: Course, monitor: Monitor) -> LeadTimes:
     """Every zone is warned at each time in turn, so each run is that of Run simulation with WARNING_TIME."""
     study, alternative, found = results.study, alternative_of(results.alternative), []
+    water_min = _water_min(study)
+    if (later := np.isfinite(water_min[1:]) & (water_min[1:] > minutes[-1] + _LATER_LEADS_MIN[0])).any():
+        monitor.warn(
+            f"The water reaches {listing(study.zone_names[later])} long after the last time tried, so a later warning "
+            "could do harm there unseen."
+        )
     for done, minute in enumerate(minutes.tolist()):
         part, issued = monitor.part(done / len(minutes), (done + 1) / len(minutes)), alternative.issued_at(minute)
         warned = rerun(study, issued, course, part.part(0, 0.8))
@@ -112,7 +131,7 @@ def lead_times(results: Results, minutes: Array, tolerance: float, course: Cours
     shown = slice(None if len(study.zone_names) > 1 else 1)
     warned, unwarned, on_roads, par = (np.stack(each, axis=1)[shown] for each in zip(*found))
     zones = [EVERYWHERE, *study.zone_names.tolist()][shown]
-    return LeadTimes(zones, minutes, warned, unwarned, on_roads, par, _water_min(study)[shown], tolerance)
+    return LeadTimes(zones, minutes, warned, unwarned, on_roads, par, water_min[shown], tolerance)
 
 
 def _means(hours: Sequence[HourResults], study: Study) -> Array:

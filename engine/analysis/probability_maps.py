@@ -102,6 +102,14 @@ def probability_maps(
     area_m2 = float(middle.true_areas_m2(np.array([layout.transform[1] ** 2]))[0])
     if not (is_wet := grids["inundation"] > 0).any():
         monitor.warn(f"No flood is anywhere deeper than {wet_m:g} m, so the maps are empty.")
+    if rescue.dam and is_wet.any():
+        row, column = np.divmod(np.flatnonzero(is_wet), layout.width)
+        wet = Points("maps", crs, *layout.at(column + 0.5, row + 0.5))
+        rescue.dam.require_near(wet)
+        if (apart_m := np.linalg.norm(wet.in_space() - rescue.dam.in_space(), axis=1).min()) > rescue.distance_m > 0:
+            monitor.warn(
+                f"The DAM is {apart_m / 1000:.3g} km from any water, so the self-rescue zone is by time alone."
+            )
     if unknown := int((is_wet & (grids["coverage"] < 1 - 1e-6)).sum()):
         monitor.warn(
             f"{unknown * area_m2 / 1e6:.3g} km² are wet in one flood but outside another's model, where they count as "
@@ -138,7 +146,7 @@ def _at(
         if (is_wet & ~is_timed).any():
             monitor.warn(f"'{event.name}' does not time some of its water, so the arrival there is that of the others.")
         for name, column in _QUANTITIES.items():
-            moments[name].add(np.nan_to_num(water[column]), weight)
+            moments[name].add(np.nan_to_num(water[column]) * is_wet, weight)
         moments["arrival"].add(np.where(is_timed, water["arrive_min"], 0), weight * is_timed)
         by_class[hazard_class(water)[is_wet] - 1, is_wet] += weight
         cut_off += weight * (is_wet & (is_near | (water["arrive_min"] <= rescue.minutes)))

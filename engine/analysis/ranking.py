@@ -16,17 +16,19 @@ from ..hydraulics.cache import fingerprint
 from ..hydraulics.event import FloodEvent
 from ..monitor import Monitor
 from ..roads.network import Destinations, Roads
+from ..sampling.curves import UncertainCurve
 from ..simulation.alternative import Alternative, alternative_of
 from ..simulation.precision import estimate
 from ..simulation.results import HourResults, Results
 from ..simulation.runner import Course
 from ..simulation.study import Study, Ways, prepare_ways
+from ..warning import presets
+from ..warning.plan import WarningPlan
 from .losses import over_hours, rerun
 from .matching import Run, distinct, matching_rows, require_same_hours
 from .tables import Columns
 
-_FAST_ALERT = {"first_alert": "fast", "first_alert_night": None}
-_GOOD_RESPONSE = {"protective_action": "good_likely"}
+_COMPARED_MIN = np.arange(181.0)
 
 
 class Candidate(NamedTuple):
@@ -35,7 +37,27 @@ class Candidate(NamedTuple):
     run: Callable[[Course, Monitor], Sequence[HourResults]]
 
 
-def warning_candidates(results: Results, earlier_min: float, gap_min: float, by_zone: bool) -> Iterator[Candidate]:
+def _presets_ahead(plan: WarningPlan) -> dict[str, Any]:
+    """The best presets, where they are ahead of the plan's curves on average over three hours."""
+    best = {
+        "first_alert": ("fast", presets.first_alert()["fast"]),
+        "first_alert_night": ("moderate", presets.first_alert_at_night()["fast"]),
+        "protective_action": ("good_likely", presets.protective_action()["good_likely"]),
+    }
+
+    def pace(curve: UncertainCurve) -> float:
+        return float(np.interp(_COMPARED_MIN, curve.x, curve.most_likely()).mean())
+
+    return {
+        name: preset
+        for name, (preset, curve) in best.items()
+        if pace(curve) > pace(getattr(plan, name) or plan.first_alert)
+    }
+
+
+def warning_candidates(
+    results: Results, earlier_min: float, gap_min: float, by_zone: bool, monitor: Monitor
+) -> Iterator[Candidate]:
     study, alternative = results.study, alternative_of(results.alternative)
     zones = study.zone_names.tolist()
 
@@ -45,20 +67,32 @@ def warning_candidates(results: Results, earlier_min: float, gap_min: float, by_
     def shifted(plan: dict[str, Any], minutes: float) -> dict[str, Any]:
         return {"issuance_shift_min": plan["issuance_shift_min"] + minutes}
 
-    measures: list[tuple[str, str, Callable[[dict[str, Any]], dict[str, Any]]]] = [
-        ("Faster alert", "alert", lambda _: _FAST_ALERT),
-        ("Better response", "response", lambda _: _GOOD_RESPONSE),
-        ("Faster alert and better response", "both", lambda _: _FAST_ALERT | _GOOD_RESPONSE),
+    def improved(start: str, zone: str, plan: dict[str, Any]) -> dict[str, Any]:
+        better = {k: v for k, v in _presets_ahead(alternative.plan_with_night(zone)).items() if k.startswith(start)}
+        if "first_alert" in better and not isinstance(plan["first_alert"], str):  # A curve that served the night too.
+            better.setdefault("first_alert_night", plan["first_alert_night"] or plan["first_alert"])
+        return better
+
+    measures: list[tuple[str, str, Callable[[str, dict[str, Any]], dict[str, Any]]]] = [
+        ("Faster alert", "alert", partial(improved, "first_alert")),
+        ("Better response", "response", partial(improved, "protective_action")),
+        ("Faster alert and better response", "both", partial(improved, "")),
     ]
     if earlier_min:
-        measures.append((f"Warning {earlier_min:g} min earlier", "earlier", lambda plan: shifted(plan, -earlier_min)))
+        measures.append(
+            (f"Warning {earlier_min:g} min earlier", "earlier", lambda _, plan: shifted(plan, -earlier_min))
+        )
     for name, kind, change in measures:
         for only in (None, *(zones if by_zone and len(zones) > 1 and kind != "both" else ())):
 
             def changes(zone: str, plan: dict[str, Any], only: Any = only, change: Any = change) -> dict[str, Any]:
-                return change(plan) if only in (None, zone) else {}
+                return change(zone, plan) if only in (None, zone) else {}
 
-            yield candidate(f"{name} in {only}" if only else name, kind, changes)
+            label, document = f"{name} in {only}" if only else name, alternative.document
+            if any(changes(zone, document["zones"].get(zone, document["warning"])) for zone in zones):
+                yield candidate(label, kind, changes)
+            else:
+                monitor.info(f"'{label}' is not tried, since the plan is already as good as the best preset.")
     if gap_min and len(zones) > 1:
         turn = dict(zip(zones, np.argsort(_flooding_order(study)).tolist()))
         name = f"Zones warned {gap_min:g} min apart, as the water reaches them"
@@ -147,6 +181,8 @@ def finished_candidate(first: Run, other: Run, iterations: int, may_differ: bool
 
 def rank(results: Results, candidates: Sequence[Candidate], course: Course, monitor: Monitor) -> tuple[Columns, float]:
     """The ranking, and the baseline's life loss."""
+    if not candidates:
+        raise InputError("There is no measure to try. Give an earlier warning, roads, shelters or finished runs.")
     runs = [each.run for each in candidates]
     runs.insert(0, partial(rerun, results.study, alternative_of(results.alternative)))
     losses = []

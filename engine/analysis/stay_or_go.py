@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..arrays import Array, sum_by
 from ..errors import InputError
 from ..monitor import Monitor
 from ..simulation.advice import GO, STAY
-from ..simulation.alternative import Alternative, alternative_of
+from ..simulation.alternative import alternative_of
 from ..simulation.model import Model
 from ..simulation.precision import Estimate, estimate
 from ..simulation.results import Results
@@ -51,32 +51,46 @@ def stay_or_go(results: Results, accepted: float, course: Course, monitor: Monit
     structures = _by_structure(model, accepted, course, monitor.part(0, 0.7))
     # Totals need fewer iterations than single structures. Fresh luck keeps the advice from being judged on its own.
     check = course._replace(iterations=max(course.iterations // 5, min(course.iterations, 50)), seed=course.seed + 1)
-    orders = [np.where(study.zone == zone, -np.inf, np.inf) for zone in range(len(study.zone_names))]
     advised = np.where(structures["advice"] == STAY, -np.inf, np.nan_to_num(structures["leave_by"], nan=np.inf))
-    all_go, followed, *staying = _losses(study, alternative, [None, advised, *orders], check, monitor.part(0.7, 1))
-    change = estimate(np.array(staying) - all_go)
-    zones = {
-        "zone": study.zone_names,
-        "advice": np.where(change.mean < 0, STAY, GO),
-        "clear": (np.abs(change.mean) > change.margin).astype(np.int64),
-        "ll_go": np.full(len(orders), all_go.mean()),
-        "ll_stay": np.mean(staying, axis=1),
-        "diff": change.mean,
-        "lower": change.lower,
-        "upper": change.upper,
-        "stay_count": sum_by(study.zone, structures["advice"] == STAY, len(orders)).astype(np.int64),
-    }
+
+    def loss(leave_by_min: Array | None, part: Monitor) -> Array:
+        return over_hours(rerun(replace(study, leave_by_min=leave_by_min), alternative, check, part), "ll_total")
+
+    all_go, followed = loss(None, monitor.part(0.7, 0.75)), loss(advised, monitor.part(0.75, 0.8))
+    zones = _by_zone(study, all_go, loss, monitor.part(0.8, 1))
+    zones["stay_count"] = sum_by(study.zone, structures["advice"] == STAY, len(study.zone_names)).astype(np.int64)
     return Choices(structures, zones, float(all_go.mean()), estimate(all_go - followed), check.iterations)
 
 
-def _losses(
-    study: Study, alternative: Alternative, cases: list[Array | None], course: Course, monitor: Monitor
-) -> list[Array]:
-    parts = [monitor.part(done / len(cases), (done + 1) / len(cases)) for done in range(len(cases))]
-    return [
-        over_hours(rerun(replace(study, leave_by_min=case), alternative, course, part), "ll_total")
-        for case, part in zip(cases, parts)
-    ]
+def _by_zone(study: Study, all_go: Array, loss: Callable[[Array, Monitor], Array], monitor: Monitor) -> Columns:
+    """Two zones that share a road may each be better staying only while the other goes.
+
+    So they are told to stay one at a time, the greatest gain first, and each is tried again beside those before it.
+    """
+    count = len(study.zone_names)
+
+    def staying_in(zones: list[int], done: int) -> Array:
+        part = monitor.part(done / 2 / count, (done + 1) / 2 / count)
+        return loss(np.where(np.isin(study.zone, zones), -np.inf, np.inf), part)
+
+    going, staying = np.tile(all_go, (count, 1)), np.array([staying_in([zone], zone) for zone in range(count)])
+    told: list[int] = []
+    for done, zone in enumerate(np.argsort(staying.mean(axis=1), kind="stable").tolist(), count):
+        if told and staying[zone].mean() < all_go.mean():
+            going[zone], staying[zone] = staying[told[-1]], staying_in([*told, zone], done)
+        if staying[zone].mean() < going[zone].mean():
+            told.append(zone)
+    change = estimate(staying - going)
+    return {
+        "zone": study.zone_names,
+        "advice": np.where(np.isin(np.arange(count), told), STAY, GO),
+        "clear": (np.abs(change.mean) > change.margin).astype(np.int64),
+        "ll_go": going.mean(axis=1),
+        "ll_stay": staying.mean(axis=1),
+        "diff": change.mean,
+        "lower": change.lower,
+        "upper": change.upper,
+    }
 
 
 def _by_structure(model: Model, accepted: float, course: Course, monitor: Monitor) -> Columns:
@@ -89,7 +103,7 @@ def _by_structure(model: Model, accepted: float, course: Course, monitor: Monito
             f"Most structures were tried at fewer than {_FEW_PROBES} times, so those times are rough. Run more "
             "ITERATIONS."
         )
-    safe_min = probes.cutoff_min(~probes.got_away - accepted, size)
+    safe_min = probes.safe_min(accepted, size)
     # Whoever cannot set out has the risk of staying, and so counts neither way.
     leave_by = probes.cutoff_min(
         probes.has_left * (probes.risk - np.nan_to_num(staying.chance)[probes.structure]), size
@@ -99,14 +113,21 @@ def _by_structure(model: Model, accepted: float, course: Course, monitor: Monito
     # house. So it counts as no less than half a death in all of them (Jeffreys's prior).
     can_fail = sum_by(probes.structure, probes.has_left & ~probes.got_away, size) > 0
     unseen = can_fail * 0.5 / np.maximum(tried + leaving.people * course.iterations * len(course.hours), 1)
-    goes = (staying.chance > np.fmax(leaving.chance, unseen)) & (leave_by != -np.inf)
+    is_stuck = (model.no_route | (tried > 0)) & (sum_by(probes.structure, probes.has_left, size) + leaving.people == 0)
+    goes = (staying.chance > np.fmax(leaving.chance, unseen)) & (leave_by != -np.inf) & ~is_stuck
+    is_clear = (staying.chance - leaving.chance) * np.where(goes, 1, -1) > 1.96 * np.hypot(staying.error, leaving.error)
+    # Where most leave too late, leaving by a deadline can still be safer than staying. With no death seen in n
+    # trials, the risk is under 3 in n.
+    in_time = probes.has_left & (probes.minute <= leave_by[probes.structure])
+    deaths, leavers = (sum_by(probes.structure, in_time * each, size) for each in (probes.risk, 1))
+    goes_early = ~goes & np.isfinite(leave_by) & (staying.chance * leavers > deaths + 3)
+    goes, is_clear = goes | goes_early, is_clear | goes_early
     limits = [
         safe_min == -np.inf,
         np.isfinite(safe_min),
         (safe_min == np.inf) & np.isfinite(arrival_min),
         safe_min == np.inf,
     ]
-    is_clear = (staying.chance - leaving.chance) * np.where(goes, 1, -1) > 1.96 * np.hypot(staying.error, leaving.error)
     return {
         "struct_id": study.structures.ids,
         "zone": study.zone_names[study.zone],

@@ -74,6 +74,19 @@ def flood_chances(weights: str, annual: str, are_exceedances: bool, count: int) 
     return chances / chances.sum(), chances
 
 
+def warn_of_wide_bands(annual: str, monitor: Monitor) -> None:
+    """A flood takes half of the band below it, so the F-N curve at its loss is above the probability given."""
+    falling = np.sort(numbers_of(annual, "ANNUAL_PROBABILITY"))[::-1]
+    excess = (falling[:-1] / falling[1:] + 1) / 2
+    if excess.max(initial=0) > 2:
+        gap = int(excess.argmax())
+        monitor.warn(
+            f"No flood is given between {falling[gap]:.3g} and {falling[gap + 1]:.3g} a year, so the rarer one stands "
+            f"for half of that band. Its chance can be overstated {excess[gap]:.3g} times, in the annual figures and "
+            "the F-N curve. Add floods between them."
+        )
+
+
 def _of_bands(exceedance: Array) -> Array:
     """The trapezoid rule. Rarer floods count as the rarest; those more frequent than any do no harm."""
     order = np.argsort(-exceedance)

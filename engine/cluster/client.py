@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import pkgutil
+import threading
 import time
 import uuid
 import warnings
 from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from concurrent.futures import CancelledError, Future, wait
+from contextlib import contextmanager
+from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, Callable, TypeVar
 
 from ..archive import from_bytes, to_bytes
 from ..errors import InputError, counted
@@ -24,7 +26,8 @@ from .worker import Parcel, Reply, engine_hash
 
 PATIENCE_S = 60.0
 """For the scheduler to answer, or for it to have a worker."""
-_TASK_S, _MOST_BLOCKS = 1.0, 50
+_TASK_S, _PARTING_S, _MOST_BLOCKS = 1.0, 3.0, 50
+T = TypeVar("T")
 
 
 class _OnTheWorker:
@@ -53,13 +56,29 @@ def workforce_at(address: str, monitor: Monitor) -> Iterator[Workforce]:
         client = Client(address.strip(), timeout=min(PATIENCE_S, 15), set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}: {error}") from error
-    with client:
+    try:
         yield _Cluster(client, address, monitor)
+    finally:
+        wait([_started(client.close)], _PARTING_S)
+
+
+def _started(call: Callable[[], T]) -> Future[T]:
+    """Dask waits for ever on a scheduler that has gone silent, so it waits on a thread that can be left behind."""
+    future: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(call())
+        except (Exception, CancelledError) as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
 
 
 class _Cluster:
     def __init__(self, client: Any, address: str, monitor: Monitor) -> None:
-        self._client, self._address = client, address
+        self._client, self._address, self._monitor = client, address, monitor
         self._threads, self._counted_s, self._staffed_s = 0, -1e9, time.monotonic()
         while not self._count_threads():
             monitor.stop_if_cancelled()
@@ -88,16 +107,24 @@ class _Cluster:
                 size = int(min(_TASK_S * len(reply.batches) / max(reply.seconds, 1e-3), _MOST_BLOCKS))
                 yield from zip((each.place for each in started.popleft()[0]), reply.batches)
         finally:
-            with suppress(OSError, RuntimeError, AttributeError):  # The scheduler may be gone.
-                self._client.cancel([parcel, *(future for _, future in started)])
+            wait([_started(partial(self._client.cancel, [parcel, *(future for _, future in started)]))], _PARTING_S)
+
+    def _answer(self, call: Callable[[], T]) -> Future[T]:
+        future, asked_s = _started(call), time.monotonic()
+        while not wait([future], 0.1).done:
+            self._monitor.stop_if_cancelled()
+            if time.monotonic() - asked_s > PATIENCE_S:
+                raise InputError(f"The scheduler at {self._address} has not answered for {PATIENCE_S:g} s.")
+        return future
 
     def _reply(self, future: Any, monitor: Monitor) -> Reply:
         while not future.done():
             monitor.stop_if_cancelled()
             self._count_threads()
             time.sleep(0.02)
+        answer = self._answer(future.result)
         try:
-            reply = from_bytes(future.result(), Reply)
+            reply = from_bytes(answer.result(), Reply)
         except (Exception, CancelledError) as error:
             raise InputError(f"The cluster at {self._address} failed: {type(error).__name__}: {error}") from error
         if reply.problem:
@@ -117,7 +144,7 @@ class _Cluster:
             if self._client.status != "running":
                 raise InputError(f"The connection to the scheduler at {self._address} is lost.")
             try:
-                self._threads, self._counted_s = sum(self._client.nthreads().values()), now_s
+                self._threads, self._counted_s = sum(self._answer(self._client.nthreads).result().values()), now_s
             except (OSError, AttributeError) as error:
                 raise InputError(f"The connection to the scheduler at {self._address} is lost.") from error
             self._staffed_s = now_s if self._threads else self._staffed_s

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..files import write_text
-from ..hydraulics.raster import write_raster
+from ..hydraulics.geotiff import write_raster
 from ..monitor import Monitor
 from ..simulation.alternative import write_alternative
 from . import flood, town

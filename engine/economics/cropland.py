@@ -12,9 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..geo import Points, Polygons
+from ..geo import Points, Polygons, parse_crs
 from ..hydraulics.event import FloodEvent
-from ..hydraulics.raster import Band, Layout, Raster, create_raster
+from ..hydraulics.geotiff import new_raster
+from ..hydraulics.raster import Band, Layout, Raster
 from ..monitor import Monitor
 from ..sheet import folded
 from ..sources.download import Downloader, Request
@@ -55,7 +56,7 @@ def burn_fields(
     table: Table, polygons: Polygons, chosen: str, budgets: Mapping[int, Budget], cell_m: float, path: Path
 ) -> None:
     """A field's crop is a budget's name or any class's number."""
-    from osgeo import gdal, ogr
+    from osgeo import gdal, ogr, osr
 
     field = table.needed(chosen, "crop", "crop_id", cure="Choose the field of crops (CROP_FIELD).")
     by_name = {folded(each.name.replace("_", " ")): code for code, each in budgets.items()}
@@ -78,15 +79,14 @@ def burn_fields(
     )
     if layout.width * layout.height > _MOST_CELLS:
         raise InputError(f"The fields span {layout.width * layout.height:,} cells. Give a larger CELL_SIZE.")
-    target, store = (
-        create_raster(path, path, layout, polygons.crs, 0.0),
-        ogr.GetDriverByName("Memory").CreateDataSource(""),
-    )
-    layer = store.CreateLayer("fields", target.GetSpatialRef())
+    store = ogr.GetDriverByName("Memory").CreateDataSource("")
+    layer = store.CreateLayer("fields", osr.SpatialReference(parse_crs(polygons.crs, table.name).to_wkt()))
+    layer.GetSpatialRef().SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     layer.CreateField(ogr.FieldDefn("code", ogr.OFTInteger))
     for code, wkb in zip(codes.tolist(), polygons.wkb):
         feature = ogr.Feature(layer.GetLayerDefn())
         feature.SetField(0, code)
         feature.SetGeometry(ogr.CreateGeometryFromWkb(wkb))
         layer.CreateFeature(feature)
-    gdal.RasterizeLayer(target, [1], layer, options=["ATTRIBUTE=code"])
+    with new_raster(path, layout, polygons.crs, 0.0) as apply:
+        apply(lambda target: gdal.RasterizeLayer(target, [1], layer, options=["ATTRIBUTE=code"]))

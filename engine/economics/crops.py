@@ -12,10 +12,10 @@ import numpy as np
 
 from ..arrays import Array, sum_by
 from ..errors import InputError, listing
-from ..files import replacing
 from ..geo import Points, parse_crs
 from ..hydraulics.event import FloodEvent, SeriesEvent
-from ..hydraulics.raster import Band, Layout, Raster, create_raster, open_dataset
+from ..hydraulics.geotiff import new_raster, rows_from
+from ..hydraulics.raster import Band, Layout, Raster, open_dataset
 from ..hydraulics.summary import water_at
 from ..monitor import Monitor
 from .budgets import Budget
@@ -57,8 +57,7 @@ def crop_losses(
     )
     tally = _Tally(event, crs, layout, side, budgets, hazard, depth_m, monitor)
     rows = max(_STRIP_CELLS // (width * side), 1) * side
-    with replacing(output) as partial:
-        target = create_raster(partial, output, layout, crs, 0.0)
+    with new_raster(output, layout, crs, 0.0) as apply:
         for first in range(0, height, rows):
             monitor.progress(first / height)
             count = min(rows, height - first)
@@ -66,10 +65,8 @@ def crop_losses(
             if content is None:
                 raise InputError(f"{path.name} is damaged or incomplete: {gdal.GetLastErrorMsg()}")
             if (damage := tally.add(np.frombuffer(content, np.uint16).reshape(count, width), first)) is not None:
-                target.WriteRaster(0, first, width, count, damage.tobytes())
+                apply(rows_from(first, damage.reshape(count, width)))
             source.FlushCache()
-            target.FlushCache()
-        del target
     if not is_of_fields and (tally.acres[blanks].any() or _floods_beyond(event, raster.layout, crs, depth_m)):
         monitor.warn(f"Some of the flood lies beyond {path.name}, or on its no data. Crops there are not counted.")
     return tally.losses([*_NO_CROP, *blanks], hazard)

@@ -12,7 +12,8 @@ from ..errors import InputError
 from ..geo import Points
 from ..monitor import Monitor
 from .event import FloodEvent
-from .raster import Layout, write_raster
+from .geotiff import write_raster
+from .raster import Layout
 from .sampling import single_points
 from .summary import summarise
 

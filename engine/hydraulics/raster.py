@@ -10,12 +10,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..files import replacing
-from ..geo import Points, parse_crs
+from ..geo import Points
 
 WINDOW_CELLS = 1024
 _FEW_POINTS = 8
-_NO_DATA = -9999.0
 
 
 @dataclass(frozen=True)
@@ -177,30 +175,3 @@ class Sampler:
             window = (left, top, int(columns.max()) + 1, int(rows.max()) + 1)
             plan.append((window, (rows, columns), members[part]))
         return plan
-
-
-def create_raster(partial: Path, path: Path, layout: Layout, crs: str, no_data: float) -> Any:
-    """An empty GeoTIFF that is to become `path`. GDAL finishes it when its last reference goes."""
-    from osgeo import gdal
-
-    if path.suffix.casefold() not in (".tif", ".tiff"):
-        raise InputError(f"{path.name}: maps are written as GeoTIFF. Give a name that ends in .tif.")
-    options = ["COMPRESS=DEFLATE", "ZLEVEL=1", "SPARSE_OK=YES", "BIGTIFF=IF_SAFER"]
-    dataset = gdal.GetDriverByName("GTiff").Create(
-        str(partial), layout.width, layout.height, 1, gdal.GDT_Float32, options
-    )
-    if dataset is None:
-        raise InputError(f"Cannot write {path}: {gdal.GetLastErrorMsg()}")
-    dataset.SetGeoTransform(layout.transform)
-    dataset.SetProjection(parse_crs(crs, path.name).to_wkt())
-    dataset.GetRasterBand(1).SetNoDataValue(no_data)
-    path.with_name(f"{path.name}.aux.xml").unlink(missing_ok=True)  # The statistics of an earlier file.
-    return dataset
-
-
-def write_raster(path: Path, values: Array, transform: tuple[float, ...], crs: str) -> None:
-    """With no data wherever a value is not finite."""
-    layout = Layout(transform, values.shape[1], values.shape[0])
-    with replacing(path) as partial:
-        content = np.where(np.isfinite(values), values, _NO_DATA).astype(np.float32).tobytes()
-        create_raster(partial, path, layout, crs, _NO_DATA).WriteRaster(0, 0, layout.width, layout.height, content)

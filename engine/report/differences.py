@@ -84,7 +84,8 @@ def ranking_finding(ranking: Columns, baseline: float, results: Results, iterati
     heads |= {"saved_road": "Of those, on roads", "ll_mean": "Life loss left"}
     caption = (
         "Each measure is tried alone, so their savings do not add. The line is the 95 % interval; a grey bar could be "
-        "chance. A faster alert is the fast preset, and a better response is good_likely."
+        "chance. A faster alert is the fast preset, and a better response is good_likely, wherever those are ahead "
+        "of the plan."
     )
     return Finding(
         "What helps most", answer, png(chart), caption, [table_of(ranking, heads), *basis(results, iterations)]

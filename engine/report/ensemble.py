@@ -63,7 +63,7 @@ def _annual(ensemble: Ensemble, annual: float, limits: Sequence[Limit]) -> list[
     for limit in limits:
         ratio = limit.ratio(table["lives"], table["annual"])
         lines.append(
-            f'The F-N curve {"passes" if ratio > 1 else "stays under"} "{limit.name}": at worst it is {figure(ratio)} '
+            f'The F-N curve {"exceeds" if ratio > 1 else "stays under"} "{limit.name}": at worst it is {figure(ratio)} '
             "times that line."
         )
     return lines

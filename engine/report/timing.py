@@ -28,6 +28,8 @@ def lead_time_finding(found: LeadTimes, results: Results) -> Finding:
         text = f"earlier is still helping at {moment(found.minutes[0])}, the earliest time tried."
         if not (found.warned[place].any() or found.unwarned[place].any()):
             text = "no life is lost, warned or not."
+        elif not found.helps()[place]:
+            text = "no warning at the times tried saves many. Try earlier ones."
         elif not np.isnan(enough):
             text = f"a warning earlier than {moment(enough).removeprefix('at ')} adds little."
         if np.isfinite(first):
@@ -94,7 +96,10 @@ def choices_finding(choices: Choices, accepted: float, results: Results, iterati
     heads = {"zone": "Zone", "advice": "One order for all", "ll_go": "Life loss if it goes", "ll_stay": "If it stays"}
     details = [
         html.heading("By zone"),
-        html.paragraph(f"Life loss in the whole study, from {choices.checked:,} further iterations with another seed."),
+        html.paragraph(
+            f"Life loss in the whole study, from {choices.checked:,} further iterations with another seed. Where "
+            "several zones would gain by staying, each is tried with those that gain more already staying."
+        ),
         table_of(choices.zones, {**heads, "diff": "Difference", "lower": "From", "upper": "To"}, 2),
         *basis(results, iterations),
     ]

@@ -89,8 +89,8 @@ class Ledger:
     def total(self, name: str) -> Array:
         return np.array(self._totals[TOTALS.index(name) :: len(TOTALS)])
 
-    def last(self) -> list[float]:
-        return self._totals[-len(TOTALS) :].tolist()
+    def totals_of(self, number: int) -> list[float]:
+        return self._totals[(number - 1) * len(TOTALS) : number * len(TOTALS)].tolist()
 
     def deadly_groups(self) -> int:
         return len(self._deaths) // 3

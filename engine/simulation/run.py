@@ -40,12 +40,13 @@ def run_study(inputs: Inputs, course: Course, monitor: Monitor, means: Means | N
 
 
 def run_prepared(
-    prepared: Prepared, course: Course, monitor: Monitor, means: Means, earlier: list[Ledger] | None = None
+    prepared: Prepared, course: Course, monitor: Monitor, means: Means, earlier: Results | None = None
 ) -> Results:
     model, progress = Model(prepared.study, alternative_of(prepared.alternative), monitor), means.progress
     if model.traffic is None:
         monitor.info("Traffic is not simulated: whoever leaves before the non-evacuation depth arrives is safe.")
-    ledgers, path = earlier or [Ledger() for _ in course.hours], progress and progress.path_of(model, course)
+    ledgers = list(map(_ledger_of, earlier.hours)) if earlier else [Ledger() for _ in course.hours]
+    path, least = progress and progress.path_of(model, course), earlier.iterations if earlier else 0
     if path and path.exists():
         ledgers = read_progress(path)
         _require_repeat(model, course, ledgers, f"Delete {path} to start afresh.")
@@ -53,7 +54,7 @@ def run_prepared(
     else:
         _require_repeat(model, course, ledgers, "Run the study again with this version.")
     with progress.keeping(path, ledgers, monitor) if progress and path else nullcontext(lambda: None) as after_each:
-        by_hour = complete(ledgers, model, course, monitor, means.workforce, after_each)
+        by_hour = complete(ledgers, model, course, monitor, means.workforce, after_each, least)
     if course.precision and not all(is_precise(each.total("ll_total"), course.precision) for each in by_hour):
         monitor.warn(
             f"After all {course.iterations:,} {_IMPRECISE} {100 * course.precision:g} % at every hour, or fewer than "
@@ -80,7 +81,11 @@ def extend(
     if results.indirect:
         monitor.warn("The indirect economic loss was that of the shorter run, and is left out. Add it again.")
     course = Course([each.hour for each in results.hours], iterations, results.seed, workers, precision)
-    longer = run_prepared(prepared, course, monitor, means, list(map(_ledger_of, results.hours)))
+    if results.software != f"Highground {VERSION}":
+        monitor.warn(f"The first {results.iterations:,} iterations are of {results.software}.")
+    longer = run_prepared(prepared, course, monitor, means, results)
+    if longer.iterations == results.iterations:
+        monitor.warn("The mean was already known that precisely, so no iterations are added.")
     return replace(longer, crops=results.crops, command=results.command)
 
 
@@ -96,9 +101,10 @@ def _ledger_of(hour: HourResults) -> Ledger:
 
 
 def _require_repeat(model: Model, course: Course, ledgers: list[Ledger], cure: str) -> None:
-    """Iterations of two versions of the model must not be mixed."""
+    """Iterations of two versions of the model must not be mixed. The worst are the likeliest to show a change."""
     for hour, ledger in zip(course.hours, ledgers):
-        if len(ledger) and not is_repeat(outcome_of(model, hour, course.seed, len(ledger)).totals, ledger.last()):
+        worst = [int(ledger.total(name).argmax()) + 1 for name in ("ll_struct", "ll_road", "damage") if len(ledger)]
+        if not all(is_repeat(outcome_of(model, hour, course.seed, n).totals, ledger.totals_of(n)) for n in set(worst)):
             raise InputError(f"The earlier iterations do not come out the same under Highground {VERSION}. {cure}")
 
 

@@ -93,6 +93,7 @@ def complete(
     monitor: Monitor,
     workforce: Workforce = threads,
     after_each: Callable[[], None] = lambda: None,
+    least: int = 0,
 ) -> list[HourResults]:
     """Fills a ledger for each hour, from the whole blocks that it has. The hours advance together."""
     had, most = list(map(len, ledgers)), course.checked().iterations
@@ -103,7 +104,7 @@ def complete(
         if first > had[place]
     )
     with closing(workforce(model, course, stints, monitor)) as work:
-        while not _is_enough(ledgers, course) and (found := next(work, None)):
+        while not _is_enough(ledgers, course, least) and (found := next(work, None)):
             place, each = found
             if isinstance(each, Batch):
                 ledgers[place].extend(each)
@@ -114,7 +115,7 @@ def complete(
     return [replace(hour_results(model, hour, each), settled=each.settled) for hour, each in zip(course.hours, ledgers)]
 
 
-def _is_enough(ledgers: list[Ledger], course: Course) -> bool:
+def _is_enough(ledgers: list[Ledger], course: Course, least: int) -> bool:
     count = len(ledgers[-1])
     if not count or len(ledgers[0]) != count or not is_time_to_check(count):
         return False
@@ -122,7 +123,7 @@ def _is_enough(ledgers: list[Ledger], course: Course) -> bool:
         expected = sum(each.deadly_groups() for each in ledgers) * course.iterations / count
         require_within(expected, "groups with a death, over all iterations", "Give fewer ITERATIONS.")
         return False
-    return all(is_precise(each.total("ll_total"), course.precision) for each in ledgers)
+    return count >= least and all(is_precise(each.total("ll_total"), course.precision) for each in ledgers)
 
 
 def on_threads(model: Model, work: Callable[[U], T], tasks: Iterable[U], workers: int) -> Generator[T, None, None]:

@@ -18,7 +18,7 @@ from .plan import MONTH_MIN
 COLUMNS = ("alert_min", "response_min", "left_min")
 NEVER, UNKNOWN, NOT_ASKED = "never", "unknown", "not asked"
 _RANGE = re.compile(r"(.*\d)\s*(?:to|-|–)\s*(\d.*)")
-_MOST_POINTS, _FEW_ANSWERS = 200, 30
+_MOST_TIMES, _FEW_ANSWERS, _STEP_MIN = 100, 30, 0.01
 
 
 class Answers(NamedTuple):
@@ -116,7 +116,9 @@ def _curve(answers: Answers, confidence: float, name: str, monitor: Monitor) -> 
         monitor.warn(f"The curve for {name} rests on only {total:g} answers. 'people' must be counts, not shares.")
     minutes = np.unique(np.concatenate([[0.0], earliest, latest]).round(3))
     minutes = minutes[np.isfinite(minutes)]
-    minutes = minutes[np.unique(np.linspace(0, len(minutes) - 1, _MOST_POINTS).round().astype(np.int64))]
+    minutes = minutes[np.unique(np.linspace(0, len(minutes) - 1, _MOST_TIMES).round().astype(np.int64))]
+    # A straight line up to each time would send people out before anyone said that they left.
+    minutes = np.union1d(minutes, (minutes - _STEP_MIN).round(3).clip(0))
     minutes = minutes if len(minutes) > 1 else np.array([0.0, 1.0])
     low, high = (_share_by(minutes + 1e-3, each, people) for each in (latest, earliest))
     z = ndtri(0.5 + confidence / 2)
