@@ -7,13 +7,13 @@ import threading
 import time
 import uuid
 import warnings
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future, wait
 from contextlib import contextmanager
 from functools import partial
 from itertools import islice
-from typing import Any, Callable, TypeVar
+from typing import Any, Callable, NamedTuple, TypeVar
 
 from ..archive import from_bytes, to_bytes
 from ..errors import InputError, counted
@@ -76,9 +76,16 @@ def _started(call: Callable[[], T]) -> Future[T]:
     return future
 
 
+class _Task(NamedTuple):
+    stints: list[Stint]
+    worker: str
+    future: Any
+
+
 class _Cluster:
     def __init__(self, client: Any, address: str, monitor: Monitor) -> None:
         self._client, self._address, self._monitor = client, address, monitor
+        self._workers: dict[str, int] = {}
         self._threads, self._counted_s, self._staffed_s = 0, -1e9, time.monotonic()
         while not self._count_threads():
             monitor.stop_if_cancelled()
@@ -86,7 +93,7 @@ class _Cluster:
         monitor.info(f"The cluster has {counted(self._threads, 'thread')}.")
 
     def __call__(self, model: Model, course: Course, stints: Iterator[Stint], monitor: Monitor) -> Work:
-        key, started, size = f"highground-{uuid.uuid4().hex}", deque[tuple[list[Stint], Any]](), 1
+        key, started, size = f"highground-{uuid.uuid4().hex}", deque[_Task](), 1
         left = -(-course.iterations // BLOCK) * len(course.hours)
         with warnings.catch_warnings():  # Dask advises scatter, but scattered data dies with the worker that holds it.
             warnings.filterwarnings("ignore", "Sending large graph|Large object of size")
@@ -99,15 +106,23 @@ class _Cluster:
                         break
                     blocks = [[course.hours[place], numbers[0], numbers[-1]] for place, numbers in some]
                     arguments, name = (parcel, key, engine_hash(), course.seed, blocks), f"{key}-blocks-{left}"
-                    started.append((some, self._client.submit(_OnTheWorker(), *arguments, key=name)))
+                    worker = self._least_busy(started)
+                    placing = {"workers": worker, "allow_other_workers": True} if worker else {}
+                    future = self._client.submit(_OnTheWorker(), *arguments, key=name, priority=left, **placing)
+                    started.append(_Task(some, worker, future))
                     left -= len(some)
                 if not started:
                     return
-                reply = self._reply(started[0][1], monitor)
+                reply = self._reply(started[0].future, monitor)
                 size = int(min(_TASK_S * len(reply.batches) / max(reply.seconds, 1e-3), _MOST_BLOCKS))
-                yield from zip((each.place for each in started.popleft()[0]), reply.batches)
+                yield from zip((each.place for each in started.popleft().stints), reply.batches)
         finally:
-            wait([_started(partial(self._client.cancel, [parcel, *(future for _, future in started)]))], _PARTING_S)
+            wait([_started(partial(self._client.cancel, [parcel, *(each.future for each in started)]))], _PARTING_S)
+
+    def _least_busy(self, started: deque[_Task]) -> str:
+        """Left to itself, Dask piles tasks on the worker that already has the study."""
+        waiting = Counter(each.worker for each in started if not each.future.done())
+        return min(self._workers, key=lambda each: waiting[each] / self._workers[each], default="")
 
     def _answer(self, call: Callable[[], T]) -> Future[T]:
         future, asked_s = _started(call), time.monotonic()
@@ -144,9 +159,10 @@ class _Cluster:
             if self._client.status != "running":
                 raise InputError(f"The connection to the scheduler at {self._address} is lost.")
             try:
-                self._threads, self._counted_s = sum(self._answer(self._client.nthreads).result().values()), now_s
+                self._workers = self._answer(self._client.nthreads).result()
             except (OSError, AttributeError) as error:
                 raise InputError(f"The connection to the scheduler at {self._address} is lost.") from error
+            self._threads, self._counted_s = sum(self._workers.values()), now_s
             self._staffed_s = now_s if self._threads else self._staffed_s
         if now_s - self._staffed_s > PATIENCE_S:
             raise InputError(f"The scheduler at {self._address} has had no workers for {PATIENCE_S:g} s. Start some.")
