@@ -157,3 +157,16 @@ def lane(scene):
     scene.water((380, 20, 420, 60), (0, 0, 0), (30, 0, 0), (30.01, 0.3, 0))
     scene.water((800, -10, 990, 10), (0, 0, 0), (20, 0, 0), (20.01, 3, 5))
     return scene
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    from messy import ALGORITHMS, Study
+
+    made = Study(tmp_path_factory.mktemp("messy") / "Données é" / "洪水 1")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("highground.processing_provider.network.cache_folder", lambda: made.folder / "cache")
+        made.tidy = {name: made.call(name, {}) for name in ALGORITHMS}
+        assert [name for name, answer in made.tidy.items() if not answer > 0] == []
+        yield made
+    made.server.stop()

@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from messy import ALGORITHMS, NORTH, USES, Study
+from messy import ALGORITHMS, NORTH, USES
 from pytest import approx
 from qgis.core import (
     QgsApplication,
@@ -27,17 +27,6 @@ from scenes import (
     run,
     run_model,
 )
-
-
-@pytest.fixture(scope="module")
-def study(tmp_path_factory):
-    made = Study(tmp_path_factory.mktemp("messy") / "Données é" / "洪水 1")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("highground.processing_provider.network.cache_folder", lambda: made.folder / "cache")
-        made.tidy = {name: made.call(name, {}) for name in ALGORITHMS}
-        assert [name for name, answer in made.tidy.items() if not answer > 0] == []
-        yield made
-    made.server.stop()
 
 
 def test_every_layer_with_shapes_that_an_algorithm_takes_is_tried():
