@@ -27,7 +27,6 @@ _FORMATS = (
     ".sqlite",
     ".dbf",
     ".gml",
-    ".kml",
 )
 # These would be read as part of the new file.
 _STALE = {

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingException, QgsVectorLayer
 from scenes import Log, loaded, rows, run, write_grid
 
 
-@pytest.mark.parametrize("suffix", ["gpkg", "shp", "csv", "gml", "kml", "geojson"])
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "csv", "gml", "geojson"])
 def test_a_layer_is_replaced_only_by_a_whole_one(demo, tmp_path, suffix):
     inputs = {"RESULTS": demo["RESULTS"], "STRUCTURE_RESULTS": tmp_path / f"houses.{suffix}"}
     run("load_results", **inputs)

@@ -65,7 +65,23 @@ def new_raster(path: Path, layout: Layout, crs: str, no_data: float) -> Iterator
         finally:
             with _watched(path):
                 held.clear()
+        with _watched(path):
+            if _is_cut_short(partial):
+                raise InputError(f"Cannot write {path} whole. The disk may be full.")
         path.with_name(f"{path.name}.aux.xml").unlink(missing_ok=True)  # The statistics of an earlier file.
+
+
+def _is_cut_short(path: Path) -> bool:
+    """GDAL 3.10 does not report a failure of its last write."""
+    from osgeo import gdal
+
+    if (dataset := gdal.Open(str(path))) is None:
+        return True
+    band, size = dataset.GetRasterBand(1), path.stat().st_size
+    return any(
+        sum(int(band.GetMetadataItem(f"BLOCK_{each}_0_{strip}", "TIFF") or 0) for each in ("OFFSET", "SIZE")) > size
+        for strip in range(-(-band.YSize // band.GetBlockSize()[1]))
+    )
 
 
 def rows_from(first: int, values: Array) -> Change:
