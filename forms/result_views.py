@@ -104,7 +104,8 @@ def evacuation_view(results: Results, hour: HourResults) -> View:
         labels = (tr("Warned"), tr("Mobilised"), tr("Safe"), tr("Everyone"), tr("Water arrives"))
         draw_evacuation(axes, results, hour, labels)
         axes.set(xlabel=tr("Minutes from the hazard"), ylabel=tr("People"))
-        axes.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncol=3, fontsize=9)
+        tight = {"columnspacing": 0.8, "handlelength": 1.4, "handletextpad": 0.4, "borderaxespad": 0}
+        axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncol=3, fontsize=9, **tight)
 
     return View(tables.timeline_columns(results, hour), draw)
 
