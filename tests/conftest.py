@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProject, QgsSettings
+from qgis.core import QgsMapLayer, QgsProject, QgsSettings
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication
@@ -51,8 +51,6 @@ def plugin(qgis_app, qgis_processing, pytestconfig):
     for each in gc.get_objects():
         if type(each) is QgsProject and not sip.isdeleted(each):
             each.removeAllMapLayers()
-        if type(each) is QgsProcessingContext and not sip.isdeleted(each):
-            each.temporaryLayerStore().removeAllMapLayers()
         if issubclass(type(each), QgsMapLayer) and not sip.isdeleted(each) and sip.ispyowned(each):
             sip.delete(each)
     loaded.unload()
