@@ -13,6 +13,7 @@ from ..engine.analysis.probability_maps import CLASS_NAMES
 from ..engine.analysis.stay_or_go import NO_LIMIT, NO_WAY
 from ..engine.report.plotting import HEAT
 from ..engine.report.which_flood import CLASS_COLOURS
+from ..translation import tr
 from .symbols import Rule, by_value, dot, loss_rules, outside, set_rules, spelt_out, stepped
 
 _GREY = "#bbbbbb"
@@ -29,28 +30,28 @@ def chance(layer: Any) -> None:
 
 def hazard_class(layer: Any) -> None:
     _paletted(
-        layer, [(n, colour, f"{n} {name}") for n, (colour, name) in enumerate(zip(CLASS_COLOURS, CLASS_NAMES), 1)]
+        layer, [(n, colour, f"{n} {tr(name)}") for n, (colour, name) in enumerate(zip(CLASS_COLOURS, CLASS_NAMES), 1)]
     )
 
 
 def self_rescue(layer: Any) -> None:
-    _paletted(layer, [(1, "#d55e00", "self-rescue zone"), (0, "#c6dbef", "floods later")])
+    _paletted(layer, [(1, "#d55e00", tr("self-rescue zone")), (0, "#c6dbef", tr("floods later"))])
 
 
 def ensemble(layer: Any) -> None:
     """By the first of these that it has."""
-    titles = {"ind_risk": "Individual risk a year", "p_death": "Chance of death", "dmg_mean": "Mean damage"}
+    titles = {"ind_risk": tr("Individual risk a year"), "p_death": tr("Chance of death"), "dmg_mean": tr("Mean damage")}
     most = {name: layer.maximumValue(place) for name in titles if (place := layer.fields().lookupField(name)) >= 0}
     field = next((name for name, value in most.items() if isinstance(value, float)), "dmg_mean")
     graded = loss_rules(layer, lambda colour, rank: dot(colour, 1.3 + 0.4 * rank), field)
-    none = Rule("none seen", f'coalesce("{field}", 0) = 0 AND "coverage" > 0', dot(_GREY, 0.9))
+    none = Rule(tr("none seen"), f'coalesce("{field}", 0) = 0 AND "coverage" > 0', dot(_GREY, 0.9))
     unknown = outside()._replace(expression='"coverage" = 0')
     set_rules(layer, [unknown, none, *(each._replace(label=f"{titles[field]} {each.label}") for each in graded)])
 
 
 def differences(layer: Any) -> None:
     has_people = layer.fields().lookupField("ll_diff") >= 0
-    field, noun = ("ll_diff", "Lives lost") if has_people else ("dmg_diff", "Damage")
+    field, noun = ("ll_diff", tr("Lives lost")) if has_people else ("dmg_diff", tr("Damage"))
     place = layer.fields().lookupField(field)
     large = 10.0 ** (math.ceil(math.log10(max(layer.maximumValue(place), -layer.minimumValue(place)) or 1)) - 2)
     is_sure = 'coalesce("ll_lower" > 0 OR "ll_upper" < 0, TRUE)' if has_people else "TRUE"
@@ -61,11 +62,11 @@ def differences(layer: Any) -> None:
             return Rule(label, f'{is_sure} AND "{field}" {test}', dot(colour, width))
 
         return [
-            Rule("no clear change", f'"{field}" = 0 OR NOT {is_sure}', dot(_GREY, 0.9)),
-            sure("a little lower", f'< 0 AND "{field}" >= {-large:.12f}', "#92c5de", 1.4),
-            sure("a little higher", f'> 0 AND "{field}" <= {large:.12f}', "#f4a582", 1.4),
-            sure(f"lower by over {size}", f"< {-large:.12f}", "#0571b0", 2.2),
-            sure(f"higher by over {size}", f"> {large:.12f}", "#ca0020", 2.2),
+            Rule(tr("no clear change"), f'"{field}" = 0 OR NOT {is_sure}', dot(_GREY, 0.9)),
+            sure(tr("a little lower"), f'< 0 AND "{field}" >= {-large:.12f}', "#92c5de", 1.4),
+            sure(tr("a little higher"), f'> 0 AND "{field}" <= {large:.12f}', "#f4a582", 1.4),
+            sure(tr("lower by over {size}").format(size=size), f"< {-large:.12f}", "#0571b0", 2.2),
+            sure(tr("higher by over {size}").format(size=size), f"> {large:.12f}", "#ca0020", 2.2),
         ]
 
     by_value(layer, "result", lambda name: f"{noun}: {name}", rules)
@@ -79,18 +80,19 @@ def advice(layer: Any) -> None:
     edges = edges[1:-1][:3].tolist() or [max(times)]
     rules = [
         outside(),
-        Rule("dry", '"depth_m" = 0', dot(_GREY, 0.9)),
-        Rule("nobody there", '"depth_m" > 0 AND "advice" IS NULL', dot("#ffffff", 0.9)),
-        Rule("go; not timed", f'{goes} AND "safe_min" IS NULL AND "limit" IS NULL', dot("#ffffff", 1.4, "diamond")),
-        Rule("go; any time is safe", f"{goes} AND \"limit\" = '{NO_LIMIT}'", dot("#ffffcc", 1.4)),
+        Rule(tr("dry"), '"depth_m" = 0', dot(_GREY, 0.9)),
+        Rule(tr("nobody there"), '"depth_m" > 0 AND "advice" IS NULL', dot("#ffffff", 0.9)),
+        Rule(tr("go; not timed"), f'{goes} AND "safe_min" IS NULL AND "limit" IS NULL', dot("#ffffff", 1.4, "diamond")),
+        Rule(tr("go; any time is safe"), f"{goes} AND \"limit\" = '{NO_LIMIT}'", dot("#ffffcc", 1.4)),
     ]
     for rank, (low, high) in reversed(list(enumerate(zip([None, *edges], [*edges, None])))):
         tests = [goes, *[f'"safe_min" >= {low}'] * (low is not None), *[f'"safe_min" < {high}'] * (high is not None)]
-        span = (
-            f"before minute {high:g}"
-            if low is None
-            else f"minute {low:g} " + ("or later" if high is None else f"to {high:g}")
-        )
-        rules.append(Rule(f"go; last safe {span}", " AND ".join(tests), dot(HEAT[::-1][rank], 1.8)))
-    rules.append(Rule("go; no time is safe", f"{goes} AND \"limit\" = '{NO_WAY}'", dot("#000000", 2, "diamond")))
-    set_rules(layer, [*rules, Rule("stay", '"advice" = \'stay\' AND "depth_m" > 0', dot("#0072b2", 1.7, "square"))])
+        if low is None:
+            label = tr("go; last safe before minute {high:g}")
+        elif high is None:
+            label = tr("go; last safe minute {low:g} or later")
+        else:
+            label = tr("go; last safe minute {low:g} to {high:g}")
+        rules.append(Rule(label.format(low=low, high=high), " AND ".join(tests), dot(HEAT[::-1][rank], 1.8)))
+    rules.append(Rule(tr("go; no time is safe"), f"{goes} AND \"limit\" = '{NO_WAY}'", dot("#000000", 2, "diamond")))
+    set_rules(layer, [*rules, Rule(tr("stay"), '"advice" = \'stay\' AND "depth_m" > 0', dot("#0072b2", 1.7, "square"))])

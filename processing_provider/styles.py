@@ -19,7 +19,8 @@ from qgis.core import (
 )
 
 from ..engine.report.plotting import HEAT
-from .symbols import Rule, by_hour, dot, fill, line, loss_rules, outside, set_rules, shaded, stepped, timed
+from ..translation import tr
+from .symbols import Rule, by_hour, dot, fill, line, loss_rules, outside, set_rules, shaded, span, stepped, timed
 
 _DEPTHS_M = (0.5, 1, 2, 4)
 _BLUES = ("#deebf7", "#c6dbef", "#9ecae1", "#6baed6", "#3182bd")
@@ -29,11 +30,11 @@ _PURPLES = ("#efedf5", "#cbc9e2", "#9e9ac8", "#756bb1", "#3f007d")
 def structure_results(layer: Any) -> None:
     by_hour(
         layer,
-        "Mean lives lost",
+        tr("Mean lives lost"),
         lambda: [
             outside(),
-            Rule("dry", '"depth_m" = 0', dot("#bbbbbb", 0.9)),
-            Rule("flooded, none", '"depth_m" > 0 AND "ll_mean" = 0', dot("#ffffff", 1.1)),
+            Rule(tr("dry"), '"depth_m" = 0', dot("#bbbbbb", 0.9)),
+            Rule(tr("flooded, none"), '"depth_m" > 0 AND "ll_mean" = 0', dot("#ffffff", 1.1)),
             *loss_rules(layer, lambda colour, rank: dot(colour, (1.2, 1.4, 1.7, 3.0)[rank])),
         ],
     )
@@ -41,16 +42,16 @@ def structure_results(layer: Any) -> None:
 
 def structure_damage(layer: Any) -> None:
     rules = loss_rules(layer, lambda colour, rank: dot(colour, 1.2 + 0.4 * rank), "dmg_mean")
-    unharmed = Rule("no damage", '"dmg_mean" = 0 AND "depth_m" IS NOT NULL', dot("#bbbbbb", 0.9))
+    unharmed = Rule(tr("no damage"), '"dmg_mean" = 0 AND "depth_m" IS NOT NULL', dot("#bbbbbb", 0.9))
     set_rules(layer, [outside(), unharmed, *rules])
 
 
 def road_results(layer: Any) -> None:
     by_hour(
         layer,
-        "Mean lives lost",
+        tr("Mean lives lost"),
         lambda: [
-            Rule("none", '"ll_mean" = 0', line("#666666", 0.3)),
+            Rule(tr("none"), '"ll_mean" = 0', line("#666666", 0.3)),
             *loss_rules(layer, lambda colour, rank: line(colour, 0.45 + 0.2 * rank)),
         ],
     )
@@ -59,9 +60,9 @@ def road_results(layer: Any) -> None:
 def polygon_summary(layer: Any) -> None:
     by_hour(
         layer,
-        "Mean lives lost",
+        tr("Mean lives lost"),
         lambda: [
-            Rule("none", '"ll_mean" = 0', fill("#eeeeee")),
+            Rule(tr("none"), '"ll_mean" = 0', fill("#eeeeee")),
             *loss_rules(layer, lambda colour, _: fill(colour)),
         ],
     )
@@ -83,8 +84,8 @@ def inventory(layer: Any) -> None:
     set_rules(
         layer,
         [
-            Rule("nobody", f"coalesce({people}, 0) = 0", dot("#bbbbbb", 1.1)),
-            Rule("with people", f"{people} > 0", dot("#0072b2", 1.3)),
+            Rule(tr("nobody"), f"coalesce({people}, 0) = 0", dot("#bbbbbb", 1.1)),
+            Rule(tr("with people"), f"{people} > 0", dot("#0072b2", 1.3)),
         ],
     )
 
@@ -103,21 +104,23 @@ def roads(layer: Any) -> None:
     set_rules(
         layer,
         [
-            Rule("for walkers", "\"cfcc\" IN ('A71', 'A72')", line("#009e73", 0.12)),
-            Rule("local", "\"cfcc\" >= 'A40' AND \"cfcc\" NOT IN ('A71', 'A72')", line("#888888", 0.25)),
-            Rule("main", "\"cfcc\" < 'A40'", line("#222222", 0.55)),
-            Rule("to review", '"review" IS NOT NULL', line("#d55e00", 1.1)),
+            Rule(tr("for walkers"), "\"cfcc\" IN ('A71', 'A72')", line("#009e73", 0.12)),
+            Rule(tr("local"), "\"cfcc\" >= 'A40' AND \"cfcc\" NOT IN ('A71', 'A72')", line("#888888", 0.25)),
+            Rule(tr("main"), "\"cfcc\" < 'A40'", line("#222222", 0.55)),
+            Rule(tr("to review"), '"review" IS NOT NULL', line("#d55e00", 1.1)),
         ],
     )
 
 
 def problems(layer: Any) -> None:
-    dots = {
-        "note": dot("#56b4e9", 1.6),
-        "warning": dot("#e69f00", 2.4, "diamond"),
-        "error": dot("#a50f15", 2.8, "square"),
-    }
-    set_rules(layer, [Rule(name, f"\"severity\" = '{name}'", dot) for name, dot in dots.items()])
+    set_rules(
+        layer,
+        [
+            Rule(tr("note"), "\"severity\" = 'note'", dot("#56b4e9", 1.6)),
+            Rule(tr("warning"), "\"severity\" = 'warning'", dot("#e69f00", 2.4, "diamond")),
+            Rule(tr("error"), "\"severity\" = 'error'", dot("#a50f15", 2.8, "square")),
+        ],
+    )
     layer.setDisplayExpression('"problem" || \': \' || "feature"')
 
 
@@ -125,8 +128,8 @@ def unplaced(layer: Any) -> None:
     set_rules(
         layer,
         [
-            Rule("no structure", '"structures" = 0', fill("#bbbbbb")),
-            Rule("none of the right use", '"structures" > 0', fill("#e69f00")),
+            Rule(tr("no structure"), '"structures" = 0', fill("#bbbbbb")),
+            Rule(tr("none of the right use"), '"structures" > 0', fill("#e69f00")),
         ],
     )
 
@@ -135,9 +138,9 @@ def groups(layer: Any) -> None:
     set_rules(
         layer,
         [
-            Rule("cleared", "\"outcome\" = 'cleared'", line("#40009e73", 0.4)),
-            Rule("caught", '"outcome" = \'caught\' AND "deaths" = 0', line("#e69f00", 0.5)),
-            Rule("caught, lives lost", '"outcome" = \'caught\' AND "deaths" > 0', line(HEAT[3], 0.7)),
+            Rule(tr("cleared"), "\"outcome\" = 'cleared'", line("#40009e73", 0.4)),
+            Rule(tr("caught"), '"outcome" = \'caught\' AND "deaths" = 0', line("#e69f00", 0.5)),
+            Rule(tr("caught, lives lost"), '"outcome" = \'caught\' AND "deaths" > 0', line(HEAT[3], 0.7)),
         ],
     )
 
@@ -151,8 +154,14 @@ def _played(layer: Any) -> None:
 
 
 def agents(layer: Any) -> None:
-    colours = {"moving": "#009e73", "in a jam": "#e69f00", "caught": HEAT[3]}
-    set_rules(layer, [Rule(state, f"\"state\" = '{state}'", dot(colour, 2)) for state, colour in colours.items()])
+    set_rules(
+        layer,
+        [
+            Rule(tr("moving"), "\"state\" = 'moving'", dot("#009e73", 2)),
+            Rule(tr("in a jam"), "\"state\" = 'in a jam'", dot("#e69f00", 2)),
+            Rule(tr("caught"), "\"state\" = 'caught'", dot(HEAT[3], 2)),
+        ],
+    )
     _played(layer)
 
 
@@ -160,10 +169,10 @@ def road_states(layer: Any) -> None:
     set_rules(
         layer,
         [
-            Rule("water up to 0.3 m", '"depth_m" > 0 AND "depth_m" <= 0.3', line("#9ecae1", 1.8)),
-            Rule("water over 0.3 m", '"depth_m" > 0.3', line("#2171b5", 1.8)),
-            Rule("traffic flowing", '"vehicles" > "caught" AND "congestion" <= 0.5', line("#009e73", 0.7)),
-            Rule("traffic at under half speed", '"congestion" > 0.5', line("#d55e00", 0.9)),
+            Rule(tr("water up to 0.3 m"), '"depth_m" > 0 AND "depth_m" <= 0.3', line("#9ecae1", 1.8)),
+            Rule(tr("water over 0.3 m"), '"depth_m" > 0.3', line("#2171b5", 1.8)),
+            Rule(tr("traffic flowing"), '"vehicles" > "caught" AND "congestion" <= 0.5', line("#009e73", 0.7)),
+            Rule(tr("traffic at under half speed"), '"congestion" > 0.5', line("#d55e00", 0.9)),
         ],
     )
     _played(layer)
@@ -189,7 +198,7 @@ def dv2(layer: Any) -> None:
 def crop_damage(layer: Any) -> None:
     most = layer.dataProvider().bandStatistics(1).maximumValue
     limits = MaxNLocator(5).tick_values(0, most if 0 < most < math.inf else 1)[1] * np.arange(1, 5)
-    stepped(layer, limits.tolist(), ("#ffffb2", *HEAT), "a cell")
+    stepped(layer, limits.tolist(), ("#ffffb2", *HEAT), tr("a cell"))
 
 
 def arrival(layer: Any) -> None:
@@ -209,18 +218,18 @@ def hydraulic_summary(layer: Any) -> None:
         return line(colour, 0.7 * size) if kind == QgsWkbTypes.GeometryType.LineGeometry else fill(colour)
 
     rules = [
-        Rule("outside the flood model", '"depth_m" IS NULL', symbol("#444444", 0.4)),
-        Rule("dry", '"depth_m" = 0', symbol("#bbbbbb", 0.5)),
+        Rule(tr("outside the flood model"), '"depth_m" IS NULL', symbol("#444444", 0.4)),
+        Rule(tr("dry"), '"depth_m" = 0', symbol("#bbbbbb", 0.5)),
     ]
     for low, high, colour in zip(
         (0, *_DEPTHS_M), (*_DEPTHS_M, 1e9), ("#c6dbef", "#9ecae1", "#4292c6", "#08519c", "#08306b")
     ):
-        label = f"{low:g} to {high:g} m" if high < 1e9 else f"over {low:g} m"
+        label = span(f"{low:g}", f"{high:g} m") if high < 1e9 else span(f"{low:g} m", None)
         rules.append(Rule(label, f'"depth_m" > {low} AND "depth_m" <= {high}', symbol(colour, 1)))
-    set_rules(layer, [*rules, Rule("wet before the hazard", '"wet_before" = 1', symbol("#d55e00", 1.3))])
+    set_rules(layer, [*rules, Rule(tr("wet before the hazard"), '"wet_before" = 1', symbol("#d55e00", 1.3))])
 
 
 def relief(layer: Any) -> None:
     heights = layer.dataProvider().bandStatistics(1)
-    steps = [(heights.minimumValue, "#fbfaf3", "low"), (heights.maximumValue, "#d9cfa8", "high")]
+    steps = [(heights.minimumValue, "#fbfaf3", tr("low")), (heights.maximumValue, "#d9cfa8", tr("high"))]
     shaded(layer, QgsColorRampShader.Type.Interpolated, steps)

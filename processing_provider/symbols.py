@@ -20,6 +20,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ..engine.report.plotting import HEAT, clock, loss_edges
+from ..translation import tr
 
 
 class Rule(NamedTuple):
@@ -73,19 +74,24 @@ def spelt_out(value: float) -> str:
     return f"{value:,.12f}".rstrip("0").rstrip(".")
 
 
+def span(low: str | None, high: str | None) -> str:
+    """A class's label. Either end may be open."""
+    words = tr("up to {high}") if low is None else tr("over {low}") if high is None else tr("{low} to {high}")
+    return words.format(low=low, high=high)
+
+
 def loss_rules(layer: Any, symbol: Callable[[str, int], Any], field: str = "ll_mean") -> list[Rule]:
     edges = [0, *loss_edges(layer.maximumValue(layer.fields().lookupField(field))), None]
     rules = []
     for rank, (low, high) in enumerate(zip(edges, edges[1:])):
-        least, most = spelt_out(low or 0), spelt_out(high or 0)
-        label = f"over {least}" if high is None else f"{least} to {most}" if low else f"up to {most}"
+        label = span(spelt_out(low) if low else None, None if high is None else spelt_out(high))
         expression = f'"{field}" > {low:.12f}' + ("" if high is None else f' AND "{field}" <= {high:.12f}')
         rules.append(Rule(label, expression, symbol(HEAT[rank], rank)))
     return rules
 
 
 def outside() -> Rule:
-    return Rule("outside the flood model", '"depth_m" IS NULL', dot("#444444", 1.2, "cross2"))
+    return Rule(tr("outside the flood model"), '"depth_m" IS NULL', dot("#444444", 1.2, "cross2"))
 
 
 def shaded(layer: Any, kind: Any, steps: list[tuple[float, str, str]]) -> None:
@@ -102,11 +108,11 @@ def shaded(layer: Any, kind: Any, steps: list[tuple[float, str, str]]) -> None:
 
 
 def stepped(layer: Any, limits: Sequence[float], colours: Sequence[str], unit: str) -> None:
-    steps = [(limit, colour, f"up to {limit:g} {unit}") for limit, colour in zip(limits, colours)]
+    steps = [(limit, colour, span(None, f"{limit:g} {unit}")) for limit, colour in zip(limits, colours)]
     shaded(
         layer,
         QgsColorRampShader.Type.Discrete,
-        [*steps, (math.inf, colours[len(limits)], f"over {limits[-1]:g} {unit}")],
+        [*steps, (math.inf, colours[len(limits)], span(f"{limits[-1]:g} {unit}", None))],
     )
 
 

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
+from highground.engine.analysis.probability_maps import CLASS_NAMES
 from highground.engine.defaults import stability
 from highground.engine.installation import packages
 from highground.engine.inventory.occupancy import Occupancy
@@ -51,6 +52,7 @@ def texts() -> list[str]:
     found = {
         *listener.asked,
         *ALIASES.values(),
+        *CLASS_NAMES,
         *stability.STAND_INS.values(),
         stability.RULES_BASIS,
         stability.PUBLISHED,

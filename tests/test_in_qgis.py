@@ -1,6 +1,7 @@
 """The ready models, the console API, the report's record, translation, and loading and unloading."""
 
 import ast
+import inspect
 import re
 import runpy
 import sys
@@ -12,7 +13,7 @@ from conftest import ROOT
 from hands import settle, shown
 from pyproj import Transformer
 from pytest import approx
-from qgis.core import QgsApplication, QgsProcessingFeatureSourceDefinition, QgsProject
+from qgis.core import QgsApplication, QgsProcessingFeatureSourceDefinition, QgsProject, QgsRasterLayer
 from qgis.gui import QgsMapCanvas, QgsMessageBar
 from qgis.PyQt.QtCore import QCoreApplication
 from qgis.PyQt.QtWidgets import QAbstractButton, QDockWidget, QLabel, QMainWindow
@@ -21,6 +22,7 @@ from scenes import LOCAL, SAMPLE_PLAN, TEMPORARY, box, layer, loaded, rows, run,
 from highground import api, classFactory
 from highground.engine import installation
 from highground.engine.time_left import TimeLeft, duration
+from highground.processing_provider import planning_styles, styles
 from highground.processing_provider.command import inputs_of
 
 
@@ -244,3 +246,29 @@ def test_what_the_forms_and_dialogs_say_can_be_translated(desktop, screen, scene
     finally:
         QCoreApplication.removeTranslator(marker)
         loaded_.unload()
+
+
+def test_every_legend_can_be_translated(demo):
+    strings = runpy.run_path(str(ROOT / "scripts" / "strings.py"))
+    known = strings["texts"]()
+    values = {"hour": 2.0, "ll_mean": 0.5, "dmg_mean": 900.0, "ll_diff": -0.5, "result": "B", "advice": "go"}
+    points = layer("Point", [("POINT (0 0)", {**values, "safe_min": minute}) for minute in (10.0, 90.0)])
+    grid = QgsRasterLayer(str(Path(demo["RESULTS"]).parent / "inputs" / "max_depth.tif"))
+    of_grids = {"depth", "velocity", "dv", "dv2", "arrival", "duration", "relief", "crop_damage"}
+    of_grids |= {"chance", "hazard_class", "self_rescue"}
+    QCoreApplication.installTranslator(marker := strings["Listener"]("¡"))
+    try:
+        for module in (styles, planning_styles):
+            for name, style in inspect.getmembers(module, inspect.isfunction):
+                if style.__module__ != module.__name__ or name.startswith("_"):
+                    continue
+                style(styled := grid if name in of_grids else points)
+                if styled is grid:
+                    labels = [label for label, _ in grid.renderer().legendSymbologyItems()]
+                else:
+                    labels = [each.label() for each in points.renderer().legendSymbolItems()]
+                assert labels, name
+                assert [each for each in labels if each and "¡" not in each] == [], name
+    finally:
+        QCoreApplication.removeTranslator(marker)
+    assert {"dry", "up to {high}", "generally safe"} <= marker.asked <= set(known)
