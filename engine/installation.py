@@ -17,7 +17,7 @@ _USES = {
     "pyproj": "Coordinates",
     "matplotlib": "Charts",
     "osgeo.gdal": "Reading floods and OpenStreetMap",
-    "numba": "Optional: makes traffic about 150 times faster",
+    "numba": "Optional: makes traffic over 100 times faster",
     "distributed": "Optional: runs on a Dask cluster",
     "hecdss": "Optional: reads HEC-DSS files",
 }
