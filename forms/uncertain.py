@@ -203,6 +203,7 @@ def building_curve(system: str) -> Editor:
         any_one = Form(tr("Any one limit is passed"), lambda value: value in (None, "any"), lambda _: None)
         labels = {
             "dv_m2s": tr("DV"),
+            "floats_m": tr("Floats at"),
             "dv2_m3s2": tr("DV²"),
             "velocity_ms": tr("Velocity"),
             "depth_m": tr("Depth alone"),

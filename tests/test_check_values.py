@@ -100,6 +100,12 @@ def triangle(low, mode, high):
     return stats.triang((mode - low) / (high - low), low, high - low).cdf
 
 
+def slides(house, depth_m):
+    """The velocity that moves one of the four houses of manual table E-1."""
+    dv, floats_m = [(1.88, 2.9), (2.26, 3.5), (2.72, 4.2), (3, 4.6)][house]
+    return dv / depth_m * math.sqrt(1 - depth_m / floats_m)
+
+
 @pytest.mark.parametrize(
     ("curve", "depth", "velocity", "chance"),
     [
@@ -108,15 +114,23 @@ def triangle(low, mode, high):
         ("masonry", 5.0, 2.01, 1),
         ("engineered", 2.0, 4.0, 1 / 3),
         ("engineered", 9.0, 1.9, 0),
-        ("wood_buoyant", 2.0, 1.22, 0.5),
-        ("wood_buoyant_light", 1.0, 2.4, triangle(1.88, 2.26, 3)(2.4)),
-        ("wood_buoyant_heavy", 1.0, 2.4, triangle(1.88, 2.72, 3)(2.4)),
+        ("wood_buoyant", 2.0, 0.8, stats.uniform(slides(0, 2), slides(3, 2) - slides(0, 2)).cdf(0.8)),
+        ("wood_buoyant_light", 1.0, 2.1, triangle(slides(0, 1), slides(1, 1), slides(3, 1))(2.1)),
+        ("wood_buoyant_heavy", 1.0, 2.1, triangle(slides(0, 1), slides(2, 1), slides(3, 1))(2.1)),
+        ("wood_buoyant", 2.9, 0, 0),
+        ("wood_buoyant", 3.75, 0, 0.5),
+        ("wood_buoyant", 4.6, 0, 1),
+        ("wood_buoyant_light", 3.5, 0, 0.6 / 1.7),
+        ("wood_buoyant_heavy", 4.2, 0, 1.3 / 1.7),
+        ("wood_anchored", 9, 0, 0),
         # In 2 m of water: DV = 3 at 1.5 m/s, DV² = 9.5 at 2.18 m/s, DV = 6 at 3 m/s.
         ("wood_anchored", 2.0, 2.5, triangle(1.5, math.sqrt(4.75), 3)(2.5)),
         # In 0.5 m, DV² = 9.5 is the weakest of the three.
         ("wood_anchored", 0.5, 4.3, 0),
-        ("manufactured", 1.0, 1.0, (1 - math.sqrt(0.19)) / (1.88 - math.sqrt(0.19))),
-        ("manufactured", 25.0, 0.08, 1),
+        ("manufactured", 1.0, 1.0, (1 - math.sqrt(0.19)) / (slides(0, 1) - math.sqrt(0.19))),
+        ("manufactured", 2.4, 0.27, 0),
+        ("manufactured", 2.6, 0.24, 1),  # Manual E.3: the two bounds have crossed.
+        ("manufactured", 3.0, 0, 1),
     ],
 )
 def test_chance_of_collapse(curve, depth, velocity, chance):

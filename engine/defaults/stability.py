@@ -7,7 +7,11 @@ from typing import Any
 HUMAN = "human"
 """Not a building: the people there face the water as pedestrians do."""
 
-_LIGHTEST, _LIGHT, _HEAVY, _HEAVIEST = ({"dv_m2s": dv} for dv in (1.88, 2.26, 2.72, 3.0))
+# The four houses of manual table E-1. Manual E.3 has the lightest cross the manufactured line at 2 to 3 m; at 2.5 m,
+# that makes it float at 2.9 m. Both limits go as the root of weight, so the heaviest floats as its roof goes under.
+_LIGHTEST, _LIGHT, _HEAVY, _HEAVIEST = (
+    {"dv_m2s": dv, "floats_m": depth} for dv, depth in ((1.88, 2.9), (2.26, 3.5), (2.72, 4.2), (3.0, 4.6))
+)
 
 CURVES: dict[str, dict[str, Any]] = {
     # Manual E.1.
@@ -31,7 +35,10 @@ CURVES: dict[str, dict[str, Any]] = {
 }
 
 PUBLISHED = "Manual appendix E"
-_BUOYANT = "RESCDAM's 3 m²/s for the heaviest house, scaled by the root of weight (manual E-4, table E-1)"
+_BUOYANT = (
+    "RESCDAM's 3 m²/s for the heaviest house, and floating at 2.9 m for the lightest (manual E.3), each scaled by the "
+    "root of weight (manual E-4, table E-1)"
+)
 STAND_INS = {
     "wood_anchored": "The most likely DV² of 9.5 m³/s² is published; the bounds follow hints in manual E.2",
     "wood_buoyant": _BUOYANT,

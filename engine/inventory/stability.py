@@ -24,13 +24,16 @@ class Bound:
     limits: dict[str, Any]
     needs_all: bool
     depth_m: float | None
+    floats_m: float | None
 
     def velocity_ms(self, depth_m: Array) -> Array:
         """The velocity above which water of this depth brings the building down."""
         lines = []
         for name, limit in self.limits.items():
             if name == "dv_m2s":
-                lines.append(limit / depth_m)
+                # Manual equation E-4: buoyancy takes weight off the foundation in step with the depth.
+                grounded = 1 if self.floats_m is None else (1 - depth_m / self.floats_m).clip(0)
+                lines.append(limit / depth_m * np.sqrt(grounded))
             elif name == "dv2_m3s2":
                 lines.append(np.sqrt(limit / depth_m))
             elif name == "velocity_ms":
@@ -55,6 +58,8 @@ class BuildingCurve:
         chance = _exceeded(velocity_ms, np.array([bound.velocity_ms(depth_m) for bound in self.bounds]))
         if self.min_velocity_ms is not None:
             chance[velocity_ms <= self.min_velocity_ms] = 0
+        if self.bounds[0].floats_m is not None:  # The flow acts on those that have not floated.
+            chance += (1 - chance) * _exceeded(depth_m, np.array([[each.floats_m] for each in self.bounds]))
         if self.bounds[0].depth_m is not None:
             chance = np.maximum(chance, _exceeded(depth_m, np.array([[each.depth_m] for each in self.bounds])))
         return chance
@@ -76,7 +81,7 @@ def _points(value: Any, where: str) -> Array:
 
 
 def _bound(value: Any, where: str) -> Bound:
-    given = entries(value, where, [*_LIMITS, "depth_m", "exceed"])
+    given = entries(value, where, [*_LIMITS, "depth_m", "floats_m", "exceed"])
     limits = {
         name: (_points if name == "points" else number(0))(given[name], f"{where}.{name}")
         for name in _LIMITS
@@ -85,7 +90,10 @@ def _bound(value: Any, where: str) -> Bound:
     depth = number(0)(given["depth_m"], f"{where}.depth_m") if "depth_m" in given else None
     if not limits and depth is None:
         raise InputError(f"{where} needs at least one of {', '.join(_LIMITS)} or depth_m.")
-    return Bound(limits, choice("any", "all")(given.get("exceed", "any"), f"{where}.exceed") == "all", depth)
+    floats = number(0.01)(given["floats_m"], f"{where}.floats_m") if "floats_m" in given else None
+    if floats is not None and "dv_m2s" not in limits:
+        raise InputError(f"{where}: floats_m lowers the limit dv_m2s, so give that too. For depth alone, use depth_m.")
+    return Bound(limits, choice("any", "all")(given.get("exceed", "any"), f"{where}.exceed") == "all", depth, floats)
 
 
 def read_building_curve(value: Any, where: str) -> BuildingCurve:
@@ -94,8 +102,8 @@ def read_building_curve(value: Any, where: str) -> BuildingCurve:
     if names not in (("most_likely",), ("lower", "upper"), _BOUNDS):
         raise InputError(f"{where} needs most_likely alone, lower and upper, or all three.")
     bounds = tuple(_bound(given[name], f"{where}.{name}") for name in names)
-    if len({(bound.depth_m is None, not bound.limits) for bound in bounds}) > 1:
-        raise InputError(f"{where}: a limit on depth, or on flow, must be in every bound or in none.")
+    if len({(bound.depth_m is None, bound.floats_m is None, not bound.limits) for bound in bounds}) > 1:
+        raise InputError(f"{where}: a limit on depth, on floating or on flow must be in every bound or in none.")
     least = given.get("min_velocity_ms")
     return BuildingCurve(bounds, None if least is None else number(0)(least, f"{where}.min_velocity_ms"))
 
