@@ -8,7 +8,7 @@ from scipy import stats
 
 from highground.engine.sampling.curves import first_reached
 from highground.engine.simulation.alternative import alternative_of
-from highground.engine.warning import presets
+from highground.engine.warning import presets, systems
 
 DEFAULTS = alternative_of({})
 QUANTILES = (np.arange(200_000) + 0.5) / 200_000
@@ -63,12 +63,45 @@ def test_protective_action_caps():
     assert found == pytest.approx([0.57, 0.706, 0.842, 0.9], abs=1e-4)
 
 
-def test_unknown_presets_span_the_known_ones():
-    alert, action = presets.first_alert(), presets.protective_action()
-    assert len(action) == 9
-    assert alert["unknown"].sample(0.5) == pytest.approx((alert["slow"].rows[0] + alert["fast"].rows[2]) / 2, abs=1e-6)
-    assert action["unknown"].rows[0] == pytest.approx(action["poor_unlikely"].rows[0])
-    assert action["unknown"].rows[1] == pytest.approx(action["good_likely"].rows[2])
+def mean_curve(curve):
+    return np.mean([curve.sample(u) for u in (np.arange(2000) + 0.5) / 2000], axis=0)
+
+
+@pytest.mark.parametrize(
+    ("family", "unknown", "spanned"),
+    [
+        (presets.first_alert, "unknown", "slow moderate fast"),
+        (presets.first_alert_at_night, "unknown", "slow moderate fast"),
+        (presets.protective_action, "unknown", "poor_unlikely poor_likely good_unlikely good_likely"),
+        (presets.protective_action, "good_unknown", "good_unlikely good_likely"),
+        (presets.protective_action, "poor_unknown", "poor_unlikely poor_likely"),
+        (presets.protective_action, "unknown_likely", "poor_likely good_likely"),
+        (presets.protective_action, "unknown_unlikely", "poor_unlikely good_unlikely"),
+    ],
+)
+def test_an_unknown_preset_is_the_mean_of_those_that_it_spans_with_their_full_range(family, unknown, spanned):
+    curve, known = family()[unknown], [family()[name] for name in spanned.split()]
+    assert mean_curve(curve) == pytest.approx(np.mean([mean_curve(each) for each in known], axis=0), abs=2e-3)
+    assert np.array(curve.bounds()) == pytest.approx(np.array([known[0].bounds()[0], known[-1].bounds()[1]]))
+    for u in (0.02, 0.3, 0.5, 0.8, 0.98):
+        in_order = [each.sample(u) for each in known]
+        assert (np.diff(in_order, axis=0) > -1e-12).all()
+        assert (np.diff([in_order[0], curve.sample(u), in_order[-1]], axis=0) > -1e-3).all()
+        assert (np.diff(curve.sample(u)) > -1e-12).all()
+
+
+def test_issuance_presets_are_in_order_at_every_minute():
+    delays = [np.sort(presets.ISSUANCE[name].ppf(QUANTILES)) for name in ("slow", "unknown", "fast")]
+    issued = np.array([np.searchsorted(each, np.arange(360)) for each in delays]) / len(QUANTILES)
+    assert (np.diff(issued, axis=0) > -1e-4).all()
+    assert issued[::2, 60] == pytest.approx([1 - math.exp(-0.5), 1 - math.exp(-1.7)], abs=1e-4)
+
+
+def test_mobilisation_presets_are_in_order_at_every_minute():
+    curves = [systems.mobilisation()[name] for name in ("below_average", "default", "above_average")]
+    gone = [np.interp(np.arange(1, 5000), each.x, each.rows[0]) for each in curves]
+    assert (np.diff(gone, axis=0) > 0).all()
+    assert [each[-1] for each in gone] == pytest.approx([0.96, 0.98, 0.99])
 
 
 def test_issuance_delay_is_either_curve_and_capped_at_six_hours():

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..settings import Reader, entries, list_of, number
 from .distributions import triangular_ppf
 
-_GUIDE = 4096
+_GUIDE, _QUANTILES = 4096, 200
 _NAMES = ("value", "sd", "lower", "most_likely", "upper")
 KINDS = {
     ("value",): "fixed",
@@ -29,7 +29,8 @@ class UncertainCurve:
     kind: str
     x: Array
     rows: Array
-    """The parameters of each ordinate's distribution, one row a parameter, as `KINDS` orders them."""
+    """The parameters of each ordinate's distribution, one row a parameter, as `KINDS` orders them. A mixture's
+    rows are evenly spaced quantiles."""
     most: float = 1.0
 
     def most_likely(self) -> Array:
@@ -46,7 +47,21 @@ class UncertainCurve:
             return self.rows[0] + u * (self.rows[1] - self.rows[0])
         if self.kind == "triangular":
             return triangular_ppf(u, *self.rows)
+        if self.kind == "mixture":
+            row, share = divmod(u * (len(self.rows) - 1), 1)
+            lower, upper = self.rows[int(row)], self.rows[min(int(row) + 1, len(self.rows) - 1)]
+            return lower + share * (upper - lower)
         return np.clip(self.rows[0] + ndtri(u) * self.rows[1], 0, self.most)
+
+
+def mixture(*curves: UncertainCurve) -> UncertainCurve:
+    """Each ordinate is that of any of the curves, equally likely. A higher draw is still a higher curve."""
+    draws = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
+    pooled = np.sort([each.sample(u) for each in curves for u in draws], axis=0)
+    step = len(curves)
+    inner = (pooled[step - 1 : -1 : step] + pooled[step::step]) / 2
+    lowest, highest = np.swapaxes([each.bounds() for each in curves], 0, 1)
+    return UncertainCurve("mixture", curves[0].x, np.vstack([lowest.min(axis=0), inner, highest.max(axis=0)]))
 
 
 def uncertain_curve(x_name: str, x_range: tuple[float, float], most: float, trend: int = 0) -> Reader:

@@ -66,6 +66,8 @@ class Distribution:
             which, rest = np.divmod(u * len(self.shape), 1.0)
             rest = np.clip(rest, 1e-15, None)
             return np.choose(which.astype(int), [each.ppf(rest) for each in self.shape])
+        if self.kind in ("least", "greatest"):
+            return (np.min if self.kind == "least" else np.max)([each.ppf(u) for each in self.shape], axis=0)
         first, second = self.shape
         if self.kind == "normal":
             values = first + second * ndtri(u)

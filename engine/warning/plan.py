@@ -34,7 +34,7 @@ def _system(value: Any, where: str) -> systems.System | UncertainCurve:
 
 def _issuance(value: Any, where: str) -> Distribution:
     if isinstance(value, str):
-        value = presets.ISSUANCE[choice(*presets.ISSUANCE)(value, where)]
+        return presets.ISSUANCE[choice(*presets.ISSUANCE)(value, where)]
     return _delay(value, where)
 
 
@@ -74,7 +74,7 @@ class WarningPlan:
         "unknown",
         _preset_or_curve(presets.first_alert),
         "Share alerted against minutes from issuance, by day: fast, moderate, slow, unknown or a curve",
-        "Unknown is uniform between the slowest and fastest curves of thesis table 5.4",
+        "Unknown is any of the three presets of thesis table 5.4, equally likely",
         stand_in=True,
     )
     first_alert_night: UncertainCurve | None = setting(
@@ -125,7 +125,7 @@ class WarningPlan:
         "default",
         _preset_or_curve(systems.mobilisation),
         "Simplified method: default, below_average, above_average or a curve",
-        "The default is HEC-FIA's example; the others are the thesis's poor_unlikely and good_likely",
+        "The default is HEC-FIA's example; the others take twice or half its time, and leave twice or half as many",
         stand_in=True,
     )
     evacuation_min: float | None = setting(

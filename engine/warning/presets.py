@@ -8,11 +8,15 @@ import numpy as np
 
 from ..arrays import Array
 from ..defaults import tables
-from ..sampling.curves import UncertainCurve
+from ..sampling.curves import UncertainCurve, mixture
+from ..sampling.distributions import Distribution
 
-_FAST = {"distribution": "lindell", "a": 1.7, "b": 0.6, "max": 360}
-_SLOW = {"distribution": "lindell", "a": 0.5, "b": 2.03, "max": 360}
-ISSUANCE = {"fast": _FAST, "slow": _SLOW, "unknown": {"distribution": "either", "of": [_FAST, _SLOW]}}
+_DELAYS = (Distribution("lindell", 0, 360, (1.7, 0.6)), Distribution("lindell", 0, 360, (0.5, 2.03)))
+# The two cross at 141 minutes. Beyond that they change places, so that fast is never the slower.
+ISSUANCE = {
+    name: Distribution(kind, 0, 360, _DELAYS)
+    for name, kind in (("fast", "least"), ("slow", "greatest"), ("unknown", "either"))
+}
 
 _BOUNDS = ("lower", "most_likely", "upper")
 _ALERT_MINUTES = np.arange(601.0)
@@ -38,15 +42,9 @@ def _triangular(minutes: Array, curves: list[Array]) -> UncertainCurve:
     return UncertainCurve("triangular", minutes, np.sort(curves, axis=0))
 
 
-def _spanning(*curves: UncertainCurve) -> UncertainCurve:
-    """Uniform from the lowest of their lower bounds to the highest of their upper ones (manual 5.9.1)."""
-    rows = np.concatenate([curve.rows for curve in curves])
-    return UncertainCurve("uniform", curves[0].x, np.array([rows.min(axis=0), rows.max(axis=0)]))
-
-
 @cache
 def first_alert() -> dict[str, UncertainCurve]:
-    """By day: thesis table 5.4."""
+    """By day: thesis table 5.4. An unknown is any of the presets that it spans (manual 5.9.1)."""
     table = {
         (row["curve"], row["bound"]): _diffusion(float(row["B_minutes"]), float(row["C_per_minute"]))
         for row in tables.rows("first_alert")
@@ -55,7 +53,7 @@ def first_alert() -> dict[str, UncertainCurve]:
         name: _triangular(_ALERT_MINUTES, [table[name, bound] for bound in _BOUNDS])
         for name in ("fast", "moderate", "slow")
     }
-    return {**presets, "unknown": _spanning(*presets.values())}
+    return {**presets, "unknown": mixture(*presets.values())}
 
 
 @cache
@@ -64,7 +62,7 @@ def first_alert_at_night() -> dict[str, UncertainCurve]:
     day = first_alert()
     slowest = UncertainCurve("fixed", _ALERT_MINUTES, day["slow"].rows[:1])
     presets = {"fast": day["moderate"], "moderate": day["slow"], "slow": slowest}
-    return {**presets, "unknown": _spanning(*presets.values())}
+    return {**presets, "unknown": mixture(*presets.values())}
 
 
 @cache
@@ -79,10 +77,10 @@ def protective_action() -> dict[str, UncertainCurve]:
     known["good_unlikely"] = combined("good_likely", "poor_likely")
     presets = dict(known)
     for side in ("good", "poor"):
-        presets[f"{side}_unknown"] = _spanning(known[f"{side}_likely"], known[f"{side}_unlikely"])
+        presets[f"{side}_unknown"] = mixture(known[f"{side}_likely"], known[f"{side}_unlikely"])
     for side in ("likely", "unlikely"):
-        presets[f"unknown_{side}"] = _spanning(known[f"good_{side}"], known[f"poor_{side}"])
-    return {**presets, "unknown": _spanning(*known.values())}
+        presets[f"unknown_{side}"] = mixture(known[f"good_{side}"], known[f"poor_{side}"])
+    return {**presets, "unknown": mixture(*known.values())}
 
 
 PUBLISHED_ACTION = ("good_likely", "poor_likely", "poor_unlikely")

@@ -12,7 +12,6 @@ from scipy.signal import fftconvolve
 from ..arrays import Array
 from ..sampling.curves import UncertainCurve
 from ..settings import entries, share
-from . import presets
 
 _FIRST_MINUTES, _LAST_MINUTE = 30, 4320
 
@@ -44,9 +43,12 @@ def read_system(value: Any, where: str) -> System:
 
 @cache
 def mobilisation() -> dict[str, UncertainCurve]:
-    example = UncertainCurve("fixed", np.array([0.0, 15, 60, 120, 240]), np.array([[0, 0.5, 0.75, 0.85, 0.98]]))
-    known = presets.protective_action()
-    return {"default": example, "below_average": known["poor_unlikely"], "above_average": known["good_likely"]}
+    """HEC-FIA's example, and that with its times and the share who never leave both doubled or halved."""
+    minutes, gone = np.array([0.0, 15, 60, 120, 240]), np.array([[0, 0.5, 0.75, 0.85, 0.98]])
+    return {
+        name: UncertainCurve("fixed", factor * minutes, gone * ((1 - factor * (1 - gone.max())) / gone.max()))
+        for name, factor in (("default", 1), ("below_average", 2), ("above_average", 0.5))
+    }
 
 
 def warned_by_minute(system: System | UncertainCurve, activity: float, u: float) -> Array:
