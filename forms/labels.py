@@ -6,6 +6,7 @@ LABELS: dict[str, dict[str, list[tuple[str, ...]]]] = {
     "warning": {
         "Issuing the warning": [
             ("hazard_identified_min", "Hazard identified (negative is before it)"),
+            ("identified_by_zone", "Draw that time for each zone"),
             ("communication_delay_min", "Delay until the agency is told"),
             ("issuance_delay_min", "Delay until it warns"),
             ("issued_min", "Or a set time of issue", "By the delays above"),

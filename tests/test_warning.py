@@ -144,3 +144,20 @@ def test_settings_for_a_zone_that_is_not_there_are_refused(scene):
     scene.settings["zones"]["Uper town"] = {}
     with pytest.raises(QgsProcessingException, match=r"zone 'Uper town'.*Did you mean \"Upper town\""):
         scene.run()
+
+
+@pytest.mark.parametrize("setting", ["hazard_identified_min", "issued_min"])
+@pytest.mark.parametrize("method", ["run", "simplified"])
+@pytest.mark.parametrize("by_zone", [False, True])
+def test_zones_share_the_draw_of_when_the_hazard_is_identified(scene, setting, method, by_zone):
+    # The water comes at minute 50, so half of the warnings are too late.
+    for x in range(-40, 40, 20):
+        scene.zone(scene.house(x), (x - 5, -5, x + 5, 5))
+    scene.water(HERE, (0, 0, 0), (50, 0, 0), (50.01, 9, 0))
+    scene.settings["warning"] |= {"issued_min": None, "communication_delay_min": 0, "issuance_delay_min": 0}
+    scene.settings["warning"] |= {"warning_system": AT_ONCE, "mobilisation": AT_ONCE, "evacuation_min": 0}
+    scene.settings["warning"] |= {setting: {"distribution": "uniform", "min": 0, "max": 100}}
+    if by_zone:
+        scene.settings["warning"]["identified_by_zone"] = True
+    stayed = np.array([row["stayed"] for row in getattr(scene, method)(ITERATIONS=400).iterations])
+    assert_share((stayed == 4).mean(), 0.5**4 if by_zone else 0.5, 400)

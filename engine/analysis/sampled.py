@@ -17,8 +17,7 @@ from ..sampling.luck import Luck, keys_of
 from ..screening.lethality import RANGES
 from ..simulation.alternative import Alternative, alternative_of
 from ..simulation.results import DAMAGE_ONLY, FULL, SIMPLIFIED, Results
-from ..simulation.zones import NO_ZONE
-from ..warning.timeline import zone_keys
+from ..warning.timeline import NO_ZONE, zone_keys
 
 PERCENTILE = "percentile"
 _CRITERIA = ("Danger depth over the top floor", "Air pocket needed", "Danger depth over the roof")
@@ -74,8 +73,10 @@ def _varies(*given: object) -> bool:
 
 
 def _of_warnings(results: Results, alternative: Alternative) -> Iterator[_Draw]:
+    seen = set()
     for zone in results.study.zone_names.tolist():
-        plan, keys = alternative.plan(zone), zone_keys(zone)
+        plan = alternative.plan(zone)
+        keys = zone_keys(zone, plan)
         place = "" if zone == NO_ZONE and len(results.study.zone_names) == 1 else f", {zone}"
         times = [
             ("Hazard identified", plan.hazard_identified_min, keys[0]),
@@ -83,8 +84,10 @@ def _of_warnings(results: Results, alternative: Alternative) -> Iterator[_Draw]:
             ("Issuance delay", plan.issuance_delay_min, keys[2]),
         ]
         for name, each, key in times if plan.issued_min is None else [("Warning time", plan.issued_min, keys[2])]:
-            if _varies(each):
-                yield _Draw(name + place, "min", "zone", key, each.ppf)
+            if _varies(each) and key not in seen:
+                seen.add(key)
+                is_shared = name in ("Hazard identified", "Warning time") and not plan.identified_by_zone
+                yield _Draw(name if is_shared else name + place, "min", "zone", key, each.ppf)
         is_full = results.method == FULL
         if _varies(plan.first_alert, plan.first_alert_night) if is_full else _varies(plan.warning_system):
             yield _Draw(f"Speed of the alert{place}", PERCENTILE, "zone", keys[3], _percentile)

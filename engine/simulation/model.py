@@ -38,7 +38,8 @@ class Model:
         self.limited_shares = alternative.population.limited_shares(structures)
         if structures.disability is not None and alternative.population.structure_disability:
             monitor.info("Shares with limited mobility are the structures' own (u65disable, o65disable) where given.")
-        self.zones = [Zone(alternative.plan_with_night(name), zone_keys(name)) for name in study.zone_names.tolist()]
+        plans = [alternative.plan_with_night(name) for name in study.zone_names.tolist()]
+        self.zones = [Zone(plan, zone_keys(name, plan)) for name, plan in zip(study.zone_names.tolist(), plans)]
         self.zone_start = np.searchsorted(study.zone, np.arange(len(self.zones) + 1))
 
         type_names, type_of = np.unique(structures.occtype, return_inverse=True)
@@ -50,7 +51,6 @@ class Model:
         self.warned_apart = ~by_type("warned_together")
         self.acts_apart = self.warned_apart | ~by_type("act_together")
 
-        plans = [zone.plan for zone in self.zones]
         stays = np.array([plan.destinations == [] for plan in plans])[study.zone]
         stays |= ~np.isnan(structures.own("refuge_m"))
         leave_by_min = np.inf if study.leave_by_min is None else study.leave_by_min

@@ -23,9 +23,10 @@ from ..monitor import Monitor
 from ..roads.network import Destinations, Network, Roads, build_network
 from ..roads.water import road_water
 from ..settings import suggestion
+from ..warning.timeline import NO_ZONE
 from .advice import Advice
 from .alternative import Alternative
-from .zones import NO_ZONE, assign_zones
+from .zones import assign_zones
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from ..errors import InputError, counted, listing
 from ..geo import Points, Polygons
 from ..monitor import Monitor
 from ..table import Table
+from ..warning.timeline import NO_ZONE
 
-NO_ZONE = "(no zone)"
 ZONE_FIELDS = ("zone", "name", "epz")
 
 

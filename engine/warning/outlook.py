@@ -26,7 +26,7 @@ class Outlook(NamedTuple):
 
 def outlook(plan: WarningPlan, day_share: UncertainCurve, hour: float) -> Outlook:
     """By the run's own sampling, until most who will leave have left."""
-    zone, keys = zone_keys(""), keys_of(map(str, range(_HOUSEHOLDS)))
+    zone, keys = zone_keys("", plan), keys_of(map(str, range(_HOUSEHOLDS)))
     issued, responses = [], []
     for luck in (Luck(0, number) for number in range(_ITERATIONS)):
         timeline = sample_timeline(plan, zone, hour, day_share, luck)

@@ -47,6 +47,12 @@ class WarningPlan:
         "The hazard is taken to be recognised as it occurs",
         stand_in=True,
     )
+    identified_by_zone: bool = setting(
+        False,
+        flag,
+        "Each zone draws its own time of identification, or of issue if that is set, as in the manual",
+        "Highground's own: a hazard is identified once",
+    )
     communication_delay_min: Distribution = setting(
         uniform(0, 30),
         _delay,

@@ -11,6 +11,7 @@ from ..sampling.curves import UncertainCurve, first_reached
 from ..sampling.luck import Luck, Median, keys_of
 from .plan import WarningPlan
 
+NO_ZONE = "(no zone)"
 _ZONE_DRAWS = ("hazard identified", "communication", "issuance", "first alert", "protective action")
 
 
@@ -30,8 +31,10 @@ class Response(NamedTuple):
     ready_min: Array
 
 
-def zone_keys(name: str) -> Array:
-    return keys_of(f"{name}: {purpose}" for purpose in _ZONE_DRAWS)
+def zone_keys(name: str, plan: WarningPlan) -> Array:
+    """A hazard is identified once, so zones share that draw. A set time of issue includes it."""
+    shared = () if plan.identified_by_zone else ("hazard identified", "issuance" if plan.issued_min else "")
+    return keys_of(f"{NO_ZONE if purpose in shared else name}: {purpose}" for purpose in _ZONE_DRAWS)
 
 
 def issuance(plan: WarningPlan, keys: Array, luck: Luck) -> tuple[float, float, float]:
