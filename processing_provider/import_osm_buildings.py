@@ -14,6 +14,7 @@ class ImportOsmBuildings(Algorithm):
     """Makes an inventory from OpenStreetMap's buildings, with their use, stories and area where those are mapped.
 
     Garages, sheds, barns and the like are left out. Most buildings are mapped with no type, and get the defaults.
+    Few have a material, so state the local construction type: low houses are otherwise taken to be wood.
     Check against imagery that the area is fully mapped, and then populate the inventory.
     """
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
+from ..engine.defaults.buildings import MOST_STORIES
 from ..engine.geo import Points
 from ..engine.inventory.importing import DEFAULTS, import_inventory
 from ..engine.inventory.structures import HEIGHTS, RANGES, VALUES
@@ -55,14 +56,17 @@ def default_parameters() -> list[Any]:
         ),
         declare.text(
             "DEFAULT_BLDGTYPE",
-            "Default construction type",
-            f"W wood, M masonry, C concrete, S steel or H manufactured. {_WHERE_MISSING} If not set: W.",
+            "Local construction type, where none is given",
+            "State here how local buildings are built: W wood, M masonry, C concrete, S steel or H manufactured. "
+            f"{_WHERE_MISSING} W is not given to a building of over {MOST_STORIES['W']} stories, nor H to one of over "
+            f"{MOST_STORIES['H']}. If not set, Highground assumes a type from height and occupancy, and low houses "
+            "are wood.",
             optional=True,
         ),
         declare.number(
             "DEFAULT_STORIES",
             "Default number of stories",
-            f"0 is an open place. {_WHERE_MISSING} If not set: 1.",
+            f"0 is an open place. {_WHERE_MISSING} If not set, Highground assumes 1 to 3 from the occupancy type.",
             None,
             *RANGES["stories"],
             whole=True,

@@ -216,3 +216,66 @@ def test_a_run_wants_an_imported_inventory(scene):
     scene.house(0)
     with pytest.raises(QgsProcessingException, match="Run Import structures"):
         scene.run(STRUCTURES=layer("Point", [(point(0, 0), NSI)]))
+
+
+def test_a_tower_of_unknown_construction_stands(scene):
+    # DV is 6.6 m²/s: under the 7 at which engineered buildings begin to fall (manual E.1), and far over wood's.
+    scene.house(0, people=600, occtype="RES3F", stories=20, bldgtype=None)
+    scene.water((-50, -50, 50, 50), (0, 0, 0), (10, 3, 2.2))
+    scene.nobody_leaves()
+    outputs = scene.run(20)
+    assert outputs.houses["h0"]["p_collapse"] == 0
+    assert outputs.mean("ll_total") < 1
+
+
+def test_missing_stories_and_construction_follow_the_building():
+    cases = {
+        ("RES1-1SNB", None): "W1",
+        ("res1-2swb", None): "W2",
+        ("RES1-3SNB", None): "W3",
+        ("RES1", 3.5): "W3",
+        ("RES1", 4): "C4",
+        ("RES2", None): "H1",
+        ("RES3A", None): "W1",
+        ("RES3BI", None): "W2",
+        ("RES3C", None): "M2",
+        ("RES3F", None): "M3",
+        ("RES4", None): "M2",
+        ("RES5", None): "M2",
+        ("RES6", None): "M1",
+        ("COM6", None): "C2",
+        ("COM6", 1): "C1",
+        ("COM2", None): "S1",
+        ("IND3", None): "S1",
+        ("COM10", None): "M1",
+        ("EDU1", None): "M1",
+        ("AGR1", None): "W1",
+        ("INDOOR", None): "W1",
+        ("INDOOR", 9): "C9",
+    }
+    outputs = imported(*({"occtype": occtype, "stories": stories} for occtype, stories in cases))
+    assert [f"{row['bldgtype']}{row['stories']}" for row in outputs.rows()] == list(cases.values())
+    listed = [{"bldgtype", "stories"} & set(each.split()) for each in outputs.column("OUTPUT", "defaulted")]
+    assert listed == [{"bldgtype"} if stories else {"bldgtype", "stories"} for _, stories in cases]
+    assert outputs.warned("8 wood (W), 7 masonry (M), 4 concrete (C), 2 steel (S), 1 manufactured", "DEFAULT_BLDGTYPE")
+    assert outputs.warned("1 for 10 structures, 2 for 6 structures, 3 for 2 structures", "DEFAULT_STORIES")
+
+
+@pytest.mark.parametrize(
+    ("stated", "expected", "too_tall"),
+    [
+        ("M", "M M M W", None),
+        ("w", "W W C W", "1 structure"),
+        (" Wood ", "WOOD WOOD C W", "1 structure"),
+        ("H", "H W C W", "2 structures"),
+        ("brick", "BRICK BRICK BRICK W", None),
+    ],
+)
+def test_the_local_construction_is_given_where_it_could_stand(stated, expected, too_tall):
+    given = [{"occtype": "COM6"}, {"stories": 3}, {"stories": 4}, {"stories": 6, "bldgtype": "W"}]
+    outputs = imported(*given, DEFAULT_BLDGTYPE=stated, DEFAULT_STORIES=1)
+    assert outputs.column("OUTPUT", "bldgtype") == expected.split()
+    assert outputs.column("OUTPUT", "stories") == [1, 3, 4, 6]
+    assert ["bldgtype" in each for each in outputs.column("OUTPUT", "defaulted")] == [True, True, True, False]
+    assert outputs.warned("is not given to buildings of over", too_tall or "") == bool(too_tall)
+    assert outputs.warned("do not know the local construction type") == (stated == "brick")

@@ -136,3 +136,22 @@ def test_counts_are_spread_evenly_and_share_their_value():
 def test_bad_counts_are_refused(fields, message):
     with pytest.raises(QgsProcessingException, match=message):
         run("generate_structures", INPUT=layer("Polygon", [(box(0, 0, 9, 9), fields)]))
+
+
+def test_every_import_assumes_stories_and_construction_alike(tmp_path):
+    kinds = {"house": "RES1", "warehouse": "COM2", "hospital": "COM6", "hotel": "RES4"}
+    town = write_osm(tmp_path / "a.osm", [(square(10 * n), {"building": kind}) for n, kind in enumerate(kinds)])
+    (tmp_path / "uses.csv").write_text("use,occtype,bldgtype\n" + "".join(f"{a},{b},\n" for a, b in kinds.items()))
+    plots = layer("Polygon", [(box(9 * n, 0, 9 * n + 9, 9), {"use": kind}) for n, kind in enumerate(kinds)])
+    for outputs in (
+        run("import_osm_buildings", FILE=town),
+        run("import_parcels", INPUT=plots, USES=tmp_path / "uses.csv"),
+        run("generate_structures", INPUT=layer("Polygon", [(box(0, 0, 99, 99), dict.fromkeys(kinds.values(), 1))])),
+    ):
+        assert {row["occtype"][:4]: (row["bldgtype"], row["stories"], row["stability"]) for row in outputs.rows()} == {
+            "RES1": ("W", 1, "wood_buoyant"),
+            "COM2": ("S", 1, "engineered"),
+            "COM6": ("C", 2, "engineered"),
+            "RES4": ("M", 2, "masonry"),
+        }
+        assert all("bldgtype stories" in each for each in outputs.column("OUTPUT", "defaulted"))

@@ -1,4 +1,7 @@
-"""The occupancy type of an OpenStreetMap building, by the descriptions of Hazus's types. Highground's own matching."""
+"""What a building is taken to be where its source does not say. All of it is Highground's own assumption.
+
+OpenStreetMap's buildings are matched to occupancy types by the descriptions of Hazus's types.
+"""
 
 from __future__ import annotations
 
@@ -50,3 +53,17 @@ BY_AMENITY = _by_value(
 BY_MATERIAL = _by_value(W="wood timber_framing", M="brick stone masonry sandstone", C="concrete", S="steel metal")
 STORY_M = 3.0
 """For a building that has a height but no levels."""
+
+CONSTRUCTIONS = {"W": "wood", "M": "masonry", "C": "concrete", "S": "steel", "H": "manufactured"}
+TALL_STORIES, TALL_CONSTRUCTION = 4, "C"
+MOST_STORIES = {"W": TALL_STORIES - 1, "H": 2}
+"""A taller building is not given this construction, even where the user states that it is the local one."""
+
+# Patterns for the start of an occupancy type; the first match wins. Heights are modest, since height saves lives.
+STORIES_BY_OCCUPANCY = {"RES1-3S|RES3[EF]": 3, "RES1-2S|RES3[BCD]|RES[45]|COM6": 2}
+CONSTRUCTION_BY_OCCUPANCY = {
+    "RES2": "H",
+    "COM6": "C",
+    r"IND\d|COM2": "S",
+    r"RES3[C-F]|RES[456]|(COM|REL|GOV|EDU)\d+": "M",
+}

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
+from ..defaults import buildings
 from ..errors import InputError, counted, listing
 from ..geo import Points
 from ..monitor import Monitor
@@ -55,6 +58,7 @@ def import_inventory(
     table = Table(table.name, table.columns, ids.tolist())
     columns = {"struct_id": ids}
     defaulted = np.array([as_text(each) for each in table.columns.get(DEFAULTED_FIELD, [""] * len(table))], object)
+    gaps = {}
     for name in ATTRIBUTES[1:]:
         field = source[name]
         values: Array
@@ -68,12 +72,17 @@ def import_inventory(
             missing = values == ""
         default = defaults.get(name, DEFAULTS[name])
         columns[name] = np.where(missing, default.upper() if isinstance(default, str) else default, values)
-        if missing.any():
-            defaulted[missing] += f" {name}"
-            which = f"{counted(int(missing.sum()), 'structure')} ({listing(ids[missing])})" if field else "all"
+        gaps[name] = missing
+        defaulted[missing] += f" {name}"
+        if missing.any() and name != "bldgtype" and (name != "stories" or name in defaults):
+            which = _named(ids[missing]) if field else "all"
             expected = not field and (name in defaults or name in _SELDOM_GIVEN)
             (monitor.info if expected else monitor.warn)(f"'{name}' is not given, so it is {default} for {which}.")
+    if "stories" not in defaults:
+        columns["stories"] = _with_stories(columns, gaps["stories"], monitor)
     columns["stories"] = _whole_stories(columns["stories"], ids, monitor)
+    stated = defaults.get("bldgtype", "").strip().upper()
+    columns["bldgtype"] = _with_construction(columns, gaps["bldgtype"], stated, bool(source["bldgtype"]), monitor)
     if unknown := sorted(set(columns["occtype"].tolist()) - built_in_types().keys()):
         monitor.warn(f"Occupancy types that the alternative will have to define: {listing(unknown)}.")
     inventory = Table(table.name, {name: each.tolist() for name, each in columns.items()}, table.labels)
@@ -94,6 +103,60 @@ def height_unit_m(field: str, chosen: bool, units: str | None, monitor: Monitor)
     if implied == FOOT_M:
         monitor.info(f"'{field}' is read in feet, as the NSI has it.")
     return implied
+
+
+def _named(ids: Array) -> str:
+    return f"{counted(len(ids), 'structure')} ({listing(ids)})"
+
+
+def _by_occupancy(occtypes: Array, patterns: Mapping[str, Any], otherwise: Any) -> Array:
+    types, which = np.unique(occtypes, return_inverse=True)
+    found = [[value for start, value in patterns.items() if re.match(rf"({start})(?!\d)", each)] for each in types]
+    return np.array([each[0] if each else otherwise for each in found])[which]
+
+
+def _with_stories(columns: Mapping[str, Array], missing: Array, monitor: Monitor) -> Array:
+    usual = _by_occupancy(columns["occtype"], buildings.STORIES_BY_OCCUPANCY, DEFAULTS["stories"])
+    if missing.any():
+        tally = listing(f"{n} for {counted(count, 'structure')}" for n, count in Counter(usual[missing]).most_common())
+        monitor.warn(
+            f"'stories' is not given for {_named(columns['struct_id'][missing])}. Highground assumes it from the "
+            f"occupancy type: {tally}. To state the local height, set the default number of stories (DEFAULT_STORIES)."
+        )
+    return np.where(missing, usual, columns["stories"])
+
+
+def _with_construction(
+    columns: Mapping[str, Array], missing: Array, stated: str, has_field: bool, monitor: Monitor
+) -> Array:
+    """Gaps get the stated type where it could stand, and otherwise go by height and occupancy."""
+    ids, stories, names = columns["struct_id"], columns["stories"], buildings.CONSTRUCTIONS
+    low = _by_occupancy(columns["occtype"], buildings.CONSTRUCTION_BY_OCCUPANCY, DEFAULTS["bldgtype"])
+    usual = np.where(stories >= buildings.TALL_STORIES, buildings.TALL_CONSTRUCTION, low)
+    code = {name.upper(): each for each, name in names.items()}.get(stated, stated)
+    if stated and code not in names:
+        monitor.warn(
+            f"The default stability rules do not know the local construction type '{stated}' (DEFAULT_BLDGTYPE). Use "
+            f"one of {listing(f'{each} ({name})' for each, name in names.items())}, or give it a rule of your own in "
+            "Assign stability."
+        )
+    too_tall = (stories > buildings.MOST_STORIES.get(code, np.inf)) & (usual != code)
+    assumed = missing & too_tall if stated else missing
+    if (local := missing & ~assumed).any():
+        which = "all" if local.all() and not has_field else _named(ids[local])
+        (monitor.warn if has_field else monitor.info)(f"'bldgtype' is not given, so it is {stated} for {which}.")
+    if assumed.any():
+        tally = listing(f"{count:,} {names[each]} ({each})" for each, count in Counter(usual[assumed]).most_common())
+        basis = f"Highground assumes the construction from height and occupancy: {tally}."
+        monitor.warn(
+            f"The local construction type, {stated}, is not given to buildings of over {buildings.MOST_STORIES[code]} "
+            f"stories. For {_named(ids[assumed])}, {basis}"
+            if stated
+            else f"'bldgtype' is not given for {_named(ids[assumed])}. {basis} Construction decides which buildings "
+            "collapse, so state the local construction type (DEFAULT_BLDGTYPE): for example, M where houses are of "
+            "brick or stone."
+        )
+    return np.where(assumed, usual, np.where(missing, stated, columns["bldgtype"]))
 
 
 def _whole_stories(stories: Array, ids: Array, monitor: Monitor) -> Array:
