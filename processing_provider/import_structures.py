@@ -3,16 +3,18 @@ from __future__ import annotations
 from typing import Any
 
 from ..engine.inventory.importing import import_inventory
+from ..engine.inventory.weights import KG_FIELD
 from ..engine.table import Table
 from . import declare
 from .algorithm import Algorithm, Job
-from .inventories import ATTRIBUTES, default_parameters, inventory_sink, read_defaults
+from .inventories import ATTRIBUTES, default_parameters, inventory_sink, read_defaults, weight_parameter
 from .reading import Layer, read_layer
 from .writing import POINT, point_shapes, write_layer
 
 
 def chosen_fields(job: Job) -> dict[str, str]:
-    return {name: job.text(f"{name.upper()}_FIELD") for name in ATTRIBUTES if job.given(f"{name.upper()}_FIELD")}
+    names = (*ATTRIBUTES, KG_FIELD)
+    return {name: job.text(f"{name.upper()}_FIELD") for name in names if job.given(f"{name.upper()}_FIELD")}
 
 
 class ImportStructures(Algorithm):
@@ -48,6 +50,7 @@ class ImportStructures(Algorithm):
             declare.units("Of the height fields that are chosen."),
             *default_parameters(),
             *map(declare.advanced, fields),
+            weight_parameter(),
             inventory_sink(),
         ]
 

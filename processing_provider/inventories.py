@@ -94,6 +94,14 @@ def read_defaults(job: Job) -> dict[str, Any]:
     return defaults
 
 
+def weight_parameter() -> Any:
+    meaning = (
+        "The weight of a house in kilograms, which chooses the light or the heavy curve for buoyant wood. It is "
+        "copied to weight_kg. If none is chosen, a field called weight_kg or weight_lb (in pounds) is used."
+    )
+    return declare.advanced(declare.field("WEIGHT_KG_FIELD", "Weight field (kg)", meaning))
+
+
 def inventory_sink() -> Any:
     return declare.sink("OUTPUT", "Inventory", "Points, with heights in metres.", declare.POINTS)
 

@@ -186,6 +186,8 @@ def test_a_users_curve_travels_with_the_layer(scene, bound, depth_m, velocity_ms
     [
         ({"stability": "masonary", "conditions": []}, 'Did you mean "masonry"'),
         ({"stability": "masonry", "conditions": [condition("age", ">", 1)]}, "has no field 'age'"),
+        ({"stability": "masonry", "conditions": [condition("wieght_kg", "<", 33_623)]}, "has no field 'wieght_kg'"),
+        ({"stability": "masonry", "conditions": [condition("weight_kg", ">", 9e4)]}, "has no field 'weight_kg'"),
         ({"stability": "masonry", "conditions": [condition("stories", ">", "one")]}, "must be a number"),
     ],
 )
@@ -279,3 +281,46 @@ def test_the_local_construction_is_given_where_it_could_stand(stated, expected, 
     assert ["bldgtype" in each for each in outputs.column("OUTPUT", "defaulted")] == [True, True, True, False]
     assert outputs.warned("is not given to buildings of over", too_tall or "") == bool(too_tall)
     assert outputs.warned("do not know the local construction type") == (stated == "brick")
+
+
+LIGHT, HEAVY, UNKNOWN = "wood_buoyant_light", "wood_buoyant_heavy", "wood_buoyant"
+
+
+@pytest.mark.parametrize(
+    ("field", "under", "over", "chosen"),
+    [
+        ("weight_kg", 33_622, 33_623, None),
+        # 33,623 kg is 74,126.03 lb.
+        ("WEIGHT_LB", 74_126, 74_127, None),
+        ("weight_lb", 74_126, 74_127, "weight_lb"),
+        ("mass", "33622", "33623", "mass"),
+    ],
+)
+def test_weight_chooses_the_buoyant_curve(tmp_path, field, under, over, chosen):
+    kinds = [("W", 1, under), ("W", 1, over), ("W", 1, None), ("W", 2, under), ("M", 1, under)]
+    given = [{"occtype": "RES1", "bldgtype": kind, "stories": n, field: weight} for kind, n, weight in kinds]
+    inventory, raw = imported(*given, WEIGHT_KG_FIELD=chosen), layer("Point", [(point(0, 0), each) for each in given])
+    rules = write_json(tmp_path / "r.json", "rules", rules=[], then_default_rules=True)
+    for outputs in (
+        inventory,
+        run("assign_stability", INPUT=inventory["OUTPUT"]),
+        run("assign_stability", INPUT=raw, RULES=rules, WEIGHT_KG_FIELD=chosen),
+    ):
+        assert outputs.column("OUTPUT", "stability") == [LIGHT, HEAVY, UNKNOWN, "wood_anchored", "masonry"]
+        assert not outputs.warned("weight")
+
+
+@pytest.mark.parametrize("chosen", [False, True])
+@pytest.mark.parametrize("field", ["weight_kg", "weight_lb"])
+def test_an_implausible_weight_is_unknown_and_named(field, chosen):
+    houses = [{"id": f"b{n}", field: weight} for n, weight in enumerate((35, 0, -9999, 9999, 99_999, 3e7))]
+    inventory = imported(*houses, {"bldgtype": "C", field: 3e7}, WEIGHT_KG_FIELD=field if chosen else None)
+    for outputs in (inventory, run("assign_stability", INPUT=inventory["OUTPUT"])):
+        assert outputs.column("OUTPUT", "stability") == [UNKNOWN] * 6 + ["engineered"]
+        assert outputs.warned("The weight of 6 wooden buildings is taken as unknown", "b4 (99999)")
+
+
+def test_a_weight_is_not_misread():
+    with pytest.raises(QgsProcessingException, match="'weight_kg' is not a number"):
+        imported({"weight_kg": "30 t"})
+    assert imported({"wt_lbs": 50_000}, WEIGHT_KG_FIELD="wt_lbs").warned("its name suggests pounds")

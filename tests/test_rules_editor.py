@@ -38,7 +38,7 @@ def counts(editor):
 
 def test_counts_follow_the_rules_and_their_order(screen, houses, tmp_path):
     editor = screen(RulesEditor(None))
-    assert counts(editor) == [[0, 0, 0, 2, 2, 3], [0, 0, 0, 2, 2, 1]]
+    assert counts(editor) == [[0, 0, 0, 2, 2, 0, 0, 3], [0, 0, 0, 2, 2, 0, 0, 1]]
     assert "1 by none" in editor.tally.text()
     click_tab(editor.tabs, "Curves")
     answer("adobe")
@@ -50,9 +50,9 @@ def test_counts_follow_the_rules_and_their_order(screen, houses, tmp_path):
     choose(editor.curve, "adobe")
     for column, text in enumerate(("built", "<", "1960")):
         type_in_cell(editor.conditions, 0, column, text)
-    assert counts(editor) == [[0, 0, 0, 3, 2, 2, 3], [0, 0, 0, 3, 1, 1, 0]]
+    assert counts(editor) == [[0, 0, 0, 3, 2, 2, 0, 0, 3], [0, 0, 0, 3, 1, 1, 0, 0, 0]]
     click(editor.tools["down"])
-    assert counts(editor)[1] == [0, 0, 0, 2, 2, 1, 0]
+    assert counts(editor)[1] == [0, 0, 0, 2, 2, 1, 0, 0, 0]
     paste(editor.conditions, "bldgtype\tin\tX, Y", 1)
     choose(editor.match, "any")
     assert (counts(editor)[1][4], "0 by none" in editor.tally.text()) == (3, True)
@@ -60,6 +60,17 @@ def test_counts_follow_the_rules_and_their_order(screen, houses, tmp_path):
     click(editor.buttons["save"])
     assigned = run("assign_stability", INPUT=houses, RULES=editor.path).column("OUTPUT", "stability")
     assert assigned == ["masonry", "masonry", "adobe", "wood_anchored", "adobe", "adobe"]
+
+
+def test_the_default_rules_count_by_weight_and_still_do_once_saved(screen, tmp_path):
+    house = {"occtype": "RES1", "bldgtype": "W", "stories": 1}
+    houses = layer("Point", [(point(0, 0), {**house, "weight_lb": each}) for each in (5e4, 6e4, 9e4, None)])
+    editor = screen(RulesEditor(None, layer=houses))
+    assert counts(editor)[1][-3:] == [2, 1, 1]
+    answer(tmp_path / "rules.json")
+    click(editor.buttons["save"])
+    assigned = run("assign_stability", INPUT=houses, RULES=editor.path).column("OUTPUT", "stability")
+    assert assigned == ["wood_buoyant_light", "wood_buoyant_light", "wood_buoyant_heavy", "wood_buoyant"]
 
 
 def test_rules_open_and_save_unchanged_and_errors_are_named(screen, houses, tmp_path):

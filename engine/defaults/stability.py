@@ -54,6 +54,8 @@ def _rule(stability: str, match: str, *conditions: tuple[str, str, Any]) -> dict
 
 
 _WOOD = ("bldgtype", "in", ["W", "wood"])
+# Manual E.5.
+IS_LIGHT, IS_HEAVY = ("weight_kg", "<", 33_623), ("weight_kg", ">=", 33_623)
 RULES_BASIS = "Inferred from manual 4.3 and 4.5; its figure of the default rules is not in the text"
 RULES = [
     _rule(HUMAN, "all", ("stories", "=", 0)),
@@ -61,5 +63,7 @@ RULES = [
     _rule("engineered", "all", ("bldgtype", "in", ["S", "C", "steel", "concrete"])),
     _rule("masonry", "all", ("bldgtype", "in", ["M", "masonry"])),
     _rule("wood_anchored", "all", _WOOD, ("stories", ">=", 2)),
+    _rule("wood_buoyant_light", "all", _WOOD, IS_LIGHT),
+    _rule("wood_buoyant_heavy", "all", _WOOD, IS_HEAVY),
     _rule("wood_buoyant", "all", _WOOD),
 ]

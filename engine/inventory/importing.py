@@ -19,6 +19,7 @@ from ..units import FOOT_M, LENGTH_UNITS_M, feet
 from .occupancy import built_in_types
 from .rules import DEFAULT_RULES, assign
 from .structures import DEFAULTED_FIELD, HEIGHTS, POPULATIONS, RANGES, VALUES
+from .weights import KG_FIELD, chosen_weights
 
 ATTRIBUTES = ("struct_id", "occtype", "bldgtype", "stories", *HEIGHTS, *POPULATIONS, *VALUES)
 ALSO_RECOGNISED = {
@@ -85,7 +86,8 @@ def import_inventory(
     columns["bldgtype"] = _with_construction(columns, gaps["bldgtype"], stated, bool(source["bldgtype"]), monitor)
     if unknown := sorted(set(columns["occtype"].tolist()) - built_in_types().keys()):
         monitor.warn(f"Occupancy types that the alternative will have to define: {listing(unknown)}.")
-    inventory = Table(table.name, {name: each.tolist() for name, each in columns.items()}, table.labels)
+    columns |= chosen_weights(table, fields.get(KG_FIELD), monitor)
+    inventory = Table(table.name, {**table.columns, **{n: each.tolist() for n, each in columns.items()}}, table.labels)
     columns["stability"] = assign(DEFAULT_RULES, inventory, monitor)
     columns[DEFAULTED_FIELD] = np.array([each.strip() for each in defaulted], object)
     return columns

@@ -17,6 +17,7 @@ from ..monitor import Monitor
 from ..settings import choice, entries, flag, list_of, number, text
 from ..table import Table, as_number, as_text
 from .stability import read_building_curve
+from .weights import house_weights_kg, warn_of_unused_weights
 
 FORMAT_VERSION = 1
 COMPARISONS: dict[str, Any] = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
@@ -29,8 +30,15 @@ class Condition:
     operator: str
     value: Any
 
+    @property
+    def weighs(self) -> bool:
+        """Whether it is a default rule's test of weight, or a copy of one. Only those can do without their field."""
+        return (self.field, self.operator, self.value) in (default.IS_LIGHT, default.IS_HEAVY)
+
     def holds(self, table: Table) -> Array:
         """Text is compared without regard to case. A null meets only "is null"."""
+        if self.weighs:
+            return COMPARISONS[self.operator](house_weights_kg(table), self.value)
         field = table.chosen(self.field)
         if self.operator in COMPARISONS:
             return COMPARISONS[self.operator](table.numbers(field, -np.inf), self.value)
@@ -124,6 +132,8 @@ def assign(rules: list[Rule], table: Table, monitor: Monitor) -> Array:
     names = np.array([*(rule.stability for rule in rules), ""])[first_met(rules, table)[0]]
     tally = Counter(names[names != ""].tolist()).most_common()
     monitor.info("Stability: " + (", ".join(f"{count:,} {name}" for name, count in tally) or "none") + ".")
+    if any(each.weighs for rule in rules for each in rule.conditions):
+        warn_of_unused_weights(table, names == "wood_buoyant", monitor)
     if uncovered := [table.labels[row] for row in np.flatnonzero(names == "")]:
         monitor.warn(
             f"No stability rule covers {counted(len(uncovered), 'structure')}: {listing(uncovered, 50)}. Their "
