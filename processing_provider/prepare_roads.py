@@ -16,6 +16,10 @@ class PrepareRoads(Algorithm):
 
     Roads join only where their ends are within 2 ft, so lines that merely cross are an overpass. A bridge
     needs an offset, or the river under it will close it.
+
+    Lanes in one direction are kept from 'dir_lanes', or read from OpenStreetMap's 'lanes', 'lanes:forward' and
+    'lanes:backward'. Without them, a two-way trunk, primary, secondary, tertiary or S1200 road has one lane each
+    way, and any other road has its class's.
     """
 
     NAME, TITLE, GROUP = "prepare_roads", "Prepare roads", "roads"

@@ -172,3 +172,15 @@ def test_a_roads_own_speed_and_lanes_are_used(scene):
         arrivals.append([each["end_min"] for each in scene.replay()])
     assert arrivals[1] == arrivals[2]
     assert max(arrivals[1]) < 0.6 * max(arrivals[0])
+
+
+def test_imported_two_way_main_roads_have_one_lane_each_way(tmp_path):
+    tags = [{"highway": kind} for kind in ("trunk", "primary", "secondary", "tertiary", "residential")]
+    tags += [{"highway": "primary", "oneway": "yes"}, {"highway": "primary", "lanes:forward": "2"}]
+    ways = [([(100 * n, 0), (100 * n + 100, 0)], each) for n, each in enumerate(tags)]
+    outputs = run("import_osm_roads", FILE=write_osm(tmp_path / "a.osm", ways))
+    assert outputs.column("OUTPUT", "dir_lanes") == [1, 1, 1, 1, None, None, 2]
+    assert outputs.warned("4 two-way main roads")
+    lines = [(line((n, 0), (n + 900, 0)), {"MTFCC": code}) for n, code in ((0, "S1100"), (900, "S1200"))]
+    outputs = run("import_tiger_roads", INPUT=layer("LineString", lines))
+    assert {row["cfcc"]: row["dir_lanes"] for row in outputs.rows()} == {"A15": None, "A21": 1}

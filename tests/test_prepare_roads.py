@@ -112,3 +112,42 @@ def test_a_run_needs_roads_and_destinations_that_belong_to_the_study(scene):
     scene.settings["road_classes"]["B99"] = {"lanes": 5}
     with pytest.raises(QgsProcessingException, match="nearest road is 90 km from any structure"):
         scene.run()
+
+
+@pytest.mark.parametrize("field", ["highway", "fclass", "kind"])
+def test_a_two_way_main_road_has_one_lane_each_way(field):
+    codes = ["trunk", "primary", "secondary", "tertiary", "S1200"]
+    codes += ["motorway", "S1100", "primary_link", "residential", "A21", "A31"]
+    roads = [{field: code, "oneway": "no"} for code in codes] + [{field: "primary", "oneway": "yes"}]
+    outputs = prepared(*roads, CLASS_FIELD="kind" if field == "kind" else None)
+    assert outputs.column("OUTPUT", "dir_lanes") == [1] * 5 + [None] * 7
+    assert outputs.warned("5 two-way main roads", "one each way")
+
+
+def test_a_road_given_another_class_has_that_class_s_lanes():
+    outputs = prepared({"cfcc": "A21", "MTFCC": "S1200"}, {"cfcc": "A15", "MTFCC": "S1200"}, {"cfcc": "A21"})
+    assert outputs.column("OUTPUT", "dir_lanes") == [1, None, None]
+
+
+@pytest.mark.parametrize(("forward", "backward"), [("lanes:forward", "lanes:backward"), ("lanes_forw", "lanes_back")])
+def test_given_lanes_are_read_and_survive_preparing_again(forward, backward):
+    cases = [
+        ({"lanes": "4"}, 2),
+        ({"lanes": "3"}, 1),
+        ({"lanes": "1"}, 1),
+        ({"lanes": "3", "oneway": "yes"}, 3),
+        ({forward: 3, backward: 2}, 2),
+        ({forward: 1, backward: 3, "oneway": "-1"}, 3),
+        ({"lanes": "2", "dir_lanes": 4}, 4),
+        ({"lanes": "4;6"}, 1),
+    ]
+    outputs = prepared(*({"highway": "primary", **tags} for tags, _ in cases))
+    assert outputs.warned("'lanes' is not a number of lanes on 1 road", "4;6")
+    for each in (outputs, run("prepare_roads", INPUT=outputs["OUTPUT"])):
+        assert each.column("OUTPUT", "dir_lanes") == [lanes for _, lanes in cases]
+
+
+@pytest.mark.parametrize(("lanes", "message"), [(0, "is below 1"), (1.5, "is not a whole number")])
+def test_impossible_lanes_are_refused(lanes, message):
+    with pytest.raises(QgsProcessingException, match=f"'dir_lanes' {message}"):
+        prepared({"dir_lanes": lanes})

@@ -46,3 +46,6 @@ _CODES = {
     "A75": "S1780",
 }
 CFCC_OF = {code.upper(): cfcc for cfcc, codes in _CODES.items() for code in codes.split()}
+
+ONE_LANE_EACH_WAY = ("TRUNK", "PRIMARY", "SECONDARY", "TERTIARY", "S1200")
+"""Highground's own assumption for two-way roads with no lanes given, since most that are mapped have one."""

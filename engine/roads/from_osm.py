@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 
 from ..defaults.roads import CFCC_OF
-from ..errors import counted, listing
+from ..errors import listing
 from ..geo import LON_LAT
 from ..monitor import Monitor
 from ..sources.osm import Feature, Source, read_features
 from ..units import MILE_KM
+from .lanes import LANE_TAGS
 from .linework import WALKWAYS, finish
 from .preparing import PreparedRoads
 
 # The most particular first.
 _ACCESS = ("motorcar", "motor_vehicle", "vehicle", "access")
-_LANES = ("lanes:forward", "lanes:backward")
-_TAGS = ("highway", "name", "oneway", "junction", "lanes", *_LANES, "maxspeed", "bridge", "tunnel", "ford", "layer")
+_TAGS = ("highway", "name", "oneway", "junction", *LANE_TAGS, "maxspeed", "bridge", "tunnel", "ford", "layer")
 _DIRECTIONS = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1}
 _TWO_WAY = ("no", "false", "0", "alternating")
 
@@ -37,11 +37,6 @@ def osm_roads(source: Source, monitor: Monitor) -> PreparedRoads:
             numbers[way.id] += 1
             parts.append(np.array(piece))
             records.append({"road_id": f"{way.id}-{numbers[way.id]}", **record})
-    if wide := sum(each["dir_lanes"] is None and each["cfcc"] < "A40" for each in records):
-        monitor.warn(
-            f"No lanes are mapped on {counted(wide, 'main road')}, which have their class's: by default two or three "
-            "each way. If they have fewer, set 'dir_lanes', or the class's lanes in the alternative."
-        )
     return finish("OpenStreetMap", LON_LAT, parts, records, monitor)
 
 
@@ -74,16 +69,12 @@ def _attributes(tags: dict[str, str]) -> dict[str, Any]:
     word = tags.get("oneway", "yes" if is_implied else "no")
     if word not in (*_DIRECTIONS, *_TWO_WAY):
         review = review or "direction"
-    oneway = _DIRECTIONS.get(word, 0)
-    lanes = {name: int(tags[name]) for name in ("lanes", *_LANES) if re.fullmatch(r"[1-9]\d?", tags.get(name, ""))}
-    each_way = [lanes[name] for name in _LANES if name in lanes and not oneway]
-    each_way += [max(lanes["lanes"] // (1 if oneway else 2), 1)] if "lanes" in lanes else []
     speed = re.fullmatch(r"([1-9]\d{0,2}(?:\.\d+)?) ?(mph|km/h|kmh)?", tags.get("maxspeed", ""))
     kmh = float(speed[1]) * (MILE_KM if speed[2] == "mph" else 1) if speed else None
     return {
         "cfcc": cfcc,
-        "oneway": oneway,
-        "dir_lanes": min(*each_way, 20) if each_way else None,
+        "oneway": _DIRECTIONS.get(word, 0),
+        **{name: tags.get(name, "") for name in LANE_TAGS},
         "speed_kmh": kmh if kmh and kmh <= 300 else None,
         "review": review,
         "highway": tags["highway"],

@@ -51,7 +51,8 @@ def tiger_roads(table: Table, lines: Lines, water: Polygons | None, monitor: Mon
     for chain, kind in _chains(kinds):
         parts.append(np.array(chain))
         review = "bridge" if kind.is_bridge else ""
-        records.append({"cfcc": CFCC_OF[kind.mtfcc], "oneway": 0, "review": review, "name": kind.name})
+        record = {"cfcc": CFCC_OF[kind.mtfcc], "oneway": 0, "review": review, "name": kind.name}
+        records.append({**record, "mtfcc": kind.mtfcc})
     monitor.warn(
         "TIGER has no directions, lanes or speeds, so every road is two-way, even each side of a freeway."
         + ("" if water else " Nor has it bridges: give the water that they cross (WATER), or rivers will close them.")

@@ -10,6 +10,7 @@ from ..arrays import Array
 from ..errors import InputError, counted
 from ..monitor import Monitor
 from ..table import as_column, table_of
+from .lanes import LANE_TAGS
 from .lines import clusters, lines_of
 from .preparing import PreparedRoads, prepare_roads
 
@@ -42,9 +43,10 @@ def finish(name: str, crs: str, parts: list[Array], records: list[dict[str, Any]
             "could the deck's true height above the terrain; their field 'review' is 'bridge'."
         )
     roads = prepare_roads(table, lines.take(rows), {}, "A41", None, monitor)
-    others = {field: as_column(each)[roads.rows] for field, each in table.columns.items() if field not in roads.columns}
-    for field in others.keys() & {"dir_lanes", "speed_kmh"}:
-        others[field] = table.numbers(field)[roads.rows]
+    used = (*roads.columns, *LANE_TAGS)
+    others = {field: as_column(each)[roads.rows] for field, each in table.columns.items() if field not in used}
+    if "speed_kmh" in others:
+        others["speed_kmh"] = table.numbers("speed_kmh")[roads.rows]
     return roads._replace(columns={**roads.columns, **others})
 
 

@@ -16,6 +16,7 @@ from ..geo import Points
 from ..monitor import Monitor
 from ..table import Table, stable_ids
 from ..units import LENGTH_UNITS_M
+from .lanes import lanes_one_way
 from .lines import JOIN_M, Lines, clusters
 
 _FORWARD = ("yes", "y", "true", "t", "1", "ft", "forward", "one-way", "oneway")
@@ -50,6 +51,7 @@ def prepare_roads(
     cfcc = _classes(table, class_field, default_class.strip().upper(), monitor)
     direction = _directions(table, fields.get("oneway"), class_field, lines, monitor)
     offset = _offsets(table, fields.get("offset_m"), units)
+    lanes = lanes_one_way(table, class_field, cfcc, direction, monitor)
 
     rows = np.flatnonzero(lines.length_m > 0)
     if not len(rows):
@@ -58,7 +60,7 @@ def prepare_roads(
         monitor.warn(f"Left out for having no length: {listing(ids[lines.length_m == 0])}.")
     joined = _joined(_reversed(lines, direction < 0).take(rows), monitor)
     _warn_of_gaps(joined, ids[rows], monitor)
-    columns = {"road_id": ids, "cfcc": cfcc, "oneway": np.abs(direction), "offset_m": offset}
+    columns = {"road_id": ids, "cfcc": cfcc, "oneway": np.abs(direction), "offset_m": offset, "dir_lanes": lanes}
     return PreparedRoads(
         rows, joined, {**{name: each[rows] for name, each in columns.items()}, "length_m": joined.length_m}
     )

@@ -1,0 +1,69 @@
+"""A road's lanes in one direction: its own, from OpenStreetMap's tags, or assumed from its kind."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ..arrays import Array
+from ..defaults.roads import CFCC_OF, ONE_LANE_EACH_WAY
+from ..errors import counted, listing
+from ..monitor import Monitor
+from ..table import Table
+
+LANE_TAGS = ("lanes", "lanes:forward", "lanes:backward")
+_MOST_LANES = 20
+
+
+def lanes_one_way(table: Table, class_field: str | None, cfcc: Array, direction: Array, monitor: Monitor) -> Array:
+    """NaN where a road has its class's. `direction` is 1 as drawn, -1 against it, and 0 for two-way."""
+    field = table.find("dir_lanes")
+    lanes = table.numbers(field, 1, _MOST_LANES)
+    table.refuse(lanes % 1 > 0, field or "", "is not a whole number")
+    total, forward, backward = (_tagged(table, tag, np.isnan(lanes), monitor) for tag in LANE_TAGS)
+    each_way = [
+        np.where(direction == 0, np.maximum(total // 2, 1), total),
+        np.where(direction >= 0, forward, np.nan),
+        np.where(direction <= 0, backward, np.nan),
+    ]
+    if (mapped := np.isnan(lanes) & ~np.isnan(each_way).all(axis=0)).any():
+        lanes[mapped] = np.fmin.reduce(each_way)[mapped]
+        monitor.info(
+            f"Lanes are read for {counted(int(mapped.sum()), 'road')}. As in OpenStreetMap, 'lanes' counts both "
+            "directions of a two-way road."
+        )
+    if (assumed := np.isnan(lanes) & (direction == 0) & _is_main_road(table, class_field, cfcc)).any():
+        lanes[assumed] = 1
+        monitor.warn(
+            f"No lanes are given for {counted(int(assumed.sum()), 'two-way main road')}, so Highground assumes one "
+            "each way. Set 'dir_lanes' on those that have more; it prevails over the class's lanes in the alternative."
+        )
+    if wide := np.count_nonzero(np.isnan(lanes) & (cfcc < "A40")):
+        monitor.info(
+            f"The lanes of the road class, by default two or three each way, are used for {counted(wide, 'main road')}."
+        )
+    return lanes
+
+
+def _tagged(table: Table, tag: str, wanted: Array, monitor: Monitor) -> Array:
+    # Some exports have no colons in their fields' names, and a Shapefile keeps ten letters.
+    field = table.find(*(name[:length] for name in (tag, tag.replace(":", "_")) for length in (None, 10)))
+    texts = table.texts(field)
+    counts = np.array([float(each) if re.fullmatch(r"[1-9]\d?(\.0*)?", each) else np.nan for each in texts.tolist()])
+    if (unread := wanted & (texts != "") & np.isnan(counts)).any():
+        monitor.warn(
+            f"'{field}' is not a number of lanes on {counted(int(unread.sum()), 'road')}, and is ignored there: "
+            f"{listing(np.unique(texts[unread]))}."
+        )
+    return np.minimum(counts, _MOST_LANES)
+
+
+def _is_main_road(table: Table, class_field: str | None, cfcc: Array) -> Array:
+    """By an OSM or TIGER code, unless the road has been given another class than that code's."""
+    found = np.zeros(len(table), bool)
+    for field in {class_field, *map(table.find, ("highway", "fclass", "mtfcc"))} - {None}:
+        codes = np.array([each.split(";")[0].strip().upper() for each in table.texts(field).tolist()])
+        for code in ONE_LANE_EACH_WAY:
+            found |= (codes == code) & (cfcc == CFCC_OF[code])
+    return found
