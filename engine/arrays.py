@@ -45,6 +45,11 @@ def run_max(values: Array, start: Array, empty: float = 0.0) -> Array:
     return largest
 
 
+def run_min(values: Array, start: Array) -> Array:
+    """Infinity for an empty run."""
+    return -run_max(-values, start, -np.inf)
+
+
 def sum_by(index: Array, values: Array, size: int) -> Array:
     """Totals by index. Unlike bincount's, they are floats even when there is nothing to add."""
     return np.bincount(index, values, size).astype(float, copy=False)

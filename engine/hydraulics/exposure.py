@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Optional
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ..arrays import Array, expand, owners, starts
+from ..arrays import Array, expand, owners, run_max, starts
 from ..errors import InputError, counted, listing
 from ..geo import Points, crs_name
 from ..monitor import Monitor
 from .cache import sample
-from .event import FloodEvent, Gauge, Maxima, SeriesEvent, SummaryEvent
+from .event import DEEPEST_M, FloodEvent, Gauge, Maxima, SeriesEvent, SummaryEvent
 from .hydrographs import Hydrographs
 from .sampling import single_points
 
@@ -39,6 +40,24 @@ class Exposure:
     peaks: Peaks
     wet_min: Optional[Array] = None  # noqa: UP045 (read back by the archive on Python 3.9)
     """When it first gets wet. A flood of maxima does not say."""
+    water: Optional[Hydrographs] = None  # noqa: UP045
+    """On the ground, and outside any levee. Results keep it only where they can be run again."""
+    worst_min: Optional[Array] = None  # noqa: UP045
+    """The last of the peaks: nothing worse comes after it. Minus infinity where it stays dry."""
+
+    def history(self) -> tuple[Hydrographs, Array]:
+        if self.water is None or self.worst_min is None:
+            raise ValueError("The hydrographs were not kept.")
+        return self.water, self.worst_min
+
+    def all_at_once(self, onset_min: Array) -> Exposure:
+        """For want of hydrographs: the worst comes at one moment, and stays."""
+        start, depth, velocity = self.peaks.start, self.peaks.depth_m, self.peaks.velocity_ms
+        # Behind a levee only the arrival tells of the water outside.
+        depth_m = np.where((self.depth_m == 0) & np.isfinite(self.arrival_min), DEEPEST_M, self.depth_m)
+        columns = (onset_min, depth_m, run_max(velocity, start), run_max(depth * velocity, start))
+        water = Hydrographs(starts(depth_m > 0), *(each[depth_m > 0] for each in columns))
+        return replace(self, water=water, worst_min=np.where(depth_m > 0, onset_min, -np.inf))
 
     def kept_dry(self, dry: Array) -> Exposure:
         """The water outside a levee still cuts off the way out, so it arrives as before."""
@@ -55,14 +74,28 @@ def expose(
     if isinstance(event, SummaryEvent):
         in_model = event.covers(moved.x, moved.y)
         require_overlap(event, moved, in_model, "structures")
-        return _from_maxima(event.maxima(Gauge(event, moved.x, moved.y, monitor)), in_model, ids, non_evacuation_m)
+        maxima = event.maxima(Gauge(event, moved.x, moved.y, monitor))
+        exposure = _from_maxima(maxima, in_model, ids, non_evacuation_m)
+        return exposure.all_at_once(
+            nearest_times(np.where(exposure.depth_m > 0, maxima.arrival_min, np.nan), moved, exposure)
+        )
     if not isinstance(event, SeriesEvent):
         raise TypeError(event)
     water, in_model, _ = sample(event, single_points(moved.x, moved.y), tolerance, monitor)
     require_overlap(event, moved, in_model, "structures")
     warn_of_timing(water, event, ids, "structure", "Check that none stands in the channel.", monitor)
-    arrival_min, wet_min = water.first_above_min(non_evacuation_m), water.first_above_min(0.0)
-    return Exposure(in_model, water.max_depth_m(), arrival_min, peaks_of(water), wet_min)
+    arrival_min, (peaks, worst_min) = water.first_above_min(non_evacuation_m), _peaks_of(water)
+    return Exposure(in_model, water.max_depth_m(), arrival_min, peaks, water.begins_min, water, worst_min)
+
+
+def nearest_times(time_min: Array, points: Points, exposure: Exposure) -> Array:
+    """A wet place that has no time takes that of the nearest one that has, or else the hazard's."""
+    is_timed = np.isfinite(time_min)
+    untimed, filled = ~is_timed & (exposure.depth_m > 0), np.where(is_timed, time_min, 0.0)
+    if is_timed.any() and untimed.any():
+        nearest = cKDTree(points.take(is_timed).in_space()).query(points.take(untimed).in_space())[1]
+        filled[untimed] = time_min[is_timed][nearest]
+    return filled
 
 
 def require_overlap(event: FloodEvent, points: Points, in_model: Array, noun: str) -> None:
@@ -94,26 +127,21 @@ def warn_of_timing(water: Hydrographs, event: SeriesEvent, ids: Array, noun: str
         )
 
 
-def peaks_of(water: Hydrographs) -> Peaks:
-    place = owners(water.start)
-    rise, gain = (np.diff(each, append=0.0) for each in (water.depth_m, water.velocity_ms))
-    # Where one rises as the other falls, their product peaks between the steps.
-    opposed = (rise * gain < 0) & (np.diff(place, append=-1) == 0)
-    parts = np.where(opposed, np.ceil(np.sqrt(np.abs(rise * gain) / (4 * _DV_TOLERANCE))), 1).astype(np.int64)
-    point, part = expand(parts)
-    share = part / parts[point]
-    depth = water.depth_m[point] + share * rise[point]
-    velocity = water.velocity_ms[point] + share * gain[point]
-    return _unbeaten(place[point], depth, velocity, len(water.start) - 1)
+def _peaks_of(water: Hydrographs) -> tuple[Peaks, Array]:
+    """And the time of each place's last."""
+    water = water.with_true_dv(_DV_TOLERANCE, peaks_only=True)
+    peaks, kept = _unbeaten(owners(water.start), water.depth_m, water.velocity_ms, len(water))
+    return peaks, run_max(water.time_min[kept], peaks.start, -np.inf)
 
 
-def _unbeaten(place: Array, depth: Array, velocity: Array, places: int) -> Peaks:
+def _unbeaten(place: Array, depth: Array, velocity: Array, places: int) -> tuple[Peaks, Array]:
+    """And which points those are. Of equal ones it is the first."""
     order = np.lexsort((-velocity, -depth, place))
     place, depth, velocity = place[order], depth[order], velocity[order]
     # Going from deep to shallow within a place, keep each point that is the fastest so far.
     rank = place * (len(place) + 1) + np.unique(velocity, return_inverse=True)[1]
     keep = (np.diff(np.maximum.accumulate(rank), prepend=-1) > 0) & (depth > 0)
-    return Peaks(starts(np.bincount(place[keep], minlength=places)), depth[keep], velocity[keep])
+    return Peaks(starts(np.bincount(place[keep], minlength=places)), depth[keep], velocity[keep]), order[keep]
 
 
 def _from_maxima(maxima: Maxima, in_model: Array, ids: Array, non_evacuation_m: float) -> Exposure:
@@ -135,5 +163,5 @@ def _from_maxima(maxima: Maxima, in_model: Array, ids: Array, non_evacuation_m: 
     speed = np.clip((first[which] + rung) * _RUNG_MS + 1e-9, slowest[which], velocity[place])
     speed[rung == 0] = slowest
     deepest = np.where(rung == 0, depth[place], np.minimum(depth[place], dv[place] / np.maximum(speed, 1e-9)))
-    peaks = _unbeaten(place, deepest, speed, len(depth))
+    peaks, _ = _unbeaten(place, deepest, speed, len(depth))
     return Exposure(in_model, depth, np.where(deep, arrival, np.inf), peaks)

@@ -7,10 +7,11 @@ has no points.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, owners, pick, run_max, starts, sum_by
+from ..arrays import Array, expand, owners, pick, run_max, run_min, starts, sum_by
 
 _RISING_M = 0.01
 
@@ -24,6 +25,30 @@ class Hydrographs:
     velocity_ms: Array
     dv_m2s: Array
 
+    def __len__(self) -> int:
+        return len(self.start) - 1
+
+    @property
+    def channels(self) -> tuple[Array, Array, Array]:
+        return self.depth_m, self.velocity_ms, self.dv_m2s
+
+    @cached_property
+    def begins_min(self) -> Array:
+        """Each place is dry before this."""
+        return self.first_above_min(0.0)
+
+    @cached_property
+    def ends_min(self) -> Array:
+        """And after this, which is infinity where the flood ends wet."""
+        following = np.append(self.time_min[1:], np.inf)[: len(self.time_min)]
+        following[self.start[1:][np.diff(self.start) > 0] - 1] = np.inf
+        return run_max(np.where(self.depth_m > 0, following, -np.inf), self.start, -np.inf)
+
+    @cached_property
+    def falls_min(self) -> Array:
+        """When it first begins to get shallower."""
+        return run_min(np.where(self.changes()[0] < 0, self.time_min, np.inf), self.start)
+
     def take(self, places: Array) -> Hydrographs:
         start, flat = pick(self.start, places)
         return Hydrographs(start, self.time_min[flat], self.depth_m[flat], self.velocity_ms[flat], self.dv_m2s[flat])
@@ -34,6 +59,37 @@ class Hydrographs:
         counts = np.concatenate([np.diff(each.start) for each in parts])
         columns = zip(*((each.time_min, each.depth_m, each.velocity_ms, each.dv_m2s) for each in parts))
         return Hydrographs(starts(counts), *map(np.concatenate, columns))
+
+    def until(self, time_min: Array) -> Hydrographs:
+        """Cut short at a time for each place."""
+        values, following = self.at(time_min)
+        begun, kept = following > self.start[:-1], self.time_min < np.repeat(time_min, np.diff(self.start))
+        counts = np.bincount(owners(self.start)[kept], minlength=len(self))
+        old, new = (self.time_min, *self.channels), (time_min, *values)
+        columns = (np.insert(each[kept], starts(counts)[1:][begun], last[begun]) for each, last in zip(old, new))
+        return Hydrographs(starts(counts + begun), *columns)
+
+    def changes(self) -> tuple[Array, Array]:
+        """In depth and in velocity, from each point to the place's next."""
+        goes_on = np.diff(owners(self.start), append=-1) == 0
+        return np.diff(self.depth_m, append=0.0) * goes_on, np.diff(self.velocity_ms, append=0.0) * goes_on
+
+    def divided(self, parts: Array) -> Hydrographs:
+        """With the step after each point cut into at least so many parts. At the new points DV is the product."""
+        parts = np.ceil(parts).clip(1).astype(np.int64)
+        point, part = expand(parts)
+        share = part / parts[point]
+        time, depth, velocity = (
+            each[point] + share * np.diff(each, append=0.0)[point]
+            for each in (self.time_min, self.depth_m, self.velocity_ms)
+        )
+        dv = np.where(part == 0, self.dv_m2s[point], depth * velocity)
+        return Hydrographs(starts(parts)[self.start], time, depth, velocity, dv)
+
+    def with_true_dv(self, tolerance: float, peaks_only: bool = False) -> Hydrographs:
+        """Between two steps DV is a parabola, which peaks where depth and velocity change in opposite senses."""
+        bend = np.multiply(*self.changes())
+        return self.divided(np.sqrt(np.abs(bend.clip(None, 0) if peaks_only else bend) / (4 * tolerance)))
 
     def max_depth_m(self) -> Array:
         return run_max(self.depth_m, self.start)
