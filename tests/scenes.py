@@ -1,7 +1,9 @@
 """Tiny studies in a few lines, run through Processing."""
 
+import html
 import json
 import math
+import re
 import zipfile
 from pathlib import Path
 from unittest import mock
@@ -200,6 +202,17 @@ def assert_share(found, expected, samples):
     assert_mean(found, expected, math.sqrt(expected * (1 - expected)), samples)
 
 
+def assert_toll(outputs, in_high_hazard):
+    """The mean life loss is that of so many people in high hazard, within four of the run's standard errors."""
+    lost = [row["ll_total"] for row in outputs.iterations]
+    assert_mean(np.mean(lost), 0.708 * in_high_hazard, max(np.std(lost, ddof=1), 0.1), len(lost))
+
+
+def report_of(outputs):
+    """Its words, without the markup."""
+    return html.unescape(re.sub(r"(\s*<[^>]*>\s*)+", " ", Path(outputs["REPORT"]).read_text(encoding="utf-8")))
+
+
 def fixed_footing(depth_m=99, velocity_ms=99, dv_m2s=99):
     return {"depth_m": depth_m, "velocity_ms": velocity_ms, "dv_m2s": dv_m2s}
 
@@ -228,6 +241,10 @@ class Scene:
         if leaves_min is not None:
             self.zone(name, (x - 0.01, y - 0.01, x + 0.01, y + 0.01), issued_min=leaves_min)
         return name
+
+    def street(self, homes=100, people=3, from_x=0, to_x=100, y=0, **attributes):
+        for x in np.linspace(from_x, to_x, homes):
+            self.house(x, y, people, **attributes)
 
     def zone(self, name, bounds, **settings):
         self.zones.append((box(*bounds), {"name": name}))

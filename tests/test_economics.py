@@ -9,7 +9,7 @@ from floods import cell_values
 from pyproj import Transformer
 from pytest import approx
 from qgis.core import QgsProcessingException, QgsRasterLayer
-from scenes import AT_ONCE, NEVER, TEMPORARY, assert_mean, box, layer, rows, run
+from scenes import AT_ONCE, NEVER, TEMPORARY, assert_mean, box, layer, rows, run, write_json
 from scipy.optimize import minimize_scalar
 
 TENTHS = {"depth_m": [0, 10], "value": [0, 100]}
@@ -78,7 +78,7 @@ def test_a_bad_curve_is_refused_by_its_row(farm, old, new, message):
         with_curves(farm, CURVES.replace(old, new))
 
 
-def test_muncie_to_the_dollar(data):
+def test_muncie_to_the_dollar(data, tmp_path):
     folder, curves, stages = data / "muncie", {}, None
     for cells in (line.split("\t") for line in (folder / "MuncieOccupancyTypes.txt").read_text("cp1252").splitlines()):
         if len(cells) > 4 and cells[3].strip() in ("Stage", "S", "C"):
@@ -101,16 +101,17 @@ def test_muncie_to_the_dollar(data):
     )
     alternative = run("import_curves", CURVES=folder / "MuncieOccupancyTypes.txt", UNITS=1)["OUTPUT"]
     inventory = run("import_structures", INPUT=folder / "MuncieNSI.shp")["OUTPUT"]
-    outputs = run(
-        "run_damage", **grids, UNITS=1, STRUCTURES=inventory, ALTERNATIVE=alternative, ITERATION_RESULTS=TEMPORARY
-    )
-    (row,) = outputs.rows("ITERATION_RESULTS")
+    inputs = {**grids, "UNITS": 1, "ALTERNATIVE": alternative, "ITERATION_RESULTS": TEMPORARY}
+    # The curves alone decide only where no house floats.
+    rules = write_json(tmp_path / "rules.json", "rules", rules=[{"stability": "masonry", "conditions": []}])
+    anchored = run("assign_stability", INPUT=inventory, RULES=rules)["OUTPUT"]
+    (row,) = run("run_damage", **inputs, STRUCTURES=anchored).rows("ITERATION_RESULTS")
     assert expected > 1e6
     assert row["dmg_struct"] + row["dmg_cont"] == approx(expected, abs=1)
 
 
 def test_repeated_floods_damage_only_what_has_been_rebuilt(scene):
-    scene.house(0, val_struct=1000)
+    scene.house(0, val_struct=1000, bldgtype="M")
     scene.occupancy(structure_damage_pct=TENTHS)
     events = []
     for depth in (4, 5, 4):
@@ -168,7 +169,7 @@ def county(**fields):
 @pytest.fixture
 def mill(scene):
     """A works loses half of 2,000, and 12 of its 100 people. A home of 50 floods too, and a shop does not."""
-    scene.house(0, 0, 100, occtype="IND1", val_struct=1500, val_cont=500, val_vehic=999)
+    scene.house(0, 0, 100, occtype="IND1", bldgtype="S", val_struct=1500, val_cont=500, val_vehic=999)
     scene.house(20, 0, 50, val_struct=9999, stories=9)
     scene.house(200, 0, 250, occtype="COM1", val_struct=3000)
     scene.water((-50, -50, 50, 50), (0, 0, 0), (9, 5, 0))

@@ -75,7 +75,7 @@ def test_the_cancel_button_saves_progress_that_no_other_run_takes(village, saved
 
 
 def test_a_run_to_a_precision_stops_where_it_would_have(village, saved, counted):
-    inputs = {**village.inputs(), "ITERATIONS": 9999, "PRECISION": 9, "HOURS": "2"}
+    inputs = {**village.inputs(), "ITERATIONS": 9999, "PRECISION": 4, "HOURS": "2"}
     unbroken = run("run_simulation", **inputs)
     assert unbroken["ITERATIONS_RUN"] > 100
     cancelled(counted, 101, **inputs)
@@ -176,19 +176,16 @@ def test_progress_that_is_damaged_or_too_new_is_refused(village, saved, counted)
         run("run_simulation", **inputs)
 
 
-def test_a_study_its_progress_and_results_of_version_1_go_on(tmp_path):
+def test_a_study_of_version_1_runs_but_its_progress_is_not_mixed_in(tmp_path):
     # The sample's progress is 20 iterations of the 30 that its study asks for.
     study, monitor = read_study(SAMPLES / "study.hgs"), Monitor()
     course = runner.Course(study.hours, study.iterations, study.seed)
     kept = progress.Progress(tmp_path)
     kept.path_of = lambda *_: Path(shutil.copy(SAMPLES / "run.hgprogress", tmp_path))
     resumed = run_prepared(study.prepared, course, monitor, Means(progress=kept))
-    assert any("Going on from" in text for text, _ in monitor.status.messages)
+    assert not any("Going on from" in text for text, _ in monitor.status.messages)
     unbroken = run_prepared(study.prepared, course, monitor, Means())
     assert resumed.mean("ll_total") == unbroken.mean("ll_total") > 0
-    # These results hold no sums to go on from, so all is run again.
     longer = api.load(run("extend_run", RESULTS=SAMPLES / "results.hgr", ITERATIONS=9)["NEW_RESULTS"])
-    assert (
-        longer.iterations()["ll_total"][:5].tolist()
-        == api.load(SAMPLES / "results.hgr").iterations()["ll_total"].tolist()
-    )
+    replays = [run("replay_iteration", RESULTS=SAMPLES / "results.hgr", ITERATION=n)["LIFE_LOSS"] for n in range(1, 6)]
+    assert longer.iterations()["ll_total"][:5].tolist() == replays

@@ -45,7 +45,7 @@ def rates(outputs):
     ],
 )
 def test_zones_by_age_and_stories_above_the_floor(town, old, stories, feet, rate):
-    town.house(0, 0, 1000 * (not old), pop2amo65=1000 * old, stories=stories, found_m=0.5)
+    town.house(0, 0, 1000 * (not old), pop2amo65=1000 * old, stories=stories, found_m=0.5, bldgtype="M")
     arrives(town, 10, 0.5 + feet * FOOT)
     stays(town)
     assert rates(town.simplified(EVACUATION_TIME=0)) == approx([rate])
@@ -134,8 +134,7 @@ def test_warning_and_mobilisation_are_combined(town):
     assert gone(town, warning_system=even, mobilisation=even) == approx(9 / 32, abs=1e-6)
     curves = ("below_average", "above_average")
     below, above = (gone(town, warning_system=AT_ONCE, issued_min=-450, mobilisation=each) for each in curves)
-    assert below == approx(0.57, abs=0.01)
-    assert above > 0.85
+    assert (below, above) == approx((0.96, 0.99))
 
 
 def minutes_taken(town, **parameters):
@@ -187,7 +186,7 @@ def test_an_unknown_delay_is_taken_at_its_median(town):
 
 @pytest.mark.parametrize(("feet", "mean", "low", "high"), [(14, COMPROMISED, 0, 0.5), (16, CHANCE, 0.38, 1)])
 def test_with_uncertainty_a_rate_is_beta_on_its_range(town, feet, mean, low, high):
-    town.house(0, 0, 10_000)
+    town.house(0, 0, 10_000, bldgtype="M")
     arrives(town, 10, feet * FOOT)
     stays(town)
     found = np.array([row["ll_total"] for row in town.simplified(EVACUATION_TIME=0, ITERATIONS=1500).iterations]) / 1e4
