@@ -11,8 +11,9 @@ from ..geo import Points
 from ..inventory.structures import Structures
 from ..monitor import Monitor
 from ..roads.graph import arcs_of, graph_of, reached
+from ..roads.joining import build_network
 from ..roads.lines import clusters
-from ..roads.network import DRIVE, WALK, Destinations, Roads, build_network
+from ..roads.network import DRIVE, WALK, Destinations, Roads
 from .problems import Problems
 
 _SPACING_M = 2.0

@@ -17,8 +17,9 @@ from ..hydraulics.summary import summarise, water_at
 from ..monitor import Monitor
 from .classes import RoadClass
 from .graph import arcs_of, graph_of
+from .joining import cut
 from .lines import clusters
-from .network import Roads, cut
+from .network import Roads
 from .water import along
 
 _PIECE_M, _APART_M, _ISLAND_M = 50.0, 100.0, 1000.0

@@ -20,7 +20,8 @@ from ..inventory.occupancy import COMPONENTS
 from ..inventory.structures import VALUES, Structures
 from ..limits import require_within
 from ..monitor import Monitor
-from ..roads.network import Destinations, Network, Roads, build_network
+from ..roads.joining import build_network
+from ..roads.network import Destinations, Network, Roads
 from ..roads.water import road_water
 from ..settings import suggestion
 from ..warning.timeline import NO_ZONE
