@@ -9,7 +9,7 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,8 +20,9 @@ from ..files import keep_newest, sha256_of, write_text
 from ..monitor import Monitor
 from .event import FloodEvent, SeriesEvent
 from .hydrographs import Hydrographs
-from .sampling import Places, read_hydrographs
+from .sampling import Places, read_contrasts, read_hydrographs
 
+T = TypeVar("T")
 _MOST_BYTES = 2_000_000_000
 # A file changed again within its clock's resolution would look unchanged, so a fresh file's hash is not kept.
 _SETTLED_S = 2.0
@@ -32,6 +33,10 @@ class Sampled(NamedTuple):
     in_model: Array
     """By place: whether any of its points is."""
     warnings: list[str]
+
+
+class Contrasts(NamedTuple):
+    by_point: Array
 
 
 @dataclass(frozen=True)
@@ -52,15 +57,15 @@ class Cache:
                 write_text(note, digest)
         return digest
 
-    def get(self, key: str) -> Sampled | None:
+    def get(self, key: str, kind: type[T]) -> T | None:
         path = self.folder / f"{key}.hydrographs"
         with suppress(InputError, OSError):  # Missing or damaged: it is read from the flood again.
-            found = read_archive(path, "hydrographs", 1, Sampled)
+            found = read_archive(path, "hydrographs", 1, kind)
             path.touch()
             return found
         return None
 
-    def put(self, key: str, sampled: Sampled, monitor: Monitor) -> None:
+    def put(self, key: str, sampled: object, monitor: Monitor) -> None:
         try:
             write_archive(self.folder / f"{key}.hydrographs", "hydrographs", 1, sampled)
         except InputError as error:
@@ -74,22 +79,36 @@ def fingerprint(event: FloodEvent) -> str:
     return hashlib.sha256(json.dumps([event.document, digests], sort_keys=True).encode()).hexdigest()
 
 
-def sample(event: SeriesEvent, places: Places, tolerance: float, monitor: Monitor) -> Sampled:
-    key = ""
+def _key(event: SeriesEvent, places: Places, what: object) -> str:
+    if not event.cache:
+        return ""
+    # The readers' own code is part of the key, so that a corrected reader is not masked.
+    code = sha256_of(sorted(Path(__file__).parent.rglob("*.py")))
+    # GDAL's notes beside a raster can declare its no-data value or its CRS.
+    notes = [sha256_of([note]) if (note := Path(f"{each}.aux.xml")).is_file() else "" for each in event.sources()]
+    digest = hashlib.sha256(f"{code} {notes} {fingerprint(event)} {what!r} {len(places.x)}".encode())
+    for each in places:
+        digest.update(np.ascontiguousarray(each).tobytes())
+    return digest.hexdigest()
+
+
+def contrasts(event: SeriesEvent, places: Places, monitor: Monitor) -> Array:
+    key = _key(event, places, "contrasts")
+    if event.cache and (found := event.cache.get(key, Contrasts)):
+        return found.by_point
+    by_point = read_contrasts(event, places, monitor)
     if event.cache:
-        # The readers' own code is part of the key, so that a corrected reader is not masked.
-        code = sha256_of(sorted(Path(__file__).parent.rglob("*.py")))
-        # GDAL's notes beside a raster can declare its no-data value or its CRS.
-        notes = [sha256_of([note]) if (note := Path(f"{each}.aux.xml")).is_file() else "" for each in event.sources()]
-        digest = hashlib.sha256(f"{code} {notes} {fingerprint(event)} {tolerance!r} {len(places.x)}".encode())
-        for each in places:
-            digest.update(np.ascontiguousarray(each).tobytes())
-        key = digest.hexdigest()
-        if found := event.cache.get(key):
-            monitor.info(f"Hydrographs at {len(places.offset_m):,} places are those kept from an earlier run.")
-            for warning in found.warnings:
-                monitor.warn(warning)
-            return found
+        event.cache.put(key, Contrasts(by_point), monitor)
+    return by_point
+
+
+def sample(event: SeriesEvent, places: Places, tolerance: float, monitor: Monitor) -> Sampled:
+    key = _key(event, places, tolerance)
+    if event.cache and (found := event.cache.get(key, Sampled)):
+        monitor.info(f"Hydrographs at {len(places.offset_m):,} places are those kept from an earlier run.")
+        for warning in found.warnings:
+            monitor.warn(warning)
+        return found
     own = replace(monitor, raised=[])
     water = read_hydrographs(event, places, tolerance, True, own)
     for warning in own.raised:

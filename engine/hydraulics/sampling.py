@@ -13,6 +13,8 @@ from .hydrographs import Hydrographs
 
 # Places times steps held in memory at once, and thinned at once. The second is small enough to stay in cache.
 _BATCH_VALUES, _THINNING_VALUES = 25_000_000, 60_000
+# Past this depth in m, or DV in m²/s, water is much the same to those on a road.
+_IMPASSABLE = 1.5
 
 
 class Places(NamedTuple):
@@ -94,6 +96,19 @@ def read_hydrographs(
             some = [_Peak(peak.channel, peak.time_min[rows], peak.value[rows]) for peak in peaks]
             parts.append(_thinned(event.times_min, channels[:, :, rows].transpose(0, 2, 1), some, tolerance))
     return parts[0].then(*parts[1:]).take(np.argsort(order))
+
+
+def read_contrasts(event: SeriesEvent, places: Places, monitor: Monitor) -> Array:
+    """How the water differs from each point to the next of its place: in depth plus DV, summed over the minutes."""
+    gauge, total = Gauge(event, places.x, places.y, monitor), np.zeros(len(places.x))
+    for number, (step, minutes) in enumerate(zip(event.probe(places.x, places.y).steps, np.gradient(event.times_min))):
+        monitor.progress(number / len(event.times_min))
+        depth, velocity = gauge.step(step)
+        depth = places.above(depth).clip(0) if places.offset_m.any() else depth
+        for each in (depth, depth * velocity):
+            total[:-1] += minutes * np.abs(np.diff(np.minimum(each, _IMPASSABLE)))
+    total[places.start[1:] - 1] = 0
+    return total
 
 
 def _read(event: SeriesEvent, places: Places, is_strict: bool, monitor: Monitor) -> tuple[Array, list[_Peak]]:
