@@ -14,7 +14,7 @@ from highground.engine.simulation.study import Inputs
 
 from . import towns
 from .measure import HOUR, SEED, print_table, traced_iteration
-from .sumo import sumo_on
+from .sumo import drives_of, sumo_on
 
 
 def time_step() -> None:
@@ -69,17 +69,17 @@ def clearance() -> None:
 
     def row(name: str, inputs: Inputs, is_small: bool) -> list[str]:
         model = towns.model_of(inputs)
-        travellers = traced_iteration(model).evacuation.travellers
+        drives = drives_of(model, traced_iteration(model).evacuation.travellers)
         warned = inputs.alternative.warning.issued_min.low
 
         def described(arrivals_min: np.ndarray, teleports: int = 0) -> str:
             times = " / ".join(f"{each - warned:.1f}" for each in np.quantile(arrivals_min, [0.5, 0.9, 1]))
             return times + (f" ({teleports:,} teleports)" if teleports else "")
 
-        with sumo_on(model, travellers) as sumo:
+        with sumo_on(model, drives) as sumo:
             meso = described(*sumo.arrivals(mesoscopic=True))
             micro = described(*sumo.arrivals(mesoscopic=False)) if is_small else "not run"
-        return [name, described(travellers.journeys.agents["clock"] / 60), meso, micro]
+        return [name, described(np.array([each.ends_s for each in drives]) / 60), meso, micro]
 
     head = ["Case", "Highground", "SUMO, mesoscopic", "SUMO, microscopic"]
     print_table(

@@ -23,7 +23,7 @@ from highground.engine.simulation.model import Model
 
 from . import towns
 from .measure import HOUR, SEED, best_in_turns, best_seconds, iteration_seconds, print_table, traced_iteration
-from .sumo import sumo_on
+from .sumo import Drive, drives_of, sumo_on
 
 SUMO_TARGETS = {"light": 60, "jammed": 20}
 
@@ -37,13 +37,12 @@ def _workers(model: Model, count: int) -> list[Callable[[], float]]:
     return [partial(iteration_seconds, model, count, workers, repeats=1) for workers in (1, 2)]
 
 
-def _delay(model: Model, travellers: Travellers) -> float:
-    """Time from being ready to arriving, over the time that the same links take when empty."""
-    agents, trail = travellers.journeys.agents, travellers.journeys.trail
-    share = 1 - trail["position"] / model.traffic.links["length"][trail["link"]]
-    empty_s = np.bincount(trail["agent"], share * model.traffic.costs[DRIVE, trail["link"]], len(agents))
-    arrived = agents["status"] == SAFE
-    return float((agents["clock"] - travellers.ready_min * 60)[arrived].sum() / empty_s[arrived].sum())
+def _delay(model: Model, travellers: Travellers, drives: list[Drive]) -> float:
+    """Time from being ready to drive to arriving, over the time that the same links take when empty."""
+    arrived = [each for each in drives if travellers.journeys.agents["status"][each.agent] == SAFE]
+    marks = np.concatenate([each.marks for each in arrived])
+    share = 1 - marks["position"] / model.traffic.links["length"][marks["link"]]
+    return sum(each.ends_s - each.ready_s for each in arrived) / (share @ model.traffic.costs[DRIVE, marks["link"]])
 
 
 def against_sumo() -> None:
@@ -51,14 +50,15 @@ def against_sumo() -> None:
         model = towns.model_of(towns.study(name, traffic))
         iteration = traced_iteration(model)
         travellers, count = iteration.evacuation.travellers, _enough(model, 2)
-        with sumo_on(model, travellers) as sumo:
+        drives = drives_of(model, travellers)
+        with sumo_on(model, drives) as sumo:
             one, two, sumo_s = best_in_turns(*_workers(model, count), sumo.seconds)
         return [
             f"{name}, {traffic}",
             f"{2 * len(model.traffic.network.pieces):,}",
-            f"{len(np.unique(travellers.journeys.trail['agent'])):,}",
+            f"{len(drives):,}",
             f"{len(iteration.caught.group):,}",
-            f"{_delay(model, travellers):.1f}",
+            f"{_delay(model, travellers, drives):.1f}",
             f"{one * 1000:,.1f} ms",
             f"{sumo_s:.2f} s",
             f"{sumo_s / one:.0f} ({SUMO_TARGETS[traffic]})",

@@ -14,12 +14,33 @@ import numpy as np
 
 from highground.engine.arrays import Array
 from highground.engine.evacuation.trips import Travellers
-from highground.engine.roads.network import DRIVE
+from highground.engine.roads.network import DRIVE, WALK
 from highground.engine.simulation.model import Model
 
 from .towns import LOCAL
 
 _OFFLINE = ["--xml-validation", "never", "--no-warnings"]
+
+
+class Drive(NamedTuple):
+    """The part of a trip that is by car. SUMO is not given the walks at its ends."""
+
+    agent: int
+    ready_s: float
+    marks: Array
+    ends_s: float
+
+
+def drives_of(model: Model, travellers: Travellers) -> list[Drive]:
+    """In the order in which they are ready."""
+    links, found = model.traffic.links, []
+    for agent, marks in enumerate(travellers.trails()):
+        if len(driven := np.flatnonzero(links["is_path"][marks["link"]] == 0)):
+            first, end = driven[0], driven[-1] + 1
+            walk_s = (1 - marks["position"] / links["length"][marks["link"]]) * model.traffic.costs[WALK, marks["link"]]
+            ends_s = marks["clock"][end] if end < len(marks) else travellers.journeys.agents["clock"][agent]
+            found.append(Drive(agent, travellers.ready_min[agent] * 60 + walk_s[:first].sum(), marks[driven], ends_s))
+    return sorted(found, key=lambda each: each.ready_s)
 
 
 class Sumo(NamedTuple):
@@ -58,34 +79,30 @@ def _write_network(folder: Path, model: Model) -> None:
         f'<edge id="{index}" from="n{arc["tail"]}" to="n{arc["head"]}" numLanes="{int(kinds["lanes"][link["kind"]])}" '
         f'speed="{kinds["free"][link["kind"]]}" length="{max(link["length"], 0.1)}"/>'
         for index, (link, arc) in enumerate(zip(traffic.links[: 2 * len(pieces)], traffic.roads.arcs))
-        if np.isfinite(traffic.costs[DRIVE, index])
+        if np.isfinite(traffic.costs[DRIVE, index]) and not link["is_path"]
     ]
     (folder / "edges.xml").write_text("<edges>" + "\n".join(edges) + "</edges>")
     command = ["netconvert", "-n", "nodes.xml", "-e", "edges.xml", "-o", "net.xml", "--no-internal-links", *_OFFLINE]
     subprocess.run([*command, "--no-turnarounds.geometry", "false"], cwd=folder, check=True, capture_output=True)
 
 
-def _write_trips(folder: Path, travellers: Travellers, start_s: float) -> None:
+def _write_trips(folder: Path, drives: list[Drive], start_s: float) -> None:
     """Each vehicle is ready when ours was, and takes the links that ours took, so SUMO has no routing to do."""
-    trips = []
-    trails = travellers.trails()
-    for number in np.argsort(travellers.ready_min, kind="stable"):
-        ready_s, marks = travellers.ready_min[number] * 60, trails[number]
-        if len(marks):
-            trips.append(
-                f'<vehicle id="{number}" type="car" depart="{ready_s - start_s:.2f}" departLane="best" '
-                f'departPos="{max(marks["position"][0] - 0.01, 0):.2f}" departSpeed="max">'
-                f'<route edges="{" ".join(map(str, marks["link"]))}"/></vehicle>'
-            )
+    trips = [
+        f'<vehicle id="{agent}" type="car" depart="{ready_s - start_s:.2f}" departLane="best" '
+        f'departPos="{max(marks["position"][0] - 0.01, 0):.2f}" departSpeed="max">'
+        f'<route edges="{" ".join(map(str, marks["link"]))}"/></vehicle>'
+        for agent, ready_s, marks, _ in drives
+    ]
     # A car and its gap take 20 ft, as ours do, and drivers keep to the limit.
     car = '<vType id="car" length="4.596" minGap="1.5" speedDev="0"/>'
     (folder / "trips.xml").write_text(f"<routes>{car}" + "\n".join(trips) + "</routes>")
 
 
 @contextmanager
-def sumo_on(model: Model, travellers: Travellers) -> Iterator[Sumo]:
+def sumo_on(model: Model, drives: list[Drive]) -> Iterator[Sumo]:
     with tempfile.TemporaryDirectory() as name:
-        sumo = Sumo(Path(name), np.floor(travellers.ready_min.min() * 60))
+        sumo = Sumo(Path(name), np.floor(drives[0].ready_s))
         _write_network(sumo.folder, model)
-        _write_trips(sumo.folder, travellers, sumo.start_s)
+        _write_trips(sumo.folder, drives, sumo.start_s)
         yield sumo

@@ -102,7 +102,7 @@ def _scenes(
     results: Results, hour: float | None, number: int, interval: float, end: float | None, monitor: Monitor
 ) -> _Scenes:
     played = replay.replay(results, hour, number, interval, end, monitor)
-    ways, travellers = results.study.ways, played.iteration.evacuation.travellers
+    ways, travellers = played.model.study.ways, played.iteration.evacuation.travellers
     groups, routes = replay.group_columns(played), replay.route_lines(played)
     if ways is None or travellers is None:
         return _Scenes(results.study.structures.points.crs, played.totals, groups, routes, [], [], {})

@@ -161,12 +161,12 @@ def test_nobody_sets_out_onto_a_road_that_they_would_not_enter(scene):
 
 
 def test_those_still_queueing_at_home_when_the_water_comes_stay(scene):
-    # The lane takes one car every 10 s, and 2 ft reaches the house at 5 min.
+    # The lane takes one car every 10 s. It is a walk of 22 s away, and 2 ft reaches the house at 297 s.
     scene.road("lane", (0, 0), (100, 0), cfcc="A74")
     scene.destination("end", 100)
     scene.house(0, 40, people=300)
     scene.water((-20, 20, 20, 60), (0, 0, 0), (9.9, 4 * FOOT, 0))
-    assert scene.run().mean("cleared") == 30 * 3
+    assert scene.run().mean("cleared") == 28 * 3
 
 
 @pytest.mark.parametrize(
@@ -248,7 +248,8 @@ def test_a_road_full_of_caught_vehicles_turns_the_rest_back(scene):
     scene.water(FORD, (0, 2, 0))
     scene.destination("hill", 600)
     scene.destination("behind", -4000)
-    scene.house(0, people=90)
+    for minute in range(30):
+        scene.house(0, minute / 10, people=3, leaves_min=minute)
     outputs = scene.run()
     assert (outputs.roads["ramp"]["caught"], outputs.mean("cleared")) == (30, 60)
 
@@ -291,7 +292,7 @@ def test_water_that_rises_round_a_driver_does_not_stop_them_at_a_cut(scene, long
     scene.road("road", (0, 0), (390, 0))
     scene.water((-20, -20, 400, 20), (0, 0.1, 0), (0.2, 0.2, 0), (50, 0.2, 0), (60, 5, 2))
     scene.destination("end", 390)
-    scene.house(0, 40)
+    scene.house(0)
     scene.drivers(0.15, depth_m=1)
     assert scene.replay()[0]["end_min"] == pytest.approx(minutes(390, 4))
 

@@ -58,8 +58,8 @@ def test_detours_agree_with_networkx(scene, seed):
     for _, road in scene.roads:
         road["offset_m"] = 0 if road["road_id"] in flooded else 9
     scene.cell_m = 200
-    scene.water((-200, -200, 1800, 1800), (0, 5, 0))
-    scene.settings["evacuation"]["non_evacuation_depth_m"] = 9
+    scene.water((-200, -200, 1800, 1800), (0, 0.5, 0))
+    scene.drivers(0.3)
     expected = []
     for start in range(3, 40):
         scene.road(f"drive{start}", places[start] + (0, 0.7), places[start], oneway="yes", offset_m=9)

@@ -21,7 +21,8 @@ def test_the_risks_and_the_last_safe_times(lane):
     doomed, sound, dry = (found[name] for name in ("doomed", "sound", "dry"))
     assert [row["risk_stay"] for row in (doomed, sound, dry)] == approx([HIGH_RATE, LOW_RATE, 0], rel=2e-3)
     assert [row["risk_go"] for row in (doomed, sound, dry)] == approx([HIGH_RATE, HIGH_RATE, 0], rel=2e-3)
-    for row, minute in ((doomed, 10), (sound, 14), (dry, 16)):
+    # Each house is 40 m from the lane, and the water ends 10 m short of the hill.
+    for row, minute in ((doomed, 9.7), (sound, 13.7), (dry, 15.7)):
         assert (minute - 0.3 < row["safe_min"] <= minute + 0.05, row["limit"]) == (True, "water on the way")
     assert (sound["advice"], sound["clear"], dry["advice"]) == ("stay", 1, "stay")
 

@@ -41,8 +41,8 @@ def test_free_flow_over_two_classes(scene):
     scene.destination("hill", 1040, 2500)
     (car,) = scene.replay()
     assert (car["outcome"], car["route"], car["dest"]) == ("cleared", "local > highway", "hill")
-    assert car["end_min"] == pytest.approx(-7.03 + minutes(750, 35) + minutes(2500, 55), abs=1e-5)
-    assert car["shape"].length() == pytest.approx(3250, abs=0.01)
+    assert car["end_min"] == pytest.approx(-7.03 + minutes(30 + 40, 4) + minutes(750, 35) + minutes(2500, 55), abs=1e-5)
+    assert car["shape"].length() == pytest.approx(3250 + 40, abs=0.01)
 
 
 @pytest.mark.parametrize("code", CLASSES)
@@ -281,7 +281,7 @@ def test_background_traffic_can_clear(scene):
     scene.destination("end", 2000)
     early, late = scene.replay()
     assert early["end_min"] > minutes(1590, 4)
-    assert late["end_min"] == pytest.approx(600 + minutes(2000, 35))
+    assert late["end_min"] == pytest.approx(600 + minutes(5, 4) + minutes(2000, 35))
 
 
 def test_a_full_shelter_sends_people_on(scene):

@@ -143,7 +143,9 @@ class Trials:
         model, deaths = self._model, np.zeros(len(groups.people))
         evacuation = evacuate(model.traffic, model.doorsteps, count, groups, ready_min, warning_min, luck)
         for rates, rate in ((_IN_HIGH_HAZARD, self._high - self._low), (_IN_WATER, self._low)):
-            caught = fate_of_caught(count, groups, evacuation, model.alternative.population, self._human, rates, luck)
+            caught = fate_of_caught(
+                model.traffic, count, groups, evacuation, model.alternative.population, self._human, rates, luck
+            )
             deaths[caught.group] += rate * caught.deaths
         evacuation.safe_min[caught.group] = np.inf
         return evacuation, deaths

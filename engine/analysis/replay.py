@@ -33,7 +33,7 @@ class Frame(NamedTuple):
     """Those on a road, moving or caught."""
     records: Array
     vehicles: Array
-    """On each link: all of them, and those caught."""
+    """On each link: those in the traffic, and those caught."""
 
 
 @dataclass
@@ -58,9 +58,9 @@ class _Camera:
             finished = run.until(time, self.monitor)
             agents = run.read("agents")
             shown = np.flatnonzero(np.isin(agents["status"], (MOVING, SWEPT, TRAPPED)))
-            links = run.read("links")
-            self.frames.append(Frame(time / 60, shown, agents[shown], np.array([links["vehicles"], links["stopped"]])))
-            rows += len(shown) + len(links) // 50
+            vehicles = np.array([run.read("links")["vehicles"], run.read("annexes")["caught"]])
+            self.frames.append(Frame(time / 60, shown, agents[shown], vehicles))
+            rows += len(shown) + vehicles.shape[1] // 50
             if rows > _MOST_ROWS:
                 raise InputError("The replay would be too large. Give a longer INTERVAL or an earlier END_TIME.")
             if finished and time >= self.flood_ends_s:
@@ -140,7 +140,8 @@ def group_columns(replayed: Replay) -> Columns:
         outcome[caught.group] = "caught"
         ended_min[group] = np.where(evacuation.left_min[group] < np.inf, agents["clock"] / 60, np.inf)
         for index, marks in zip(group, evacuation.travellers.trails()):
-            roads = network.pieces.road[marks["link"] >> 1]
+            pieces = marks["link"] >> 1
+            roads = network.pieces.road[pieces[pieces < len(network.pieces)]]
             route[index] = " > ".join(network.roads.ids[roads[np.diff(roads, prepend=-1) != 0]])
     return {
         "group": np.arange(size) + 1,
@@ -160,7 +161,7 @@ def group_columns(replayed: Replay) -> Columns:
 
 
 def _along_road(network: Network, link: Array, position_m: Array) -> tuple[Array, Array]:
-    pieces, piece = network.pieces, link >> 1
+    pieces, piece = network.all_pieces, link >> 1
     return pieces.road[piece], pieces.from_m[piece] + np.where(
         link & 1, pieces.length_m[piece] - position_m, position_m
     )
@@ -177,11 +178,11 @@ def route_lines(replayed: Replay) -> dict[int, Array]:
             link = marks["link"]
             # A link is left at its end, unless the next mark is a turn on the spot.
             turned = np.append(np.where(link[1:] == link[:-1] ^ 1, marks["position"][1:], 0), 0)
-            left_m = network.pieces.length_m[link >> 1] - turned
+            left_m = network.all_pieces.length_m[link >> 1] - turned
             left_m[-1] = agent["position"]
             road, from_m = _along_road(network, link, marks["position"])
             stretches = zip(road, from_m, _along_road(network, link, left_m)[1])
-            lines[int(group)] = np.concatenate([network.roads.lines.stretch(*each) for each in stretches])
+            lines[int(group)] = np.concatenate([network.all_lines.stretch(*each) for each in stretches])
     return lines
 
 
@@ -199,7 +200,7 @@ def agent_frame(frame: Frame, network: Network, travellers: Travellers) -> tuple
         "mode": KINDS[travellers.kind[frame.agent]],
         "state": state,
     }
-    return columns, network.roads.lines.at(*_along_road(network, records["link"], records["position"]))
+    return columns, network.all_lines.at(*_along_road(network, records["link"], records["position"]))
 
 
 def road_frame(replayed: Replay, frame: Frame, network: Network) -> tuple[Columns, Array]:
@@ -207,7 +208,7 @@ def road_frame(replayed: Replay, frame: Frame, network: Network) -> tuple[Column
     study, pieces = replayed.model.study, network.pieces
     depth_m = study.ways.water.depth_at(frame.minute) if study.ways else np.zeros(len(pieces))
     vehicles, caught = frame.vehicles[:, : 2 * len(pieces)].reshape(2, -1, 2)
-    shown = np.flatnonzero((depth_m > 0) | vehicles.any(axis=1))
+    shown = np.flatnonzero((depth_m > 0) | (vehicles + caught).any(axis=1))
     kinds, kind_of = replayed.model.road_kinds
     kind_of, congestion = kind_of[pieces.road[shown]], np.zeros(len(shown))
     for place in np.unique(kind_of):
@@ -218,7 +219,7 @@ def road_frame(replayed: Replay, frame: Frame, network: Network) -> tuple[Column
         "road_id": network.roads.ids[pieces.road[shown]],
         "minute": np.full(len(shown), frame.minute),
         "depth_m": depth_m[shown],
-        "vehicles": vehicles[shown].sum(axis=1),
+        "vehicles": (vehicles + caught)[shown].sum(axis=1),
         "caught": caught[shown].sum(axis=1),
         "congestion": congestion,
     }

@@ -10,7 +10,7 @@ from ..arrays import Array, expand
 from ..geo import Points
 from ..inventory.structures import Structures
 from ..monitor import Monitor
-from ..roads.graph import arcs_of, graph_of, reached
+from ..roads.graph import arcs_for_drivers, graph_of, reached
 from ..roads.joining import build_network
 from ..roads.lines import clusters
 from ..roads.network import DRIVE, WALK, Destinations, Roads
@@ -67,26 +67,29 @@ def check_routes(
     homes, ids = (structures.points, structures.ids) if structures else (somewhere, unnamed)
     places = destinations or Destinations(unnamed, somewhere, np.zeros(1), np.zeros(1))
     network = build_network(roads, drivable, places, homes, ids, 1e9, Monitor())
-    pieces, oneway = network.pieces, roads.oneway[network.pieces.road]
-    size, every = pieces.nodes, np.ones(len(pieces), bool)
+    pieces, road = network.all_pieces, network.pieces.road[network.road_piece]
+    size, is_road = pieces.nodes, drivable[road] & (np.arange(len(pieces)) < len(network.pieces))
     can_leave, is_reached = [], []
-    for mode, is_open, is_oneway in ((DRIVE, drivable[pieces.road], oneway), (WALK, every, ~every)):
-        piece, tail, head, _ = arcs_of(pieces, is_open, is_oneway)
+    for mode, is_open in ((DRIVE, arcs_for_drivers(network, is_road)), (WALK, np.ones((len(pieces), 2), bool))):
+        (piece, way), ends = is_open.nonzero(), np.array([pieces.tail, pieces.head])
+        tail, head, is_oneway = ends[way, piece], ends[1 - way, piece], is_road & ~is_open[:, 1]
         graph = graph_of(tail, head, pieces.length_m[piece], size)
         group = connected_components(graph, connection="strong")[1]
         main = np.flatnonzero(group == np.bincount(group).argmax())
         goals = network.destination_node[mode] if destinations else main
         leads_out, entry = reached(graph.T, goals), network.entry_piece[mode]
-        can_leave.append(leads_out[pieces.head[entry]] & is_open[entry])
+        can_leave.append(leads_out[pieces.head[entry]] | leads_out[pieces.tail[entry]] & ~is_oneway[entry])
         is_reached.append(reached(graph, pieces.head[entry] if structures else main)[goals])
         is_reached[-1] |= np.isin(goals, pieces.tail[entry]) & ~is_oneway[entry].all()
         if mode == DRIVE:
             escapes = leads_out | reached(graph.T, main)
             is_sink = ~np.isin(group, group[tail[group[tail] != group[head]]])
-            into = piece[(group[tail] != group[head]) & is_sink[head] & ~escapes[head]]
+            into = piece[(group[tail] != group[head]) & is_sink[head] & ~escapes[head] & is_road[piece]]
             where = roads.lines.at(pieces.road[into], pieces.from_m[into] + pieces.length_m[into])
             detail = "Vehicles can enter but never leave. At the edge of the map, put a destination here."
             problems.add("warning", "one-way trap", where, roads.ids[pieces.road[into]], detail)
+    # Drivers whose way starts on foot can walk all of it.
+    can_leave[DRIVE] |= can_leave[WALK] & ~is_road[network.entry_piece[DRIVE]]
     if structures:
         _stranded("structure", homes, ids, can_leave, "leads from it", problems)
         _far("structure", homes, ids, roads, far_m, problems)
@@ -104,5 +107,5 @@ def _stranded(noun: str, points: Points, names: Array, has_route: list[Array], w
 def _far(noun: str, points: Points, names: Array, roads: Roads, far_m: float, problems: Problems) -> None:
     distance_m = roads.lines.nearest(points, np.ones(len(roads.ids), bool)).distance_m
     rows = np.flatnonzero(distance_m > far_m)
-    details = (f"{distance_m[row]:,.0f} m from a road, which takes no time to cover." for row in rows)
+    details = (f"{distance_m[row]:,.0f} m from a road, which people walk in a straight line." for row in rows)
     problems.add("warning", f"{noun} far from a road", points.take(rows), names[rows], details)

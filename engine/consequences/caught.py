@@ -8,9 +8,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..evacuation.kernel.records import SAFE, SWEPT, TRAPPED
-from ..evacuation.trips import ON_FOOT, Evacuation
+from ..evacuation.traffic import Traffic
+from ..evacuation.trips import Evacuation
 from ..inventory.population import Groups, Headcount, People, PopulationSettings
 from ..inventory.stability import Footing
+from ..roads.network import DRIVE
 from ..sampling.luck import Luck
 from .fatalities import FatalitySettings, Water, cannot_stand, sample_deaths
 
@@ -28,6 +30,7 @@ NOBODY = Caught(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, bool),
 
 
 def fate_of_caught(
+    traffic: Traffic | None,
     count: Headcount,
     groups: Groups,
     evacuation: Evacuation,
@@ -36,14 +39,14 @@ def fate_of_caught(
     fatality: FatalitySettings,
     luck: Luck,
 ) -> Caught:
-    if evacuation.travellers is None:
+    if traffic is None or evacuation.travellers is None:
         return NOBODY
-    group, _, kind, journeys = evacuation.travellers
+    group, _, _, journeys = evacuation.travellers
     status = journeys.agents["status"]
     caught = np.flatnonzero((status == SWEPT) | (status == TRAPPED) | (journeys.diaries["worst_depth"] > 0))
-    agents, limits, diaries = journeys.agents[caught], journeys.limits[caught], journeys.diaries[caught]
+    agents, limits, diaries = journeys.agents[caught], journeys.limits[DRIVE, caught], journeys.diaries[caught]
     water = Water(diaries["worst_depth"], diaries["worst_velocity"], diaries["worst_dv"])
-    on_foot = (kind[caught] == ON_FOOT) | (agents["status"] == SAFE)
+    on_foot = (agents["mode"] != DRIVE) | (traffic.links["is_path"][agents["link"]] == 1) | (agents["status"] == SAFE)
     vehicle_lost = (water.depth_m > limits["puddle"]) & (
         (water.depth_m > limits["max_depth"])
         | (water.velocity_ms > limits["max_velocity"])
@@ -59,4 +62,4 @@ def fate_of_caught(
     struck = sample_deaths(count, groups, group[wet], unsheltered, in_high_hazard, fatality, luck)
     deaths = np.zeros(len(groups.people), np.int64)
     deaths[struck.group] = struck.people
-    return Caught(group, agents["link"] >> 1, on_foot, deaths[group])
+    return Caught(group, traffic.network.road_piece[agents["link"] >> 1], on_foot, deaths[group])

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..arrays import Array, run_max
+from ..arrays import Array
 from ..hydraulics.hydrographs import Hydrographs
 from ..roads.classes import RoadClass
+from ..roads.graph import arcs_for_drivers
 from ..roads.network import DRIVE, WALK, Network
 from ..units import KMH_MS
 from .kernel.records import ANNEX, ARC, FIRST_EPOCH, KIND, LINK, NODE, NONE, PACE, PACE_STEPS, WATER, Roads
@@ -19,7 +20,7 @@ def build_roads(
     network: Network, water: Hydrographs, classes: Mapping[str, RoadClass], settings: EvacuationSettings
 ) -> tuple[Roads, Array]:
     """What never changes, and the nodes."""
-    pieces, gates = network.pieces, network.destination_node.size
+    pieces, gates = network.all_pieces, network.destination_node.size
     sink = pieces.nodes
     ends = np.array([np.append(pieces.tail, network.destination_node), np.append(pieces.head, np.full(gates, sink))])
     arcs, nodes = np.zeros(ends.size, ARC), np.zeros(sink + 1, NODE)
@@ -60,60 +61,61 @@ def build_links(
     network: Network, water: Hydrographs, classes: Mapping[str, RoadClass], settings: EvacuationSettings
 ) -> tuple[Array, Array, Array]:
     """The links, their annexes, and each link's time when empty by mode (infinite where it is forbidden)."""
-    pieces, roads = network.pieces, network.roads
+    pieces, roads, size = network.all_pieces, network.roads, len(network.all_pieces)
     used, kind = roads.kinds(classes)
-    kind = kind[pieces.road]
+    road, is_spur = network.pieces.road[network.road_piece], np.arange(size) >= len(network.pieces)
+    kind = kind[road]
 
     def by_class(name: str) -> Array:
         return np.array([getattr(each, name) for each in used])[kind]
 
-    gates = network.destination_node.size
-    pairs, annexes = (np.zeros((len(pieces) + gates, 2), record) for record in (LINK, ANNEX))
+    gates, is_path = network.destination_node.size, is_spur | ~by_class("vehicles")
+    pairs, annexes = (np.zeros((size + gates, 2), record) for record in (LINK, ANNEX))
     pairs["queue_first"] = pairs["destination"] = pairs["road"] = NONE
-    annexes["queue_last"] = annexes["memories"] = annexes["waiter"] = NONE
-    pairs["slowest"], pairs["next_slot"] = 1.0, -np.inf
-    pairs["destination"][len(pieces) :, 0] = np.arange(gates) % len(network.destinations.names)
+    annexes["queue_last"] = annexes["memories"] = annexes["waiter"] = annexes["onward"] = NONE
+    pairs["slowest"], pairs["next_slot"], pairs["is_path"] = 1.0, -np.inf, 1
+    pairs["destination"][size:, 0] = np.arange(gates) % len(network.destinations.names)
 
     columns = {
         "length": pieces.length_m,
         "kind": kind,
         "road": pieces.road,
-        "turns": by_class("u_turns") & ~roads.oneway[pieces.road],
+        "is_path": is_path,
+        "is_spur": is_spur,
+        "no_turning": ~is_path & (~by_class("u_turns") | roads.oneway[road]),
     }
     for name, values in columns.items():
-        (pairs if name in (LINK.names or ()) else annexes)[name][: len(pieces)] = np.reshape(values, (-1, 1))
+        pairs[name][:size] = np.reshape(values, (-1, 1))
     # `water` holds the pieces, and then each destination's for driving and again for walking.
-    pairs["wet_from"], annexes["wet_until"] = (
-        60 * each[:, None] for each in (water.first_above_min(0.0), _last_wet_min(water))
-    )
+    pairs["wet_from"], annexes["wet_until"] = 60 * water.begins_min[:, None], 60 * water.ends_min[:, None]
     annexes["water_first"] = annexes["water_cursor"] = water.start[:-1, None]
     annexes["water_end"] = water.start[1:, None]
-    at_junction = np.column_stack([pieces.head, pieces.tail]) < pieces.junctions
-    annexes["ends_at_junction"][: len(pieces)] = at_junction
-    place, (lasts, firsts) = np.arange(len(pieces)), map(np.flatnonzero, at_junction.T)
-    further = [
-        lasts[np.searchsorted(lasts, place)] - place,
-        place - firsts[np.searchsorted(firsts, place, "right") - 1],
-    ]
-    pairs["no_turning_for"][: len(pieces)] = np.transpose(further).clip(0, 2**16 - 1) * ~columns["turns"][:, None]
 
     costs = np.full((2, *pairs.shape), np.inf)
-    costs[WALK, : len(pieces)] = (pieces.length_m / (settings.walking_speed_kmh * KMH_MS))[:, None]
-    drivable = by_class("vehicles")[:, None] & ~(roads.oneway[pieces.road][:, None] & [False, True])
-    costs[DRIVE, : len(pieces)] = np.where(
-        drivable, (pieces.length_m / (by_class("free_flow_kmh") * KMH_MS))[:, None], np.inf
-    )
-    for mode, own_gates in enumerate(np.split(len(pieces) + np.arange(gates), 2)):
+    walking_ms, is_open = settings.walking_speed_kmh * KMH_MS, arcs_for_drivers(network, ~is_path)
+    costs[WALK, :size] = (pieces.length_m / walking_ms)[:, None]
+    driving_s = pieces.length_m / np.where(is_path, walking_ms, by_class("free_flow_kmh") * KMH_MS)
+    costs[DRIVE, :size] = np.where(is_open, driving_s[:, None], np.inf)
+    for mode, own_gates in enumerate(np.split(size + np.arange(gates), 2)):
         costs[mode, own_gates, 0] = 0.0
 
+    tails = np.column_stack([pieces.tail, pieces.head])
+    turn_offs = np.append(tails[is_open & is_path[:, None]], network.destination_node[DRIVE])
+    annexes["onward"][:size] = _onward(tails, ~is_path, columns["no_turning"], turn_offs)
+    pairs["commits"] = annexes["onward"] != NONE
     return pairs.reshape(-1), annexes.reshape(-1), costs.reshape(2, -1)
 
 
-def _last_wet_min(water: Hydrographs) -> Array:
-    """The time of the point after the last wet one; infinity where the flood ends wet."""
-    following = np.append(water.time_min[1:], np.inf)[: len(water.time_min)]
-    following[water.start[1:][np.diff(water.start) > 0] - 1] = np.inf
-    return run_max(np.where(water.depth_m > 0, following, -np.inf), water.start, -np.inf)
+def _onward(tails: Array, is_road: Array, no_turning: Array, turn_offs: Array) -> Array:
+    """For each link, the one that a driver must take next, or NONE. It does not matter where features end."""
+    link, nodes = np.arange(tails.size).reshape(tails.shape), int(tails.max()) + 1
+    is_through = np.bincount(tails[is_road].ravel(), minlength=nodes) == 2
+    is_through[turn_offs] = False
+    heads = tails[:, ::-1]
+    other = np.bincount(tails[is_road].ravel(), link[is_road].ravel(), nodes).astype(np.int64)[heads] - (link ^ 1)
+    must = no_turning[:, None] & is_through[heads]
+    must[must] = no_turning[other[must] >> 1]
+    return np.where(must, other, NONE)
 
 
 def _chains(node_of: Array, nodes: int) -> tuple[Array, Array]:

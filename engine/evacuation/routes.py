@@ -20,6 +20,10 @@ class Routes:
     hops: Array
     starts: Array
     """An agent at each structure for driving, then one at each for walking. Its hop is NONE if it has no route."""
+    approach_min: Array
+    """For each of those, the walk to where it starts."""
+    first_road: Array
+    """And the piece of road or path that it looks at before it sets out."""
 
 
 def route_tree(arcs: Array, destination: Array, cost: Array, allowed: Array) -> Array:
@@ -45,7 +49,9 @@ def route_tree(arcs: Array, destination: Array, cost: Array, allowed: Array) -> 
     return tree
 
 
-def plan_routes(network: Network, arcs: Array, links: Array, costs: Array, allowed: Array, zone: Array) -> Routes:
+def plan_routes(
+    network: Network, arcs: Array, links: Array, costs: Array, allowed: Array, zone: Array, walking_kmh: float
+) -> Routes:
     """`allowed` marks each zone's destinations; `zone` is each structure's."""
     anywhere = np.ones((1, allowed.shape[1]), bool)
     choices, choice = np.unique(np.concatenate([anywhere, allowed]), axis=0, return_inverse=True)
@@ -66,8 +72,9 @@ def plan_routes(network: Network, arcs: Array, links: Array, costs: Array, allow
     length = links["length"][link[0]]
     position = np.array([network.entry_m, length - network.entry_m])
     onward = trees[mode, choice[1:][zone], arcs["head"][link]]
+    on_path = links["is_path"][link[0]] == 1
     with np.errstate(invalid="ignore"):
-        time = np.nan_to_num((1 - position / length) * costs[mode, link], nan=np.inf, posinf=np.inf)
+        time = np.nan_to_num((1 - position / length) * costs[mode | on_path, link], nan=np.inf, posinf=np.inf)
     time += onward["time"]
     best = time.argmin(axis=0)
 
@@ -78,4 +85,10 @@ def plan_routes(network: Network, arcs: Array, links: Array, costs: Array, allow
     starts["link"], starts["position"], starts["mode"] = chosen(link), chosen(position), mode
     starts["hop"] = np.where(np.isfinite(chosen(time)), chosen(onward["hop"]), NONE)
     starts["pace"], starts["queued_for"] = 1.0, NONE
-    return Routes(trees[:, choice[0]], hops, starts.ravel())
+    approach_min, first_road = network.approach_m() / walking_kmh * 0.06, network.road_piece[network.entry_piece]
+    # Drivers whose way starts on foot walk all of it where that is no slower.
+    minutes = chosen(time) / 60 + approach_min
+    walks = on_path[DRIVE] & (minutes[WALK] <= minutes[DRIVE])
+    for each in (starts, approach_min, first_road):
+        each[DRIVE, walks] = each[WALK, walks]
+    return Routes(trees[:, choice[0]], hops, starts.ravel(), approach_min.ravel(), first_road.ravel())

@@ -85,3 +85,7 @@ class EvacuationSettings:
         "Largest error from thinning hydrographs, in m, m/s and m²/s",
         "Manual 10.2.1 has 0.01, taken as feet",
     )
+
+    @property
+    def piece_m(self) -> float:
+        return min(self.longest_piece_m, self.look_ahead_m)

@@ -48,14 +48,16 @@ class Traffic:
         zone: Array,
         monitor: Monitor,
     ) -> None:
-        self.network, self.settings, self._monitor = network, settings, monitor
+        self.network, self.water, self.settings, self._monitor = network, water, settings, monitor
         self.roads, self._nodes = build_roads(network, water, classes, settings)
         self.links, self._annexes, costs = build_links(network, water, classes, settings)
-        self.routes = plan_routes(network, self.roads.arcs, self.links, costs, allowed, zone)
+        self.routes = plan_routes(
+            network, self.roads.arcs, self.links, costs, allowed, zone, settings.walking_speed_kmh
+        )
         self.costs, self._trees = costs[[DRIVE, WALK, DRIVE]], self.routes.trees[[DRIVE, WALK, DRIVE]]
         # Room for detours. It grows when an iteration needs more, which changes no result.
         self._spare = 4 * len(self._nodes) + 1000
-        nobody = self._state(np.zeros(0, records.AGENT), np.zeros(0, records.LIMITS), 0.0, False)
+        nobody = self._state(np.zeros(0, records.AGENT), np.zeros((2, 0), records.LIMITS), 0.0, False)
         self._compiled = compiled_kernel(self.roads, nobody, monitor)
 
     def run(self, agents: Array, limits: Array, first_warning_min: float, watcher: Watcher | None = None) -> Journeys:

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array, starts
 from ..hydraulics.event import FILM_M
 from ..inventory.population import Groups, Headcount, members
+from ..roads.network import DRIVE, WALK
 from ..sampling.luck import Luck
 from .kernel.records import FIRST_EPOCH, LAST_EPOCH, LIMITS, NONE, SAFE, STAYED
 from .settings import EvacuationSettings
@@ -79,7 +80,7 @@ def evacuate(
         group, structure, walks, start = (each[~lost] for each in (group, structure, walks, start))
 
     agents, keys = routes.starts.take(start), groups.keys[group]
-    agents["people"], agents["clock"] = groups.people[group], ready_min[group] * 60
+    agents["people"], agents["clock"] = groups.people[group], (ready_min[group] + routes.approach_min[start]) * 60
     agents["epoch"] = np.array([LAST_EPOCH, FIRST_EPOCH])[(luck.draw("reroutes", keys) < settings.reroute_share) * 1]
     kind = np.maximum(luck.draw("clearance", keys) >= settings.low_clearance_share, walks * ON_FOOT)
     limits = _limits(kind, settings, count, groups, group, luck)
@@ -104,12 +105,12 @@ def _departure_order(ready_s: Array, step_s: float) -> Array:
 def _limits(
     kind: Array, settings: EvacuationSettings, count: Headcount, groups: Groups, group: Array, luck: Luck
 ) -> Array:
-    """Samples the water that each group will enter and can withstand."""
-    limits = np.empty(len(group), LIMITS)
+    """Samples the water that each group will enter and can withstand: a row for driving, and one for walking."""
+    limits = np.zeros((2, len(group)), LIMITS)
 
-    def fill(which: Array, *values: Array | float) -> None:
+    def fill(mode: int, which: Array | slice, *values: Array | float) -> None:
         for name, each in zip(("fording", "puddle", "max_depth", "max_velocity", "max_dv"), values):
-            limits[name][which] = each
+            limits[name][mode, which] = each
 
     for vehicle, fording, puddle, stability in (
         (
@@ -128,10 +129,10 @@ def _limits(
         which = np.flatnonzero(kind == vehicle)
         keys = groups.keys[group[which]]
         enters = np.maximum(fording.ppf(luck.draw("fording", keys)), puddle)
-        fill(which, enters, puddle, *stability.limits(luck.draw("vehicle stability", keys)))
-    if len(walkers := np.flatnonzero(kind == ON_FOOT)):
-        # A party keeps together, so it stops when its weakest member can no longer stand.
-        footing = luck.draw("footing", members(count, groups, group[walkers]).keys)
-        weakest = np.minimum.reduceat(footing, starts(groups.people[group[walkers]])[:-1])
-        fill(walkers, settings.wading_depth_m, FILM_M, *settings.human_stability.limits(weakest))
+        fill(DRIVE, which, enters, puddle, *stability.limits(luck.draw("vehicle stability", keys)))
+    # A party keeps together, so it stops when its weakest member can no longer stand.
+    draws = luck.draw("footing", members(count, groups, group).keys)
+    weakest = np.minimum.reduceat(draws, starts(groups.people[group])[:-1]) if len(group) else draws
+    footing = settings.human_stability.limits(weakest)
+    fill(WALK, slice(None), settings.wading_depth_m, FILM_M, *footing)
     return limits

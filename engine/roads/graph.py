@@ -9,7 +9,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Array
-from .network import Pieces
+from .network import DRIVE, Network, Pieces
 
 
 def arcs_of(pieces: Pieces, is_open: Array, is_oneway: Array) -> tuple[Array, Array, Array, Array]:
@@ -19,6 +19,29 @@ def arcs_of(pieces: Pieces, is_open: Array, is_oneway: Array) -> tuple[Array, Ar
     is_forward = np.arange(len(piece)) < len(forward)
     ends = (pieces.tail[piece], pieces.head[piece])
     return piece, np.where(is_forward, *ends), np.where(is_forward, *ends[::-1]), is_forward
+
+
+def arcs_for_drivers(network: Network, is_road: Array) -> Array:
+    """Whether drivers may travel each piece as drawn, and against it.
+
+    They walk on paths, but only to the nearest road, where their vehicle is, and from the road nearest a destination.
+    """
+    pieces = network.all_pieces
+    is_oneway = network.roads.oneway[network.pieces.road[network.road_piece]]
+    is_open = np.column_stack([is_road, is_road & ~is_oneway])
+    if is_road.all() or not is_road.any():
+        return is_open
+    piece, tail, head, is_forward = arcs_of(pieces, ~is_road, np.zeros(len(pieces), bool))
+    graph = graph_of(tail, head, pieces.length_m[piece], pieces.nodes)
+    roadside = np.unique([pieces.tail[is_road], pieces.head[is_road]])
+    towards_road = dijkstra(graph, indices=roadside, min_only=True, return_predecessors=True)[1]
+    leads_to_safety, nodes = np.zeros(pieces.nodes, bool), network.destination_node[DRIVE]
+    while len(nodes := nodes[nodes >= 0]):
+        leads_to_safety[nodes] = True
+        nodes = towards_road[nodes]
+    inward, outward = towards_road[tail] == head, (towards_road[head] == tail) & leads_to_safety[head]
+    is_open[piece, 1 - is_forward] = inward | outward
+    return is_open
 
 
 def graph_of(tail: Array, head: Array, length: Array, size: int) -> Any:

@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import Callable
+
 import numpy as np
 
 from ..arrays import Array, expand, starts
 from ..errors import InputError, counted, listing
 from ..geo import Points
+from ..limits import require_within
 from ..monitor import Monitor
-from .lines import JOIN_M, Lines, Nearest
-from .network import DRIVE, WALK, Destinations, Network, Pieces, Roads
+from .lines import JOIN_M, Lines, Nearest, clusters
+from .network import DRIVE, WALK, Destinations, Network, Pieces, Roads, Spurs
 
+Edges = Callable[[Lines, Array], tuple[Array, Array]]
+"""Given lines and their heights above the ground, where they must be cut: each cut's line, and how far along it."""
+
+_NEAR_M = 50.0
+"""A structure this close to a road needs no spur; nor do drivers take a path to save less than this."""
 _FAR_M = 500.0
 _ELSEWHERE_M = 20_000.0
+
+
+def no_edges(*_: object) -> tuple[Array, Array]:
+    return np.zeros(0, np.int64), np.zeros(0)
 
 
 def build_network(
@@ -23,23 +36,62 @@ def build_network(
     structure_ids: Array,
     longest_m: float,
     monitor: Monitor,
+    edges: Edges = no_edges,
 ) -> Network:
-    lines = roads.lines
-    # With no road for cars they are put on the paths, where they will find no route.
-    open_to = [drivable if drivable.any() else ~drivable, np.ones(len(lines), bool)]
+    lines, count = roads.lines, len(destinations.names)
+    stops, entries = _attach(lines, drivable, destinations.points), _attach(lines, drivable, structures)
+    _check_distances(stops.distance_m[WALK], destinations.points.name, destinations.names, "destination", monitor)
+    _check_distances(entries.distance_m[WALK], structures.name, structure_ids, "structure", monitor)
+    # From here each array has a row for each mode, of the destinations and then the structures.
+    line, along_m, distance_m = (np.hstack(pair) for pair in zip(stops, entries))
+    is_stop = np.broadcast_to(np.arange(line.shape[1]) < count, line.shape)
+    has_spur = np.where(is_stop, distance_m > JOIN_M, (distance_m > _NEAR_M) & (distance_m <= _ELSEWHERE_M))
+    needs_node, node = is_stop | has_spur, np.zeros(line.shape, np.int64)
+    edge_line, edge_m = edges(lines, roads.offset_m)
+    pieces, nodes = cut(
+        lines, np.append(line[needs_node], edge_line), np.append(along_m[needs_node], edge_m), longest_m
+    )
+    node[needs_node] = nodes[: needs_node.sum()]
+    piece = piece_at(lines, pieces, line, along_m)
+    at_m, spurs = np.clip(along_m - pieces.from_m[piece], 0, pieces.length_m[piece]), None
+    if has_spur.any():
+        is_shared = has_spur.all(axis=0) & (line[DRIVE] == line[WALK])
+        is_own = has_spur & ~np.outer([False, True], is_shared)
+        spur = np.cumsum(is_own).reshape(line.shape) - 1
+        spur[WALK, is_shared] = spur[DRIVE, is_shared]
+        near, far = lines.at(line[is_own], along_m[is_own]), [destinations.points, structures]
+        far_x, far_y = np.hstack([(each.x, each.y) for each in (p.to(near.crs) for p in far)])[:, is_own.nonzero()[1]]
+        vertices = replace(near, x=np.ravel([far_x, near.x], "F"), y=np.ravel([far_y, near.y], "F"))
+        straight = Lines(2 * np.arange(len(near) + 1), vertices)
+        spurs = Spurs(straight, _cut_spurs(straight, node[is_own], pieces.nodes, longest_m, edges), piece[is_own])
+        first = np.searchsorted(spurs.pieces.road, spur[has_spur])
+        node[has_spur], piece[has_spur], at_m[has_spur] = spurs.pieces.tail[first], len(pieces) + first, 0
+    piece, at_m, gap_m = (each[:, count:] for each in (piece, at_m, distance_m * ~has_spur))
+    return Network(roads, destinations, pieces, node[:, :count], piece, at_m, gap_m, spurs)
 
-    def nearest(points: Points, names: Array, noun: str) -> Nearest:
-        driving = lines.nearest(points, open_to[DRIVE])
-        walking = driving if open_to[DRIVE].all() else lines.nearest(points, open_to[WALK])
-        _check_distances(walking.distance_m, points.name, names, noun, monitor)
-        return Nearest(*(np.array(pair) for pair in zip(driving, walking)))
 
-    stops = nearest(destinations.points, destinations.names, "destination")
-    pieces, destination_node = cut(lines, stops.line.ravel(), stops.along_m.ravel(), longest_m)
-    entry = nearest(structures, structure_ids, "structure")
-    piece = np.searchsorted(lines.chainage(pieces.road, pieces.from_m), lines.chainage(*entry[:2]), "right") - 1
-    entry_m = np.clip(entry.along_m - pieces.from_m[piece], 0, pieces.length_m[piece])
-    return Network(roads, destinations, pieces, destination_node.reshape(2, -1), piece, entry_m)
+def _attach(lines: Lines, drivable: Array, points: Points) -> Nearest:
+    """By mode. Drivers use the nearest road, unless a path that leads to a road is much nearer."""
+    walking = driving = lines.nearest(points, np.ones(len(lines), bool))
+    if drivable.any() and not drivable.all():
+        driving, node = lines.nearest(points, drivable), lines.junctions()
+        part = clusters(node[0], node[1], int(node.max()) + 1)[node[0]]
+        by_path = (driving.distance_m > walking.distance_m + _NEAR_M) & np.isin(part[walking.line], part[drivable])
+        driving = Nearest(*(np.where(by_path, *pair) for pair in zip(walking, driving)))
+    return Nearest(*(np.array(pair) for pair in zip(driving, walking)))
+
+
+def _cut_spurs(lines: Lines, joins: Array, first_node: int, longest_m: float, edges: Edges) -> Pieces:
+    """Their nodes follow those of the roads, but for the ones where they join them."""
+    require_within(np.ceil(lines.length_m / longest_m).sum(), "pieces of road", "Give roads near the structures.")
+    pieces = cut(lines, *edges(lines, np.zeros(len(lines))), longest_m)[0]
+    is_last = np.diff(pieces.road, append=-1) != 0
+    head = np.where(is_last, joins[pieces.road], pieces.head + first_node)
+    return replace(pieces, tail=pieces.tail + first_node, head=head)
+
+
+def piece_at(lines: Lines, pieces: Pieces, line: Array, along_m: Array) -> Array:
+    return np.searchsorted(lines.chainage(pieces.road, pieces.from_m), lines.chainage(line, along_m), "right") - 1
 
 
 def _check_distances(distance_m: Array, layer: str, names: Array, noun: str, monitor: Monitor) -> None:
@@ -48,7 +100,7 @@ def _check_distances(distance_m: Array, layer: str, names: Array, noun: str, mon
             f"The nearest road is {distance_m.min() / 1000:,.0f} km from any {noun} in '{layer}'. Check that "
             "both layers have the right CRS and belong to one study."
         )
-    if noun == "destination" and (lost := distance_m > _ELSEWHERE_M).any():  # It would be reached in no time.
+    if noun == "destination" and (lost := distance_m > _ELSEWHERE_M).any():
         raise InputError(
             f"More than {_ELSEWHERE_M / 1000:g} km from any road: the destination {listing(names[lost])} in '{layer}'. "
             "Check its CRS, or put it where the roads leave the study."
@@ -56,12 +108,12 @@ def _check_distances(distance_m: Array, layer: str, names: Array, noun: str, mon
     if (far := distance_m > _FAR_M).any():
         monitor.warn(
             f"More than {_FAR_M:g} m from a road, at most {distance_m.max():,.0f} m: "
-            f"{counted(int(far.sum()), noun)} ({listing(names[far])}). That distance takes no time to cover."
+            f"{counted(int(far.sum()), noun)} ({listing(names[far])}). People walk that distance in a straight line."
         )
 
 
 def cut(lines: Lines, stop_line: Array, stop_m: Array, longest_m: float) -> tuple[Pieces, Array]:
-    """Splits roads at destinations (manual figure 10-3), then each stretch into equal pieces: a loop into two."""
+    """Splits roads at stops (manual figure 10-3), then each stretch into equal pieces: a loop into two."""
     ends, length = lines.junctions(), lines.length_m
     nodes = int(ends.max()) + 1
     stop_node = np.empty(len(stop_line), np.int64)

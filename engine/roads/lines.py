@@ -40,6 +40,12 @@ class Lines:
         start, flat = pick(self.start, rows)
         return Lines(start, self.vertices.take(flat))
 
+    def then(self, other: Lines) -> Lines:
+        """These, followed by others in the same CRS."""
+        own, more = self.vertices, other.vertices
+        vertices = Points(own.name, own.crs, np.append(own.x, more.x), np.append(own.y, more.y))
+        return Lines(np.append(self.start, other.start[1:] + self.start[-1]), vertices)
+
     @cached_property
     def _chainage(self) -> Array:
         """Metres along all the lines laid end to end, with a gap between one and the next."""

@@ -1,9 +1,10 @@
-"""The road graph (manual 10.2.2): roads cut into short pieces, with destinations and entry points on them."""
+"""Roads, destinations, and the graph of short pieces that joins them (manual 10.2.2)."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Optional
 
 import numpy as np
@@ -70,7 +71,7 @@ class Destinations:
 
 @dataclass(frozen=True)
 class Pieces:
-    """In order along each road. Nodes below `junctions` are road ends and destinations; the rest are cuts."""
+    """In order along each road. Nodes below `junctions` are road ends and stops; the rest are cuts."""
 
     road: Array
     from_m: Array
@@ -89,14 +90,50 @@ class Pieces:
 
 
 @dataclass(frozen=True)
+class Spurs:
+    """Straight ways on foot, each from a structure or a destination to the nearest road or path."""
+
+    lines: Lines
+    pieces: Pieces
+    """Their `road` is a line of these."""
+    joins: Array
+    """For each line, the piece of road that it leads to."""
+
+
+@dataclass(frozen=True)
 class Network:
     roads: Roads
     destinations: Destinations
     pieces: Pieces
     destination_node: Array
     entry_piece: Array
-    """Where each structure's people join the roads."""
+    """Where each structure's people start, among `all_pieces`."""
     entry_m: Array
+    gap_m: Optional[Array] = None  # noqa: UP045
+    """From each structure to there."""
+    spurs: Optional[Spurs] = None  # noqa: UP045
+
+    def approach_m(self) -> Array:
+        return np.zeros(self.entry_m.shape) if self.gap_m is None else self.gap_m
+
+    @cached_property
+    def all_lines(self) -> Lines:
+        return self.roads.lines.then(self.spurs.lines) if self.spurs else self.roads.lines
+
+    @cached_property
+    def all_pieces(self) -> Pieces:
+        """Those of the roads and then of the spurs, along `all_lines`."""
+        if not self.spurs:
+            return self.pieces
+        parts = (self.pieces, replace(self.spurs.pieces, road=self.spurs.pieces.road + len(self.roads.ids)))
+        names = ("road", "from_m", "length_m", "tail", "head")
+        return replace(self.pieces, **{name: np.concatenate([getattr(p, name) for p in parts]) for name in names})
+
+    @cached_property
+    def road_piece(self) -> Array:
+        """For each of `all_pieces`, the piece of road on which results count it."""
+        own = np.arange(len(self.pieces))
+        return np.append(own, self.spurs.joins[self.spurs.pieces.road]) if self.spurs else own
 
     def midpoints(self) -> Points:
         return self.roads.lines.at(self.pieces.road, self.pieces.from_m + self.pieces.length_m / 2)

@@ -4,25 +4,67 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, expand, starts
-from ..hydraulics.cache import sample
+from ..arrays import Array, expand, owners, starts
+from ..errors import counted, listing
+from ..hydraulics.cache import contrasts, sample
 from ..hydraulics.event import FloodEvent, SeriesEvent
-from ..hydraulics.exposure import warn_of_timing
+from ..hydraulics.exposure import warn_of_timing, wet_before
 from ..hydraulics.hydrographs import Hydrographs
 from ..hydraulics.sampling import Places, single_points
 from ..monitor import Monitor
+from .joining import piece_at
 from .lines import Lines
-from .network import Network
+from .network import Network, Pieces
 
 _SPACING_RANGE_M = (0.5, 10.0)
+# Water has an edge where it changes this many times as much, from one point to the next, as over this many metres on
+# one side; and by at least so many metre-minutes.
+_SHARPNESS, _SIDE_M, _LEAST_CONTRAST = 3.0, 30.0, 0.05
+
+
+def _spaced(event: FloodEvent, length_m: Array) -> tuple[Array, Array]:
+    """Distances along some stretches, close enough together to miss no cell; and where each stretch's start."""
+    counts = np.ceil(length_m / np.clip(event.cell_m() / 2, *_SPACING_RANGE_M)).clip(1).astype(np.int64)
+    stretch, place = expand(counts)
+    return (place + 0.5) * (length_m / counts)[stretch], starts(counts)
 
 
 def along(event: FloodEvent, lines: Lines, line: Array, from_m: Array, length_m: Array, offset_m: Array) -> Places:
-    """Points on stretches of lines, close enough together to miss no cell."""
-    counts = np.ceil(length_m / np.clip(event.cell_m() / 2, *_SPACING_RANGE_M)).clip(1).astype(np.int64)
-    stretch, place = expand(counts)
-    points = lines.at(line[stretch], from_m[stretch] + (place + 0.5) * (length_m / counts)[stretch]).to(event.crs)
-    return Places(points.x, points.y, starts(counts), offset_m)
+    """Points on stretches of lines."""
+    along_m, start = _spaced(event, length_m)
+    stretch = owners(start)
+    points = lines.at(line[stretch], from_m[stretch] + along_m).to(event.crs)
+    return Places(points.x, points.y, start, offset_m)
+
+
+def water_edges(event: SeriesEvent, monitor: Monitor, lines: Lines, offset_m: Array) -> tuple[Array, Array]:
+    """Where the water changes abruptly, as at a ford or the flood's edge: each line, and how far along it.
+
+    A piece has the worst water along it, so one that spanned an edge would spread that water beyond it.
+    """
+    places = along(event, lines, np.arange(len(lines)), np.zeros(len(lines)), lines.length_m, offset_m)
+    contrast = contrasts(event, places, monitor)
+    point = np.flatnonzero(contrast > _LEAST_CONTRAST)
+    line, total = owners(places.start)[point], np.append(0, np.cumsum(contrast))
+    first, end = places.start[line], places.start[line + 1]
+    spacing_m = lines.length_m[line] / (end - first)
+    side = np.ceil(_SIDE_M / spacing_m).astype(np.int64)
+    before = np.where(point - side >= first, total[point] - total[(point - side).clip(0)], np.inf)
+    after = np.where(point + side < end - 1, total[np.minimum(point + side + 1, end)] - total[point + 1], np.inf)
+    is_edge = contrast[point] > _SHARPNESS * np.minimum(before, after)
+    return line[is_edge], ((point - first + 1) * spacing_m)[is_edge]
+
+
+def _on_pieces(event: FloodEvent, lines: Lines, pieces: Pieces, offset_m: Array) -> Places:
+    """The points among which edges were found, so that each lies on its own side; or else a piece's middle."""
+    along_m, start = _spaced(event, lines.length_m)
+    piece = piece_at(lines, pieces, owners(start), along_m)
+    bare = np.flatnonzero(np.bincount(piece, minlength=len(pieces)) == 0)
+    where = np.searchsorted(piece, bare)
+    along_m = np.insert(along_m, where, (pieces.from_m + pieces.length_m / 2)[bare])
+    piece = np.insert(piece, where, bare)
+    points = lines.at(pieces.road[piece], along_m).to(event.crs)
+    return Places(points.x, points.y, starts(np.bincount(piece)), offset_m[pieces.road])
 
 
 def road_water(event: SeriesEvent, network: Network, midpoint: bool, tolerance: float, monitor: Monitor) -> Hydrographs:
@@ -34,7 +76,21 @@ def road_water(event: SeriesEvent, network: Network, midpoint: bool, tolerance: 
             pieces.road
         )
     else:
-        places = along(event, roads.lines, pieces.road, pieces.from_m, pieces.length_m, roads.offset_m[pieces.road])
-        water = sample(event, places, tolerance, monitor).water
+        water = sample(event, _on_pieces(event, roads.lines, pieces, roads.offset_m), tolerance, monitor).water
     warn_of_timing(water, event, roads.ids[pieces.road], "road", "A bridge needs a vertical offset.", monitor)
+    return water
+
+
+def spur_water(event: SeriesEvent, network: Network, tolerance: float, monitor: Monitor) -> Hydrographs | None:
+    if (spurs := network.spurs) is None:
+        return None
+    places = _on_pieces(event, spurs.lines, spurs.pieces, np.zeros(len(spurs.lines)))
+    water = sample(event, places, tolerance, monitor).water
+    if len(wet := np.unique(spurs.pieces.road[wet_before(water, event)])):
+        monitor.warn(
+            f"Already wet when the hazard occurs or the flood model starts: {counted(len(wet), 'straight way')} on "
+            f"foot from a structure or a destination to the nearest road "
+            f"({listing(np.unique(network.roads.ids[network.pieces.road[spurs.joins[wet]]]))}). If one crosses a "
+            "channel, draw the road or path that people really take."
+        )
     return water

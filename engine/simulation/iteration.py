@@ -48,6 +48,7 @@ def run_iteration(model: Model, hour: float, luck: Luck, watcher: Watcher | None
         model.traffic, model.doorsteps, count, groups, response.ready_min, first_warning, luck, watcher
     )
     caught = fate_of_caught(
+        model.traffic,
         count,
         groups,
         evacuation,

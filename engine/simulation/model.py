@@ -63,10 +63,9 @@ class Model:
         if study.ways and uses_roads.any():
             names = study.ways.network.destinations.names
             allowed = np.array([np.isin(names, names if p.destinations is None else p.destinations) for p in plans])
-            water = study.ways.water.then(study.ways.over_refuges, study.ways.over_refuges)
             self.traffic = Traffic(
                 study.ways.network,
-                water,
+                study.ways.everywhere(),
                 alternative.road_classes,
                 settings,
                 allowed,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Optional
 
 import numpy as np
@@ -20,9 +21,9 @@ from ..inventory.occupancy import COMPONENTS
 from ..inventory.structures import VALUES, Structures
 from ..limits import require_within
 from ..monitor import Monitor
-from ..roads.joining import build_network
+from ..roads.joining import build_network, no_edges
 from ..roads.network import Destinations, Network, Roads
-from ..roads.water import road_water
+from ..roads.water import road_water, spur_water, water_edges
 from ..settings import suggestion
 from ..warning.timeline import NO_ZONE
 from .advice import Advice
@@ -51,6 +52,12 @@ class Ways:
     """On each piece of road."""
     over_refuges: Hydrographs
     """Above each destination's floor."""
+    on_spurs: Optional[Hydrographs] = None  # noqa: UP045 (read back by the archive on Python 3.9)
+
+    def everywhere(self) -> Hydrographs:
+        """On all pieces, and then over each destination for driving and again for walking."""
+        spurs = [] if self.on_spurs is None else [self.on_spurs]
+        return self.water.then(*spurs, self.over_refuges, self.over_refuges)
 
 
 @dataclass(frozen=True)
@@ -214,14 +221,19 @@ def prepare_ways(
             "Run without roads and destinations, or import a time series."
         )
     settings, drivable = alternative.evacuation, roads.drivable(alternative.road_classes)
-    longest_m = min(settings.longest_piece_m, settings.look_ahead_m)
+    longest_m = settings.piece_m
     require_within(
         np.ceil(roads.lines.length_m / longest_m).sum(), "pieces of road", "Check the roads' CRS, and longest_piece_m."
     )
-    network = build_network(roads, drivable, destinations, structures.points, structures.ids, longest_m, monitor)
-    midpoint = settings.road_water == "midpoint"
-    water = road_water(event, network, midpoint, settings.hydrograph_tolerance, monitor.part(0, 0.8))
-    return Ways(network, water, _over_refuges(event, destinations, settings.hydrograph_tolerance, monitor.part(0.8, 1)))
+    midpoint, tolerance = settings.road_water == "midpoint", settings.hydrograph_tolerance
+    edges = no_edges if midpoint else partial(water_edges, event, monitor.part(0, 0.3))
+    network = build_network(roads, drivable, destinations, structures.points, structures.ids, longest_m, monitor, edges)
+    return Ways(
+        network,
+        road_water(event, network, midpoint, tolerance, monitor.part(0.3, 0.8)),
+        _over_refuges(event, destinations, tolerance, monitor.part(0.8, 0.9)),
+        spur_water(event, network, tolerance, monitor.part(0.9, 1)),
+    )
 
 
 def _over_refuges(event: SeriesEvent, destinations: Destinations, tolerance: float, monitor: Monitor) -> Hydrographs:

@@ -5,57 +5,17 @@ from __future__ import annotations
 from math import inf
 from typing import Any
 
-from ...roads.network import DRIVE
-from .lanes import admits, is_choked, join, join_queue, leave, leave_queue, park
+from ...roads.network import DRIVE, WALK
+from .closures import is_dead_end, refuses, refuses_next, refuses_to_set_out
+from .lanes import admits, join, join_queue, leave, leave_queue, pull_over
 from .records import LIVE, MOVING, NONE, SAFE, STAYED, SWEPT, TRAPPED, WAITING, Roads, State, hot, kernel
 from .routing import live_route, remember, time_to_safety, update_live_traffic
-from .water import depth_at, is_swept, record_worst
-
-
-@hot
-def _is_barred(roads: Roads, state: State, index: int, onto: int) -> bool:
-    """By water too deep, or by a vehicle stalled in it."""
-    agent = state.agents[index]
-    depth = depth_at(roads, state, onto, agent.clock)
-    if depth <= 0:
-        return False
-    if agent.mode == DRIVE and state.links[onto].stopped + state.links[onto ^ 1].stopped > 0:
-        return True
-    if agent.status == MOVING and state.links[onto].road == state.links[agent.link].road:
-        # Those already in the water on a road press on along it, unless it gets deeper still.
-        return depth > max(state.limits[index].fording, depth_at(roads, state, agent.link, agent.clock))
-    return depth > state.limits[index].fording
-
-
-@kernel
-def _is_barred_further_on(roads: Roads, state: State, index: int, onto: int) -> bool:
-    stride = -2 if onto & 1 else 2
-    for step in range(1, state.links[onto].no_turning_for + 1):
-        if _is_barred(roads, state, index, onto + step * stride):
-            return True
-    return False
-
-
-@hot
-def refuses(roads: Roads, state: State, index: int, onto: int) -> bool:
-    """A flooded road, one choked with caught vehicles, or a full shelter."""
-    agent, link = state.agents[index], state.links[onto]
-    if link.destination != NONE:
-        return state.places[link.destination] < agent.people
-    if _is_barred(roads, state, index, onto):
-        return True
-    if agent.mode != DRIVE:
-        return False
-    # Manual 10.4.2 has drivers decide at a road's start. Where they could not turn back, they judge all of it.
-    is_committing = link.no_turning_for > 0 and (
-        agent.status != MOVING or state.annexes[agent.link].ends_at_junction == 1
-    )
-    return is_choked(roads, state, link) or (is_committing and _is_barred_further_on(roads, state, index, onto))
+from .water import depth_at, drives, is_swept, record_worst
 
 
 @hot
 def must_queue(roads: Roads, state: State, agent: Any, link: Any) -> bool:
-    return agent.mode == DRIVE and (link.queue_first != NONE or not admits(roads, state, link))
+    return drives(agent, link) and (link.queue_first != NONE or not admits(roads, state, link))
 
 
 @hot
@@ -63,7 +23,7 @@ def set_out(roads: Roads, state: State, index: int, has_waited: bool) -> None:
     """The three checks of manual 10.4."""
     agent, tally = state.agents[index], state.tally[0]
     link = state.links[agent.link]
-    if agent.clock >= state.limits[index].deadline or refuses(roads, state, index, agent.link):
+    if agent.clock >= state.limits[DRIVE][index].deadline or refuses_to_set_out(roads, state, index):
         agent.status = STAYED
     elif not has_waited and must_queue(roads, state, agent, link):
         agent.status = WAITING
@@ -81,7 +41,7 @@ def set_out(roads: Roads, state: State, index: int, has_waited: bool) -> None:
 def stop(roads: Roads, state: State, index: int, status: int) -> None:
     leave_queue(state, index)
     state.agents[index].status = status
-    park(state, state.agents[index])
+    pull_over(state, state.agents[index])
     record_worst(roads, state, index, state.agents[index].link)
 
 
@@ -99,31 +59,55 @@ def cross(roads: Roads, state: State, index: int) -> None:
 
 
 @hot
-def _may_turn_at_head(annex: Any) -> bool:
-    return bool(annex.turns or annex.ends_at_junction)
+def _detour(roads: Roads, state: State, index: int) -> bool:
+    """Manual 10.4.2.1: the group remembers that its next link is closed, and seeks any destination on empty roads."""
+    agent, diary = state.agents[index], state.diaries[index]
+    memory = remember(roads, state, agent.mode, diary.memory, state.hops[agent.hop].link)
+    if state.memories[memory].hop == NONE:
+        return False
+    diary.memory, agent.hop = memory, state.memories[memory].hop
+    return True
+
+
+@kernel
+def _turn_away(roads: Roads, state: State, index: int) -> bool:
+    """Drivers who are on foot, and have no way on by car, go on as walkers."""
+    agent = state.agents[index]
+    link = state.links[agent.link]
+    if agent.mode == DRIVE and link.commits:
+        return False
+    if _detour(roads, state, index):
+        return True
+    on_foot = state.trees[WALK][roads.arcs[agent.link].head].hop
+    if agent.mode != DRIVE or not link.is_path or on_foot == NONE:
+        return False
+    agent.mode, agent.hop, state.diaries[index].memory = WALK, on_foot, WALK
+    return True
 
 
 @hot
-def _turn_away(roads: Roads, state: State, index: int, closed: int) -> bool:
-    """Manual 10.4.2.1: the group remembers the closure, and looks for any destination on empty roads."""
-    agent, diary = state.agents[index], state.diaries[index]
-    if agent.mode == DRIVE and not _may_turn_at_head(state.annexes[agent.link]):
-        return False
-    diary.memory = remember(roads, state, agent.mode, diary.memory, closed)
-    if state.memories[diary.memory].hop == NONE:
-        return False
-    agent.hop = state.memories[diary.memory].hop
-    return True
+def _avoids_dead_end(roads: Roads, state: State, index: int) -> bool:
+    """Manual 10.4.2 has drivers decide at a road's start. Where they could not turn back, they judge all of it.
+
+    With no other way they take it all the same, as far as the water (manual figure 10-12).
+    """
+    agent = state.agents[index]
+    onto = state.hops[agent.hop].link
+    is_committing = agent.mode == DRIVE and state.links[onto].no_turning and not state.links[agent.link].commits
+    return bool(is_committing) and is_dead_end(roads, state, index, onto) and _detour(roads, state, index)
 
 
 @hot
 def _pass_junction(roads: Roads, state: State, index: int) -> bool:
     """Whether the group got onto another link."""
     agent = state.agents[index]
-    while refuses(roads, state, index, state.hops[agent.hop].link):
-        if not _turn_away(roads, state, index, state.hops[agent.hop].link):
-            stop(roads, state, index, TRAPPED)
-            return False
+    while True:
+        if refuses_next(roads, state, index):
+            if not _turn_away(roads, state, index):
+                stop(roads, state, index, TRAPPED)
+                return False
+        elif not _avoids_dead_end(roads, state, index):
+            break
     onto = state.hops[agent.hop].link
     link = state.links[onto]
     if link.destination != NONE:
@@ -150,7 +134,7 @@ def move(roads: Roads, state: State, index: int) -> None:
         if is_swept(roads, state, index, depth):
             stop(roads, state, index, SWEPT)
             return
-        if agent.mode != DRIVE:
+        if not drives(agent, link):
             speed = state.rules[0].walking
         else:
             speed = kind.crawl if depth > 0 else max(agent.pace * kind.free, kind.crawl)
@@ -160,6 +144,9 @@ def move(roads: Roads, state: State, index: int) -> None:
             return
         agent.clock = min(agent.clock + (link.length - agent.position) / speed, end)
         agent.position = link.length
+        if is_swept(roads, state, index, depth_at(roads, state, agent.link, agent.clock)):
+            stop(roads, state, index, SWEPT)
+            return
         if not _pass_junction(roads, state, index):
             return
 
@@ -169,7 +156,7 @@ def seek_way_round_jam(roads: Roads, state: State, index: int) -> None:
     """Takes the fastest route by live traffic, turning on the spot where that is allowed and quicker."""
     agent, diary, tally = state.agents[index], state.diaries[index], state.tally[0]
     link, arc, back = state.links[agent.link], roads.arcs[agent.link], agent.link ^ 1
-    if not _may_turn_at_head(state.annexes[agent.link]):
+    if link.commits or link.is_path:
         return
     if tally.live_epoch != tally.epoch:
         update_live_traffic(roads, state)
@@ -177,12 +164,12 @@ def seek_way_round_jam(roads: Roads, state: State, index: int) -> None:
     done = agent.position / link.length
     hop, onward = live_route(roads, state, arc.head, diary.memory)
     onward += (1 - done) * state.costs[LIVE][agent.link]
-    if state.annexes[agent.link].turns:
+    if not link.no_turning:
         to_tail = done * state.costs[LIVE][back]
         may_help = to_tail + time_to_safety(roads, state, LIVE, arc.tail) < onward
         if may_help and not must_queue(roads, state, agent, state.links[back]):
             back_hop, from_tail = live_route(roads, state, arc.tail, diary.memory)
-            if to_tail + from_tail < onward and not refuses(roads, state, index, back):
+            if to_tail + from_tail < onward and not refuses(roads, state, index, back, back_hop):
                 leave_queue(state, index)
                 leave(state, agent)
                 join(roads, state, index, back, link.length - agent.position)

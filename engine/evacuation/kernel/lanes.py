@@ -4,17 +4,22 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...roads.network import DRIVE
-from .records import NONE, Roads, State, hot
+from .records import NONE, SWEPT, Roads, State, hot
+from .water import depth_at, drives
+
+_SHORT_LINK = 4
+"""In vehicles. Rounding down the room on a shorter link would make a bottleneck of the way that a road is drawn."""
 
 
 @hot
 def has_room(roads: Roads, state: State, link: Any) -> bool:
-    """Manual 6.2.4.5. Even the shortest link holds one vehicle."""
-    kind = roads.kinds[link.kind]
-    # The allowance keeps a road that is a whole number of vehicles long from losing one to rounding.
-    room = link.length * (kind.storage - kind.background * state.tally[0].background) + 1e-6
-    return link.vehicles == 0 or link.vehicles + 1 <= room
+    """Manual 6.2.4.5. Part of a vehicle's length counts as room on a short link, and in water."""
+    kind, tally = roads.kinds[link.kind], state.tally[0]
+    # The allowance keeps a road that is a whole number of vehicles long from losing or gaining one to rounding.
+    spare = link.length * (kind.storage - kind.background * tally.background) - link.vehicles
+    if link.vehicles == 0 or spare >= 1 - 1e-6:
+        return True
+    return spare > 1e-6 and (link.vehicles < _SHORT_LINK or tally.now >= link.wet_from)
 
 
 @hot
@@ -23,23 +28,24 @@ def admits(roads: Roads, state: State, link: Any) -> bool:
 
 
 @hot
-def is_choked(roads: Roads, state: State, link: Any) -> bool:
-    """Full of vehicles that will never move."""
-    return link.stopped > 0 and link.stopped == link.vehicles and not has_room(roads, state, link)
-
-
-@hot
 def join(roads: Roads, state: State, index: int, onto: int, position: float) -> None:
     agent, link, tally = state.agents[index], state.links[onto], state.tally[0]
     agent.link, agent.position = onto, position
-    if agent.mode == DRIVE:
-        slot = max(link.next_slot, tally.now)
-        link.next_slot = slot + roads.kinds[link.kind].headway
+    depth = depth_at(roads, state, onto, agent.clock)
+    if depth > 0:
+        state.diaries[index].last_depth = depth
+    if drives(agent, link):
+        kind, slot = roads.kinds[link.kind], max(link.next_slot, tally.now)
+        link.next_slot = slot + kind.headway
+        if depth > 0:  # Vehicles go through water nose to tail at a crawl.
+            link.next_slot = max(link.next_slot, slot + 1 / (kind.storage * kind.crawl))
         if slot < tally.end:
             agent.clock = max(agent.clock, slot)
-        agent.ticket = link.gone + link.vehicles - link.stopped
+        agent.ticket = link.gone + link.vehicles
         link.vehicles += 1
         link.slowest = min(link.slowest, agent.pace)
+    else:
+        agent.jammed = 0
     if tally.trail < len(state.trail):
         mark = state.trail[tally.trail]
         mark.agent, mark.link, mark.clock, mark.position = index, onto, agent.clock, position
@@ -50,8 +56,8 @@ def join(roads: Roads, state: State, index: int, onto: int, position: float) -> 
 
 @hot
 def leave(state: State, agent: Any) -> None:
-    if agent.mode == DRIVE:
-        link = state.links[agent.link]
+    link = state.links[agent.link]
+    if drives(agent, link):
         link.gone += 1
         link.vehicles -= 1
         if link.queue_first != NONE:
@@ -59,12 +65,12 @@ def leave(state: State, agent: Any) -> None:
 
 
 @hot
-def park(state: State, agent: Any) -> None:
-    """A caught vehicle keeps its room on the road, but others can pass it (manual figure 10-12)."""
-    if agent.mode == DRIVE:
-        link = state.links[agent.link]
-        link.gone += 1
-        link.stopped += 1
+def pull_over(state: State, agent: Any) -> None:
+    """Others pass a caught vehicle (manual figure 10-12), so it takes no room."""
+    leave(state, agent)
+    if drives(agent, state.links[agent.link]):
+        state.annexes[agent.link].caught += 1
+        state.annexes[agent.link].stalled += agent.status == SWEPT
 
 
 @hot

@@ -34,27 +34,33 @@ AGENT = _record(
     "u2 people",
     "u1 status mode jammed",
 )
-"""A vehicle or a party on foot. `pace` is its share of the free-flow speed; `hop` leads on from its link;
-`ticket` is how many joined that link before it. It seeks a way round a jam in any epoch after `epoch`."""
+"""A vehicle or a party on foot. Its `mode` chooses its routes; drivers too walk on paths. `pace` is its share of the
+free-flow speed; `hop` leads on from its link; `ticket` is how many joined that link before it. It seeks a way round a
+jam in any epoch after `epoch`."""
 LIMITS = _record("f8 fording puddle max_depth max_velocity max_dv deadline")
 """The water that an agent enters and withstands. It cannot leave home after `deadline`."""
 DIARY = _record(
-    "f8 left held_since worst_depth worst_velocity worst_dv", "u4 memory destination queue_before queue_after"
+    "f8 left held_since presses_on last_depth worst_depth worst_velocity worst_dv",
+    "u4 memory destination queue_before queue_after",
 )
+"""`presses_on` is the depth that a group will enter since water deeper than it would choose rose around it.
+`last_depth` is what it last found on its link."""
 
 LINK = _record(
     "f8 length wet_from next_slot slowest",
-    "u4 vehicles gone stopped queue_first road passed destination",
-    "u2 kind no_turning_for",
+    "u4 vehicles gone queue_first road passed destination",
+    "u2 kind",
+    "u1 is_path is_spur no_turning commits",
 )
-"""`vehicles` includes the `stopped` ones; `gone` counts those that have left or stopped. The queue is of those
-waiting to come onto the link. `no_turning_for` is how many more links pass before a driver could turn."""
+"""`gone` counts the vehicles that have left it or been caught. The queue is of those waiting to come onto the link.
+Everyone walks on a path. A link `commits` a driver if there is no turning, on it or at its end."""
 ANNEX = _record(
     "f8 wet_until",
-    "u4 water_first water_end water_cursor queue_last memories waiter ring shut",
-    "u1 listed pending turns ends_at_junction",
+    "u4 water_first water_end water_cursor queue_last memories waiter ring shut onward caught stalled",
+    "u1 listed pending",
 )
-"""The rest of a link. `waiter` is a vehicle on it that waits to leave."""
+"""The rest of a link. `waiter` is a vehicle on it that waits to leave, and `onward` the link that it commits a driver
+to. Of the vehicles `caught` on it, the `stalled` lost their stability."""
 
 KIND = _record("f8 lanes free crawl break_density jam_density steps_per_density storage background headway")
 """A road class. Densities are per lane-metre; `storage` and `background` are vehicles per metre of road."""
@@ -100,6 +106,7 @@ class State(NamedTuple):
     agents: Any
     """In order of departure."""
     limits: Any
+    """By mode, and then by agent."""
     diaries: Any
     on_road: Any
     links: Any

@@ -58,7 +58,7 @@ def update_live_traffic(roads: Roads, state: State) -> None:
         link = state.links[index]
         costs[index] = state.costs[DRIVE][index]
         kind = roads.kinds[link.kind]
-        if link.length > 0 and (link.vehicles > 0 or kind.background > 0):
+        if not link.is_path and (link.vehicles > 0 or kind.background > 0):
             per_metre = link.vehicles / link.length + kind.background * tally.background
             costs[index] /= pace_at(roads, link, per_metre / kind.lanes)
     for node in range(len(tree)):

@@ -15,7 +15,7 @@ from ...files import sha256_of
 from ...hydraulics.event import FILM_M
 from ...installation import how_to_install
 from ...monitor import Monitor
-from ...roads.network import DRIVE
+from ...roads.network import DRIVE, WALK
 from ...turns import out_of_turn
 from .records import FUNCTIONS, Roads, State
 from .step import advance
@@ -76,7 +76,7 @@ def _entry(cached: bool) -> Any:
     import numba
 
     # numba watches only this file, but it keys its cache on a closure's contents too.
-    sources = f"{__name__} {FILM_M} {DRIVE} {sha256_of(sorted(Path(__file__).parent.glob('*.py')))}"
+    sources = f"{__name__} {FILM_M} {DRIVE} {WALK} {sha256_of(sorted(Path(__file__).parent.glob('*.py')))}"
 
     def entry(roads: Roads, state: State, until: float, budget: int) -> bool:
         _ = sources

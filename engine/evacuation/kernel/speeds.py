@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .records import NONE, PACE_STEPS, Roads, State, hot
+from .records import PACE_STEPS, Roads, State, hot
 
 
 @hot
@@ -22,13 +22,13 @@ def set_pace(roads: Roads, state: State, agent: Any) -> None:
     """On its own link, those who joined earlier are ahead. On the last link in sight, vehicles are spread evenly."""
     link = state.links[agent.link]
     kind = roads.kinds[link.kind]
-    vehicles = float(link.stopped + max(agent.ticket, link.gone) - link.gone)
+    vehicles = float(max(agent.ticket, link.gone) - link.gone)
     stretch = link.length - agent.position
     lane_metres, background = stretch * kind.lanes, stretch * kind.background
     remaining, hop = state.rules[0].look_ahead - stretch, state.hops[agent.hop]
     while True:
         onward = state.links[hop.link]
-        if onward.destination != NONE:  # Beyond a destination the road is taken to be empty.
+        if onward.is_path:  # Beyond the end of the drive the road is taken to be empty.
             break
         kind = roads.kinds[onward.kind]
         if onward.length >= remaining:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from ...roads.network import DRIVE
-from .decisions import cross, move, refuses, seek_way_round_jam, set_out, stop
-from .lanes import admits, call_queue, has_room, is_choked, leave_queue
+from .closures import refuses_next
+from .decisions import cross, move, seek_way_round_jam, set_out, stop
+from .lanes import admits, call_queue, has_room, leave_queue
 from .records import MOVING, NONE, TRAPPED, WAITING, Roads, State, hot, kernel
 from .speeds import set_pace
-from .water import depth_at, is_swept
+from .water import depth_at, drives, is_swept
 
 STANDSTILL_S = 60.0
 """Standing this long in a queue is a jam, however empty the road beyond."""
@@ -36,7 +36,7 @@ def _set_paces(roads: Roads, state: State) -> None:
     """All from the same picture of the roads, before anyone moves."""
     for place in range(state.tally[0].on_road):
         agent = state.agents[state.on_road[place]]
-        if agent.status == MOVING and agent.mode == DRIVE and agent.queued_for == NONE:
+        if agent.status == MOVING and agent.queued_for == NONE and drives(agent, state.links[agent.link]):
             set_pace(roads, state, agent)
 
 
@@ -45,10 +45,10 @@ def _keep_waiting(roads: Roads, state: State, index: int) -> None:
     """Water reaches those in a queue too, and can close the road that they wait for."""
     agent = state.agents[index]
     agent.clock, state.annexes[agent.link].waiter = state.tally[0].now, index
-    if agent.clock - state.diaries[index].held_since >= STANDSTILL_S:
+    if agent.clock - state.diaries[index].held_since >= STANDSTILL_S and not state.links[agent.link].is_path:
         agent.jammed, state.links[agent.link].slowest = 1, 0.0
     depth = depth_at(roads, state, agent.link, agent.clock)
-    if is_swept(roads, state, index, depth) or refuses(roads, state, index, agent.queued_for):
+    if is_swept(roads, state, index, depth) or refuses_next(roads, state, index):
         leave_queue(state, index)
 
 
@@ -83,13 +83,13 @@ def _serve_queues(roads: Roads, state: State) -> None:
         onto = state.pending[tally.pending]
         link = state.links[onto]
         state.annexes[onto].pending = 0
-        while link.queue_first != NONE and (admits(roads, state, link) or is_choked(roads, state, link)):
+        while link.queue_first != NONE and admits(roads, state, link):
             index = link.queue_first
             agent = state.agents[index]
             leave_queue(state, index)
             if agent.status == WAITING:
                 set_out(roads, state, index, True)
-            elif not refuses(roads, state, index, onto):
+            elif not refuses_next(roads, state, index):
                 cross(roads, state, index)
             if agent.status == MOVING:
                 if agent.link == onto:

@@ -5,7 +5,18 @@ from __future__ import annotations
 from typing import Any
 
 from ...hydraulics.event import FILM_M
+from ...roads.network import DRIVE, WALK
 from .records import Roads, State, hot, kernel
+
+
+@hot
+def drives(agent: Any, link: Any) -> bool:
+    return agent.mode == DRIVE and not link.is_path
+
+
+@hot
+def limits_on(state: State, index: int, link: int) -> Any:
+    return state.limits[DRIVE if drives(state.agents[index], state.links[link]) else WALK][index]
 
 
 @hot
@@ -42,8 +53,11 @@ def _flow_at(roads: Roads, annex: Any, time: float) -> tuple[float, float]:
 
 @hot
 def is_swept(roads: Roads, state: State, index: int, depth: float) -> bool:
-    agent, limits = state.agents[index], state.limits[index]
-    if depth <= 0 or depth <= limits.puddle:  # Manual 6.2.5: a puddle is always forded safely.
+    if depth <= 0:
+        return False
+    agent = state.agents[index]
+    limits = limits_on(state, index, agent.link)
+    if depth <= limits.puddle:  # Manual 6.2.5: a puddle is always forded safely.
         return False
     velocity, dv = _flow_at(roads, state.annexes[agent.link], agent.clock)
     return depth > limits.max_depth or velocity > limits.max_velocity or dv > limits.max_dv
