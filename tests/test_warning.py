@@ -45,7 +45,7 @@ def test_those_ready_before_two_feet_arrive_are_cleared(scene):
     # Two uniform delays of up to 100 min add to less than 60 with chance 0.6² / 2.
     scene.house(0, people=30_000, occtype="RES3F")
     scene.settings["warning"] |= {"first_alert": OVER_100_MIN, "protective_action": OVER_100_MIN}
-    scene.water(HERE, (0, 0, 0), (40, 0, 0), (80, 4 * FOOT, 0), (90, 0, 0))
+    scene.water(HERE, (0, 0, 0), (40, 0, 0), (80, 4 * FOOT, 0))
     outputs = scene.run(WARNING_TIME=0)
     assert outputs.houses["h0"]["arrive_min"] == pytest.approx(60)
     assert_share(outputs.mean("cleared") / 30_000, 0.18, 10_000)

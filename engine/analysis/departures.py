@@ -16,6 +16,7 @@ from ..arrays import Array, owners, run_max, starts, sum_by
 from ..consequences.caught import fate_of_caught
 from ..consequences.fatalities import FatalitySettings
 from ..consequences.shelter import Shelter
+from ..evacuation.leaving import Exits
 from ..evacuation.trips import Evacuation, evacuate
 from ..inventory.population import Groups, Headcount
 from ..monitor import Monitor
@@ -85,7 +86,8 @@ class Trials:
         settings, rates = model.alternative, model.alternative.fatality
         self._high, self._low = (trapezoid(each.rows[0], each.x) for each in (rates.high_hazard, rates.low_hazard))
         self._human = settings.evacuation.human_stability
-        self._shelter = Shelter(model.buildings, self._size, settings.population, self._human, _IN_HIGH_HAZARD)
+        wet_min = model.study.exposure.history()[0].begins_min
+        self._shelter = Shelter(model.buildings, wet_min, settings.population, self._human, _IN_HIGH_HAZARD)
 
     def risks(self, monitor: Monitor) -> tuple[Risk, Risk, float]:
         """Of sheltering; of leaving, for those who do so under the plan; and the longest trip in minutes."""
@@ -125,14 +127,16 @@ class Trials:
         evacuation, on_roads = self._leave(
             count, groups, response.ready_min, min(t.issued_min for t in timelines), luck
         )
-        buildings, everyone = self._model.buildings, np.ones(len(groups.people), bool)
+        buildings, never = self._model.buildings, np.full(len(groups.people), np.inf)
         loads = buildings.sample_loads(luck)
-        high = self._shelter.deaths(count, groups, everyone, loads, buildings.collapsed(loads, luck), luck)
+        high = self._shelter.deaths(count, groups, never, loads, buildings.collapsed(loads, luck), luck)
         indoors = (self._high - self._low) * sum_by(groups.structure[high.group], high.people, self._size)
         indoors[buildings.rows] += self._low * count.people[buildings.rows]
-        left = groups.people * (evacuation.left_min < np.inf)
-        deaths, leavers = (sum_by(groups.structure, each, self._size) for each in (on_roads, left))
-        safe = evacuation.safe_min < np.inf
+        flees = evacuation.left_min < self._model.sat_out_min[groups.structure]
+        deaths, leavers = (sum_by(groups.structure, each * flees, self._size) for each in (on_roads, groups.people))
+        safe = (evacuation.safe_min < np.inf) & (
+            evacuation.left_min < self._model.leaving.calm_until_min[groups.structure]
+        )
         longest = (evacuation.safe_min[safe] - response.ready_min[safe]).max(initial=0)
         return np.array([[indoors, deaths], [count.people, leavers]]), longest
 
@@ -141,7 +145,9 @@ class Trials:
     ) -> tuple[Evacuation, Array]:
         """And each group's expected deaths on the way. A refuge that is overtopped was not safe."""
         model, deaths = self._model, np.zeros(len(groups.people))
-        evacuation = evacuate(model.traffic, model.doorsteps, count, groups, ready_min, warning_min, luck)
+        loads = model.buildings.sample_loads(luck)
+        exits = Exits(model.leaving, count, groups, loads, model.buildings.collapsed(loads, luck), luck)
+        evacuation = evacuate(model.traffic, model.doorsteps, exits, count, groups, ready_min, warning_min, luck)
         for rates, rate in ((_IN_HIGH_HAZARD, self._high - self._low), (_IN_WATER, self._low)):
             caught = fate_of_caught(
                 model.traffic, count, groups, evacuation, model.alternative.population, self._human, rates, luck

@@ -117,12 +117,13 @@ def group_columns(replayed: Replay) -> Columns:
     groups, evacuation, caught = iteration.groups, iteration.evacuation, iteration.caught
     size = len(groups.people)
     deaths = np.zeros(size, np.int64)
-    deaths[iteration.indoors.group], deaths[caught.group] = iteration.indoors.people, caught.deaths
+    deaths[iteration.indoors.group] = iteration.indoors.people
+    deaths[caught.group] += caught.deaths
     outcome = np.where(evacuation.left_min < np.inf, "cleared", "stayed").astype(object)
     detail = np.where(iteration.response.ready_min < np.inf, "water came first", "never left").astype(object)
-    deadline_min, ready_min = replayed.model.doorsteps.deadline_min[groups.structure], iteration.response.ready_min
-    is_in_time = (ready_min >= deadline_min) & (ready_min < study.exposure.arrival_min[groups.structure])
-    detail[(deadline_min == -np.inf) | is_in_time] = "told to stay"
+    stay_min, ready_min = replayed.model.stay_min[groups.structure], iteration.response.ready_min
+    is_in_time = (ready_min >= stay_min) & (ready_min < study.exposure.arrival_min[groups.structure])
+    detail[(stay_min == -np.inf) | is_in_time] = "told to stay"
     detail[outcome == "cleared"] = ""
     detail[evacuation.no_route] = "no route"
     ended_min = evacuation.safe_min.copy()

@@ -25,6 +25,7 @@ class Loads(NamedTuple):
     inside: Water
     """Above the floor; the depth is negative where the water stays below it."""
     collapse_chance: Array
+    foundation_m: Array
 
 
 class Variation:
@@ -72,12 +73,9 @@ class Buildings:
         self._start, flat = pick(exposure.peaks.start, self.rows)
         self._owner = owners(self._start)
         self._depth_m, self._velocity_ms = exposure.peaks.depth_m[flat], exposure.peaks.velocity_ms[flat]
-        names, curve_of = np.unique(self.structures.stability, return_inverse=True)
-        self._curves = [
-            (curves[name], np.flatnonzero(curve_of[self._owner] == place))
-            for place, name in enumerate(names)
-            if name != HUMAN
-        ]
+        names, self._curve_of = np.unique(self.structures.stability, return_inverse=True)
+        self._curves = {place: curves[name] for place, name in enumerate(names) if name != HUMAN}
+        self.outdoors = (self.structures.stories == 0) | (self.structures.stability == HUMAN)
         self._foundation = self.variation("foundation", self.structures.heights_m[0])
         self.certain_loads = self._loads(self.structures.heights_m[0]) if self._foundation.is_certain else None
 
@@ -88,19 +86,28 @@ class Buildings:
     def sample_loads(self, luck: Luck) -> Loads:
         return self.certain_loads or self._loads(self._foundation.sample(luck))
 
+    def strength(self, luck: Luck) -> Array:
+        """A structure collapses once its chance of that passes this draw."""
+        return luck.draw("collapse", self.keys)
+
     def collapsed(self, loads: Loads, luck: Luck) -> Array:
-        return luck.draw("collapse", self.keys) < loads.collapse_chance
+        return self.strength(luck) < loads.collapse_chance
+
+    def collapse_chance(self, row: Array, depth_m: Array, velocity_ms: Array) -> Array:
+        """Of the structures in these rows, with this water above their floors."""
+        chance, curve_of = np.zeros(len(row)), np.where(depth_m > 0, self._curve_of[row], -1)
+        for place, curve in self._curves.items():
+            which = np.flatnonzero(curve_of == place)
+            chance[which] = curve.collapse_chance(depth_m[which], velocity_ms[which])
+        return chance
 
     def _loads(self, foundation_m: Array) -> Loads:
         depth = self._depth_m - foundation_m[self._owner]
-        chance = np.zeros(len(depth))
-        for curve, peaks in self._curves:
-            peaks = peaks[depth[peaks] > 0]
-            chance[peaks] = curve.collapse_chance(depth[peaks], self._velocity_ms[peaks])
+        chance = self.collapse_chance(self._owner, depth, self._velocity_ms)
         velocity = np.where(depth >= FILM_M, self._velocity_ms, 0.0)
         inside = Water(
             self.depth_m - foundation_m,
             run_max(velocity, self._start),
             run_max(depth * velocity, self._start),
         )
-        return Loads(inside, run_max(chance, self._start))
+        return Loads(inside, run_max(chance, self._start), foundation_m)

@@ -14,7 +14,7 @@ from ..inventory.population import Groups, Headcount, People, PopulationSettings
 from ..inventory.stability import Footing
 from ..roads.network import DRIVE
 from ..sampling.luck import Luck
-from .fatalities import FatalitySettings, Water, cannot_stand, sample_deaths
+from .fatalities import FatalitySettings, Water, sample_deaths, withstood
 
 
 class Caught(NamedTuple):
@@ -56,7 +56,7 @@ def fate_of_caught(
     unsheltered = (on_foot | vehicle_lost)[wet]
 
     def in_high_hazard(people: People, place: Array) -> Array:
-        return unsheltered[place] & cannot_stand(people, water.take(wet[place]), human, population, luck)
+        return unsheltered[place] & water.take(wet[place]).passes(withstood(people, human, population, luck))
 
     group = group[caught]
     struck = sample_deaths(count, groups, group[wet], unsheltered, in_high_hazard, fatality, luck)

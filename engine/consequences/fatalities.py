@@ -51,6 +51,9 @@ class Water(NamedTuple):
     def take(self, places: Array) -> Water:
         return Water(*(each[places] for each in self))
 
+    def passes(self, limits: Water) -> Array:
+        return (self.depth_m > limits.depth_m) | (self.velocity_ms > limits.velocity_ms) | (self.dv_m2s > limits.dv_m2s)
+
 
 class Deaths(NamedTuple):
     """The groups in which anyone died."""
@@ -59,11 +62,11 @@ class Deaths(NamedTuple):
     people: Array
 
 
-def cannot_stand(people: People, water: Water, human: Footing, population: PopulationSettings, luck: Luck) -> Array:
+def withstood(people: People, human: Footing, population: PopulationSettings, luck: Luck) -> Water:
     """Manual 4.7.3: fast water overwhelms anyone; deep, slow water those who cannot swim."""
     depth_m, velocity_ms, dv_m2s = human.limits(luck.draw("footing", people.keys))
     swims = (luck.draw("swims", people.keys) < population.can_swim) & ~people.limited(luck)
-    return (water.velocity_ms > velocity_ms) | (water.dv_m2s > dv_m2s) | ((water.depth_m > depth_m) & ~swims)
+    return Water(np.where(swims, np.inf, depth_m), velocity_ms, dv_m2s)
 
 
 def sample_deaths(

@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..defaults.stability import HUMAN
-from ..inventory.population import Groups, Headcount, People, PopulationSettings
+from ..arrays import Array, run_min, starts
+from ..inventory.population import Groups, Headcount, People, PopulationSettings, members
 from ..inventory.stability import Footing
 from ..sampling.luck import Luck, keys_of
 from .buildings import Buildings, Loads
-from .fatalities import Deaths, FatalitySettings, cannot_stand, sample_deaths
+from .fatalities import Deaths, FatalitySettings, Water, sample_deaths, withstood
 
 CRITERIA = ("high_hazard_above_floor_m", "high_hazard_below_ceiling_m", "high_hazard_above_roof_m")
 
@@ -29,12 +28,15 @@ class Submergence(NamedTuple):
     attic: Array
     roof: Array
 
+    def lowest(self) -> Array:
+        return np.minimum(self.limited_mobility, self.top_floor).clip(0)
+
 
 class Shelter:
     def __init__(
         self,
         buildings: Buildings,
-        structures: int,
+        wet_min: Array,
         population: PopulationSettings,
         human: Footing,
         fatality: FatalitySettings,
@@ -45,13 +47,13 @@ class Shelter:
             human,
             fatality,
         )
-        self._flooded_row = np.full(structures, -1)
+        self._flooded_row = np.full(len(wet_min), -1)
         self._flooded_row[buildings.rows] = np.arange(len(buildings.rows))
+        self._wet_min = np.where(self._flooded_row < 0, np.inf, wet_min)
         stories, (_, ground_floor, upper_floor, attic) = (
             buildings.structures.stories,
             buildings.structures.heights_m,
         )
-        self._outdoors = (stories == 0) | (buildings.structures.stability == HUMAN)
         self._ceiling_m = ground_floor + (stories - 1) * upper_floor
         self._top_floor_m = np.where(stories > 1, self._ceiling_m - upper_floor, 0.0)
         self._roof_m = self._ceiling_m + attic
@@ -76,27 +78,54 @@ class Shelter:
         )
 
     def deaths(
-        self, count: Headcount, groups: Groups, stayed: Array, loads: Loads, collapsed: Array, luck: Luck
+        self, count: Headcount, groups: Groups, left_min: Array, loads: Loads, collapsed: Array, luck: Luck
     ) -> Deaths:
-        """Everyone who stays in a flooded structure is in low hazard at least, even if its floor is dry."""
-        exposed = np.flatnonzero(stayed & (self._flooded_row[groups.structure] >= 0))
-        row_of = self._flooded_row[groups.structure[exposed]]
-        limits, depth_m = self.submergence(luck), loads.inside.depth_m
-        deep = depth_m > np.minimum(limits.limited_mobility, limits.top_floor).clip(0)
-        may_be_high = np.where(self._outdoors, depth_m > 0, collapsed | deep)
+        """Everyone who is in a structure once it floods is in low hazard at least, even if its floor is dry.
+
+        Only those who never left can be in high hazard, since nobody leaves after meeting it.
+        """
+        exposed = np.flatnonzero(left_min > self._wet_min[groups.structure])
+        row_of, stayed = self._flooded_row[groups.structure[exposed]], left_min[exposed] == np.inf
+        limits = self.submergence(luck)
+        endangers = self._endangers(loads, limits)
 
         def in_high_hazard(people: People, place: Array) -> Array:
             row = row_of[place]
-            outdoors = self._outdoors[row]
-            high = collapsed[row]
-            if len(some := np.flatnonzero(outdoors)):
-                water = loads.inside.take(row[some])
-                high[some] = cannot_stand(people.take(some), water, self._human, self._population, luck)
-            if len(some := np.flatnonzero(~outdoors & ~high & deep[row])):
-                high[some] = depth_m[row[some]] > self._reached(people.take(some), row[some], limits, luck)
-            return high & ~self._buildings.sheltered[row]
+            high = collapsed[row] & ~self._buildings.outdoors[row]
+            some = np.flatnonzero(~high & endangers[row])
+            high[some] = loads.inside.take(row[some]).passes(
+                self._withstood(people.take(some), row[some], limits, luck)
+            )
+            return high & stayed[place] & ~self._buildings.sheltered[row]
 
-        return sample_deaths(count, groups, exposed, may_be_high[row_of], in_high_hazard, self._fatality, luck)
+        may_be_high = (collapsed | endangers)[row_of] & stayed
+        return sample_deaths(count, groups, exposed, may_be_high, in_high_hazard, self._fatality, luck)
+
+    def overwhelmed(
+        self, count: Headcount, groups: Groups, chosen: Array, loads: Loads, limits: Submergence, luck: Luck
+    ) -> tuple[Array, Water]:
+        """Which of these groups have a member whom the flood overwhelms, and the water on the ground that does so."""
+        row = self._flooded_row[groups.structure[chosen]]
+        place = np.flatnonzero(np.append(self._endangers(loads, limits), False)[row])
+        row, people = row[place], members(count, groups, chosen[place])
+        start = starts(groups.people[chosen[place]])
+        weakest = Water(
+            *(run_min(each, start) for each in self._withstood(people, row[people.member_of], limits, luck))
+        )
+        is_high = loads.inside.take(row).passes(weakest)
+        return place[is_high], weakest._replace(depth_m=weakest.depth_m + loads.foundation_m[row]).take(is_high)
+
+    def _endangers(self, loads: Loads, limits: Submergence) -> Array:
+        """Where the water could overwhelm somebody without a collapse."""
+        return loads.inside.depth_m > np.where(self._buildings.outdoors, 0, limits.lowest())
+
+    def _withstood(self, people: People, row: Array, limits: Submergence, luck: Luck) -> Water:
+        water, outdoors = np.full((3, len(row)), np.inf), self._buildings.outdoors[row]
+        if len(some := np.flatnonzero(outdoors)):
+            water[:, some] = withstood(people.take(some), self._human, self._population, luck)
+        if len(some := np.flatnonzero(~outdoors)):
+            water[0, some] = self._reached(people.take(some), row[some], limits, luck)
+        return Water(*water)
 
     def _reached(self, people: People, row: Array, limits: Submergence, luck: Luck) -> Array:
         climbs = luck.draw("roof or attic access", people.keys) < self._access[row]

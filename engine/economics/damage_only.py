@@ -75,7 +75,7 @@ def run_damage(
     results = results_of(
         prepared_of(inputs, whole.study, monitor), whole, seed, [hour_results(whole, 0.0, ledger)], used, monitor
     )
-    results = replace(results, method=DAMAGE_ONLY, is_deterministic=not iterations)
+    results = replace(results, study=whole.study.without_history(), method=DAMAGE_ONLY, is_deterministic=not iterations)
     if len(floods) == 1:
         return results
     sequence = {"date": [f"{when:%Y-%m-%d}" for _, when in floods], "flood": [event.name for event, _ in floods]}

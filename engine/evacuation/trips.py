@@ -8,10 +8,12 @@ import numpy as np
 
 from ..arrays import Array, starts
 from ..hydraulics.event import FILM_M
-from ..inventory.population import Groups, Headcount, members
+from ..hydraulics.spells import first_within
+from ..inventory.population import Groups, Headcount
 from ..roads.network import DRIVE, WALK
 from ..sampling.luck import Luck
 from .kernel.records import FIRST_EPOCH, LAST_EPOCH, LIMITS, NONE, SAFE, STAYED
+from .leaving import MOMENT_MIN, Exits, party_footing
 from .settings import EvacuationSettings
 from .traffic import Journeys, Traffic, Watcher
 
@@ -46,8 +48,6 @@ class Evacuation(NamedTuple):
 class Doorsteps(NamedTuple):
     """By structure."""
 
-    deadline_min: Array
-    """When the non-evacuation depth arrives; minus infinity where people are told to stay."""
     uses_roads: Array
     vehicle_share: Array
 
@@ -55,6 +55,7 @@ class Doorsteps(NamedTuple):
 def evacuate(
     traffic: Traffic | None,
     doorsteps: Doorsteps,
+    exits: Exits,
     count: Headcount,
     groups: Groups,
     ready_min: Array,
@@ -62,36 +63,58 @@ def evacuate(
     luck: Luck,
     watcher: Watcher | None = None,
 ) -> Evacuation:
-    # Whoever is still inside when the non-evacuation depth first arrives stays, even if it then recedes.
-    leaves = ready_min < doorsteps.deadline_min[groups.structure]
-    left_min = np.where(leaves, ready_min, np.inf)
+    every = np.arange(len(ready_min))
     if traffic is None:  # Manual 10.4.1: to leave is to be safe.
+        left_min = exits.window(every, ready_min).from_min
         return Evacuation(left_min, left_min, np.zeros(0, np.int64), None)
 
-    routes, settings = traffic.routes, traffic.settings
-    group = np.flatnonzero(leaves & doorsteps.uses_roads[groups.structure])
-    group = group[_departure_order(ready_min[group] * 60, settings.time_step_s)]
-    structure = groups.structure[group]
-    walks = luck.draw("drives", groups.keys[group]) >= doorsteps.vehicle_share[structure]
-    start = structure + walks * len(doorsteps.uses_roads)
-    lost = routes.starts["hop"][start] == NONE
-    no_route = group[lost]
-    if len(no_route):
-        group, structure, walks, start = (each[~lost] for each in (group, structure, walks, start))
-
-    agents, keys = routes.starts.take(start), groups.keys[group]
-    agents["people"], agents["clock"] = groups.people[group], (ready_min[group] + routes.approach_min[start]) * 60
-    agents["epoch"] = np.array([LAST_EPOCH, FIRST_EPOCH])[(luck.draw("reroutes", keys) < settings.reroute_share) * 1]
-    kind = np.maximum(luck.draw("clearance", keys) >= settings.low_clearance_share, walks * ON_FOOT)
+    routes, settings, uses_roads = traffic.routes, traffic.settings, doorsteps.uses_roads[groups.structure]
+    walks = luck.draw("drives", groups.keys) >= doorsteps.vehicle_share[groups.structure]
+    start = groups.structure + walks * len(doorsteps.uses_roads)
+    # On the few steps to a road that is close by, a group has the water of its structure.
+    ready_min = ready_min + uses_roads * routes.approach_min[start]
+    left_min, until_min = exits.window(every, ready_min)
+    tries, is_lost = uses_roads & (left_min < np.inf), routes.starts["hop"][start] == NONE
+    group, no_route = np.flatnonzero(tries & ~is_lost), np.flatnonzero(tries & is_lost)
+    left_min[no_route] = np.inf
+    keys = groups.keys[group]
+    kind = np.maximum(luck.draw("clearance", keys) >= settings.low_clearance_share, walks[group] * ON_FOOT)
     limits = _limits(kind, settings, count, groups, group, luck)
-    limits["deadline"] = doorsteps.deadline_min[structure] * 60
+
+    times = (ready_min[group], left_min[group], exits.worst_min[groups.structure[group]])
+    waits, clear_min = _wait_for_road(traffic, start[group], limits["fording"], *times)
+    left_min[group[waits]], until_min[group[waits]] = exits.window(group[waits], clear_min)
+
+    order = np.flatnonzero(left_min[group] < np.inf)
+    order = order[_departure_order(left_min[group[order]] * 60, settings.time_step_s)]
+    group, keys, kind, limits = group[order], keys[order], kind[order], limits.take(order, axis=1)
+    agents, set_out_min = routes.starts.take(start[group]), left_min[group]
+    agents["people"], agents["clock"] = groups.people[group], set_out_min * 60
+    agents["epoch"] = np.array([LAST_EPOCH, FIRST_EPOCH])[(luck.draw("reroutes", keys) < settings.reroute_share) * 1]
+    limits["deadline"] = until_min[group] * 60
     journeys = traffic.run(agents, limits, first_warning_min, watcher)
 
-    left_min[no_route] = np.inf
     safe_min, status = left_min.copy(), journeys.agents["status"]
     left_min[group] = np.where(status == STAYED, np.inf, journeys.diaries["left"] / 60)
     safe_min[group] = np.where(status == SAFE, journeys.agents["clock"] / 60, np.inf)
-    return Evacuation(left_min, safe_min, no_route, Travellers(group, ready_min[group], kind, journeys))
+    return Evacuation(left_min, safe_min, no_route, Travellers(group, set_out_min, kind, journeys))
+
+
+def _wait_for_road(
+    traffic: Traffic, start: Array, fording_m: Array, ready_min: Array, left_min: Array, worst_min: Array
+) -> tuple[Array, Array]:
+    """Who is kept in by water on the road or at the door that falls before worse comes; and when they set out.
+
+    They wait until the road is dry, or failing that until they would enter it.
+    """
+    water, piece = traffic.water, traffic.routes.first_road[start]
+    some = np.flatnonzero((left_min >= water.begins_min[piece]) & (water.falls_min[piece] < worst_min))
+    if not len(some):
+        return some, np.zeros(0)
+    enters_m = fording_m[traffic.routes.starts["mode"][start[some]], some]
+    passable_min, dry_min = (first_within(water, piece[some], left_min[some], (each,)) for each in (enters_m, 0.0))
+    waits = (passable_min > ready_min[some]) & (passable_min < worst_min[some])
+    return some[waits], np.where(dry_min < worst_min[some], dry_min, passable_min)[waits] + MOMENT_MIN
 
 
 def _departure_order(ready_s: Array, step_s: float) -> Array:
@@ -130,9 +153,6 @@ def _limits(
         keys = groups.keys[group[which]]
         enters = np.maximum(fording.ppf(luck.draw("fording", keys)), puddle)
         fill(DRIVE, which, enters, puddle, *stability.limits(luck.draw("vehicle stability", keys)))
-    # A party keeps together, so it stops when its weakest member can no longer stand.
-    draws = luck.draw("footing", members(count, groups, group).keys)
-    weakest = np.minimum.reduceat(draws, starts(groups.people[group])[:-1]) if len(group) else draws
-    footing = settings.human_stability.limits(weakest)
+    footing = party_footing(settings.human_stability, count, groups, group, luck)
     fill(WALK, slice(None), settings.wading_depth_m, FILM_M, *footing)
     return limits

@@ -7,7 +7,6 @@ from scipy.special import betaincinv
 
 from ..arrays import Array
 from ..consequences.buildings import Buildings, Loads
-from ..defaults.stability import HUMAN
 from ..errors import InputError, listing
 from ..sampling.luck import Luck, keys_of
 from ..units import FOOT_M
@@ -48,7 +47,7 @@ class Lethality:
             buildings.type_of
         ].T
         by_story = heights[:, None] + settings.story_m * (structures.stories - 1)
-        in_the_open = (structures.stories == 0) | (structures.stability == HUMAN)
+        in_the_open = buildings.outdoors
         by_story[:, in_the_open] = np.array(old * 2)[:, None]
         uses_type = ~np.isnan(by_type) & ~(in_the_open & (settings.zone_heights == "by_occupancy"))
         self._heights_m = np.where(uses_type, by_type, by_story).reshape(2, 2, -1)

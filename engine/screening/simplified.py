@@ -10,6 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, sum_by
+from ..consequences.buildings import Loads
+from ..consequences.fatalities import Water
+from ..evacuation.leaving import DV_TOLERANCE
+from ..hydraulics.spells import first_beyond
 from ..monitor import Monitor
 from ..sampling.luck import Luck, Median
 from ..settings import defaults_of, settings_of
@@ -35,12 +39,24 @@ class _Warning(NamedTuple):
     """One zone in one iteration. The curves are by the minute from issuance."""
 
     issued_min: float
-    day_share: float
     warned: Array
     mobilised: Array
 
     def gone_by(self, minute: Array) -> Array:
         return np.interp(minute - self.issued_min, np.arange(len(self.mobilised)), self.mobilised, left=0)
+
+
+class _Shares(NamedTuple):
+    """Of each structure's people."""
+
+    at_first: Array
+    """Those who leave before the water first keeps them in."""
+    later: Array
+    """And those who leave between two floods."""
+    caught: Array
+    caught_later: Array
+    """The part of those caught who left between two floods."""
+    last_min: Array
 
 
 class Simplified:
@@ -51,26 +67,30 @@ class Simplified:
 
     def iteration(self, hour: float, luck: Luck) -> tuple[Outcome, Array]:
         """The outcome, whose deaths are left empty; and each structure's, indoors and on the way."""
-        model, flooded, deadline = self._model, self._model.buildings.rows, self._model.doorsteps.deadline_min
+        model, flooded = self._model, self._model.buildings.rows
         warnings = [self._warning(zone, hour, luck) for zone in model.zones]
+        issued = [each.issued_min for each in warnings]
         night, day = model.study.structures.population.reshape(2, 2, -1)
-        by_age = night + np.array([each.day_share for each in warnings])[model.study.zone] * (day - night)
-        people, (left, cleared) = by_age.sum(axis=0), np.zeros((2, len(deadline)))
-        for warning, span in zip(warnings, self._spans):
-            left[span] = warning.gone_by(deadline[span])
-            cleared[span] = warning.gone_by(deadline[span] - self._travel_min[span])
-        loads = model.buildings.sample_loads(luck)
+        by_age = night + model.day_shares(hour, issued) * (day - night)
+        people, loads = by_age.sum(axis=0), model.buildings.sample_loads(luck)
         collapsed = model.buildings.collapsed(loads, luck)
+        lost_min = np.minimum(model.cut_off.collapse.sample(loads, collapsed, luck), self._swept_min(loads, luck))
+        shares, is_lost = self._shares(warnings, lost_min), lost_min < np.inf
         # Those who stay count as cleared where the water is under 2 ft, or under the floor.
-        deep = model.buildings.depth_m > model.alternative.evacuation.non_evacuation_depth_m
-        stayed, caught = np.zeros(len(people)), left - cleared
-        stayed[flooded] = (1 - left[flooded]) * ((deep & (loads.inside.depth_m > 0)) | collapsed)
+        depth_m = model.alternative.evacuation.non_evacuation_depth_m
+        stayed, caught, left = np.zeros(len(people)), shares.caught, shares.at_first + shares.later
+        stayed[flooded] = (1 - left[flooded]) * (
+            ((model.buildings.depth_m > depth_m) & (loads.inside.depth_m > 0)) | is_lost
+        )
         rates = self._lethality.rates(None if isinstance(luck, Median) else luck)
         deaths = np.array([stayed, people * caught * rates[CHANCE]])
-        deaths[0, flooded] *= (by_age[:, flooded] * rates[self._lethality.zones(loads, collapsed)]).sum(axis=0)
+        deaths[0, flooded] *= (by_age[:, flooded] * rates[self._lethality.zones(loads, is_lost)]).sum(axis=0)
+        if shares.later.any():  # They met the earlier flood first.
+            early = model.cut_off.collapse.early_loads(loads)
+            met = (by_age[:, flooded] * rates[self._lethality.zones(early, np.zeros(len(flooded), bool))]).sum(axis=0)
+            deaths[0, flooded] += met * (early.inside.depth_m > 0) * (shares.later - shares.caught_later)[flooded]
         if not isinstance(luck, Median):  # Right on average, and a small file however many structures flood.
             deaths = np.floor(deaths + [luck.draw(f"deaths {where}", model.keys) for where in ("indoors", "away")])
-        issued = [each.issued_min for each in warnings]
         damage = model.damage.sample(loads, collapsed, model.saved(issued, luck), luck)
         indirect = model.alternative.consequences.indirect_deaths(people, people * left, flooded)
         totals = {
@@ -90,25 +110,61 @@ class Simplified:
             "ll_indir": indirect.sum(),
         }
         sums = {"people": people, "collapsed": collapsed, "damage": damage.ravel(), "indirect": indirect}
-        rows, timeline = np.zeros((0, 3), np.int32), self._timeline(warnings, people)
+        rows, timeline = np.zeros((0, 3), np.int32), self._timeline(warnings, people, shares.last_min)
         return Outcome([float(totals[name]) for name in TOTALS], issued, rows, sums, *timeline), deaths
 
-    def _warning(self, zone: Zone, hour: float, luck: Luck) -> _Warning:
-        plan, day = zone.plan, self._model.alternative.population.day_share
-        issued_min, alert, action = issuance(plan, zone.keys, luck)
-        clock = (hour + issued_min / 60) % 24
-        day_share, activity = (float(np.interp(clock, each.x, each.rows[0])) for each in (day, plan.activity_factor))
-        warned = warned_by_minute(plan.warning_system, activity, alert)
-        return _Warning(issued_min, day_share, warned, mobilised_by_minute(warned, plan.mobilisation, action))
+    def _swept_min(self, loads: Loads, luck: Luck) -> Array:
+        """By flooded structure: when the flow sweeps people off a place with no stories."""
+        buildings, cut_off = self._model.buildings, self._model.cut_off
+        minutes, some = np.full(len(buildings.rows), np.inf), np.flatnonzero(buildings.outdoors)
+        _, *flow = self._model.alternative.evacuation.human_stability.limits(luck.draw("footing", buildings.keys[some]))
+        limits = Water(np.full(len(some), np.inf), *flow)
+        is_swept = loads.inside.take(some).passes(limits)
+        rows = buildings.rows[some[is_swept]]
+        water = cut_off.water.take(rows).with_true_dv(DV_TOLERANCE)
+        found = first_beyond(water, np.arange(len(rows)), -np.inf, limits.take(is_swept))
+        minutes[some[is_swept]] = np.minimum(found, cut_off.worst_min[rows])
+        return minutes
 
-    def _timeline(self, warnings: list[_Warning], people: Array) -> tuple[int, Array]:
+    def _shares(self, warnings: list[_Warning], lost_min: Array) -> _Shares:
+        """Nobody leaves after `lost_min`, which is by flooded structure."""
+        model, cut_off, arrival_min = self._model, self._model.cut_off, self._model.study.exposure.arrival_min
+
+        def gone_by(minute: Array) -> Array:
+            return np.concatenate([each.gone_by(minute[span]) for each, span in zip(warnings, self._spans)])
+
+        last_min = model.stay_min.copy()
+        last_min[model.buildings.rows] = np.minimum(last_min[model.buildings.rows], lost_min)
+        first_min = np.minimum(arrival_min, last_min)
+        at_first = gone_by(first_min)
+        caught = at_first - gone_by(np.minimum(arrival_min - self._travel_min, first_min))
+        last_min = np.minimum(last_min, cut_off.from_min)
+        if not (reopens := (cut_off.reopened_min > -np.inf) & (cut_off.reopened_min < last_min)).any():
+            return _Shares(at_first, 0 * at_first, caught, 0 * at_first, first_min)
+        later = (gone_by(last_min) - at_first) * reopens
+        in_time_min = np.where(cut_off.is_cut_off, cut_off.from_min - self._travel_min, np.inf)
+        in_time = (gone_by(np.minimum(in_time_min, last_min)) - at_first) * (
+            reopens & (cut_off.reopened_min < in_time_min)
+        )
+        return _Shares(
+            at_first, later, caught + later - in_time, later - in_time, np.where(reopens, last_min, first_min)
+        )
+
+    def _warning(self, zone: Zone, hour: float, luck: Luck) -> _Warning:
+        plan = zone.plan
+        issued_min, alert, action = issuance(plan, zone.keys, luck)
+        activity = np.interp((hour + issued_min / 60) % 24, plan.activity_factor.x, plan.activity_factor.rows[0])
+        warned = warned_by_minute(plan.warning_system, float(activity), alert)
+        return _Warning(issued_min, warned, mobilised_by_minute(warned, plan.mobilisation, action))
+
+    def _timeline(self, warnings: list[_Warning], people: Array, last_min: Array) -> tuple[int, Array]:
         """People newly warned and mobilised, to the nearest minute. When they are safe is not followed."""
         begins = [math.ceil(each.issued_min) for each in warnings]
         timeline = np.zeros((3, max(b + len(each.mobilised) for b, each in zip(begins, warnings)) - min(begins)))
         timeline[2] = np.nan
         for warning, begin, span in zip(warnings, begins, self._spans):
             size, own = len(warning.mobilised), timeline[:, begin - min(begins) :]
-            last = np.clip(self._model.doorsteps.deadline_min[span] - warning.issued_min + 1, 0, size).astype(np.int64)
+            last = np.clip(last_min[span] - warning.issued_min + 1, 0, size).astype(np.int64)
             may_leave = np.cumsum(sum_by(last, people[span], size + 1)[::-1])[::-1][1:]
             own[0, : len(warning.warned)] += np.diff(warning.warned, prepend=0) * people[span].sum()
             own[1, :size] += np.diff(warning.mobilised, prepend=0) * may_leave
@@ -162,5 +218,9 @@ def run_simplified(
     )
     results = results_of(prepared_of(inputs, model.study, monitor), model, seed, by_hour, used, monitor)
     return replace(
-        results, method=SIMPLIFIED, is_deterministic=not iterations, sources=[*results.sources, safety.source(minutes)]
+        results,
+        study=model.study.without_history(),
+        method=SIMPLIFIED,
+        is_deterministic=not iterations,
+        sources=[*results.sources, safety.source(minutes)],
     )

@@ -45,7 +45,16 @@ def travel_min(model: Model, event: FloodEvent, safety: Safety, monitor: Monitor
     by_zone = np.array(
         [z.plan.evacuation_min if safety.minutes is None else safety.minutes for z in model.zones], float
     )
-    minutes, is_cut_off = study.structures.own("evac_min"), np.isfinite(study.exposure.arrival_min)
+    # Whoever is still inside a ring levee when the water surrounds it is safe there, and so is never caught.
+    is_cut_off, minutes = (
+        np.isfinite(study.exposure.arrival_min) & (study.exposure.depth_m > 0),
+        study.structures.own("evac_min"),
+    )
+    if safety.minutes is not None and (own := is_cut_off & ~np.isnan(minutes)).any():
+        monitor.warn(
+            f"EVACUATION_TIME does not apply to {counted(int(own.sum()), 'structure')} with a time of their own in the "
+            "field 'evac_min'. Empty that field to apply it."
+        )
     minutes = np.where(np.isnan(minutes), by_zone[study.zone], minutes)
     if len(rows := np.flatnonzero(np.isnan(minutes) & is_cut_off)):
         points = study.structures.points.take(rows)

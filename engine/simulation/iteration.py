@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..consequences.caught import Caught, fate_of_caught
 from ..consequences.fatalities import Deaths
+from ..evacuation.leaving import Exits
 from ..evacuation.traffic import Watcher
 from ..evacuation.trips import Evacuation, evacuate
 from ..inventory.population import Groups, Headcount, count_people, form_groups
@@ -31,10 +32,10 @@ class Iteration(NamedTuple):
 
 
 def warn_people(model: Model, hour: float, luck: Luck) -> tuple[list[Timeline], Headcount, Groups, Response]:
-    """Who is where when the warning is issued, and when each group is ready to leave."""
+    """Who is where, and when each group is ready to leave."""
     day = model.alternative.population.day_share
     timelines = [sample_timeline(zone.plan, zone.keys, hour, day, luck) for zone in model.zones]
-    day_share = np.array([each.day_share for each in timelines])[model.study.zone]
+    day_share = model.day_shares(hour, [each.issued_min for each in timelines])
     count = count_people(model.study.structures.population, model.limited_shares, day_share, model.keys, luck)
     groups = form_groups(count, model.group_size)
     return timelines, count, groups, _respond(model, timelines, count, groups, luck)
@@ -44,8 +45,11 @@ def run_iteration(model: Model, hour: float, luck: Luck, watcher: Watcher | None
     alternative = model.alternative
     timelines, count, groups, response = warn_people(model, hour, luck)
     first_warning = min(each.issued_min for each in timelines)
+    loads = model.buildings.sample_loads(luck)
+    collapsed = model.buildings.collapsed(loads, luck)
+    exits = Exits(model.leaving, count, groups, loads, collapsed, luck)
     evacuation = evacuate(
-        model.traffic, model.doorsteps, count, groups, response.ready_min, first_warning, luck, watcher
+        model.traffic, model.doorsteps, exits, count, groups, response.ready_min, first_warning, luck, watcher
     )
     caught = fate_of_caught(
         model.traffic,
@@ -57,9 +61,7 @@ def run_iteration(model: Model, hour: float, luck: Luck, watcher: Watcher | None
         alternative.fatality,
         luck,
     )
-    loads = model.buildings.sample_loads(luck)
-    collapsed = model.buildings.collapsed(loads, luck)
-    indoors = model.shelter.deaths(count, groups, evacuation.left_min == np.inf, loads, collapsed, luck)
+    indoors = model.shelter.deaths(count, groups, evacuation.left_min, loads, collapsed, luck)
     saved = model.saved([each.issued_min for each in timelines], luck)
     damage = model.damage.sample(loads, collapsed, saved, luck)
     return Iteration(timelines, count, groups, response, evacuation, caught, indoors, collapsed, damage)

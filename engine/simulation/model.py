@@ -7,14 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, run_min
 from ..consequences.buildings import Buildings
 from ..consequences.damage import Damage
 from ..consequences.shelter import Shelter
 from ..errors import counted, listing
 from ..evacuation.kernel.records import NONE
+from ..evacuation.leaving import CutOff, Leaving
 from ..evacuation.traffic import Traffic
 from ..evacuation.trips import Doorsteps
+from ..hydraulics.event import FILM_M
+from ..hydraulics.spells import first_beyond
 from ..monitor import Monitor
 from ..roads.classes import RoadClass
 from ..roads.network import DRIVE, WALK
@@ -53,11 +56,10 @@ class Model:
 
         stays = np.array([plan.destinations == [] for plan in plans])[study.zone]
         stays |= ~np.isnan(structures.own("refuge_m"))
-        leave_by_min = np.inf if study.leave_by_min is None else study.leave_by_min
-        stays |= leave_by_min == -np.inf
-        uses_roads = np.array([plan.simulate_traffic for plan in plans])[study.zone] & ~stays
-        deadline_min = np.where(stays, -np.inf, np.minimum(study.exposure.arrival_min, leave_by_min))
-        self.doorsteps = Doorsteps(deadline_min, uses_roads, by_type("vehicle_share"))
+        self.stay_min = np.where(stays, -np.inf, np.inf if study.leave_by_min is None else study.leave_by_min)
+        """By structure: from when its people are told to stay."""
+        uses_roads = np.array([plan.simulate_traffic for plan in plans])[study.zone] & (self.stay_min > -np.inf)
+        self.doorsteps = Doorsteps(uses_roads, by_type("vehicle_share"))
         self.traffic = None
         self.no_route = np.zeros(len(structures), bool)
         if study.ways and uses_roads.any():
@@ -79,12 +81,40 @@ class Model:
         )
         self.shelter = Shelter(
             self.buildings,
-            len(structures),
+            study.exposure.history()[0].begins_min,
             alternative.population,
             settings.human_stability,
             alternative.fatality,
         )
         self.damage = Damage(self.buildings, alternative.structures)
+
+    @cached_property
+    def cut_off(self) -> CutOff:
+        return CutOff(self.study.exposure, self.buildings, self.alternative.evacuation.non_evacuation_depth_m)
+
+    @cached_property
+    def leaving(self) -> Leaving:
+        return Leaving(self.cut_off, self.buildings, self.shelter, self.alternative.evacuation, self.stay_min)
+
+    @cached_property
+    def sat_out_min(self) -> Array:
+        """By structure: whoever leaves after this was kept in through the flood's worst, and is no evacuee."""
+        return np.where(np.isfinite(self.study.exposure.arrival_min), self.cut_off.worst_min, np.inf)
+
+    @cached_property
+    def counted_by_min(self) -> Array:
+        """By zone: when its people are counted, if the warning comes later than that. It is the water's arrival."""
+        water = self.study.exposure.history()[0]
+        rises_min = water.begins_min.copy()
+        early = np.flatnonzero(rises_min < 0)
+        rises_min[early] = first_beyond(water, early, 0.0, (water.take(early).depth_at(0) + FILM_M,))
+        after_hazard, ever = (run_min(each, self.zone_start) for each in (rises_min, water.begins_min))
+        return np.where(np.isfinite(after_hazard), after_hazard, ever)
+
+    def day_shares(self, hour: float, issued_min: list[float]) -> Array:
+        """By structure. A warning that comes after the water cannot change who was in it."""
+        day, minute = self.alternative.population.day_share, np.minimum(issued_min, self.counted_by_min)
+        return np.interp((hour + minute / 60) % 24, day.x, day.rows[0])[self.study.zone]
 
     def saved(self, issued_min: list[float], luck: Luck) -> dict[str, Array]:
         """The share of each flooded structure's contents and vehicles that the warning's lead saves."""
@@ -106,7 +136,7 @@ class Model:
         return ways.network.roads.kinds(self.alternative.road_classes) if ways else ([], np.zeros(0, np.int64))
 
     def _check_routes(self, lost: Array, monitor: Monitor) -> None:
-        _, uses_roads, vehicle_share = self.doorsteps
+        uses_roads, vehicle_share = self.doorsteps
         drive, walk = uses_roads & (vehicle_share > 0), uses_roads & (vehicle_share < 1)
         self.no_route = (drive & lost[DRIVE]) | (walk & lost[WALK])
         if not ((drive & ~lost[DRIVE]) | (walk & ~lost[WALK])).any():

@@ -27,10 +27,9 @@ def stand_ins_used(model: Model, hours: list[HourResults]) -> dict[str, str]:
         by_night = bool((np.interp(issued_hour, day.x, day.rows[0]) < 1).any())
         used |= labelled(WarningPlan, plan, [*delay_stand_ins(plan), *_response_stand_ins(plan, by_night)])
 
-    flooded = model.buildings.structures
     used |= stability_stand_ins(model)
     human = settings_of(EvacuationSettings)["human_stability"]
-    in_the_open = model.traffic is not None or ((flooded.stories == 0) | (flooded.stability == stability.HUMAN)).any()
+    in_the_open = model.traffic is not None or model.buildings.outdoors.any()
     if in_the_open and document["evacuation"]["human_stability"] == human.default:
         used[_label("human_stability", human.default)] = human.source
     if model.traffic is not None:

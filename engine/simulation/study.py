@@ -9,7 +9,7 @@ from typing import Optional
 import numpy as np
 
 from ..arrays import Array
-from ..defaults.stability import HUMAN
+from ..defaults.stability import CURVES, HUMAN
 from ..errors import InputError, counted, listing
 from ..geo import Polygons
 from ..hydraulics.cache import sample
@@ -29,6 +29,9 @@ from ..warning.timeline import NO_ZONE
 from .advice import Advice
 from .alternative import Alternative
 from .zones import assign_zones
+
+_MOST_WOOD_STORIES = 5
+_OF_WOOD = [name for name in CURVES if name.startswith(("wood", "manufactured"))]
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,10 @@ class Study:
     leave_by_min: Optional[Array] = None  # noqa: UP045
     """When each structure's people are told to stay from then on; minus infinity where they never leave."""
 
+    def without_history(self) -> Study:
+        """For results that cannot be run again, and so need no hydrographs."""
+        return replace(self, exposure=replace(self.exposure, water=None, worst_min=None))
+
 
 def prepare(inputs: Inputs, monitor: Monitor) -> Study:
     event, alternative, settings = inputs.event, inputs.alternative, inputs.alternative.evacuation
@@ -100,6 +107,8 @@ def prepare(inputs: Inputs, monitor: Monitor) -> Study:
         monitor.part(0, 0.5),
     )
     _check_structures(structures, exposure, alternative, monitor)
+    if inputs.has_people:
+        _check_untimed(structures, exposure, alternative, monitor)
     exposure = _behind_levees(exposure, structures, monitor)
     _check_measures(structures, exposure, alternative, monitor)
     event.warn_of_limits(monitor)
@@ -151,6 +160,26 @@ def _check_measures(structures: Structures, exposure: Exposure, alternative: Alt
         )
 
 
+def _check_untimed(structures: Structures, exposure: Exposure, alternative: Alternative, monitor: Monitor) -> None:
+    """Shallow water that can still be deadly, in a flood of maxima."""
+    if exposure.wet_min is not None:
+        return
+    shallow = np.flatnonzero((exposure.depth_m > 0) & np.isinf(exposure.arrival_min))
+    water, some = exposure.history()[0].take(shallow), structures.take(shallow)
+    human, inside_m = alternative.evacuation.human_stability, water.depth_m - some.heights_m[0]
+    matters = (water.dv_m2s > human.dv_m2s.low) | (water.velocity_ms > human.velocity_ms.low)
+    for name, curve in alternative.building_stability.items():
+        which = (some.stability == name) & (inside_m > 0)
+        matters[which] |= curve.collapse_chance(inside_m[which], water.velocity_ms[which]) > 0
+    if matters.any():
+        monitor.warn(
+            f"The water is under the non-evacuation depth, but fast enough to keep people in or bring the building "
+            f"down, at {counted(int(matters.sum()), 'structure')} ({listing(some.ids[matters])}). A flood of maxima "
+            "does not time that, so it is taken to come at the arrival time given there, or else at that of the "
+            "nearest structure with one, or else at the hazard."
+        )
+
+
 def _check_names(inputs: Inputs) -> None:
     """Whatever one input refers to by name must be in another."""
     alternative, structures = inputs.alternative, inputs.structures
@@ -198,6 +227,11 @@ def _check_structures(structures: Structures, exposure: Exposure, alternative: A
         monitor.warn(
             f"Outside the flood model's extent, where nothing is known of the water: "
             f"{counted(int(outside.sum()), 'structure')} ({listing(ids[outside])}). They suffer no loss here."
+        )
+    if (tall := wet & (structures.stories > _MOST_WOOD_STORIES) & np.isin(structures.stability, _OF_WOOD)).any():
+        monitor.warn(
+            f"Over {_MOST_WOOD_STORIES} stories, but with the stability of a wooden house or a mobile home: "
+            f"{counted(int(tall.sum()), 'flooded structure')} ({listing(ids[tall])}). Check their construction type."
         )
     if not wet.any():
         monitor.warn("The flood reaches none of the structures. Check its units and its CRS.")

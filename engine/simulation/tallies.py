@@ -55,7 +55,8 @@ class Outcome(NamedTuple):
 
 def summarise(model: Model, iteration: Iteration) -> Outcome:
     _, count, groups, response, evacuation, caught, indoors, collapsed, damage = iteration
-    left = sum_by(groups.structure, groups.people * (evacuation.left_min < np.inf), len(count.people))
+    evacuated = evacuation.left_min < model.sat_out_min[groups.structure]
+    left = sum_by(groups.structure, groups.people * evacuated, len(count.people))
     indirect = model.alternative.consequences.indirect_deaths(count.people, left, model.buildings.rows)
     damage_totals = damage.sum(axis=1).tolist()
     issued = [each.issued_min for each in iteration.timelines]

@@ -19,7 +19,6 @@ class Timeline(NamedTuple):
     """One zone in one iteration. Each curve is minutes and a cumulative share."""
 
     issued_min: float
-    day_share: float
     alert: tuple[Array, Array]
     action: tuple[Array, Array]
 
@@ -53,7 +52,7 @@ def sample_timeline(plan: WarningPlan, keys: Array, hour: float, day: UncertainC
     day_share = float(np.interp((hour + issued_min / 60) % 24, day.x, day.rows[0]))
     night = plan.first_alert_night or plan.first_alert
     alert_curve = _blend(plan.first_alert, night, day_share, alert)
-    return Timeline(issued_min, day_share, alert_curve, _cumulative(plan.protective_action, action))
+    return Timeline(issued_min, alert_curve, _cumulative(plan.protective_action, action))
 
 
 def _cumulative(curve: UncertainCurve, u: float) -> tuple[Array, Array]:

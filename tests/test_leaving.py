@@ -1,0 +1,165 @@
+"""Who is there, and who can still leave: 100 one-story homes of three, of whom 70.8 % die in high hazard."""
+
+import numpy as np
+import pytest
+from pytest import approx
+from scenes import AT_ONCE, CERTAIN_DEATH, TEMPORARY, assert_share, assert_toll, report_of, run, write_grid
+
+TOWN = (-20, -20, 120, 20)
+TWO_FLOODS = ((0, 0, 0), (59, 0, 0), (60, 0.7, 0), (150, 0.7, 0), (180, 0, 0), (659, 0, 0), (660, 5, 3))
+CHANCE = 0.9145
+
+
+def ready(scene, first_min, last_min):
+    evenly = {"minutes": [0, last_min - first_min], "value": [0, 1]}
+    scene.settings["warning"] |= {"issued_min": first_min, "protective_action": evenly}
+    scene.settings["warning"] |= {"warning_system": AT_ONCE, "mobilisation": evenly, "evacuation_min": 0}
+
+
+def with_road(scene):
+    scene.road("street", (0, 0), (1000, 0))
+    scene.destination("hill", 1000)
+
+
+@pytest.mark.parametrize(
+    ("attributes", "depth_m", "velocity_ms", "collapse"),
+    [
+        ({"occtype": "RES2"}, 3, 0.3, 1),
+        ({"occtype": "RES2"}, 5.5, 0, 1),
+        ({}, 5.5, 0, 1),
+        ({"bldgtype": "M"}, 9, 0, 0),
+    ],
+)
+def test_buoyant_and_manufactured_homes_float(scene, attributes, depth_m, velocity_ms, collapse):
+    scene.street(found_m=0.5, **attributes)
+    scene.nobody_leaves()
+    scene.water(TOWN, (0, 0, 0), (10, depth_m + 0.5, velocity_ms))
+    outputs = scene.run(40)
+    assert outputs.mean("collapsed") == 100 * collapse
+    assert_toll(outputs, 300)
+
+
+@pytest.mark.parametrize("has_road", [False, True])
+@pytest.mark.parametrize("when", [(240, 300), (70, 140), (30, 600)], ids=["after", "during", "throughout"])
+def test_people_leave_between_two_floods(scene, when, has_road):
+    scene.street()
+    scene.water(TOWN, *TWO_FLOODS)
+    ready(scene, *when)
+    assert scene.simplified()["LIFE_LOSS"] == approx(0, abs=300 * 0.0002 + 1e-9)
+    if has_road:
+        with_road(scene)
+    outputs = scene.run(10)
+    assert outputs.mean("stayed") == 0
+    assert outputs["LIFE_LOSS"] < (1 if has_road and when[0] < 60 else 0.11)
+
+
+def test_those_not_ready_by_the_second_flood_face_it(scene):
+    scene.street()
+    scene.water(TOWN, *TWO_FLOODS)
+    ready(scene, 459, 859)
+    assert_toll(scene.run(40), 150)
+    assert scene.simplified()["LIFE_LOSS"] == approx(150 * CHANCE, rel=0.002)
+    # Those who set out in the last 20 minutes are caught too.
+    assert scene.simplified(EVACUATION_TIME=20)["LIFE_LOSS"] == approx((150 + 15) * CHANCE, rel=0.002)
+
+
+def test_those_kept_in_by_a_single_flood_stay_and_those_ready_after_it_leave(scene):
+    for x, minute in ((0, 100), (10, 200)):
+        scene.house(x, leaves_min=minute)
+    scene.water(TOWN, *TWO_FLOODS[:5])
+    assert [(group["outcome"], group["left_min"]) for group in scene.replay()] == [("stayed", None), ("cleared", 200)]
+    assert scene.outputs["INDIRECT_LIFE_LOSS"] == approx(2 * 0.005)
+
+
+@pytest.mark.parametrize("has_road", [False, True])
+@pytest.mark.parametrize("depth_m", [0.6, 0.62])
+@pytest.mark.parametrize("attributes", [{"occtype": "RES2"}, {"stories": 0}], ids=["mobile homes", "campsite"])
+@pytest.mark.parametrize("recedes", [False, True])
+def test_nobody_walks_out_of_what_the_water_has_destroyed(scene, attributes, depth_m, recedes, has_road):
+    # At 0.6 m the strongest mobile home stands 1.88 / 0.6 x root(1 - 0.6 / 2.9) = 2.8 m/s.
+    scene.street(**attributes)
+    scene.water(TOWN, (0, 0, 0), (10, depth_m, 4), (60, depth_m, 4), *[(90, 0, 0)] * recedes)
+    ready(scene, 240, 300)
+    assert scene.simplified()["LIFE_LOSS"] == approx(300 * CHANCE)
+    if has_road:
+        with_road(scene)
+    outputs = scene.run(30)
+    assert outputs.mean("cleared") == 0
+    assert_toll(outputs, 300)
+
+
+@pytest.mark.parametrize("arrival", [{"ARRIVAL_TIME": 30}, {"ARRIVAL": None}], ids=["timed", "not timed"])
+def test_nor_in_a_flood_of_maxima(scene, tmp_path, arrival):
+    scene.street(occtype="RES2")
+    grids = {
+        name: write_grid(tmp_path / f"{name}.tif", [[value]], (-20, 200, 0, 100, 0, -200), nodata=-9)
+        for name, value in (("MAX_DEPTH", 0.6), ("MAX_VELOCITY", 4), ("ARRIVAL", -9))
+    }
+    grids = grids if "ARRIVAL" in arrival else {**grids, "ARRIVAL": None, **arrival}
+    event = run("import_summary_grids", **grids, UNITS=0, TIME_UNITS=1)["OUTPUT"]
+    late = scene.run(30, EVENT=event, WARNING_TIME=240)
+    assert_toll(late, 300)
+    assert late.warned("fast enough", "100 structures")
+    assert scene.run(EVENT=event, WARNING_TIME=-5)["LIFE_LOSS"] == 0
+
+
+def test_people_can_leave_until_the_moment_of_collapse(scene):
+    # The house falls at 1 m/s, which comes at minute 40. People could stand in 2 m/s.
+    scene.house(0, people=30_000, occtype="RES3F")
+    scene.settings["building_stability"] = {"wood_buoyant": {"most_likely": {"velocity_ms": 1.001}}}
+    scene.water(TOWN, (0, 0.3, 0), (60, 0.3, 1.5), (70, 0, 0))
+    ready(scene, 0, 100)
+    assert_share(scene.run().mean("cleared") / 30_000, 0.4, 10_000)
+    assert scene.simplified().iterations[0]["cleared"] / 30_000 == approx(0.4, abs=0.005)
+
+
+def test_nobody_steps_out_into_water_that_they_cannot_stand_in(scene):
+    # DV is 0.7, which passes uniform 0.6 to 1 for a quarter of people. The house stands, and the flood ends wet.
+    scene.house(0, people=9000, occtype="RES3F", bldgtype="C")
+    scene.water(TOWN, (0, 0.5, 1.4))
+    assert_share(scene.run(WARNING_TIME=10).mean("cleared") / 9000, 0.75**3, 3000)
+
+
+def test_those_overwhelmed_by_the_first_flood_do_not_leave_before_the_second(scene):
+    # 2 m inside overwhelms only those with limited mobility.
+    scene.house(0, people=9000, occtype="RES3F", bldgtype="C")
+    scene.occupancy(group_size=1)
+    scene.settings |= {"fatality": CERTAIN_DEATH, "population": {"limited_mobility_under_65": 0.3}}
+    scene.water(TOWN, (0, 0, 0), (10, 2, 0), (20, 0, 0), (300, 0, 0), (310, 9, 0))
+    assert_share(scene.run(WARNING_TIME=100)["LIFE_LOSS"] / 9000, 0.3, 9000)
+    assert scene.run(WARNING_TIME=-1)["LIFE_LOSS"] == 0
+
+
+def test_those_who_leave_after_the_water_has_come_were_in_low_hazard(scene):
+    scene.street(homes=2)
+    scene.settings["fatality"] = {"low_hazard": CERTAIN_DEATH["high_hazard"]}
+    scene.water(TOWN, *TWO_FLOODS)
+    assert [scene.run(WARNING_TIME=minute)["LIFE_LOSS"] for minute in (50, 200)] == [0, 6]
+
+
+@pytest.mark.parametrize("method", ["run", "simplified"])
+@pytest.mark.parametrize(("arrives_min", "people"), [(0, [3, 3, 3]), (300, [3, 3 - 2 / 3, 2])])
+def test_a_warning_after_the_water_does_not_change_who_was_in_it(scene, method, arrives_min, people):
+    # From 4 am to 10 am the homes go from three people to one.
+    scene.street(pop2pmu65=1)
+    scene.water(TOWN, *[(arrives_min, 0, 0)] * bool(arrives_min), (arrives_min + 0.01 * bool(arrives_min), 6, 3))
+    scene.settings["warning"]["evacuation_min"] = 0
+    found = [getattr(scene, method)(WARNING_TIME=minute, ITERATIONS=30)["PAR"] for minute in (0, 240, 600)]
+    assert found == approx(100 * np.array(people), abs=4)
+
+
+def test_a_house_that_is_always_wet_does_not_fix_the_count_for_its_zone(scene):
+    scene.house(0, pop2amu65=90, pop2pmu65=30)
+    scene.house(500, people=0)
+    scene.water(TOWN, (-60, 0, 0), (600, 0, 0), (601, 6, 3))
+    scene.water((480, -20, 520, 20), (-60, 1, 0))
+    assert scene.run(WARNING_TIME=300)["PAR"] == 60
+
+
+def test_a_ring_levee_that_holds_adds_no_deaths(scene):
+    scene.street(levee_m=2, ring="town")
+    scene.water(TOWN, (0, 0, 0), (30, 0, 0), (31, 0.7, 0))
+    ready(scene, 0, 60)
+    outputs = scene.simplified(EVACUATION_TIME=10, REPORT=TEMPORARY)
+    assert (outputs["PAR"], outputs["LIFE_LOSS"], outputs.iterations[0]["caught"]) == (0, 0, 0)
+    assert "Of 0 people at risk, 0 lose their lives." in report_of(outputs)
