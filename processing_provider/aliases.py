@@ -25,6 +25,7 @@ ALIASES = {
     "cleared": "Cleared", "caught": "Caught", "stayed": "Stayed", "no_route": "Without a route",
     "ll_mean": "Mean lives lost", "ll_away": "Lives lost after leaving", "ll_total": "Lives lost",
     "ll_struct": "Lives lost indoors", "ll_road": "Lives lost on roads", "ll_indir": "Indirect life loss",
+    "ll_ind_dry": "Indirect life loss, evacuees of dry structures",
     "ll_p05": "Lives lost, 5 %", "ll_p50": "Lives lost, median", "ll_p95": "Lives lost, 95 %",
     "p_collapse": "Chance of collapse", "collapsed": "Structures collapsed", "warn_min": "Warning (min)",
     "damage": "Damage", "dmg_mean": "Mean damage", "dmg_struct": "Structure damage", "dmg_cont": "Contents damage",

@@ -27,7 +27,7 @@ HEADLINES = {
     "PAR": ("par", "People at risk, mean"),
     "LIFE_LOSS": ("ll_total", "Life loss, mean"),
     "DAMAGE": ("damage", "Damage, mean"),
-    "INDIRECT_LIFE_LOSS": ("ll_indir", "Indirect life loss, mean; not part of the life loss"),
+    "INDIRECT_LIFE_LOSS": ("ll_indir", "Indirect life loss among those at risk, mean; not part of the life loss"),
 }
 
 

@@ -12,6 +12,7 @@ from ..engine.roads.classes import RoadClass
 from ..engine.roads.network import Destinations, Roads, read_destinations, read_roads
 from ..engine.simulation.advice import read_advice
 from ..engine.simulation.alternative import read_alternative
+from ..engine.simulation.overrides import warn_of_unused_delays
 from ..engine.simulation.study import Inputs
 from ..engine.simulation.zones import zone_names
 from . import declare
@@ -56,7 +57,7 @@ def traffic_parameters() -> list[Any]:
         declare.layer(
             "DESTINATIONS",
             "Destinations",
-            "Safe places, each reached from the nearest road. A field 'capacity' limits the people that one "
+            "Safe places, each reached on foot from the nearest road. A field 'capacity' limits the people that one "
             "takes; 'floor_m' makes it a refuge that is safe up to that depth.",
             [declare.POINTS, declare.POLYGONS],
             True,
@@ -99,6 +100,7 @@ def read_inputs(job: Job, flood: FloodEvent | None = None) -> Inputs:
     event, alternative = flood or open_event(job), read_alternative(job.optional_path("ALTERNATIVE"))
     (table, points), zones = read_points(job, "STRUCTURES"), read_zones(job)
     alternative = alternative.with_curves(carried_curves(table))
+    warn_of_unused_delays(alternative, job.monitor)
     if job.given("WARNING_TIME"):
         alternative = alternative.issued_at(job.number("WARNING_TIME"))
     ways = read_ways(job)

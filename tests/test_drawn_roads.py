@@ -2,7 +2,7 @@
 
 import pytest
 from pytest import approx
-from scenes import CERTAIN_DEATH, MPH, TEMPORARY, assert_share, assert_toll
+from scenes import CERTAIN_DEATH, MPH, TEMPORARY, assert_share, assert_toll, report_of
 from scipy import stats
 
 WAVE = ((299, 0, 0), (300, 5, 3))
@@ -170,3 +170,15 @@ def test_water_in_the_last_seconds_before_safety_counts(scene):
     scene.occupancy(vehicle_share=0)
     scene.water((-20, -20, 120, 20), (0.86, 0, 0), (0.87, 5, 3))  # They arrive at 0.93 min.
     assert_share(scene.run().mean("caught") / 300, 1, 1)
+
+
+def test_the_report_parts_the_dead_from_dry_structures_from_those_at_risk(scene):
+    scene.house(0, people=2)
+    scene.house(500, 40, people=3, leaves_min=60)
+    road(scene, 0, 1000, oneway="yes")
+    scene.destination("hill", 1000)
+    scene.water((700, -10, 800, 10), (0, 2, 0))
+    scene.water((400, -20, 700, 60), (20, 0, 0), (21, 9, 5))
+    scene.settings["fatality"] = CERTAIN_DEATH
+    found = report_of(scene.run(REPORT=TEMPORARY))
+    assert "Of 3 people at risk, 3 lose their lives. Another 2 die after leaving structures that stay dry" in found

@@ -27,6 +27,19 @@ def people_at_risk(results: Results, hour: HourResults) -> Array:
     return hour.structures.people * (results.study.exposure.depth_m > 0)
 
 
+def indirect_deaths(results: Results, hour: HourResults) -> tuple[float, float]:
+    """Among people from structures that flood, and from those that stay dry."""
+    means, is_dry = hour.structures, results.study.exposure.depth_m == 0
+    parts = [each for each in (means.indirect_deaths, means.dry_indirect_deaths) if each is not None]
+    return sum(float(each[~is_dry].sum()) for each in parts), sum(float(each[is_dry].sum()) for each in parts)
+
+
+def deaths_from(results: Results, structures: Array) -> float:
+    """The mean life loss, wherever it happens, of the people from the structures that are marked."""
+    lost = [each.fatalities.count[structures[each.fatalities.structure]].sum() for each in results.hours]
+    return float(np.mean(lost)) / results.iterations
+
+
 def structure_columns(results: Results, hour: HourResults) -> Columns:
     study, dead = results.study, hour.fatalities
     size, indoors = len(study.structures), dead.piece == INDOORS
@@ -44,6 +57,7 @@ def structure_columns(results: Results, hour: HourResults) -> Columns:
         "zone": study.zone_names[study.zone],
         "no_route": results.no_route.astype(np.int64),
         **further_columns(hour),
+        **({} if (dry := hour.structures.dry_indirect_deaths) is None else {"ll_ind_dry": dry}),
         "category": categories(results),
     }
     return of_method(results, columns)

@@ -51,6 +51,8 @@ class Structures:
     """NaN where a structure has no rate of its own."""
     own_values: Optional[Array] = None  # noqa: UP045
     rings: Optional[Array] = None  # noqa: UP045
+    is_assumed: Optional[Array] = None  # noqa: UP045
+    """Where the import had to supply the construction or the stories."""
 
     def own(self, name: str) -> Array:
         """NaN where a structure has none."""
@@ -60,6 +62,7 @@ class Structures:
         return len(self.ids)
 
     def take(self, rows: Array) -> Structures:
+        optional = (self.disability, self.own_values, self.rings, self.is_assumed)
         return Structures(
             self.ids[rows],
             self.points.take(rows),
@@ -69,7 +72,7 @@ class Structures:
             self.heights_m[:, rows],
             self.population[:, rows],
             self.values[:, rows],
-            *(None if each is None else each[..., rows] for each in (self.disability, self.own_values, self.rings)),
+            *(None if each is None else each[..., rows] for each in optional),
         )
 
 
@@ -104,7 +107,16 @@ def read_structures(table: Table, points: Points) -> Structures:
         optional(DISABILITY, 1),
         optional(OWN, 1e5),
         table.texts(table.find(RING_FIELD)) if table.find("levee_m") else None,
+        _is_assumed(table),
     )
+
+
+def _is_assumed(table: Table) -> Array | None:
+    if not (field := table.find(DEFAULTED_FIELD)):
+        return None
+    lists = table.columns[field]
+    is_assumed = {each: not {"bldgtype", "stories"}.isdisjoint(as_text(each).split()) for each in set(lists)}
+    return np.fromiter(map(is_assumed.__getitem__, lists), bool, len(table))
 
 
 def structure_ids(table: Table) -> Table:

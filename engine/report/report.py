@@ -10,7 +10,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ..analysis.areas import area_columns, zone_areas
-from ..analysis.tables import structure_columns
+from ..analysis.tables import deaths_from, indirect_deaths, structure_columns
 from ..arrays import sum_by
 from ..errors import counted, listing
 from ..files import write_text
@@ -52,13 +52,27 @@ def _summary(results: Results) -> Iterator[str]:
     if results.method == DAMAGE_ONLY:
         yield html.paragraph(f"Damage comes to {figure(results.mean('damage'))}. These are {means}, with no people.")
     else:
+        flooded, is_assumed = results.study.exposure.depth_m > 0, results.study.structures.is_assumed
+        lost = (
+            f"Of {figure(results.mean('par'))} people at risk, {figure(deaths_from(results, flooded))} lose their lives"
+        )
+        if from_dry := deaths_from(results, ~flooded):
+            lost += (
+                f". Another {figure(from_dry)} die after leaving structures that stay dry, which makes "
+                f"{figure(results.mean('ll_total'))} in all"
+            )
         yield html.paragraph(
-            f"Of {figure(results.mean('par'))} people at risk, {figure(results.mean('ll_total'))} lose their lives, "
-            f"and damage comes to {figure(results.mean('damage'))}. "
+            f"{lost}. Damage comes to {figure(results.mean('damage'))}. "
             f"These are {means} of the {results.method} method "
             f"at {listing((clock(each.hour) for each in results.hours), 24)}, under the alternative "
             f'"{results.alternative["name"]}".'
         )
+        if is_assumed is not None and (assumed := is_assumed & flooded).any():
+            yield html.paragraph(
+                f"The construction type or the number of stories is assumed for {assumed.sum():,} of the "
+                f"{counted(int(flooded.sum()), 'flooded structure')}. Their occupants account for "
+                f"{figure(deaths_from(results, assumed))} of the {figure(results.mean('ll_total'))} deaths."
+            )
     if results.warnings:
         yield html.warnings(results.warnings)
 
@@ -122,9 +136,15 @@ def _indirect_deaths(results: Results) -> Iterator[str]:
     if "ll_indir" in results.hours[0].total_names:
         yield html.heading("Indirect life loss")
         yield html.paragraph(
-            "A screening share of those who leave, and of those at risk who stay. It is in no other figure here."
+            "A screening share of those who leave, and of those at risk who stay. It is in no other figure here. "
+            "Deaths among evacuees of dry structures depend on how widely the inventory is drawn and warned, and not "
+            "on the flood."
         )
-        yield _by_hour(results, {"Indirect life loss": _mean("ll_indir")})
+        rows = {
+            "Among people at risk": lambda hour: indirect_deaths(results, hour)[0],
+            "Among evacuees of structures that stay dry": lambda hour: indirect_deaths(results, hour)[1],
+        }
+        yield _by_hour(results, rows)
 
 
 def _zones(results: Results) -> Iterator[str]:
@@ -166,7 +186,7 @@ def _evacuation(results: Results) -> Iterator[str]:
         )
         return
     if results.study.ways is None:
-        yield html.paragraph("Traffic was not simulated: whoever left before that depth arrived is counted safe.")
+        yield html.paragraph("Traffic was not simulated: whoever could leave their structure is counted safe.")
         return
     names = results.study.ways.network.destinations.names.tolist()
     rows = (
@@ -180,11 +200,14 @@ def _accounts(results: Results) -> Iterator[str]:
     flooded, outside = exposure.depth_m > 0, ~exposure.in_model
     dry = ~flooded & ~outside
     yield html.heading("Everyone accounted for")
-    yield html.paragraph("Mean numbers of people. The three places add up to everyone, and so do the three outcomes.")
+    yield html.paragraph(
+        "Mean numbers of people. The three places add up to everyone, and so do the three outcomes. Cleared includes "
+        "any who left unharmed after the water had fallen."
+    )
     yield _by_hour(
         results,
         {
-            "Everyone, when the warning is issued": _mean("people"),
+            "Everyone": _mean("people"),
             "Place: in a structure that floods (at risk)": _mean("par"),
             "Place: in a structure that stays dry": lambda hour: hour.structures.people[dry].sum(),
             "Place: outside the flood model": lambda hour: hour.structures.people[outside].sum(),

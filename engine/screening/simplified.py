@@ -19,6 +19,7 @@ from ..sampling.luck import Luck, Median
 from ..settings import defaults_of, settings_of
 from ..simulation.ledger import Ledger
 from ..simulation.model import Model, Zone
+from ..simulation.overrides import warn_of_overrides
 from ..simulation.prepared import prepared_of
 from ..simulation.results import SIMPLIFIED, Fatalities, HourResults, Results, hour_results
 from ..simulation.run import results_of
@@ -31,8 +32,6 @@ from ..warning.timeline import issuance
 from .lethality import CHANCE, Lethality
 from .settings import SimplifiedSettings
 from .travel import Safety, travel_min
-
-_ONLY_IN_FULL = ("first_alert", "first_alert_night", "protective_action", "leave_early_share")
 
 
 class _Warning(NamedTuple):
@@ -107,7 +106,7 @@ class Simplified:
             "collapsed": collapsed.sum(),
             "no_route": 0,
             "warn_min": min(issued),
-            "ll_indir": indirect.sum(),
+            "ll_indir": indirect[flooded].sum(),
         }
         sums = {"people": people, "collapsed": collapsed, "damage": damage.ravel(), "indirect": indirect}
         rows, timeline = np.zeros((0, 3), np.int32), self._timeline(warnings, people, shares.last_min)
@@ -193,11 +192,10 @@ def run_simplified(
     inputs: Inputs, safety: Safety, hours: Sequence[float], iterations: int | None, seed: int, monitor: Monitor
 ) -> Results:
     model = Model(prepare(inputs, monitor.part(0, 0.3)), inputs.alternative, monitor)
+    warn_of_overrides(model.study, model.alternative, SIMPLIFIED, monitor)
     minutes, by_distance = travel_min(model, inputs.event, safety, monitor.part(0.3, 0.5))
     document, usual = inputs.alternative.document, defaults_of(WarningPlan)
     plans = [document["zones"].get(name, document["warning"]) for name in model.study.zone_names.tolist()]
-    if unused := [name for name in _ONLY_IN_FULL if any(plan[name] != usual[name] for plan in plans)]:
-        monitor.warn(f"The simplified method uses warning_system and mobilisation, and not {', '.join(unused)}.")
     method, share = Simplified(model, minutes), 0.5 / len(hours)
     by_hour = [
         method.hour(hour, iterations, seed, monitor.part(0.5 + done * share, 0.5 + (done + 1) * share))

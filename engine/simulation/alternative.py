@@ -34,7 +34,7 @@ SECTIONS: dict[str, Any] = {
     "simplified": SimplifiedSettings,
 }
 _TABLES = ("zones", "road_classes", "building_stability", "occupancy", "structures")
-_DELAYS = ("hazard_identified_min", "communication_delay_min", "issuance_delay_min")
+DELAYS = ("hazard_identified_min", "communication_delay_min", "issuance_delay_min")
 EVERY = "*"
 
 
@@ -142,7 +142,7 @@ def _curves(value: Any, where: str) -> dict[str, Any]:
 def zone_settings(general: dict[str, Any], value: Any, where: str) -> dict[str, Any]:
     own = entries(value, where)
     # What a zone says of itself must not be overridden by a general setting that stands in for it.
-    released = {"issued_min": None} if own.keys() & set(_DELAYS) else {}
+    released = {"issued_min": None} if own.keys() & set(DELAYS) else {}
     if "first_alert" in own:
         released["first_alert_night"] = None
     return {**general, **released, **own}

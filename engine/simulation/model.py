@@ -39,8 +39,6 @@ class Model:
         structures, settings = study.structures, alternative.evacuation
         self.keys = keys_of(structures.ids.tolist())
         self.limited_shares = alternative.population.limited_shares(structures)
-        if structures.disability is not None and alternative.population.structure_disability:
-            monitor.info("Shares with limited mobility are the structures' own (u65disable, o65disable) where given.")
         plans = [alternative.plan_with_night(name) for name in study.zone_names.tolist()]
         self.zones = [Zone(plan, zone_keys(name, plan)) for name, plan in zip(study.zone_names.tolist(), plans)]
         self.zone_start = np.searchsorted(study.zone, np.arange(len(self.zones) + 1))

@@ -28,6 +28,8 @@ class StructureMeans:
     damage: Array
     by_component: Optional[Array] = None  # noqa: UP045 (read back by the archive on Python 3.9)
     indirect_deaths: Optional[Array] = None  # noqa: UP045
+    dry_indirect_deaths: Optional[Array] = None  # noqa: UP045
+    """Of those who leave a structure that stays dry. Version 1 of the method counted them with the others."""
 
 
 @dataclass(frozen=True)
@@ -128,6 +130,7 @@ def hour_results(model: Model, hour: float, ledger: Ledger) -> HourResults:
     flooded, everywhere = model.buildings.rows, np.zeros((5, len(model.keys)))
     everywhere[:, flooded] = np.vstack([mean("collapsed", len(flooded)), mean("damage", 0).reshape(4, len(flooded))])
     people, indirect, damage = mean("people", len(model.keys)), mean("indirect", len(model.keys)), everywhere[1:]
+    is_dry = model.study.exposure.depth_m == 0
     roads, destinations = (len(ways.network.roads.ids), len(ways.network.destinations.names)) if ways else (0, 0)
     road_of_link = np.repeat(ways.network.pieces.road, 2) if ways else np.zeros(0, np.int64)
     traffic = TrafficMeans(
@@ -143,7 +146,7 @@ def hour_results(model: Model, hour: float, ledger: Ledger) -> HourResults:
         batch.totals,
         batch.issued_min,
         Fatalities(starts(batch.death_counts), *batch.deaths.T),
-        StructureMeans(people, everywhere[0], damage.sum(axis=0), damage, indirect),
+        StructureMeans(people, everywhere[0], damage.sum(axis=0), damage, indirect * ~is_dry, indirect * is_dry),
         traffic,
         batch.sums.first_minute,
         np.cumsum(batch.sums.timeline, axis=1) / iterations,

@@ -16,6 +16,7 @@ from ..monitor import Monitor
 from .alternative import alternative_of
 from .ledger import BLOCK, Batch, Ledger
 from .model import Model
+from .overrides import warn_of_overrides
 from .precision import LEAST_DEADLY_ITERATIONS, is_precise
 from .prepared import Prepared, prepare_run
 from .progress import Progress, read_progress
@@ -43,6 +44,7 @@ def run_prepared(
     prepared: Prepared, course: Course, monitor: Monitor, means: Means, earlier: Results | None = None
 ) -> Results:
     model, progress = Model(prepared.study, alternative_of(prepared.alternative), monitor), means.progress
+    warn_of_overrides(model.study, model.alternative, FULL, monitor)
     if model.traffic is None:
         monitor.info("Traffic is not simulated: whoever leaves before the non-evacuation depth arrives is safe.")
     ledgers = list(map(_ledger_of, earlier.hours)) if earlier else [Ledger() for _ in course.hours]

@@ -82,7 +82,7 @@ def summarise(model: Model, iteration: Iteration) -> Outcome:
         np.count_nonzero(collapsed),
         groups.people[evacuation.no_route].sum(),
         min(issued),
-        indirect.sum(),
+        indirect[model.buildings.rows].sum(),
     ]
     fatal = caught.deaths > 0
     deaths = np.empty((len(indoors.group) + int(fatal.sum()), 3), np.int32)
