@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Callable
 
+from ..engine.analysis.losses import for_further_runs
 from ..engine.analysis.matching import Run, distinct, names_of
 from ..engine.analysis.tables import Columns
 from ..engine.errors import InputError
@@ -46,6 +47,12 @@ def finding_outputs() -> list[Any]:
 def open_results(job: Job) -> Results:
     path = job.path("RESULTS")
     return job.engine(lambda _: read_results(path), 0, 0.03)
+
+
+def open_to_run(job: Job) -> Results:
+    """For an algorithm that runs the study again."""
+    path = job.path("RESULTS")
+    return job.engine(lambda monitor: for_further_runs(read_results(path), f"'{path.name}'", monitor), 0, 0.03)
 
 
 def runs_of(paths: Sequence[Path]) -> Iterator[Run]:

@@ -7,7 +7,7 @@ from ..engine.analysis.losses import course_of
 from ..engine.report.timing import lead_time_finding
 from . import declare
 from .algorithm import Algorithm, Job
-from .findings import finding_outputs, number_or_null, open_results, results_parameter, write_finding, write_tables
+from .findings import finding_outputs, number_or_null, open_to_run, results_parameter, write_finding, write_tables
 from .runs import iterations_parameter, workers_parameter
 
 
@@ -59,7 +59,7 @@ class LeadTime(Algorithm):
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
-        results, tolerance = open_results(job), job.number("TOLERANCE") / 100
+        results, tolerance = open_to_run(job), job.number("TOLERANCE") / 100
         course = course_of(results, job.whole("ITERATIONS"), job.whole("WORKERS"), "Lead time")
         minutes = warning_times(job.text("WARNING_TIMES"), results.study)
         found = job.engine(lambda monitor: lead_times(results, minutes, tolerance, course, monitor), 0.03, 0.95)

@@ -2,7 +2,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..engine import METHOD_VERSION
 from ..engine.simulation.alternative import write_alternative
+from ..engine.simulation.upgrade import outdated
 from . import declare
 from .algorithm import Algorithm, Job
 from .findings import open_results, results_parameter
@@ -26,6 +28,8 @@ class LoadResults(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         results = open_results(job)
+        if results.method_version < METHOD_VERSION:
+            job.feedback.pushWarning(outdated(results))
         outputs = write_views(job, results)
         if job.given("ALTERNATIVE"):
             write_alternative(path := job.output_path("ALTERNATIVE"), results.alternative)

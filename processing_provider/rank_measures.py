@@ -15,7 +15,7 @@ from .events import event_parameters, open_event
 from .findings import (
     changed_parameter,
     finding_outputs,
-    open_results,
+    open_to_run,
     results_parameter,
     runs_of,
     write_finding,
@@ -78,7 +78,7 @@ class RankMeasures(Algorithm):
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
-        results, event = open_results(job), open_event(job) if job.given("EVENT") else None
+        results, event = open_to_run(job), open_event(job) if job.given("EVENT") else None
         course = course_of(results, job.whole("ITERATIONS"), job.whole("WORKERS"), "What helps most")
         warnings = (job.number("EARLIER"), job.number("STAGE_GAP"), job.flag("BY_ZONE"))
         others, may_differ, roads, shelters = job.paths("OTHER_RESULTS"), job.flag("CHANGED_INVENTORY"), None, None

@@ -7,7 +7,7 @@ from ..engine.analysis.stay_or_go import stay_or_go
 from ..engine.report.timing import choices_finding
 from . import declare, planning_styles
 from .algorithm import Algorithm, Job
-from .findings import finding_outputs, open_results, results_parameter, write_finding, write_structures, write_tables
+from .findings import finding_outputs, open_to_run, results_parameter, write_finding, write_structures, write_tables
 from .runs import iterations_parameter, workers_parameter
 
 
@@ -42,7 +42,7 @@ class StayOrGo(Algorithm):
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
-        results, accepted = open_results(job), job.number("ACCEPTED") / 100
+        results, accepted = open_to_run(job), job.number("ACCEPTED") / 100
         course = course_of(results, job.whole("ITERATIONS"), job.whole("WORKERS"), "Stay or go")
         choices = job.engine(lambda monitor: stay_or_go(results, accepted, course, monitor), 0.03, 0.95)
         return {

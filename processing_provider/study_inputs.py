@@ -14,6 +14,7 @@ from ..engine.simulation.advice import read_advice
 from ..engine.simulation.alternative import read_alternative
 from ..engine.simulation.overrides import warn_of_unused_delays
 from ..engine.simulation.study import Inputs
+from ..engine.simulation.upgrade import upgraded_alternative
 from ..engine.simulation.zones import zone_names
 from . import declare
 from .algorithm import Job
@@ -99,7 +100,7 @@ def read_ways(job: Job) -> Callable[[], tuple[Roads | None, Destinations | None]
 def read_inputs(job: Job, flood: FloodEvent | None = None) -> Inputs:
     event, alternative = flood or open_event(job), read_alternative(job.optional_path("ALTERNATIVE"))
     (table, points), zones = read_points(job, "STRUCTURES"), read_zones(job)
-    alternative = alternative.with_curves(carried_curves(table))
+    alternative = upgraded_alternative(alternative, job.monitor).with_curves(carried_curves(table))
     warn_of_unused_delays(alternative, job.monitor)
     if job.given("WARNING_TIME"):
         alternative = alternative.issued_at(job.number("WARNING_TIME"))

@@ -72,3 +72,15 @@ def test_indirect_deaths_among_evacuees_of_dry_structures_are_apart(scene, metho
     assert (outputs["INDIRECT_LIFE_LOSS"], outputs.iterations[0]["ll_indir"]) == approx((0.003, 0.003))
     assert [(row["ll_indir"], row["ll_ind_dry"]) for row in outputs.houses.values()] == [(approx(0.003), 0), (0, 2)]
     assert "Among people at risk 0.003 Among evacuees of structures that stay dry 2 " in report_of(outputs)
+
+
+def test_an_alternative_that_spells_out_the_curves_in_which_nothing_floated(scene, tmp_path):
+    scene.house(0, occtype="RES2")
+    scene.water(HERE, (0, 4, 0))
+    old = {"lower": {"dv2_m3s2": 0.19, "dv_m2s": 1.88}, "upper": {"dv_m2s": 1.88}}
+    outputs = scene.run(
+        ALTERNATIVE=write_json(tmp_path / "a.json", "alternative", building_stability={"manufactured": old})
+    )
+    assert outputs.mean("collapsed") == 1
+    assert outputs.warned("earlier default curves for manufactured")
+    assert not scene.run(ALTERNATIVE=run("create_alternative")["OUTPUT"]).warned("earlier default")

@@ -1,5 +1,6 @@
 """Files as each released format version wrote them. The samples are never written again."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -39,7 +40,9 @@ def test_results_of_version_1_are_summarised_and_replayed():
         run("replay_iteration", RESULTS=VERSION_1 / "results.hgr", ITERATION=number, GROUPS=TEMPORARY)
         for number in range(1, 6)
     ]
-    assert row["ll_mean"] == sum(each["LIFE_LOSS"] for each in replays) / 5 > 0
+    then = [float(re.search(r"lost (\d+) lives then", " ".join(each.log.warnings))[1]) for each in replays]
+    assert row["ll_mean"] == sum(then) / 5 > 0
+    assert all(each.warned(f"and {each['LIFE_LOSS']:g} under today's") for each in replays)
 
 
 def test_simplified_results_of_version_1_are_summarised():

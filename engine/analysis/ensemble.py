@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..monitor import Monitor
 from ..simulation.precision import Estimate, estimate
 from ..simulation.results import DAMAGE_ONLY, Results
-from .matching import Run, matching_rows, require_same_hours
+from .matching import Run, matching_rows, require_same_hours, require_same_method
 from .tables import Columns, of_method, structure_columns
 from .weights import hour_weights
 
@@ -106,6 +106,7 @@ def combine(runs: Iterable[Run], weighing: Weighing, may_differ: bool, monitor: 
     for run, weight in zip(runs, weighing.floods):
         if first is None:
             first, by_hour = run, hour_weights(weighing.hours, [each.hour for each in run.results.hours], monitor)
+        require_same_method(first, run)
         rows = matching_rows(first, run, may_differ, monitor)
         require_same_hours(first, run)
         if run.results.iterations != first.results.iterations:

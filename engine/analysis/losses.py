@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_matrix
 
+from .. import METHOD_VERSION
 from ..arrays import Array
 from ..errors import InputError
 from ..monitor import Monitor
 from ..simulation.alternative import Alternative
 from ..simulation.model import Model
 from ..simulation.results import FULL, HourResults, Results
+from ..simulation.run import runnable
 from ..simulation.runner import Course, simulate
 from ..simulation.study import Study
 
@@ -48,6 +51,17 @@ def course_of(results: Results, iterations: int, workers: int, what: str) -> Cou
     if results.method != FULL:
         raise InputError(f"{what} needs results of Run simulation. These are of the {results.method} method.")
     return Course([each.hour for each in results.hours], iterations, results.seed, workers)
+
+
+def for_further_runs(results: Results, name: str, monitor: Monitor) -> Results:
+    """Only its study and settings count from here on, so they are today's."""
+    if results.method != FULL or results.method_version == METHOD_VERSION:
+        return results
+    monitor.warn(
+        f"The method has been corrected since {name} was stored, with a life loss of {results.mean('ll_total'):,.6g}. "
+        "Every figure here is from new runs under today's method."
+    )
+    return replace(runnable(results, monitor), method_version=METHOD_VERSION)
 
 
 def rerun(study: Study, alternative: Alternative, course: Course, monitor: Monitor) -> list[HourResults]:

@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import METHOD_VERSION
 from ..arrays import Array
 from ..errors import InputError, counted, listing
 from ..hydraulics.event import FloodEvent
 from ..monitor import Monitor
 from ..simulation.results import DAMAGE_ONLY, Results
+from ..simulation.upgrade import outdated
 
 _SAME_PLACE_M = 5.0
 
@@ -52,6 +54,11 @@ def matching_rows(first: Run, other: Run, may_differ: bool, monitor: Monitor) ->
         monitor.warn(
             f"'{first.name}' is by the {first.results.method} method, '{other.name}' by the {other.results.method}."
         )
+    for run in (first, other):
+        if run.results.method_version < METHOD_VERSION:
+            monitor.warn(f"'{run.name}': {outdated(run.results)}")
+    if first.results.method_version != other.results.method_version:
+        monitor.warn(f"Part of the difference between '{first.name}' and '{other.name}' is that correction.")
     if first.results.seed != other.results.seed:
         monitor.warn(f"'{first.name}' and '{other.name}' have different seeds, so they do not share their luck.")
     rows = np.argsort(other_ids)[np.argsort(np.argsort(ids))]
@@ -85,6 +92,15 @@ def _factors(results: Results) -> Array:
     document = results.alternative
     plans = [document["zones"].get(name, document["warning"]) for name in results.study.zone_names.tolist()]
     return np.array([each.get("population_factor", 1) for each in plans])[results.study.zone]
+
+
+def require_same_method(first: Run, other: Run) -> None:
+    if first.results.method_version != other.results.method_version:
+        older, newer = sorted((first, other), key=lambda run: run.results.method_version)
+        raise InputError(
+            f"'{older.name}' is of version {older.results.method_version} of the method, and '{newer.name}' of the "
+            f"corrected version {newer.results.method_version}, so they cannot be mixed. Run '{older.name}' again."
+        )
 
 
 def require_same_hours(first: Run, other: Run) -> None:

@@ -9,6 +9,7 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
+from .. import METHOD_VERSION
 from ..arrays import Array, run_max
 from ..errors import InputError, counted, listing
 from ..geo import Points
@@ -24,7 +25,7 @@ from ..simulation.runner import Course
 from ..simulation.study import Study, Ways, prepare_ways
 from ..warning import presets
 from ..warning.plan import WarningPlan
-from .losses import over_hours, rerun
+from .losses import for_further_runs, over_hours, rerun
 from .matching import Run, distinct, matching_rows, require_same_hours
 from .tables import Columns
 
@@ -172,8 +173,15 @@ def shelter_candidates(results: Results, flood: FloodEvent | None, shelters: Des
 
 
 def finished_candidate(first: Run, other: Run, iterations: int, may_differ: bool, monitor: Monitor) -> Candidate:
+    """One of an earlier method is run again, since the baseline is."""
+    is_current = other.results.method_version == METHOD_VERSION
+    if not is_current:
+        other = Run(other.name, for_further_runs(other.results, f"'{other.name}'", monitor))
     matching_rows(first, other, may_differ, monitor)
     require_same_hours(first, other)
+    if not is_current:
+        again = partial(rerun, other.results.study, alternative_of(other.results.alternative))
+        return Candidate(other.name, "own", again)
     if other.results.iterations < iterations:
         raise InputError(f"'{other.name}' has only {other.results.iterations:,} iterations. Set ITERATIONS to that.")
     return Candidate(other.name, "own", lambda *_: other.results.hours)

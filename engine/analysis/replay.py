@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import METHOD_VERSION
 from ..arrays import Array
 from ..errors import InputError, listing
 from ..evacuation.kernel.records import MOVING, NONE, SAFE, SWEPT, TRAPPED
@@ -20,7 +21,9 @@ from ..simulation.alternative import alternative_of
 from ..simulation.iteration import Iteration, run_iteration
 from ..simulation.model import Model
 from ..simulation.results import FULL, Results
+from ..simulation.run import runnable
 from ..simulation.tallies import TOTALS, is_repeat, summarise
+from ..simulation.upgrade import corrected
 from .tables import Columns
 
 KINDS = np.array(["car", "SUV or truck", "on foot"])
@@ -96,6 +99,7 @@ def replay(
         )
     if not 1 <= number <= results.iterations:
         raise InputError(f"The run has no iteration {number}. Its iterations are 1 to {results.iterations}.")
+    results = runnable(results, monitor)
     model = Model(results.study, alternative_of(results.alternative), monitor)
     ways, step_s = results.study.ways, model.alternative.evacuation.time_step_s
     flood_ends_s = float(ways.water.time_min.max(initial=0)) * 60 if ways else 0.0
@@ -103,7 +107,10 @@ def replay(
     iteration = run_iteration(model, stored[0].hour, Luck(results.seed, number), camera)
     totals = summarise(model, iteration).totals
     repeated = [totals[TOTALS.index(name)] for name in stored[0].total_names]
-    if not is_repeat(repeated, stored[0].totals[number - 1]):
+    if results.method_version < METHOD_VERSION:
+        tolls = (stored[0].total("ll_total")[number - 1], totals[TOTALS.index("ll_total")])
+        monitor.warn(corrected(results, f"Iteration {number}", *tolls))
+    elif not is_repeat(repeated, stored[0].totals[number - 1]):
         raise InputError(
             f"Iteration {number} does not come out as it did under {results.software}, so it cannot be replayed "
             "exactly. Run the simulation again with this version."

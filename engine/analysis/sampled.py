@@ -46,6 +46,8 @@ def sampled_inputs(results: Results, of_damage: bool) -> list[Input]:
     if results.is_deterministic:
         return []
     alternative, study = alternative_of(results.alternative), results.study
+    if results.method_version == 1:
+        alternative = alternative.with_warning(lambda *_: {"identified_by_zone": True})
     types = np.unique(study.structures.occtype[study.exposure.depth_m > 0]).tolist()
     draws = [] if results.method == DAMAGE_ONLY else list(_of_warnings(results, alternative))
     if of_damage:

@@ -34,6 +34,12 @@ CURVES: dict[str, dict[str, Any]] = {
     "manufactured": {"lower": {"dv2_m3s2": 0.19, **_LIGHTEST}, "upper": _LIGHTEST},
 }
 
+SUPERSEDED: dict[str, dict[str, Any]] = {
+    name: {bound: {key: limits[key] for key in limits if key != "floats_m"} for bound, limits in CURVES[name].items()}
+    for name in ("wood_buoyant", "wood_buoyant_light", "wood_buoyant_heavy", "manufactured")
+}
+"""As version 1 of the method had them, when nothing floated."""
+
 PUBLISHED = "Manual appendix E"
 _BUOYANT = (
     "RESCDAM's 3 m²/s for the heaviest house, and floating at 2.9 m for the lightest (manual E.3), each scaled by the "

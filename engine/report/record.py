@@ -9,6 +9,7 @@ from typing import Any
 from ..errors import counted, listing
 from ..simulation.alternative import alternative_of
 from ..simulation.results import SIMPLIFIED, Results
+from ..simulation.upgrade import with_todays_curves
 from ..words import in_words
 from . import html
 
@@ -34,12 +35,12 @@ def repeating(results: Results, system: str) -> Iterator[str]:
         f" It was to stop once its mean was known to within {100 * results.precision:g} %." if results.precision else ""
     )
     yield html.paragraph(
-        f"{results.software}; seed {results.seed}; {counted(results.iterations, 'iteration')} an hour; hours "
-        f"{hours}.{stop} The results file holds the prepared study and every setting, so it can be run again without "
-        "the inputs."
+        f"{results.software}, method version {results.method_version}; seed {results.seed}; "
+        f"{counted(results.iterations, 'iteration')} an hour; hours {hours}.{stop} The results file holds the prepared "
+        "study and every setting, so it can be run again without the inputs."
     )
     yield sources(results)
-    if changes := _changes(results.alternative, system):
+    if changes := _changes(with_todays_curves(results.alternative), system):
         yield html.table(["Setting that differs from its default", "Value"], changes, 2)
     if results.command:
         yield html.code(results.command)

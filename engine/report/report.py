@@ -9,6 +9,7 @@ from typing import Any, Callable
 
 import numpy as np
 
+from .. import METHOD_VERSION
 from ..analysis.areas import area_columns, zone_areas
 from ..analysis.tables import deaths_from, indirect_deaths, structure_columns
 from ..arrays import sum_by
@@ -16,6 +17,7 @@ from ..errors import counted, listing
 from ..files import write_text
 from ..monitor import Monitor
 from ..simulation.results import DAMAGE_ONLY, SIMPLIFIED, HourResults, Results
+from ..simulation.upgrade import outdated
 from ..units import METRIC, US, unit_of
 from . import charts, economics, html, record
 from .html import figure
@@ -73,8 +75,8 @@ def _summary(results: Results) -> Iterator[str]:
                 f"{counted(int(flooded.sum()), 'flooded structure')}. Their occupants account for "
                 f"{figure(deaths_from(results, assumed))} of the {figure(results.mean('ll_total'))} deaths."
             )
-    if results.warnings:
-        yield html.warnings(results.warnings)
+    if warnings := [outdated(results)] * (results.method_version < METHOD_VERSION) + results.warnings:
+        yield html.warnings(warnings)
 
 
 def _where(results: Results, system: str) -> Iterator[str]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Callable
 
+from .. import METHOD_VERSION
 from ..archive import read_archive, write_archive
 from ..errors import HighgroundError, InputError
 from ..files import keep_newest
@@ -27,6 +28,7 @@ _SUFFIX = ".hgprogress"
 @dataclass(frozen=True)
 class Saved:
     hours: list[Batch]
+    method_version: int = 1
 
 
 @dataclass
@@ -52,7 +54,8 @@ class Progress:
             began_s, count = time.monotonic(), sum(each.settled_count() for each in ledgers)
             try:
                 if count > had:
-                    write_archive(path, "progress", FORMAT_VERSION, Saved([each.settled_batch() for each in ledgers]))
+                    saved = Saved([each.settled_batch() for each in ledgers], METHOD_VERSION)
+                    write_archive(path, "progress", FORMAT_VERSION, saved)
                     keep_newest(self.folder, (_SUFFIX,), _MOST_BYTES)
                     had = count
             except InputError as error:
@@ -82,7 +85,9 @@ class Progress:
 
 
 def read_progress(path: Path) -> list[Ledger]:
+    """None of an earlier method's iterations count."""
     try:
-        return list(map(Ledger, read_archive(path, "progress", FORMAT_VERSION, Saved).hours))
+        saved = read_archive(path, "progress", FORMAT_VERSION, Saved)
+        return list(map(Ledger, saved.hours)) if saved.method_version == METHOD_VERSION else []
     except InputError as error:
         raise InputError(f"{error} It is this run's saved progress: delete it to start afresh.") from error

@@ -111,6 +111,7 @@ class Results:
     command: str = ""
     """How the run was asked for."""
     versions: Optional[dict[str, str]] = None  # noqa: UP045
+    method_version: int = 1
 
     @property
     def iterations(self) -> int:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import VERSION
+from .. import METHOD_VERSION, VERSION
 from ..errors import InputError
 from ..evacuation.kernel.runtime import NO_NUMBA
 from ..installation import versions
@@ -25,6 +25,7 @@ from .runner import Course, Workforce, complete, outcome_of, threads
 from .stand_ins import stand_ins_used
 from .study import Inputs
 from .tallies import is_repeat
+from .upgrade import corrected, upgraded
 
 _IMPRECISE = "iterations the mean life loss is not known to within"
 
@@ -43,14 +44,16 @@ def run_study(inputs: Inputs, course: Course, monitor: Monitor, means: Means | N
 def run_prepared(
     prepared: Prepared, course: Course, monitor: Monitor, means: Means, earlier: Results | None = None
 ) -> Results:
+    prepared = upgraded(prepared, monitor)
     model, progress = Model(prepared.study, alternative_of(prepared.alternative), monitor), means.progress
     warn_of_overrides(model.study, model.alternative, FULL, monitor)
     if model.traffic is None:
-        monitor.info("Traffic is not simulated: whoever leaves before the non-evacuation depth arrives is safe.")
-    ledgers = list(map(_ledger_of, earlier.hours)) if earlier else [Ledger() for _ in course.hours]
+        monitor.info("Traffic is not simulated: whoever can leave their structure is safe.")
+    goes_on = earlier is not None and earlier.method_version == METHOD_VERSION
+    ledgers = list(map(_ledger_of, earlier.hours)) if earlier and goes_on else [Ledger() for _ in course.hours]
     path, least = progress and progress.path_of(model, course), earlier.iterations if earlier else 0
-    if path and path.exists():
-        ledgers = read_progress(path)
+    if path and path.exists() and (saved := read_progress(path)):
+        ledgers = saved
         _require_repeat(model, course, ledgers, f"Delete {path} to start afresh.")
         monitor.info(f"Going on from the {sum(map(len, ledgers)):,} iterations that an earlier run saved.")
     else:
@@ -62,6 +65,10 @@ def run_prepared(
             f"After all {course.iterations:,} {_IMPRECISE} {100 * course.precision:g} % at every hour, or fewer than "
             f"{LEAST_DEADLY_ITERATIONS} of them lost a life. Allow more ITERATIONS."
         )
+    if earlier and not goes_on:
+        now = np.mean([each.total("ll_total")[:least] for each in by_hour])
+        what = f"Every iteration was run again. On average, the first {least:,}"
+        monitor.warn(corrected(earlier, what, earlier.mean("ll_total"), float(now)))
     results = results_of(prepared, model, course.seed, by_hour, stand_ins_used(model, by_hour), monitor)
     return replace(results, precision=course.precision)
 
@@ -71,6 +78,12 @@ def prepared_in(results: Results) -> Prepared:
         raise InputError(f"Only the full method can be run on from its results. These are of the {results.method} one.")
     warnings = [each for each in results.warnings if _IMPRECISE not in each and NO_NUMBA not in each]
     return Prepared(results.study, results.alternative, results.sources, warnings, results.defaulted)
+
+
+def runnable(results: Results, monitor: Monitor) -> Results:
+    """With its study and alternative made fit for today's method, for further runs."""
+    prepared = upgraded(prepared_in(results), monitor)
+    return replace(results, study=prepared.study, alternative=prepared.alternative)
 
 
 def extend(
@@ -83,7 +96,7 @@ def extend(
     if results.indirect:
         monitor.warn("The indirect economic loss was that of the shorter run, and is left out. Add it again.")
     course = Course([each.hour for each in results.hours], iterations, results.seed, workers, precision)
-    if results.software != f"Highground {VERSION}":
+    if results.software != f"Highground {VERSION}" and results.method_version == METHOD_VERSION:
         monitor.warn(f"The first {results.iterations:,} iterations are of {results.software}.")
     longer = run_prepared(prepared, course, monitor, means, results)
     if longer.iterations == results.iterations:
@@ -125,4 +138,5 @@ def results_of(
         no_route=model.no_route,
         hours=by_hour,
         versions=versions(),
+        method_version=METHOD_VERSION,
     )

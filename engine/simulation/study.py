@@ -8,6 +8,7 @@ from typing import Optional
 
 import numpy as np
 
+from .. import METHOD_VERSION
 from ..arrays import Array
 from ..defaults.stability import CURVES, HUMAN
 from ..errors import InputError, counted, listing
@@ -73,6 +74,8 @@ class Study:
     ways: Optional[Ways]  # noqa: UP045 (read back by the archive on Python 3.9)
     leave_by_min: Optional[Array] = None  # noqa: UP045
     """When each structure's people are told to stay from then on; minus infinity where they never leave."""
+    method_version: int = 1
+    """That of the method for which it was prepared."""
 
     def without_history(self) -> Study:
         """For results that cannot be run again, and so need no hydrographs."""
@@ -116,7 +119,7 @@ def prepare(inputs: Inputs, monitor: Monitor) -> Study:
     ways = None
     if inputs.roads and inputs.destinations:
         ways = prepare_ways(event, inputs.roads, inputs.destinations, structures, alternative, monitor.part(0.5, 1))
-    return Study(structures, zone_names, zone, exposure, ways, leave_by_min)
+    return Study(structures, zone_names, zone, exposure, ways, leave_by_min, METHOD_VERSION)
 
 
 def _values(structures: Structures, alternative: Alternative) -> Array:

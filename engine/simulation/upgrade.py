@@ -1,0 +1,92 @@
+"""Running a study that was stored under an earlier version of the method. Stored numbers never change."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .. import METHOD_VERSION
+from ..defaults.stability import CURVES, SUPERSEDED
+from ..errors import InputError, listing
+from ..hydraulics.exposure import nearest_times
+from ..monitor import Monitor
+from ..roads.joining import build_network, piece_at
+from .alternative import Alternative, alternative_of
+from .prepared import Prepared
+from .results import Results
+from .study import Study, Ways
+
+_PARTLY = (
+    "This study was prepared under version 1 of the method, which has since been corrected. It runs under today's, but "
+    "it holds no hydrographs at its structures or off its roads: nobody can leave between two floods, and the way to a "
+    "road has that road's water. Its construction types and lanes are as they were. For every correction, import "
+    "the structures and roads again, and run the study from its inputs."
+)
+
+
+def outdated(results: Results) -> str:
+    return (
+        f"These results are of version {results.method_version} of the method, which has since been corrected. Their "
+        "numbers are as they were stored. Run the study again before you rely on them."
+    )
+
+
+def corrected(results: Results, what: str, stored: float, now: float) -> str:
+    """For `what` was run again under today's method."""
+    return (
+        f"The method has been corrected since these results were stored (version {results.method_version}, now "
+        f"{METHOD_VERSION}). {what} lost {stored:,.6g} lives then, and {now:,.6g} under today's method, which is "
+        "what is given here."
+    )
+
+
+def _superseded(document: dict[str, Any]) -> list[str]:
+    return [name for name, curve in SUPERSEDED.items() if document["building_stability"].get(name) == curve]
+
+
+def with_todays_curves(document: dict[str, Any]) -> dict[str, Any]:
+    """A stored alternative spells out the default stability curves of its day."""
+    curves = {**document["building_stability"], **{name: CURVES[name] for name in _superseded(document)}}
+    return {**document, "building_stability": curves}
+
+
+def upgraded_alternative(alternative: Alternative, monitor: Monitor) -> Alternative:
+    if not (names := _superseded(alternative.document)):
+        return alternative
+    monitor.warn(
+        f"The alternative spells out the earlier default curves for {listing(names)}, in which no house floats. "
+        "Today's are used in their place. Delete them from the alternative, or keep one under a name of its own."
+    )
+    return alternative_of(with_todays_curves(alternative.document))
+
+
+def upgraded(prepared: Prepared, monitor: Monitor) -> Prepared:
+    study = prepared.study
+    if study.method_version > METHOD_VERSION:
+        raise InputError("This study was prepared for a later version of the method. Update Highground to run it.")
+    if study.method_version == METHOD_VERSION:
+        return prepared
+    monitor.warn(_PARTLY)
+    alternative, exposure = alternative_of(with_todays_curves(prepared.alternative)), study.exposure
+    known_min = exposure.arrival_min
+    if exposure.wet_min is not None:
+        known_min = np.where(np.isfinite(known_min), known_min, exposure.wet_min)
+    exposure = exposure.all_at_once(nearest_times(known_min, study.structures.points, exposure))
+    ways = study.ways and _with_walks(study, study.ways, alternative)
+    study = replace(study, exposure=exposure, ways=ways, method_version=METHOD_VERSION)
+    return replace(prepared, study=study, alternative=alternative.document, warnings=[*prepared.warnings, _PARTLY])
+
+
+def _with_walks(study: Study, ways: Ways, alternative: Alternative) -> Ways:
+    """The network as it is built today. Each piece takes the water of the old one that holds its middle."""
+    old, structures, settings = ways.network, study.structures, alternative.evacuation
+    drivable, longest_m = old.roads.drivable(alternative.road_classes), settings.piece_m
+    network = build_network(
+        old.roads, drivable, old.destinations, structures.points, structures.ids, longest_m, Monitor()
+    )
+    pieces = network.pieces
+    water = ways.water.take(piece_at(old.roads.lines, old.pieces, pieces.road, pieces.from_m + pieces.length_m / 2))
+    on_spurs = water.take(network.road_piece[len(pieces) :]) if network.spurs else None
+    return Ways(network, water, ways.over_refuges, on_spurs)
