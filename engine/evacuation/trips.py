@@ -112,9 +112,11 @@ def _wait_for_road(
     if not len(some):
         return some, np.zeros(0)
     enters_m = fording_m[traffic.routes.starts["mode"][start[some]], some]
-    passable_min, dry_min = (first_within(water, piece[some], left_min[some], (each,)) for each in (enters_m, 0.0))
+    passable_min = first_within(water, piece[some], left_min[some], (enters_m,))
     waits = (passable_min > ready_min[some]) & (passable_min < worst_min[some])
-    return some[waits], np.where(dry_min < worst_min[some], dry_min, passable_min)[waits] + MOMENT_MIN
+    some, passable_min = some[waits], passable_min[waits]
+    dry_min = first_within(water, piece[some], left_min[some], (0.0,))
+    return some, np.where(dry_min < worst_min[some], dry_min, passable_min) + MOMENT_MIN
 
 
 def _departure_order(ready_s: Array, step_s: float) -> Array:

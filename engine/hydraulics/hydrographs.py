@@ -49,6 +49,16 @@ class Hydrographs:
         """When it first begins to get shallower."""
         return run_min(np.where(self.changes()[0] < 0, self.time_min, np.inf), self.start)
 
+    @cached_property
+    def _in_order(self) -> Array:
+        return owners(self.start) + 1j * self.time_min  # numpy orders complex numbers by the real part first.
+
+    def last_point_by(self, places: Array, time_min: Array | float) -> Array:
+        """Or each place's first, if it has none by then."""
+        wanted = places.astype(complex)
+        wanted.imag = time_min
+        return np.maximum(np.searchsorted(self._in_order, wanted, "right") - 1, self.start[places])
+
     def take(self, places: Array) -> Hydrographs:
         start, flat = pick(self.start, places)
         return Hydrographs(start, self.time_min[flat], self.depth_m[flat], self.velocity_ms[flat], self.dv_m2s[flat])

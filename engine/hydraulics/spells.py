@@ -6,7 +6,7 @@ from typing import NamedTuple, Union
 
 import numpy as np
 
-from ..arrays import Array, owners, pick, run_min, starts
+from ..arrays import Array, owners, run_min, starts
 from .hydrographs import Hydrographs
 
 Limits = tuple[Union[Array, float], ...]
@@ -57,8 +57,10 @@ class _Stretches(NamedTuple):
 
 
 def _stretches(water: Hydrographs, places: Array, from_min: Array | float, limits: Limits) -> _Stretches:
-    start, point = pick(water.start, places)
-    counts = np.diff(start)
+    first = water.last_point_by(places, from_min)
+    counts = water.start[places + 1] - first
+    start = starts(counts)
+    point = np.arange(start[-1]) + np.repeat(first - start[:-1], counts)
     following = point + 1
     following[start[1:][counts > 0] - 1] -= 1
     time = water.time_min[point]
