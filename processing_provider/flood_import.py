@@ -69,7 +69,7 @@ class FloodImport(Algorithm):
             declare.flag(
                 "WITHOUT_VELOCITY",
                 "The flood has no velocity",
-                "Treats the water as still. Nothing is swept away or knocked down, so losses are understated.",
+                "Treats the water as still. Only depth endangers people and buildings, so losses are understated.",
             ),
             declare.number(
                 "HAZARD_TIME",

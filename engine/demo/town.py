@@ -38,7 +38,7 @@ def roads() -> list[Feature]:
     found: list[Feature] = []
 
     def road(start: tuple[float, float], end: tuple[float, float], highway: str, deck_m: float = 0.0) -> None:
-        attributes = {"id": len(found) + 1, "highway": highway, "oneway": "no", "offset_m": deck_m}
+        attributes = {"id": len(found) + 1, "highway": highway, "oneway": "no", "lanes": 2, "offset_m": deck_m}
         found.append((f"LINESTRING ({_coordinates(start, end)})", attributes))
 
     for side in (1, -1):

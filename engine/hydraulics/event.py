@@ -91,7 +91,7 @@ class FloodEvent(ABC):
         """What whoever relies on this flood should know. It is said at the import and at every run."""
         if not self.has_velocity:
             self.limits.append(
-                "The flood has no velocity. Nothing is swept away or knocked down, so losses are understated."
+                "The flood has no velocity. Only depth endangers people and buildings, so losses are understated."
             )
 
     def warn_of_limits(self, monitor: Monitor) -> None:
