@@ -46,6 +46,105 @@ def test_nor_do_those_who_stop_in_its_shallow_edge(scene):
     assert_toll(scene.run(30), 600 * REFUSE_15_CM)
 
 
+def hillside(scene, ground_m, *levels, velocity_ms=0.5):
+    """A level flood over ground that is given by x. Each level is a minute and a height."""
+    for x in range(-20, 1600, 10):
+        depths = [(minute, max(level - ground_m(x + 5), 0)) for minute, level in levels]
+        scene.water((x, -20, x + 10, 20), *((minute, each, velocity_ms * (each > 0)) for minute, each in depths))
+
+
+DRAWINGS = [((0, 2000), 150), ((0, 2000), 400), ((0, 2000), 20), ((0, 55, 1350, 2000), 150)]
+
+
+@pytest.mark.needs_numba
+@pytest.mark.parametrize(("ends", "piece_m"), DRAWINGS)
+def test_on_a_slope_drivers_stop_at_the_water_and_face_its_rise(scene, ends, piece_m):
+    # They stop in under 0.3 m, which then rises by 2 m.
+    scene.street()
+    road(scene, *ends)
+    scene.destination("hill", 2000)
+    scene.drivers(0.3, depth_m=1)
+    hillside(scene, lambda x: 0.02 * abs(x - 1390), (0, 1), (120, 1), (240, 3), velocity_ms=1)
+    scene.settings["evacuation"]["longest_piece_m"] = piece_m
+    assert_toll(scene.run(20), 300)
+
+
+@pytest.mark.parametrize(("ends", "piece_m"), DRAWINGS)
+def test_water_down_the_slope_keeps_nobody_in(scene, ends, piece_m):
+    scene.street(9, from_x=60, to_x=140)
+    road(scene, *ends)
+    scene.destination("hill", 2000)
+    hillside(scene, lambda x: 0.02 * x, (0, 1), (120, 1), (240, 9))
+    scene.settings["evacuation"]["longest_piece_m"] = piece_m
+    assert scene.run(3).mean("cleared") == 27
+
+
+def test_nor_does_a_ditch_on_a_short_feature(scene):
+    scene.street(9, from_x=1025, to_x=1045)
+    road(scene, 0, 995, 1048, 2000)
+    scene.destination("hill", 2000)
+    scene.water((1000, -20, 1020, 20), (0, 1, 0))
+    assert scene.run(3).mean("cleared") == 27
+
+
+@pytest.mark.needs_numba
+@pytest.mark.parametrize("step_m", [3000, 20, 11])
+def test_cuts_in_a_road_cost_it_none_of_its_flow(scene, step_m):
+    scene.street(1000, to_x=800)
+    road(scene, *range(0, 3000, step_m), 3000)
+    scene.destination("hill", 3000)
+    scene.cell_m = 100
+    ended = sorted(group["end_min"] for group in scene.replay())
+    assert 800 / (ended[900] - ended[100]) * 60 == approx(1333, rel=0.015)
+
+
+@pytest.mark.parametrize("left_m", [0, 0.05])
+def test_a_stalled_car_closes_a_ford_only_until_it_is_a_puddle(scene, left_m):
+    scene.house(0, leaves_min=5)
+    scene.house(20, leaves_min=30)
+    road(scene, 0, 2000)
+    scene.destination("hill", 2000)
+    scene.drivers(0.5, dv_m2s=1)
+    scene.water((1000, -20, 1050, 20), (0, 0.4, 3), (20, 0.4, 3), (21, left_m, 0))
+    assert [group["detail"] or group["outcome"] for group in scene.replay()] == ["lost stability", "cleared"]
+
+
+@pytest.mark.parametrize("oneway", ["no", "yes"])
+@pytest.mark.parametrize(("wave_min", "end_min"), [(300, 105 + minutes(1600, 35)), (90, None)])
+def test_those_stopped_by_water_go_on_if_it_falls_before_worse_comes(scene, oneway, wave_min, end_min):
+    scene.house(0)
+    road(scene, 0, 2000, oneway=oneway)
+    scene.destination("hill", 2000)
+    scene.drivers(0.3, depth_m=1)
+    scene.water((-20, -20, 400, 20), (wave_min - 1, 0, 0), (wave_min, 5, 3))
+    scene.water((400, -20, 410, 20), (0, 0.6, 0), (100, 0.6, 0), (110, 0, 0))
+    scene.settings["fatality"] = CERTAIN_DEATH
+    (group,) = scene.replay()
+    assert group["deaths"] == (end_min is None)
+    assert group["end_min"] == approx(end_min or wave_min - 0.8, abs=0.3)
+
+
+@pytest.mark.parametrize("set_back_m", [40, 49, 51, 120])
+@pytest.mark.parametrize(("falls_min", "deaths"), [(180, 0), (999, 3)])
+def test_water_between_a_house_and_its_road_keeps_people_in_until_it_falls(scene, set_back_m, falls_min, deaths):
+    scene.house(0, set_back_m, 3)
+    road(scene, 0, 2000)
+    scene.destination("hill", 2000)
+    scene.water((-20, -20, 1500, 140), *WAVE)
+    steps = [(0, 1, 1), (falls_min - 1, 1, 1), (falls_min, 0, 0)]
+    scene.water((-20, 10, 20, 30), *sorted([*steps, *(WAVE if falls_min < 299 else ())]))
+    scene.settings["fatality"] = CERTAIN_DEATH
+    assert scene.run(3)["LIFE_LOSS"] == deaths
+
+
+def test_a_film_of_rain_slows_nobody(scene):
+    scene.house(0)
+    road(scene, 0, 2000)
+    scene.destination("hill", 2000)
+    scene.water((-20, -20, 1900, 20), (0, 0.005, 0))
+    assert scene.replay()[0]["end_min"] == approx(minutes(2000, 35), abs=0.01)
+
+
 @pytest.mark.parametrize("ends", [(0, 3000), (0, 1500, 3000), tuple(range(0, 3001, 200))])
 @pytest.mark.parametrize("slope_m", [0, 0.02])
 def test_drivers_overtaken_by_water_press_on_from_one_feature_to_the_next(scene, ends, slope_m):

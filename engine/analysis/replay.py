@@ -10,7 +10,7 @@ import numpy as np
 from .. import METHOD_VERSION
 from ..arrays import Array
 from ..errors import InputError, listing
-from ..evacuation.kernel.records import MOVING, NONE, SAFE, SWEPT, TRAPPED
+from ..evacuation.kernel.records import HALTED, MOVING, NONE, SAFE, SWEPT, TRAPPED
 from ..evacuation.kernel.runtime import Run
 from ..evacuation.trips import Travellers
 from ..geo import Points
@@ -60,7 +60,7 @@ class _Camera:
         while (time := frame * steps * self.step_s) <= last:
             finished = run.until(time, self.monitor)
             agents = run.read("agents")
-            shown = np.flatnonzero(np.isin(agents["status"], (MOVING, SWEPT, TRAPPED)))
+            shown = np.flatnonzero(np.isin(agents["status"], (MOVING, HALTED, SWEPT, TRAPPED)))
             vehicles = np.array([run.read("links")["vehicles"], run.read("annexes")["caught"]])
             self.frames.append(Frame(time / 60, shown, agents[shown], vehicles))
             rows += len(shown) + vehicles.shape[1] // 50
@@ -197,7 +197,10 @@ def route_lines(replayed: Replay) -> dict[int, Array]:
 def agent_frame(frame: Frame, network: Network, travellers: Travellers) -> tuple[Columns, Points]:
     records = frame.records
     state = np.select(
-        [records["status"] != MOVING, (records["queued_for"] != NONE) | (records["jammed"] == 1)],
+        [
+            np.isin(records["status"], (SWEPT, TRAPPED)),
+            (records["queued_for"] != NONE) | (records["jammed"] == 1) | (records["status"] == HALTED),
+        ],
         ["caught", "in a jam"],
         "moving",
     )

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Array
+from ..arrays import Array, expand, starts
 from ..roads.network import DRIVE, WALK, Network
 from .kernel.records import AGENT, BRANCH, HOP, NONE
 
@@ -22,8 +22,8 @@ class Routes:
     """An agent at each structure for driving, then one at each for walking. Its hop is NONE if it has no route."""
     approach_min: Array
     """For each of those, the walk to where it starts."""
-    first_road: Array
-    """And the piece of road or path that it looks at before it sets out."""
+    in_sight: tuple[Array, Array]
+    """And the pieces that it looks at before it sets out, which are its spur and the first road; with their starts."""
 
 
 def route_tree(arcs: Array, destination: Array, cost: Array, allowed: Array) -> Array:
@@ -81,14 +81,21 @@ def plan_routes(
     def chosen(values: Array) -> Array:
         return np.where(best == 0, values[0], values[1])
 
-    starts = np.zeros(best.shape, AGENT)
-    starts["link"], starts["position"], starts["mode"] = chosen(link), chosen(position), mode
-    starts["hop"] = np.where(np.isfinite(chosen(time)), chosen(onward["hop"]), NONE)
-    starts["pace"], starts["queued_for"] = 1.0, NONE
-    approach_min, first_road = network.approach_m() / walking_kmh * 0.06, network.road_piece[network.entry_piece]
+    agents = np.zeros(best.shape, AGENT)
+    agents["link"], agents["position"], agents["mode"] = chosen(link), chosen(position), mode
+    agents["hop"] = np.where(np.isfinite(chosen(time)), chosen(onward["hop"]), NONE)
+    agents["pace"], agents["queued_for"] = 1.0, NONE
+    approach_min, entry = network.approach_m() / walking_kmh * 0.06, network.entry_piece.copy()
     # Drivers whose way starts on foot walk all of it where that is no slower.
     minutes = chosen(time) / 60 + approach_min
     walks = on_path[DRIVE] & (minutes[WALK] <= minutes[DRIVE])
-    for each in (starts, approach_min, first_road):
+    for each in (agents, approach_min, entry):
         each[DRIVE, walks] = each[WALK, walks]
-    return Routes(trees[:, choice[0]], hops, starts.ravel(), approach_min.ravel(), first_road.ravel())
+    return Routes(trees[:, choice[0]], hops, agents.ravel(), approach_min.ravel(), _in_sight(network, entry.ravel()))
+
+
+def _in_sight(network: Network, entry: Array) -> tuple[Array, Array]:
+    line = network.all_pieces.road
+    on_spur = np.where(entry < len(network.pieces), 0, np.searchsorted(line, line[entry], "right") - entry)
+    run, place = expand(on_spur + 1)
+    return starts(on_spur + 1), np.where(place < on_spur[run], entry[run] + place, network.road_piece[entry[run]])

@@ -8,7 +8,7 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, run_min
 from ..hydraulics.hydrographs import Hydrographs
 from ..monitor import Monitor
 from ..roads.classes import RoadClass
@@ -54,6 +54,9 @@ class Traffic:
         self.routes = plan_routes(
             network, self.roads.arcs, self.links, costs, allowed, zone, settings.walking_speed_kmh
         )
+        first, pieces = self.routes.in_sight
+        self.wet_min, self.falls_min = (run_min(each[pieces], first) for each in (water.begins_min, water.falls_min))
+        """For each start, when the water in sight first comes, and first falls."""
         self.costs, self._trees = costs[[DRIVE, WALK, DRIVE]], self.routes.trees[[DRIVE, WALK, DRIVE]]
         # Room for detours. It grows when an iteration needs more, which changes no result.
         self._spare = 4 * len(self._nodes) + 1000

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, starts
+from ..arrays import Array, owners, pick, run_max, starts
 from ..hydraulics.event import FILM_M
 from ..hydraulics.spells import first_within
 from ..inventory.population import Groups, Headcount
@@ -103,20 +103,28 @@ def evacuate(
 def _wait_for_road(
     traffic: Traffic, start: Array, fording_m: Array, ready_min: Array, left_min: Array, worst_min: Array
 ) -> tuple[Array, Array]:
-    """Who is kept in by water on the road or at the door that falls before worse comes; and when they set out.
-
-    They wait until the road is dry, or failing that until they would enter it.
+    """Who is kept in by water that falls before worse comes, at the door, on the way to the road or on it; and when
+    they set out. They wait until all that is dry, or failing that until they would enter it.
     """
-    water, piece = traffic.water, traffic.routes.first_road[start]
-    some = np.flatnonzero((left_min >= water.begins_min[piece]) & (water.falls_min[piece] < worst_min))
+    water, (first, pieces) = traffic.water, traffic.routes.in_sight
+    some = np.flatnonzero((left_min >= traffic.wet_min[start]) & (traffic.falls_min[start] < worst_min))
     if not len(some):
         return some, np.zeros(0)
-    enters_m = fording_m[traffic.routes.starts["mode"][start[some]], some]
-    passable_min = first_within(water, piece[some], left_min[some], (enters_m,))
+
+    def clear_min(which: Array, depth_m: Array) -> Array:
+        (own, flat), minutes = pick(first, start[which]), left_min[which]
+        group, piece = owners(own), pieces[flat]
+        mode = traffic.routes.starts["mode"][start[which]][group] | traffic.links["is_path"][2 * piece]
+        while True:
+            found = run_max(first_within(water, piece, minutes[group], (depth_m[mode, which[group]],)), own, -np.inf)
+            if len(piece) == len(which) or (found == minutes).all():
+                return found
+            minutes = found
+
+    passable_min = clear_min(some, fording_m)
     waits = (passable_min > ready_min[some]) & (passable_min < worst_min[some])
-    some, passable_min = some[waits], passable_min[waits]
-    dry_min = first_within(water, piece[some], left_min[some], (0.0,))
-    return some, np.where(dry_min < worst_min[some], dry_min, passable_min) + MOMENT_MIN
+    some, dry_min = some[waits], clear_min(some[waits], np.zeros(fording_m.shape))
+    return some, np.where(dry_min < worst_min[some], dry_min, passable_min[waits]) + MOMENT_MIN
 
 
 def _departure_order(ready_s: Array, step_s: float) -> Array:

@@ -9,7 +9,7 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Callable, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from ..files import keep_newest, sha256_of, write_text
 from ..monitor import Monitor
 from .event import FloodEvent, SeriesEvent
 from .hydrographs import Hydrographs
-from .sampling import Places, read_contrasts, read_hydrographs
+from .sampling import Places, read_hydrographs
 
 T = TypeVar("T")
 _MOST_BYTES = 2_000_000_000
@@ -33,10 +33,6 @@ class Sampled(NamedTuple):
     in_model: Array
     """By place: whether any of its points is."""
     warnings: list[str]
-
-
-class Contrasts(NamedTuple):
-    by_point: Array
 
 
 @dataclass(frozen=True)
@@ -92,14 +88,20 @@ def _key(event: SeriesEvent, places: Places, what: object) -> str:
     return digest.hexdigest()
 
 
-def contrasts(event: SeriesEvent, places: Places, monitor: Monitor) -> Array:
-    key = _key(event, places, "contrasts")
-    if event.cache and (found := event.cache.get(key, Contrasts)):
-        return found.by_point
-    by_point = read_contrasts(event, places, monitor)
+def measured(
+    read: Callable[[SeriesEvent, Places, Monitor], T],
+    kind: type[T],
+    event: SeriesEvent,
+    places: Places,
+    monitor: Monitor,
+) -> T:
+    key = _key(event, places, kind.__name__)
+    if event.cache and (kept := event.cache.get(key, kind)):
+        return kept
+    found = read(event, places, monitor)
     if event.cache:
-        event.cache.put(key, Contrasts(by_point), monitor)
-    return by_point
+        event.cache.put(key, found, monitor)
+    return found
 
 
 def sample(event: SeriesEvent, places: Places, tolerance: float, monitor: Monitor) -> Sampled:

@@ -15,6 +15,21 @@ from .hydrographs import Hydrographs
 _BATCH_VALUES, _THINNING_VALUES = 25_000_000, 60_000
 # Past this depth in m, or DV in m²/s, water is much the same to those on a road.
 _IMPASSABLE = 1.5
+_LASTING_MIN = 30.0
+
+
+class Hollows(NamedTuple):
+    deeper_m: Array
+    """By place: the most by which it is ever deeper somewhere than at both its first point and its last."""
+
+
+class Contrasts(NamedTuple):
+    """How the water differs from each point to the next of its place."""
+
+    total: Array
+    """In depth plus DV, summed over the minutes."""
+    deeper_m: Array
+    """In depth at its most; but in proportion less where that is brief, as at the front of a wave."""
 
 
 class Places(NamedTuple):
@@ -98,17 +113,28 @@ def read_hydrographs(
     return parts[0].then(*parts[1:]).take(np.argsort(order))
 
 
-def read_contrasts(event: SeriesEvent, places: Places, monitor: Monitor) -> Array:
-    """How the water differs from each point to the next of its place: in depth plus DV, summed over the minutes."""
-    gauge, total = Gauge(event, places.x, places.y, monitor), np.zeros(len(places.x))
+def read_hollows(event: SeriesEvent, places: Places, monitor: Monitor) -> Hollows:
+    gauge, start, most_m = Gauge(event, places.x, places.y, monitor), places.start, np.zeros(len(places.offset_m))
+    for number, step in enumerate(event.probe(places.x, places.y).steps):
+        monitor.progress(number / len(event.times_min))
+        depth = gauge.depth(step.water)
+        most_m = np.maximum(most_m, run_max(depth, start) - np.maximum(depth[start[:-1]], depth[start[1:] - 1]))
+    return Hollows(most_m)
+
+
+def read_contrasts(event: SeriesEvent, places: Places, monitor: Monitor) -> Contrasts:
+    gauge, (total, lasting, step_m) = Gauge(event, places.x, places.y, monitor), np.zeros((3, len(places.x)))
     for number, (step, minutes) in enumerate(zip(event.probe(places.x, places.y).steps, np.gradient(event.times_min))):
         monitor.progress(number / len(event.times_min))
         depth, velocity = gauge.step(step)
         depth = places.above(depth).clip(0) if places.offset_m.any() else depth
         for each in (depth, depth * velocity):
             total[:-1] += minutes * np.abs(np.diff(np.minimum(each, _IMPASSABLE)))
-    total[places.start[1:] - 1] = 0
-    return total
+        deeper = np.diff(depth, append=0)
+        lasting += np.abs(deeper) * (minutes / _LASTING_MIN)
+        step_m = np.where(np.abs(deeper) > np.abs(step_m), deeper, step_m)
+    total[places.start[1:] - 1] = lasting[places.start[1:] - 1] = 0
+    return Contrasts(total, step_m.clip(-lasting, lasting))
 
 
 def _read(event: SeriesEvent, places: Places, is_strict: bool, monitor: Monitor) -> tuple[Array, list[_Peak]]:

@@ -19,7 +19,8 @@ Edges = Callable[[Lines, Array], tuple[Array, Array]]
 """Given lines and their heights above the ground, where they must be cut: each cut's line, and how far along it."""
 
 _NEAR_M = 50.0
-"""A structure this close to a road needs no spur; nor do drivers take a path to save less than this."""
+"""A structure this close to a road needs no spur unless water lies between. Drivers take no path to save less."""
+_BESIDE_M = 5.0
 _FAR_M = 500.0
 _ELSEWHERE_M = 20_000.0
 
@@ -37,6 +38,7 @@ def build_network(
     longest_m: float,
     monitor: Monitor,
     edges: Edges = no_edges,
+    crosses_water: Callable[[Lines], Array] | None = None,
 ) -> Network:
     lines, count = roads.lines, len(destinations.names)
     stops, entries = _attach(lines, drivable, destinations.points), _attach(lines, drivable, structures)
@@ -46,6 +48,19 @@ def build_network(
     line, along_m, distance_m = (np.hstack(pair) for pair in zip(stops, entries))
     is_stop = np.broadcast_to(np.arange(line.shape[1]) < count, line.shape)
     has_spur = np.where(is_stop, distance_m > JOIN_M, (distance_m > _NEAR_M) & (distance_m <= _ELSEWHERE_M))
+    far_xy = np.hstack(
+        [(p.x, p.y) for p in (each.to(lines.vertices.crs) for each in (destinations.points, structures))]
+    )
+
+    def ways(which: Array) -> Lines:
+        near, (far_x, far_y) = lines.at(line[which], along_m[which]), far_xy[:, which.nonzero()[1]]
+        vertices = replace(near, x=np.ravel([far_x, near.x], "F"), y=np.ravel([far_y, near.y], "F"))
+        return Lines(2 * np.arange(len(near) + 1), vertices)
+
+    is_repeat = np.outer([False, True], line[DRIVE] == line[WALK])
+    if crosses_water and (is_near := ~has_spur & ~is_repeat & (distance_m > _BESIDE_M) & (distance_m <= _NEAR_M)).any():
+        has_spur[is_near] = crosses_water(ways(is_near))
+        has_spur[is_repeat] = has_spur[DRIVE, is_repeat[WALK]]
     needs_node, node = is_stop | has_spur, np.zeros(line.shape, np.int64)
     edge_line, edge_m = edges(lines, roads.offset_m)
     pieces, nodes = cut(
@@ -55,14 +70,9 @@ def build_network(
     piece = piece_at(lines, pieces, line, along_m)
     at_m, spurs = np.clip(along_m - pieces.from_m[piece], 0, pieces.length_m[piece]), None
     if has_spur.any():
-        is_shared = has_spur.all(axis=0) & (line[DRIVE] == line[WALK])
-        is_own = has_spur & ~np.outer([False, True], is_shared)
-        spur = np.cumsum(is_own).reshape(line.shape) - 1
-        spur[WALK, is_shared] = spur[DRIVE, is_shared]
-        near, far = lines.at(line[is_own], along_m[is_own]), [destinations.points, structures]
-        far_x, far_y = np.hstack([(each.x, each.y) for each in (p.to(near.crs) for p in far)])[:, is_own.nonzero()[1]]
-        vertices = replace(near, x=np.ravel([far_x, near.x], "F"), y=np.ravel([far_y, near.y], "F"))
-        straight = Lines(2 * np.arange(len(near) + 1), vertices)
+        is_own = has_spur & ~is_repeat
+        spur, straight = np.cumsum(is_own).reshape(line.shape) - 1, ways(is_own)
+        spur[is_repeat] = spur[DRIVE, is_repeat[WALK]]
         spurs = Spurs(straight, _cut_spurs(straight, node[is_own], pieces.nodes, longest_m, edges), piece[is_own])
         first = np.searchsorted(spurs.pieces.road, spur[has_spur])
         node[has_spur], piece[has_spur], at_m[has_spur] = spurs.pieces.tail[first], len(pieces) + first, 0

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, expand, owners, starts
+from ..arrays import Array, expand, owners, run_max, run_min, starts
 from ..errors import counted, listing
-from ..hydraulics.cache import contrasts, sample
+from ..hydraulics.cache import measured, sample
 from ..hydraulics.event import FloodEvent, SeriesEvent
 from ..hydraulics.exposure import warn_of_timing, wet_before
 from ..hydraulics.hydrographs import Hydrographs
-from ..hydraulics.sampling import Places, single_points
+from ..hydraulics.sampling import Contrasts, Hollows, Places, read_contrasts, read_hollows, single_points
 from ..monitor import Monitor
 from .joining import piece_at
 from .lines import Lines
@@ -20,6 +20,8 @@ _SPACING_RANGE_M = (0.5, 10.0)
 # Water has an edge where it changes this many times as much, from one point to the next, as over this many metres on
 # one side; and by at least so many metre-minutes.
 _SHARPNESS, _SIDE_M, _LEAST_CONTRAST = 3.0, 30.0, 0.05
+# Depth differs by no more than this along a piece, unless it is already so short.
+_RELIEF_M, _SHORT_M = 0.15, 10.0
 
 
 def _spaced(event: FloodEvent, length_m: Array) -> tuple[Array, Array]:
@@ -38,21 +40,55 @@ def along(event: FloodEvent, lines: Lines, line: Array, from_m: Array, length_m:
 
 
 def water_edges(event: SeriesEvent, monitor: Monitor, lines: Lines, offset_m: Array) -> tuple[Array, Array]:
-    """Where the water changes abruptly, as at a ford or the flood's edge: each line, and how far along it.
+    """Where lines must be cut to have much the same water all along each piece: each cut's line, and how far along it.
 
-    A piece has the worst water along it, so one that spanned an edge would spread that water beyond it.
+    A piece has the worst water along it, so one that spanned a ford's edge or a slope would spread that water.
     """
     places = along(event, lines, np.arange(len(lines)), np.zeros(len(lines)), lines.length_m, offset_m)
-    contrast = contrasts(event, places, monitor)
+    found, line = measured(read_contrasts, Contrasts, event, places, monitor), owners(places.start)
+    spacing_m = lines.length_m / np.diff(places.start)
+    start = np.union1d(places.start, _abrupt(found.total, places.start, spacing_m) + 1)
+    point = np.setdiff1d(_levelled(found.deeper_m, start, spacing_m[line]), places.start)
+    return line[point], (point - places.start[line[point]]) * spacing_m[line[point]]
+
+
+def _abrupt(contrast: Array, start: Array, spacing_m: Array) -> Array:
+    """The points after which the water changes abruptly, as at a ford or the flood's edge."""
     point = np.flatnonzero(contrast > _LEAST_CONTRAST)
-    line, total = owners(places.start)[point], np.append(0, np.cumsum(contrast))
-    first, end = places.start[line], places.start[line + 1]
-    spacing_m = lines.length_m[line] / (end - first)
-    side = np.ceil(_SIDE_M / spacing_m).astype(np.int64)
+    line, total = owners(start)[point], np.append(0, np.cumsum(contrast))
+    first, end, side = start[line], start[line + 1], np.ceil(_SIDE_M / spacing_m[line]).astype(np.int64)
     before = np.where(point - side >= first, total[point] - total[(point - side).clip(0)], np.inf)
     after = np.where(point + side < end - 1, total[np.minimum(point + side + 1, end)] - total[point + 1], np.inf)
-    is_edge = contrast[point] > _SHARPNESS * np.minimum(before, after)
-    return line[is_edge], ((point - first + 1) * spacing_m)[is_edge]
+    return point[contrast[point] > _SHARPNESS * np.minimum(before, after)]
+
+
+def _levelled(deeper_m: Array, start: Array, spacing_m: Array) -> Array:
+    """Halves each run of points until it is level enough, or parts it at a step that makes up most of its relief."""
+    depth_m = np.cumsum(deeper_m) - deeper_m
+    while True:
+        relief_m, counts, run = (
+            run_max(depth_m, start, -np.inf) - run_min(depth_m, start),
+            np.diff(start),
+            owners(start),
+        )
+        step_m = np.abs(deeper_m)
+        step_m[start[1:] - 1] = 0
+        steps = np.flatnonzero((step_m > relief_m[run] / 2) & (step_m == run_max(step_m, start)[run]))
+        middle = start[:-1] + counts // 2
+        middle[run[steps]] = steps + 1
+        is_cut = (relief_m > _RELIEF_M) & (counts * spacing_m[start[:-1]] > _SHORT_M)
+        if not is_cut.any():
+            return start
+        start = np.union1d(start, middle[is_cut])
+
+
+def crosses_water(event: SeriesEvent, wading_m: float, monitor: Monitor, lines: Lines) -> Array:
+    """Whether each line is deeper somewhere than at both its ends, by more than people wade."""
+    counts = np.diff(_spaced(event, lines.length_m)[1])
+    (line, place), start = expand(counts + 1), starts(counts + 1)
+    points = lines.at(line, place * (lines.length_m / counts)[line]).to(event.crs)
+    places = Places(points.x, points.y, start, np.zeros(len(lines)))
+    return measured(read_hollows, Hollows, event, places, monitor).deeper_m > wading_m
 
 
 def _on_pieces(event: FloodEvent, lines: Lines, pieces: Pieces, offset_m: Array) -> Places:

@@ -24,7 +24,7 @@ from ..limits import require_within
 from ..monitor import Monitor
 from ..roads.joining import build_network, no_edges
 from ..roads.network import Destinations, Network, Roads
-from ..roads.water import road_water, spur_water, water_edges
+from ..roads.water import crosses_water, road_water, spur_water, water_edges
 from ..settings import suggestion
 from ..warning.timeline import NO_ZONE
 from .advice import Advice
@@ -263,8 +263,11 @@ def prepare_ways(
         np.ceil(roads.lines.length_m / longest_m).sum(), "pieces of road", "Check the roads' CRS, and longest_piece_m."
     )
     midpoint, tolerance = settings.road_water == "midpoint", settings.hydrograph_tolerance
-    edges = no_edges if midpoint else partial(water_edges, event, monitor.part(0, 0.3))
-    network = build_network(roads, drivable, destinations, structures.points, structures.ids, longest_m, monitor, edges)
+    edges = no_edges if midpoint else partial(water_edges, event, monitor.part(0.1, 0.3))
+    crosses = partial(crosses_water, event, settings.wading_depth_m, monitor.part(0, 0.1))
+    network = build_network(
+        roads, drivable, destinations, structures.points, structures.ids, longest_m, monitor, edges, crosses
+    )
     return Ways(
         network,
         road_water(event, network, midpoint, tolerance, monitor.part(0.3, 0.8)),

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from math import inf
+
 from .records import MOVING, NONE, Roads, State, hot, kernel
-from .water import depth_at, drives, limits_on
+from .water import depth_at, drives, falls_to, limits_on
 
 _UNNOTICED_M = 0.05
 """Those already in water do not see that it is this much deeper ahead."""
@@ -40,10 +42,11 @@ def _is_barred(roads: Roads, state: State, index: int, onto: int, hop: int) -> b
     agent = state.agents[index]
     if _is_too_deep(roads, state, index, onto, depth_at(roads, state, onto, agent.clock)):
         return True
-    if not drives(agent, state.links[onto]) or _depth_here(roads, state, index) > limits_on(state, index, onto).puddle:
+    puddle = limits_on(state, index, onto).puddle
+    if not drives(agent, state.links[onto]) or _depth_here(roads, state, index) > puddle:
         return False
     sight = state.rules[0].look_ahead
-    while sight > 0 and not state.links[onto].is_path and depth_at(roads, state, onto, agent.clock) > 0:
+    while sight > 0 and not state.links[onto].is_path and depth_at(roads, state, onto, agent.clock) > puddle:
         if state.annexes[onto].stalled + state.annexes[onto ^ 1].stalled > 0:
             return True
         if hop == NONE:
@@ -91,3 +94,17 @@ def is_dead_end(roads: Roads, state: State, index: int, onto: int) -> bool:
         onto = annex.onward
         if refuses(roads, state, index, onto, NONE):
             return True
+
+
+@kernel
+def reopens(roads: Roads, state: State, index: int) -> float:
+    """When the water first falls on a link that the group has found closed."""
+    agent, memory, first = state.agents[index], state.diaries[index].memory, inf
+    closed = state.hops[agent.hop].link
+    while closed != NONE:
+        if state.links[closed].destination == NONE and state.links[closed].wet_from <= agent.clock:
+            limits = limits_on(state, index, closed)
+            depth = limits.fording if depth_at(roads, state, closed, agent.clock) > limits.fording else limits.puddle
+            first = min(first, falls_to(roads, state, closed, depth, agent.clock))
+        closed, memory = state.memories[memory].closed, state.memories[memory].earlier
+    return first

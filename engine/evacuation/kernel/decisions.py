@@ -5,12 +5,13 @@ from __future__ import annotations
 from math import inf
 from typing import Any
 
+from ...hydraulics.event import FILM_M
 from ...roads.network import DRIVE, WALK
-from .closures import is_dead_end, refuses, refuses_next, refuses_to_set_out
-from .lanes import admits, join, join_queue, leave, leave_queue, pull_over
-from .records import LIVE, MOVING, NONE, SAFE, STAYED, SWEPT, TRAPPED, WAITING, Roads, State, hot, kernel
+from .closures import is_dead_end, refuses, refuses_next, refuses_to_set_out, reopens
+from .lanes import admits, join, join_queue, leave, leave_queue, pull_over, rejoin
+from .records import HALTED, LIVE, MOVING, NONE, SAFE, STAYED, SWEPT, TRAPPED, WAITING, Roads, State, hot, kernel
 from .routing import live_route, remember, time_to_safety, update_live_traffic
-from .water import depth_at, drives, is_swept, record_worst
+from .water import depth_at, drives, is_swept, is_swept_after, record_worst
 
 
 @hot
@@ -43,6 +44,28 @@ def stop(roads: Roads, state: State, index: int, status: int) -> None:
     state.agents[index].status = status
     pull_over(state, state.agents[index])
     record_worst(roads, state, index, state.agents[index].link)
+
+
+@kernel
+def _halt(roads: Roads, state: State, index: int) -> None:
+    """With no way on, a group is caught, unless a way reopens before water that would sweep it away."""
+    agent, diary = state.agents[index], state.diaries[index]
+    diary.resumes = max(reopens(roads, state, index), state.tally[0].end)
+    if is_swept_after(roads, state, index, diary.resumes):
+        agent.status = HALTED
+        pull_over(state, agent)
+    else:
+        stop(roads, state, index, TRAPPED)
+
+
+@kernel
+def wait_for_water(roads: Roads, state: State, index: int) -> None:
+    """A halted group then tries afresh. One that the water overwhelms first is stopped as it moves."""
+    agent, diary = state.agents[index], state.diaries[index]
+    agent.clock = state.tally[0].now
+    if agent.clock >= diary.resumes or is_swept(roads, state, index, depth_at(roads, state, agent.link, agent.clock)):
+        agent.status, diary.memory = MOVING, agent.mode
+        rejoin(state, agent)
 
 
 @hot
@@ -104,7 +127,7 @@ def _pass_junction(roads: Roads, state: State, index: int) -> bool:
     while True:
         if refuses_next(roads, state, index):
             if not _turn_away(roads, state, index):
-                stop(roads, state, index, TRAPPED)
+                _halt(roads, state, index)
                 return False
         elif not _avoids_dead_end(roads, state, index):
             break
@@ -137,7 +160,7 @@ def move(roads: Roads, state: State, index: int) -> None:
         if not drives(agent, link):
             speed = state.rules[0].walking
         else:
-            speed = kind.crawl if depth > 0 else max(agent.pace * kind.free, kind.crawl)
+            speed = kind.crawl if depth >= FILM_M else max(agent.pace * kind.free, kind.crawl)
         reach = agent.position + speed * (end - agent.clock)
         if reach < link.length:
             agent.position, agent.clock = reach, end

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...hydraulics.event import FILM_M
 from .records import NONE, SWEPT, Roads, State, hot
 from .water import depth_at, drives
 
+_BUSY_S = 60.0
 _SHORT_LINK = 4
 """In vehicles. Rounding down the room on a shorter link would make a bottleneck of the way that a road is drawn."""
 
@@ -30,14 +32,16 @@ def admits(roads: Roads, state: State, link: Any) -> bool:
 @hot
 def join(roads: Roads, state: State, index: int, onto: int, position: float) -> None:
     agent, link, tally = state.agents[index], state.links[onto], state.tally[0]
-    agent.link, agent.position = onto, position
     depth = depth_at(roads, state, onto, agent.clock)
     if depth > 0:
-        state.diaries[index].last_depth = depth
+        state.diaries[index].last_depth += depth - depth_at(roads, state, agent.link, agent.clock)
+    agent.link, agent.position = onto, position
     if drives(agent, link):
-        kind, slot = roads.kinds[link.kind], max(link.next_slot, tally.now)
+        # A busy link keeps the slots left over from the step before, or each cut in a road would cost it some flow.
+        step, kind = state.rules[0].step, roads.kinds[link.kind]
+        slot = max(link.next_slot, tally.now - step * (link.next_slot > tally.now - _BUSY_S))
         link.next_slot = slot + kind.headway
-        if depth > 0:  # Vehicles go through water nose to tail at a crawl.
+        if depth >= FILM_M:  # Vehicles go through water nose to tail at a crawl.
             link.next_slot = max(link.next_slot, slot + 1 / (kind.storage * kind.crawl))
         if slot < tally.end:
             agent.clock = max(agent.clock, slot)
@@ -71,6 +75,16 @@ def pull_over(state: State, agent: Any) -> None:
     if drives(agent, state.links[agent.link]):
         state.annexes[agent.link].caught += 1
         state.annexes[agent.link].stalled += agent.status == SWEPT
+
+
+@hot
+def rejoin(state: State, agent: Any) -> None:
+    """After pulling over at the end of its link, so it is ahead of everyone there."""
+    link = state.links[agent.link]
+    if drives(agent, link):
+        state.annexes[agent.link].caught -= 1
+        link.gone -= 1
+        link.vehicles += 1
 
 
 @hot

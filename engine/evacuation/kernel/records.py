@@ -14,7 +14,8 @@ NONE = 2**32 - 1
 LIVE = 2
 """Costs and trees come in three tables: driving and walking on empty roads, and driving in live traffic."""
 
-AT_HOME, WAITING, MOVING, SAFE, SWEPT, TRAPPED, STAYED = range(7)
+AT_HOME, WAITING, MOVING, SAFE, SWEPT, TRAPPED, STAYED, HALTED = range(8)
+"""A group that is halted has pulled over, and waits for the water ahead to fall."""
 PACE_STEPS = 1024
 FIRST_EPOCH, LAST_EPOCH = -(2**31), 2**31 - 1
 """An epoch is the time between two updates of live traffic."""
@@ -40,11 +41,11 @@ jam in any epoch after `epoch`."""
 LIMITS = _record("f8 fording puddle max_depth max_velocity max_dv deadline")
 """The water that an agent enters and withstands. It cannot leave home after `deadline`."""
 DIARY = _record(
-    "f8 left held_since presses_on last_depth worst_depth worst_velocity worst_dv",
+    "f8 left held_since resumes presses_on last_depth worst_depth worst_velocity worst_dv",
     "u4 memory destination queue_before queue_after",
 )
 """`presses_on` is the depth that a group will enter since water deeper than it would choose rose around it.
-`last_depth` is what it last found on its link."""
+`last_depth` is what it last found, corrected for the slope since, so that it shows how far the flood has risen."""
 
 LINK = _record(
     "f8 length wet_from next_slot slowest",

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from .closures import refuses_next
-from .decisions import cross, move, seek_way_round_jam, set_out, stop
+from .decisions import cross, move, seek_way_round_jam, set_out, stop, wait_for_water
 from .lanes import admits, call_queue, has_room, leave_queue
-from .records import MOVING, NONE, TRAPPED, WAITING, Roads, State, hot, kernel
+from .records import HALTED, MOVING, NONE, TRAPPED, WAITING, Roads, State, hot, kernel
 from .speeds import set_pace
 from .water import depth_at, drives, is_swept
 
@@ -59,10 +59,14 @@ def _move_all(roads: Roads, state: State) -> None:
     for place in range(tally.on_road):
         index = state.on_road[place]
         agent = state.agents[index]
-        if agent.status != MOVING:
+        if agent.status != MOVING and agent.status != HALTED:
             continue
         state.on_road[kept] = index
         kept += 1
+        if agent.status == HALTED:
+            wait_for_water(roads, state, index)
+            if agent.status == HALTED:
+                continue
         if agent.queued_for != NONE:
             _keep_waiting(roads, state, index)
         if agent.jammed & (agent.epoch < tally.epoch):

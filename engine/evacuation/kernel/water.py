@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import inf
 from typing import Any
 
 from ...hydraulics.event import FILM_M
@@ -52,15 +53,44 @@ def _flow_at(roads: Roads, annex: Any, time: float) -> tuple[float, float]:
 
 
 @hot
+def _sweeps(limits: Any, depth: float, velocity: float, dv: float) -> bool:
+    """Manual 6.2.5: a puddle is always forded safely."""
+    return depth > limits.puddle and (depth > limits.max_depth or velocity > limits.max_velocity or dv > limits.max_dv)
+
+
+@hot
 def is_swept(roads: Roads, state: State, index: int, depth: float) -> bool:
     if depth <= 0:
         return False
     agent = state.agents[index]
-    limits = limits_on(state, index, agent.link)
-    if depth <= limits.puddle:  # Manual 6.2.5: a puddle is always forded safely.
-        return False
     velocity, dv = _flow_at(roads, state.annexes[agent.link], agent.clock)
-    return depth > limits.max_depth or velocity > limits.max_velocity or dv > limits.max_dv
+    return _sweeps(limits_on(state, index, agent.link), depth, velocity, dv)
+
+
+@kernel
+def is_swept_after(roads: Roads, state: State, index: int, time: float) -> bool:
+    """Whether a group that stood where it is would be, at some later time."""
+    link = state.agents[index].link
+    annex, limits = state.annexes[link], limits_on(state, index, link)
+    for point in range(annex.water_first, annex.water_end):
+        water = roads.water[point]
+        if water.time > time and _sweeps(limits, water.depth, water.velocity, water.dv):
+            return True
+    return False
+
+
+@kernel
+def falls_to(roads: Roads, state: State, link: int, depth: float, time: float) -> float:
+    """The first moment from then on at which a link is no deeper than this."""
+    annex, before = state.annexes[link], depth_at(roads, state, link, time)
+    if before <= depth:
+        return time
+    for point in range(annex.water_cursor + 1, annex.water_end):
+        water = roads.water[point]
+        if water.depth <= depth:
+            return time + (water.time - time) * (before - depth) / (before - water.depth)
+        before, time = water.depth, water.time
+    return inf
 
 
 @kernel
