@@ -91,6 +91,13 @@ class Points:
         lon, lat = self.lon_lat()
         return np.column_stack(_transform(LON_LAT, _GEOCENTRIC, lon, lat, np.zeros(len(self))))
 
+    def rings(self, radius_m: float, count: int) -> Points:
+        """So many points around each in turn."""
+        lon, lat = (np.repeat(each, count) for each in self.lon_lat())
+        bearings = np.tile(np.arange(count) * 360 / count, len(self))
+        lon, lat, _ = pyproj.Geod(ellps="WGS84").fwd(lon, lat, bearings, np.full(len(lon), radius_m))
+        return Points(self.name, LON_LAT, lon, lat).to(self.crs)
+
     def steps_m(self) -> Array:
         """The geodesic distance from each point to the next."""
         lon, lat = self.lon_lat()

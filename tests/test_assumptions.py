@@ -2,7 +2,7 @@
 
 import pytest
 from pytest import approx
-from scenes import CERTAIN_DEATH, TEMPORARY, report_of, run, write_json
+from scenes import CERTAIN_DEATH, TEMPORARY, layer, report_of, run, write_json
 
 HERE = (-50, -50, 50, 50)
 
@@ -84,3 +84,20 @@ def test_an_alternative_that_spells_out_the_curves_in_which_nothing_floated(scen
     assert outputs.mean("collapsed") == 1
     assert outputs.warned("earlier default curves for manufactured")
     assert not scene.run(ALTERNATIVE=run("create_alternative")["OUTPUT"]).warned("earlier default")
+
+
+def test_wood_that_an_earlier_import_assumed_is_named_and_can_be_assumed_afresh(scene):
+    scene.house(0, occtype="RES3F", stories=5, defaulted="bldgtype", stability="wood_anchored")
+    scene.house(20, occtype="RES3F", stories=5, defaulted="", stability="wood_anchored")
+    scene.water((-20, -20, 120, 20), (0, 3, 2.2))
+    again = run("import_structures", INPUT=layer("Point", scene.houses))
+    assert [(row["bldgtype"], row["defaulted"].count("bldgtype")) for row in again.rows()] == [("C", 1), ("W", 0)]
+    older = again["OUTPUT"]
+    older.dataProvider().changeAttributeValues({1: {older.fields().indexOf("stability"): "wood_anchored"}})
+    assert scene.run(STRUCTURES=older).warned("Too tall", "1 flooded structure (h0)")
+
+
+def test_the_simplified_method_says_that_it_has_no_limited_mobility(scene):
+    scene.house(0)
+    scene.settings["population"]["limited_mobility_under_65"] = 1
+    assert scene.simplified().warned("does not use limited_mobility_under_65")

@@ -61,6 +61,7 @@ def test_two_methods_are_compared_with_a_warning_but_never_combined(extended):
     compared = run("compare_results", BASELINE=OLD, RESULTS=[extended["NEW_RESULTS"]])
     assert compared["DIFFERENCE"] == 24
     assert compared.warned("Part of the difference", "is that correction")
+    assert compared.warned("only approximately")
     with pytest.raises(QgsProcessingException, match=r"'uncorrected' is of version 1.*cannot be mixed"):
         run("combine_results", RESULTS=[str(OLD), extended["NEW_RESULTS"]], WEIGHTS="0.5,0.5")
 

@@ -148,12 +148,65 @@ def test_a_warning_after_the_water_does_not_change_who_was_in_it(scene, method, 
     assert found == approx(100 * np.array(people), abs=4)
 
 
-def test_a_house_that_is_always_wet_does_not_fix_the_count_for_its_zone(scene):
-    scene.house(0, pop2amu65=90, pop2pmu65=30)
+@pytest.mark.parametrize("method", ["run", "simplified"])
+@pytest.mark.parametrize("first_m", [0, 0.05, 0.7])
+def test_people_are_counted_at_their_own_dangerous_flood(scene, method, first_m):
+    # The hazard is at 2 pm, and so is any harmless water. The wave and the warning come at 2 am.
+    scene.street(pop2pmu65=1)
     scene.house(500, people=0)
-    scene.water(TOWN, (-60, 0, 0), (600, 0, 0), (601, 6, 3))
+    scene.water(TOWN, (0, 0, 0), (5, first_m, 0), (60, 0, 0), (719, 0, 0), (720, 6, 3))
     scene.water((480, -20, 520, 20), (-60, 1, 0))
-    assert scene.run(WARNING_TIME=300)["PAR"] == 60
+    scene.settings["warning"]["evacuation_min"] = 0
+    assert [getattr(scene, method)(HOURS="14", WARNING_TIME=minute)["PAR"] for minute in (720, 1300)] == [300, 300]
+
+
+def test_and_when_a_slow_flood_first_keeps_them_in(scene):
+    scene.street(pop2pmu65=1)
+    scene.water(TOWN, (0, 0, 0), (1, 0.7, 0), (900, 6, 0))
+    assert [scene.run(WARNING_TIME=minute)["PAR"] for minute in (0, 240, 600)] == [300] * 3
+
+
+@pytest.mark.parametrize(("gap_min", "cleared", "caught"), [(4, 0, 4), (30, 120, 10)])
+def test_in_the_simplified_method_only_those_with_time_leave_between_two_floods(scene, gap_min, cleared, caught):
+    # One person a minute is ready from minute 10, and safety is 10 minutes away. The water falls at minute 110.
+    scene.street()
+    gap = ((109.99, 0.7, 0), (110, 0.6, 0), (110 + gap_min, 0.6, 0), (110.01 + gap_min, 1, 0))
+    scene.water(TOWN, (0, 0.7, 0), *gap)
+    ready(scene, 10, 310)
+    (row,) = scene.simplified(EVACUATION_TIME=10).iterations
+    assert (row["cleared"], row["caught"]) == approx((cleared, caught), abs=1.1)
+
+
+@pytest.mark.parametrize("depth_m", [0.6, 0.62])
+def test_and_a_flow_that_fells_people_keeps_them_in_and_catches_them_at_any_depth(scene, depth_m):
+    scene.street(bldgtype="M")
+    scene.water(TOWN, (29, 0, 0), (30, depth_m, 4), (400, depth_m, 4), (410, 6, 4))
+    ready(scene, 0, 60)
+    (row,) = scene.simplified(EVACUATION_TIME=60).iterations
+    assert (row["cleared"], row["caught"], row["ll_total"]) == approx((0, 150, 300 * CHANCE), abs=3)
+
+
+@pytest.mark.parametrize(("second", "rate"), [((1, 2.5), 0.0002), ((1.3, 2.5), 0.12)])
+def test_and_partial_survival_needs_both_its_limits_at_once(scene, second, rate):
+    scene.street(bldgtype="C", stories=3)
+    scene.water(TOWN, (0, 0, 0), (30, 3.5, 1), (100, 0, 0), (200, 0, 0), (220, *second))
+    ready(scene, 900, 901)
+    assert scene.simplified()["LIFE_LOSS"] == approx(300 * rate)
+
+
+@pytest.mark.parametrize(("beside_min", "in_high_hazard"), [(5, 300), (300, 0)])
+def test_shallow_water_in_a_flood_of_maxima_comes_with_the_deeper_water_beside_it(
+    scene, tmp_path, beside_min, in_high_hazard
+):
+    scene.street(occtype="RES2")
+    scene.house(1000, people=0)
+    values = {"MAX_DEPTH": [0.6, 2, 0, 0, 0, 2], "MAX_VELOCITY": [4] * 6, "ARRIVAL": [-9, beside_min, -9, -9, -9, 120]}
+    grids = {
+        name: write_grid(tmp_path / f"{name}.tif", [row], (-20, 200, 0, 100, 0, -200), nodata=-9)
+        for name, row in values.items()
+    }
+    event = run("import_summary_grids", **grids, UNITS=0, TIME_UNITS=1)["OUTPUT"]
+    assert_toll(scene.run(30, EVENT=event, WARNING_TIME=60), in_high_hazard)
 
 
 def test_a_ring_levee_that_holds_adds_no_deaths(scene):

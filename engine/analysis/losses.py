@@ -18,6 +18,7 @@ from ..simulation.results import FULL, HourResults, Results
 from ..simulation.run import runnable
 from ..simulation.runner import Course, simulate
 from ..simulation.study import Study
+from ..simulation.upgrade import toll
 
 EVERYWHERE = "(all)"
 
@@ -58,7 +59,7 @@ def for_further_runs(results: Results, name: str, monitor: Monitor) -> Results:
     if results.method != FULL or results.method_version == METHOD_VERSION:
         return results
     monitor.warn(
-        f"The method has been corrected since {name} was stored, with a life loss of {results.mean('ll_total'):,.6g}. "
+        f"The method has been corrected since {name} was stored, with a life loss of {toll(results.mean('ll_total'))}. "
         "Every figure here is from new runs under today's method."
     )
     return replace(runnable(results, monitor), method_version=METHOD_VERSION)

@@ -15,7 +15,7 @@ from ..errors import InputError, counted, listing
 from ..hydraulics.event import FloodEvent
 from ..monitor import Monitor
 from ..simulation.results import DAMAGE_ONLY, Results
-from ..simulation.upgrade import outdated
+from ..simulation.upgrade import APPROXIMATE, outdated
 
 _SAME_PLACE_M = 5.0
 
@@ -57,6 +57,8 @@ def matching_rows(first: Run, other: Run, may_differ: bool, monitor: Monitor) ->
     for run in (first, other):
         if run.results.method_version < METHOD_VERSION:
             monitor.warn(f"'{run.name}': {outdated(run.results)}")
+        elif run.results.study.is_approximate:
+            monitor.warn(f"'{run.name}': {APPROXIMATE}")
     if first.results.method_version != other.results.method_version:
         monitor.warn(f"Part of the difference between '{first.name}' and '{other.name}' is that correction.")
     if first.results.seed != other.results.seed:

@@ -31,8 +31,8 @@ class CollapseTimes:
 
     def __init__(self, buildings: Buildings, water: Hydrographs, shut_min: Array, worst_min: Array) -> None:
         self._buildings, self._worst_min = buildings, worst_min[buildings.rows]
-        self._water = water.take(buildings.rows).until(shut_min[buildings.rows])
-        self._most = Water(*(run_max(each, self._water.start) for each in self._water.channels))
+        self.water = water.take(buildings.rows).until(shut_min[buildings.rows])
+        self._most = Water(*(run_max(each, self.water.start) for each in self.water.channels))
         certain = buildings.certain_loads
         self._certain_rises = None if certain is None else self._rises(certain.foundation_m)
 
@@ -55,7 +55,7 @@ class CollapseTimes:
     def _rises(self, foundation_m: Array) -> _Rises:
         buildings, most, every = self._buildings, self._most, np.arange(len(foundation_m))
         rows = np.flatnonzero(buildings.collapse_chance(every, most.depth_m - foundation_m, most.velocity_ms))
-        water = self._water.take(rows)
+        water = self.water.take(rows)
         rise, gain = water.changes()
         steps = np.maximum(np.abs(rise) / _STEP_M, np.abs(gain) / _STEP_MS)
         water = water.divided(np.clip(np.diff(water.time_min, append=0) / _STEP_MIN, steps, _MOST_PARTS * steps))

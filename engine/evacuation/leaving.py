@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, owners, run_max, starts
+from ..arrays import Array, owners, run_max, run_min, starts
 from ..consequences.buildings import Buildings, Loads
 from ..consequences.collapse import CollapseTimes
 from ..consequences.shelter import Shelter
-from ..hydraulics.exposure import Exposure
-from ..hydraulics.spells import Limits, first_beyond, first_within, spells_above
+from ..hydraulics.hydrographs import Hydrographs
+from ..hydraulics.spells import Limits, first_beyond, first_within, spells_beyond
 from ..inventory.population import Groups, Headcount, members
 from ..inventory.stability import Footing
 from ..sampling.luck import Luck
@@ -29,20 +29,18 @@ def party_footing(human: Footing, count: Headcount, groups: Groups, chosen: Arra
 
 
 class CutOff:
-    """By structure: when water over the non-evacuation depth keeps everyone in through the flood's worst."""
+    """By structure: when water beyond some limits keeps everyone in through the flood's worst."""
 
-    def __init__(self, exposure: Exposure, buildings: Buildings, depth_m: float) -> None:
-        self.water, self.worst_min = exposure.history()
-        start, from_min, until_min = spells_above(self.water, depth_m)
-        worst_min = self.worst_min[owners(start)]
-        holds = (from_min <= worst_min) & (worst_min <= until_min)
-        self.is_cut_off = run_max(holds, start) > 0
-        self.from_min = np.where(self.is_cut_off, run_max(np.where(holds, from_min, -np.inf), start), self.worst_min)
-        """The flood's worst itself, where that is shallower."""
-        self.until_min = run_max(np.where(holds, until_min, -np.inf), start, -np.inf)
-        self.reopened_min = run_max(np.where(until_min < worst_min, until_min, -np.inf), start, -np.inf)
+    def __init__(self, water: Hydrographs, worst_min: Array, buildings: Buildings, limits: Limits) -> None:
+        self.water, self.worst_min, spells = water, worst_min, spells_beyond(water, limits)
+        self.first_min = run_min(spells.from_min, spells.start)
+        self.from_min, self.until_min = spells.around(worst_min)
+        """The first is the flood's worst itself, where that is within the limits."""
+        self.is_cut_off = self.until_min > -np.inf
+        is_earlier = spells.until_min < worst_min[owners(spells.start)]
+        self.reopened_min = run_max(np.where(is_earlier, spells.until_min, -np.inf), spells.start, -np.inf)
         """When the last of any earlier floods fell back."""
-        self.collapse = CollapseTimes(buildings, self.water, self.from_min, self.worst_min)
+        self.collapse = CollapseTimes(buildings, water, self.from_min, worst_min)
 
 
 class Window(NamedTuple):

@@ -20,6 +20,8 @@ from .sampling import single_points
 # How closely the peak of DV between two steps is followed, in m²/s.
 _DV_TOLERANCE = 0.005
 _RUNG_MS = 0.25
+# Where a flood of maxima has no time for water with a greater DV than this, one is sought around it.
+_HARMLESS_M2S, _BEARINGS, _FARTHEST_M = 0.05, 12, 2000.0
 
 
 @dataclass(frozen=True)
@@ -76,9 +78,10 @@ def expose(
         require_overlap(event, moved, in_model, "structures")
         maxima = event.maxima(Gauge(event, moved.x, moved.y, monitor))
         exposure = _from_maxima(maxima, in_model, ids, non_evacuation_m)
-        return exposure.all_at_once(
-            nearest_times(np.where(exposure.depth_m > 0, maxima.arrival_min, np.nan), moved, exposure)
-        )
+        time_min = np.where(exposure.depth_m > 0, maxima.arrival_min, np.nan)
+        untimed = ~np.isfinite(time_min) & (maxima.dv_m2s > _HARMLESS_M2S)
+        time_min[untimed] = _time_around(event, moved.take(untimed))
+        return exposure.all_at_once(nearest_times(time_min, moved, exposure))
     if not isinstance(event, SeriesEvent):
         raise TypeError(event)
     water, in_model, _ = sample(event, single_points(moved.x, moved.y), tolerance, monitor)
@@ -86,6 +89,18 @@ def expose(
     warn_of_timing(water, event, ids, "structure", "Check that none stands in the channel.", monitor)
     arrival_min, (peaks, worst_min) = water.first_above_min(non_evacuation_m), _peaks_of(water)
     return Exposure(in_model, water.max_depth_m(), arrival_min, peaks, water.begins_min, water, worst_min)
+
+
+def _time_around(event: SummaryEvent, points: Points) -> Array:
+    """The earliest arrival on the nearest ring of cells that has any; or NaN."""
+    found, left, radius_m = np.full(len(points), np.nan), np.arange(len(points)), event.cell_m()
+    while len(left) and radius_m < _FARTHEST_M:
+        ring = points.take(left).rings(radius_m, _BEARINGS)
+        maxima = event.maxima(Gauge(event, ring.x, ring.y, Monitor(), False))
+        times = np.where(maxima.depth_m > 0, maxima.arrival_min, np.nan).reshape(-1, _BEARINGS)
+        found[left] = np.fmin.reduce(times, axis=1)
+        left, radius_m = left[~np.isfinite(found[left])], radius_m * 1.5
+    return found
 
 
 def nearest_times(time_min: Array, points: Points, exposure: Exposure) -> Array:

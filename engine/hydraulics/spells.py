@@ -6,7 +6,7 @@ from typing import NamedTuple, Union
 
 import numpy as np
 
-from ..arrays import Array, owners, run_min, starts
+from ..arrays import Array, owners, run_max, run_min, starts
 from .hydrographs import Hydrographs
 
 Limits = tuple[Union[Array, float], ...]
@@ -15,29 +15,18 @@ _FOR_EVER_MIN = 1e9
 
 
 class Spells(NamedTuple):
-    """For each place in turn, the times during which it is deeper than some depth."""
+    """For each place in turn, the times during which its water is beyond some limits."""
 
     start: Array
     from_min: Array
     until_min: Array
 
-
-def spells_above(water: Hydrographs, depth_m: float) -> Spells:
-    place, above = owners(water.start), water.depth_m > depth_m
-    is_first, is_last = np.diff(place, prepend=-1) != 0, np.diff(place, append=-1) != 0
-    rises = np.flatnonzero(above & (is_first | ~np.roll(above, 1)))
-    falls = np.flatnonzero(above & (is_last | ~np.roll(above, -1)))
-
-    def crossing(inside: Array, outside: Array) -> Array:
-        drop = np.where(inside == outside, np.inf, water.depth_m[inside] - water.depth_m[outside])
-        share = (water.depth_m[inside] - depth_m) / drop
-        return water.time_min[inside] + share * (water.time_min[outside] - water.time_min[inside])
-
-    return Spells(
-        starts(np.bincount(place[rises], minlength=len(water))),
-        crossing(rises, rises - ~is_first[rises]),
-        np.where(is_last[falls], np.inf, crossing(falls, falls + ~is_last[falls])),
-    )
+    def around(self, time_min: Array) -> tuple[Array, Array]:
+        """The start and the end of each place's spell at its time. Without one, that time and minus infinity."""
+        minute = time_min[owners(self.start)]
+        holds = (self.from_min <= minute) & (minute <= self.until_min)
+        from_min = np.minimum(run_min(np.where(holds, self.from_min, np.inf), self.start), time_min)
+        return from_min, run_max(np.where(holds, self.until_min, -np.inf), self.start, -np.inf)
 
 
 class _Stretches(NamedTuple):
@@ -92,3 +81,14 @@ def first_within(water: Hydrographs, places: Array, from_min: Array, limits: Lim
     found = each.first(share, share <= each.high)
     is_within = (from_min < run_min(each.time_min, each.start)) | (found < from_min + 1e-6)
     return np.where(is_within, from_min, found)
+
+
+def spells_beyond(water: Hydrographs, limits: Limits) -> Spells:
+    each = _stretches(water, np.arange(len(water)), -np.inf, limits)
+    place, is_ever_within = owners(each.start), each.low <= each.high
+    # A spell can begin with a place's first stretch or inside any, and end inside any or outlast the last.
+    begins = np.column_stack([(np.diff(place, prepend=-1) != 0) & (each.low > 0), is_ever_within & (each.high < 1)])
+    ends = np.where(is_ever_within, each.low > 0, np.diff(place, append=-1) != 0)
+    from_min = np.column_stack([each.time_min, each.time_min + each.high * each.span_min])[begins]
+    until_min = np.where(is_ever_within, each.time_min + each.low.clip(0, 1) * each.span_min, np.inf)[ends]
+    return Spells(starts(np.bincount(place[ends], minlength=len(water))), from_min, until_min)

@@ -59,7 +59,7 @@ def import_inventory(
     table = Table(table.name, table.columns, ids.tolist())
     columns = {"struct_id": ids}
     defaulted = np.array([as_text(each) for each in table.columns.get(DEFAULTED_FIELD, [""] * len(table))], object)
-    gaps = {}
+    gaps, listed = {}, defaulted.astype(str)
     for name in ATTRIBUTES[1:]:
         field = source[name]
         values: Array
@@ -71,10 +71,13 @@ def import_inventory(
         else:
             values = np.char.upper(table.texts(field))
             missing = values == ""
+        was_assumed = np.isin(listed, [each for each in set(listed.tolist()) if name in each.split()])
+        if name == "bldgtype":  # Wood that an earlier import assumed is assumed afresh.
+            missing |= was_assumed & (values == "W")
         default = defaults.get(name, DEFAULTS[name])
         columns[name] = np.where(missing, default.upper() if isinstance(default, str) else default, values)
         gaps[name] = missing
-        defaulted[missing] += f" {name}"
+        defaulted[missing & ~was_assumed] += f" {name}"
         if missing.any() and name != "bldgtype" and (name != "stories" or name in defaults):
             which = _named(ids[missing]) if field else "all"
             expected = not field and (name in defaults or name in _SELDOM_GIVEN)

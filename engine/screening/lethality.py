@@ -5,9 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import betaincinv
 
-from ..arrays import Array
+from ..arrays import Array, run_max
 from ..consequences.buildings import Buildings, Loads
 from ..errors import InputError, listing
+from ..hydraulics.exposure import Peaks
+from ..hydraulics.hydrographs import Hydrographs
 from ..sampling.luck import Luck, keys_of
 from ..units import FOOT_M
 from .settings import SimplifiedSettings
@@ -53,11 +55,16 @@ class Lethality:
         self._heights_m = np.where(uses_type, by_type, by_story).reshape(2, 2, -1)
         self._keys = keys_of(RANGES)
 
-    def zones(self, loads: Loads, collapsed: Array) -> Array:
+    def battered_below_m(self, water: Peaks | Hydrographs) -> Array:
+        """By place: a building with a lower floor than this meets both limits of partial survival at once."""
+        is_fast = water.velocity_ms > self._settings.partial_velocity_ms
+        floor_m = water.depth_m - self._settings.partial_dv_m2s / np.where(is_fast, water.velocity_ms, 1)
+        return run_max(np.where(is_fast, floor_m, -np.inf), water.start, -np.inf)
+
+    def zones(self, loads: Loads, collapsed: Array, battered_below_m: Array) -> Array:
         """A row for those under 65 and one for those over."""
-        settings, water = self._settings, loads.inside
-        zone = (water.depth_m + _ROUNDING_M >= self._heights_m).sum(axis=1)
-        is_battered = (water.dv_m2s > settings.partial_dv_m2s) & (water.velocity_ms > settings.partial_velocity_ms)
+        zone = (loads.inside.depth_m + _ROUNDING_M >= self._heights_m).sum(axis=1)
+        is_battered = loads.foundation_m < battered_below_m
         zone = np.maximum(zone, np.where(collapsed, CHANCE, (loads.collapse_chance > 0) | is_battered))
         return np.where(self._buildings.sheltered, SAFE, zone)
 

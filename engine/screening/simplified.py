@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Array, sum_by
 from ..consequences.buildings import Loads
 from ..consequences.fatalities import Water
-from ..evacuation.leaving import DV_TOLERANCE
+from ..evacuation.leaving import DV_TOLERANCE, CutOff
 from ..hydraulics.spells import first_beyond
 from ..monitor import Monitor
 from ..sampling.luck import Luck, Median
@@ -59,9 +59,11 @@ class _Shares(NamedTuple):
 
 
 class Simplified:
-    def __init__(self, model: Model, travel_min: Array) -> None:
-        self._model, self._travel_min = model, travel_min
+    def __init__(self, model: Model, cut_off: CutOff, travel_min: Array) -> None:
+        self._model, self._cut_off, self._travel_min = model, cut_off, travel_min
         self._lethality = Lethality(model.buildings, model.alternative.simplified)
+        self._battered_m = self._lethality.battered_below_m(model.study.exposure.peaks)[model.buildings.rows]
+        self._battered_early_m = self._lethality.battered_below_m(cut_off.collapse.water)
         self._spans = [slice(first, last) for first, last in zip(model.zone_start, model.zone_start[1:])]
 
     def iteration(self, hour: float, luck: Luck) -> tuple[Outcome, Array]:
@@ -73,7 +75,7 @@ class Simplified:
         by_age = night + model.day_shares(hour, issued) * (day - night)
         people, loads = by_age.sum(axis=0), model.buildings.sample_loads(luck)
         collapsed = model.buildings.collapsed(loads, luck)
-        lost_min = np.minimum(model.cut_off.collapse.sample(loads, collapsed, luck), self._swept_min(loads, luck))
+        lost_min = np.minimum(self._cut_off.collapse.sample(loads, collapsed, luck), self._swept_min(loads, luck))
         shares, is_lost = self._shares(warnings, lost_min), lost_min < np.inf
         # Those who stay count as cleared where the water is under 2 ft, or under the floor.
         depth_m = model.alternative.evacuation.non_evacuation_depth_m
@@ -83,10 +85,13 @@ class Simplified:
         )
         rates = self._lethality.rates(None if isinstance(luck, Median) else luck)
         deaths = np.array([stayed, people * caught * rates[CHANCE]])
-        deaths[0, flooded] *= (by_age[:, flooded] * rates[self._lethality.zones(loads, is_lost)]).sum(axis=0)
+        deaths[0, flooded] *= (by_age[:, flooded] * rates[self._lethality.zones(loads, is_lost, self._battered_m)]).sum(
+            axis=0
+        )
         if shares.later.any():  # They met the earlier flood first.
-            early = model.cut_off.collapse.early_loads(loads)
-            met = (by_age[:, flooded] * rates[self._lethality.zones(early, np.zeros(len(flooded), bool))]).sum(axis=0)
+            early = self._cut_off.collapse.early_loads(loads)
+            zones = self._lethality.zones(early, np.zeros(len(flooded), bool), self._battered_early_m)
+            met = (by_age[:, flooded] * rates[zones]).sum(axis=0)
             deaths[0, flooded] += met * (early.inside.depth_m > 0) * (shares.later - shares.caught_later)[flooded]
         if not isinstance(luck, Median):  # Right on average, and a small file however many structures flood.
             deaths = np.floor(deaths + [luck.draw(f"deaths {where}", model.keys) for where in ("indoors", "away")])
@@ -114,20 +119,19 @@ class Simplified:
 
     def _swept_min(self, loads: Loads, luck: Luck) -> Array:
         """By flooded structure: when the flow sweeps people off a place with no stories."""
-        buildings, cut_off = self._model.buildings, self._model.cut_off
+        buildings, cut_off = self._model.buildings, self._cut_off
         minutes, some = np.full(len(buildings.rows), np.inf), np.flatnonzero(buildings.outdoors)
         _, *flow = self._model.alternative.evacuation.human_stability.limits(luck.draw("footing", buildings.keys[some]))
         limits = Water(np.full(len(some), np.inf), *flow)
         is_swept = loads.inside.take(some).passes(limits)
         rows = buildings.rows[some[is_swept]]
-        water = cut_off.water.take(rows).with_true_dv(DV_TOLERANCE)
-        found = first_beyond(water, np.arange(len(rows)), -np.inf, limits.take(is_swept))
+        found = first_beyond(cut_off.water, rows, -np.inf, limits.take(is_swept))
         minutes[some[is_swept]] = np.minimum(found, cut_off.worst_min[rows])
         return minutes
 
     def _shares(self, warnings: list[_Warning], lost_min: Array) -> _Shares:
         """Nobody leaves after `lost_min`, which is by flooded structure."""
-        model, cut_off, arrival_min = self._model, self._model.cut_off, self._model.study.exposure.arrival_min
+        model, cut_off, arrival_min = self._model, self._cut_off, self._cut_off.first_min
 
         def gone_by(minute: Array) -> Array:
             return np.concatenate([each.gone_by(minute[span]) for each, span in zip(warnings, self._spans)])
@@ -140,14 +144,12 @@ class Simplified:
         last_min = np.minimum(last_min, cut_off.from_min)
         if not (reopens := (cut_off.reopened_min > -np.inf) & (cut_off.reopened_min < last_min)).any():
             return _Shares(at_first, 0 * at_first, caught, 0 * at_first, first_min)
-        later = (gone_by(last_min) - at_first) * reopens
+        # Those who waited out the first flood leave only if there is time to get away before the next.
         in_time_min = np.where(cut_off.is_cut_off, cut_off.from_min - self._travel_min, np.inf)
-        in_time = (gone_by(np.minimum(in_time_min, last_min)) - at_first) * (
-            reopens & (cut_off.reopened_min < in_time_min)
-        )
-        return _Shares(
-            at_first, later, caught + later - in_time, later - in_time, np.where(reopens, last_min, first_min)
-        )
+        in_time = (gone_by(np.minimum(in_time_min, last_min)) - at_first) * (cut_off.reopened_min < in_time_min)
+        too_late = (gone_by(last_min) - gone_by(np.maximum(in_time_min, cut_off.reopened_min))).clip(0) * reopens
+        later = in_time * reopens + too_late
+        return _Shares(at_first, later, caught + too_late, too_late, np.where(reopens, last_min, first_min))
 
     def _warning(self, zone: Zone, hour: float, luck: Luck) -> _Warning:
         plan = zone.plan
@@ -188,15 +190,27 @@ class Simplified:
         )
 
 
+def _cut_off(model: Model) -> CutOff:
+    """With no groups to sample, the flow keeps people in where it would fell half of them."""
+    settings, (water, worst_min) = model.alternative.evacuation, model.study.exposure.history()
+    _, *flow = (float(each[0]) for each in settings.human_stability.limits(np.array([0.5])))
+    return CutOff(
+        water.with_true_dv(DV_TOLERANCE), worst_min, model.buildings, (settings.non_evacuation_depth_m, *flow)
+    )
+
+
 def run_simplified(
     inputs: Inputs, safety: Safety, hours: Sequence[float], iterations: int | None, seed: int, monitor: Monitor
 ) -> Results:
     model = Model(prepare(inputs, monitor.part(0, 0.3)), inputs.alternative, monitor)
     warn_of_overrides(model.study, model.alternative, SIMPLIFIED, monitor)
-    minutes, by_distance = travel_min(model, inputs.event, safety, monitor.part(0.3, 0.5))
+    cut_off = _cut_off(model)
+    minutes, by_distance = travel_min(
+        model, np.isfinite(cut_off.first_min), inputs.event, safety, monitor.part(0.3, 0.5)
+    )
     document, usual = inputs.alternative.document, defaults_of(WarningPlan)
     plans = [document["zones"].get(name, document["warning"]) for name in model.study.zone_names.tolist()]
-    method, share = Simplified(model, minutes), 0.5 / len(hours)
+    method, share = Simplified(model, cut_off, minutes), 0.5 / len(hours)
     by_hour = [
         method.hour(hour, iterations, seed, monitor.part(0.5 + done * share, 0.5 + (done + 1) * share))
         for done, hour in enumerate(hours)

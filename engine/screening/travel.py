@@ -39,17 +39,16 @@ class Safety:
         return Source("Times to safety", ", ".join(names), f"{detail}at most {minutes.max():.3g} min", digest(minutes))
 
 
-def travel_min(model: Model, event: FloodEvent, safety: Safety, monitor: Monitor) -> tuple[Array, bool]:
+def travel_min(
+    model: Model, is_reached: Array, event: FloodEvent, safety: Safety, monitor: Monitor
+) -> tuple[Array, bool]:
     """By structure; and whether any of it comes from a distance."""
     study, per_min = model.study, model.alternative.simplified.evacuation_speed_kmh * 1000 / 60
     by_zone = np.array(
         [z.plan.evacuation_min if safety.minutes is None else safety.minutes for z in model.zones], float
     )
     # Whoever is still inside a ring levee when the water surrounds it is safe there, and so is never caught.
-    is_cut_off, minutes = (
-        np.isfinite(study.exposure.arrival_min) & (study.exposure.depth_m > 0),
-        study.structures.own("evac_min"),
-    )
+    is_cut_off, minutes = (is_reached & (study.exposure.depth_m > 0), study.structures.own("evac_min"))
     if safety.minutes is not None and (own := is_cut_off & ~np.isnan(minutes)).any():
         monitor.warn(
             f"EVACUATION_TIME does not apply to {counted(int(own.sum()), 'structure')} with a time of their own in the "

@@ -7,17 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, run_min
+from ..arrays import Array
 from ..consequences.buildings import Buildings
 from ..consequences.damage import Damage
 from ..consequences.shelter import Shelter
 from ..errors import counted, listing
 from ..evacuation.kernel.records import NONE
-from ..evacuation.leaving import CutOff, Leaving
+from ..evacuation.leaving import MOMENT_MIN, CutOff, Leaving
 from ..evacuation.traffic import Traffic
 from ..evacuation.trips import Doorsteps
-from ..hydraulics.event import FILM_M
-from ..hydraulics.spells import first_beyond
+from ..hydraulics.spells import first_beyond, spells_beyond
 from ..monitor import Monitor
 from ..roads.classes import RoadClass
 from ..roads.network import DRIVE, WALK
@@ -26,6 +25,9 @@ from ..warning.plan import WarningPlan
 from ..warning.timeline import zone_keys
 from .alternative import Alternative
 from .study import Study
+
+# A flood is dangerous once it passes either of these, or half of the greatest depth that the structure ever has.
+_DEEP_M, _STRONG_M2S = 2.0, 1.0
 
 
 class Zone(NamedTuple):
@@ -88,7 +90,8 @@ class Model:
 
     @cached_property
     def cut_off(self) -> CutOff:
-        return CutOff(self.study.exposure, self.buildings, self.alternative.evacuation.non_evacuation_depth_m)
+        depth_m = self.alternative.evacuation.non_evacuation_depth_m
+        return CutOff(*self.study.exposure.history(), self.buildings, (depth_m,))
 
     @cached_property
     def leaving(self) -> Leaving:
@@ -101,18 +104,23 @@ class Model:
 
     @cached_property
     def counted_by_min(self) -> Array:
-        """By zone: when its people are counted, if the warning comes later than that. It is the water's arrival."""
-        water = self.study.exposure.history()[0]
-        rises_min = water.begins_min.copy()
-        early = np.flatnonzero(rises_min < 0)
-        rises_min[early] = first_beyond(water, early, 0.0, (water.take(early).depth_at(0) + FILM_M,))
-        after_hazard, ever = (run_min(each, self.zone_start) for each in (rises_min, water.begins_min))
-        return np.where(np.isfinite(after_hazard), after_hazard, ever)
+        """By structure: when its people are counted, if the warning comes later. Its first dangerous flood begins."""
+        water, depth_m = self.study.exposure.history()[0], self.alternative.evacuation.non_evacuation_depth_m
+        half_m, every = water.max_depth_m() / 2, np.arange(len(water))
+        dangerous_min = first_beyond(water, every, -np.inf, (np.minimum(half_m, _DEEP_M), np.inf, _STRONG_M2S))
+        return spells_beyond(water, (np.minimum(half_m, depth_m),)).around(dangerous_min + MOMENT_MIN)[0]
 
     def day_shares(self, hour: float, issued_min: list[float]) -> Array:
         """By structure. A warning that comes after the water cannot change who was in it."""
-        day, minute = self.alternative.population.day_share, np.minimum(issued_min, self.counted_by_min)
-        return np.interp((hour + minute / 60) % 24, day.x, day.rows[0])[self.study.zone]
+        day, zone = self.alternative.population.day_share, self.study.zone
+
+        def share_at(minute: Array) -> Array:
+            return np.interp((hour + minute / 60) % 24, day.x, day.rows[0])
+
+        minutes = np.array(issued_min)
+        shares, late = share_at(minutes)[zone], np.flatnonzero(minutes[zone] > self.counted_by_min)
+        shares[late] = share_at(self.counted_by_min[late])
+        return shares
 
     def saved(self, issued_min: list[float], luck: Luck) -> dict[str, Array]:
         """The share of each flooded structure's contents and vehicles that the warning's lead saves."""

@@ -34,6 +34,8 @@ def warn_of_overrides(study: Study, alternative: Alternative, method: str, monit
     if method == FULL:
         _mobility(study, alternative, monitor)
         _roads(study, alternative, monitor)
+    elif unused := sorted(_changed("population", document["population"]).intersection((*_MOBILITY, "can_swim"))):
+        monitor.warn(f"The simplified method goes by age alone, and does not use {listing(unused)}.")
 
 
 def warn_of_unused_delays(alternative: Alternative, monitor: Monitor) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import METHOD_VERSION
 from ..arrays import Array
+from ..defaults.buildings import MOST_STORIES
 from ..defaults.stability import CURVES, HUMAN
 from ..errors import InputError, counted, listing
 from ..geo import Polygons
@@ -76,6 +77,8 @@ class Study:
     """When each structure's people are told to stay from then on; minus infinity where they never leave."""
     method_version: int = 1
     """That of the method for which it was prepared."""
+    is_approximate: bool = False
+    """It was prepared for an earlier method, and the timing of its water has been filled in."""
 
     def without_history(self) -> Study:
         """For results that cannot be run again, and so need no hydrographs."""
@@ -179,7 +182,7 @@ def _check_untimed(structures: Structures, exposure: Exposure, alternative: Alte
             f"The water is under the non-evacuation depth, but fast enough to keep people in or bring the building "
             f"down, at {counted(int(matters.sum()), 'structure')} ({listing(some.ids[matters])}). A flood of maxima "
             "does not time that, so it is taken to come at the arrival time given there, or else at that of the "
-            "nearest structure with one, or else at the hazard."
+            "nearest place with one, or else at the hazard."
         )
 
 
@@ -231,10 +234,14 @@ def _check_structures(structures: Structures, exposure: Exposure, alternative: A
             f"Outside the flood model's extent, where nothing is known of the water: "
             f"{counted(int(outside.sum()), 'structure')} ({listing(ids[outside])}). They suffer no loss here."
         )
-    if (tall := wet & (structures.stories > _MOST_WOOD_STORIES) & np.isin(structures.stability, _OF_WOOD)).any():
+    most: Array | int = _MOST_WOOD_STORIES
+    if structures.is_assumed is not None:
+        most = np.where(structures.is_assumed, MOST_STORIES["W"], most)
+    if (tall := wet & (structures.stories > most) & np.isin(structures.stability, _OF_WOOD)).any():
         monitor.warn(
-            f"Over {_MOST_WOOD_STORIES} stories, but with the stability of a wooden house or a mobile home: "
-            f"{counted(int(tall.sum()), 'flooded structure')} ({listing(ids[tall])}). Check their construction type."
+            "Too tall to have the stability of a wooden house or a mobile home, but given it: "
+            f"{counted(int(tall.sum()), 'flooded structure')} ({listing(ids[tall])}). Check their construction type. "
+            "If it was assumed, run Import structures on the inventory again."
         )
     if not wet.any():
         monitor.warn("The flood reaches none of the structures. Check its units and its CRS.")

@@ -18,11 +18,13 @@ from .prepared import Prepared
 from .results import Results
 from .study import Study, Ways
 
-_PARTLY = (
+APPROXIMATE = (
     "This study was prepared under version 1 of the method, which has since been corrected. It runs under today's, but "
-    "it holds no hydrographs at its structures or off its roads: nobody can leave between two floods, and the way to a "
-    "road has that road's water. Its construction types and lanes are as they were. For every correction, import "
-    "the structures and roads again, and run the study from its inputs."
+    "only approximately, since it holds no hydrographs at its structures or off its roads. A structure's worst water "
+    "comes with the non-evacuation depth, or with its first water where it stays shallower, and never falls. "
+    "With two floods, or with shallow and fast water, the toll can then be far too high or too low. The way to a road "
+    "has that road's water, and construction types and lanes are as they were. Before you rely on it, import the "
+    "structures and roads again, and run the study from its inputs."
 )
 
 
@@ -33,11 +35,15 @@ def outdated(results: Results) -> str:
     )
 
 
+def toll(lives: float) -> str:
+    return f"{lives:,.0f}" if lives >= 100 else f"{lives:.3g}"
+
+
 def corrected(results: Results, what: str, stored: float, now: float) -> str:
     """For `what` was run again under today's method."""
     return (
         f"The method has been corrected since these results were stored (version {results.method_version}, now "
-        f"{METHOD_VERSION}). {what} lost {stored:,.6g} lives then, and {now:,.6g} under today's method, which is "
+        f"{METHOD_VERSION}). {what} lost {toll(stored)} lives then, and {toll(now)} under today's method, which is "
         "what is given here."
     )
 
@@ -68,15 +74,15 @@ def upgraded(prepared: Prepared, monitor: Monitor) -> Prepared:
         raise InputError("This study was prepared for a later version of the method. Update Highground to run it.")
     if study.method_version == METHOD_VERSION:
         return prepared
-    monitor.warn(_PARTLY)
+    monitor.warn(APPROXIMATE)
     alternative, exposure = alternative_of(with_todays_curves(prepared.alternative)), study.exposure
     known_min = exposure.arrival_min
     if exposure.wet_min is not None:
         known_min = np.where(np.isfinite(known_min), known_min, exposure.wet_min)
     exposure = exposure.all_at_once(nearest_times(known_min, study.structures.points, exposure))
     ways = study.ways and _with_walks(study, study.ways, alternative)
-    study = replace(study, exposure=exposure, ways=ways, method_version=METHOD_VERSION)
-    return replace(prepared, study=study, alternative=alternative.document, warnings=[*prepared.warnings, _PARTLY])
+    study = replace(study, exposure=exposure, ways=ways, method_version=METHOD_VERSION, is_approximate=True)
+    return replace(prepared, study=study, alternative=alternative.document, warnings=[*prepared.warnings, APPROXIMATE])
 
 
 def _with_walks(study: Study, ways: Ways, alternative: Alternative) -> Ways:
