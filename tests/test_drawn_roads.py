@@ -98,6 +98,18 @@ def test_cuts_in_a_road_cost_it_none_of_its_flow(scene, step_m):
     assert 800 / (ended[900] - ended[100]) * 60 == approx(1333, rel=0.015)
 
 
+@pytest.mark.needs_numba
+@pytest.mark.parametrize("piece_m", [150, 60, 30])
+def test_nor_a_queue_before_a_ford(scene, piece_m):
+    scene.street(900, to_x=800)
+    road(scene, 0, 3000)
+    scene.destination("hill", 3000)
+    scene.water((1000, -20, 1200, 20), (0, 0.04, 0))
+    scene.settings["evacuation"]["longest_piece_m"] = piece_m
+    ended = sorted(group["end_min"] for group in scene.replay())
+    assert 700 / (ended[800] - ended[100]) * 60 == approx(4 * 5280 / 20, rel=0.03)
+
+
 @pytest.mark.parametrize("left_m", [0, 0.05])
 def test_a_stalled_car_closes_a_ford_only_until_it_is_a_puddle(scene, left_m):
     scene.house(0, leaves_min=5)

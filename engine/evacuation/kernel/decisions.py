@@ -8,7 +8,7 @@ from typing import Any
 from ...hydraulics.event import FILM_M
 from ...roads.network import DRIVE, WALK
 from .closures import is_dead_end, refuses, refuses_next, refuses_to_set_out, reopens
-from .lanes import admits, join, join_queue, leave, leave_queue, pull_over, rejoin
+from .lanes import admits, join, join_queue, leave, leave_queue, pull_over, queue_speed, rejoin
 from .records import HALTED, LIVE, MOVING, NONE, SAFE, STAYED, SWEPT, TRAPPED, WAITING, Roads, State, hot, kernel
 from .routing import live_route, remember, time_to_safety, update_live_traffic
 from .water import depth_at, drives, is_swept, is_swept_after, record_worst
@@ -160,7 +160,7 @@ def move(roads: Roads, state: State, index: int) -> None:
         if not drives(agent, link):
             speed = state.rules[0].walking
         else:
-            speed = kind.crawl if depth >= FILM_M else max(agent.pace * kind.free, kind.crawl)
+            speed = kind.crawl if depth >= FILM_M else max(agent.pace * kind.free, queue_speed(kind, link))
         reach = agent.position + speed * (end - agent.clock)
         if reach < link.length:
             agent.position, agent.clock = reach, end

@@ -25,6 +25,15 @@ def has_room(roads: Roads, state: State, link: Any) -> bool:
 
 
 @hot
+def queue_speed(kind: Any, link: Any) -> float:
+    """A link holds whole vehicles. A queue on it moves up faster for the room left over, or it would pass too few."""
+    room = link.length * kind.storage + 1e-6
+    if room < _SHORT_LINK or 2 * link.vehicles + 1 < room:
+        return float(kind.crawl)
+    return float(kind.crawl * room / int(room))
+
+
+@hot
 def admits(roads: Roads, state: State, link: Any) -> bool:
     return link.next_slot < state.tally[0].end and has_room(roads, state, link)
 
