@@ -53,6 +53,36 @@ def test_people_leave_between_two_floods(scene, when, has_road):
     assert outputs["LIFE_LOSS"] < (1 if has_road and when[0] < 60 else 0.11)
 
 
+@pytest.mark.needs_numba
+@pytest.mark.parametrize("flooded", [(-20, -20, 900, 60), (-20, 20, 120, 60)], ids=["road too", "homes alone"])
+def test_those_queueing_to_leave_when_the_first_flood_comes_try_again(scene, flooded):
+    # The lane takes one car every 10 s. Nobody is swept away by the first flood, and everyone by the second.
+    scene.house(0, 40, people=3000)
+    scene.road("lane", (0, 0), (100, 0), cfcc="A74")
+    scene.destination("hill", 100)
+    scene.drivers(0.3)
+    scene.water(flooded, *TWO_FLOODS)
+    assert scene.run(WARNING_TIME=55).mean("stayed") == 0
+
+
+def test_and_so_do_those_who_saw_a_car_stall(scene):
+    scene.house(0, 30, leaves_min=10)
+    scene.house(20, 30, leaves_min=20)
+    with_road(scene)
+    scene.drivers(0.5, dv_m2s=0.5)
+    scene.water((-20, 20, 120, 40), *TWO_FLOODS[-2:])
+    scene.water((-20, -10, 120, 10), (0, 0.35, 2), (150, 0.35, 2), (180, 0.02, 0))
+    assert [group["detail"] or group["outcome"] for group in scene.replay()] == ["lost stability", "cleared"]
+
+
+def test_nobody_waits_for_the_last_puddles_until_it_is_too_late(scene):
+    scene.house(0)
+    with_road(scene)
+    scene.drivers(0.5)
+    scene.water(TOWN, (0, 0.7, 0), (99, 0.7, 0), (100, 0.2, 0), (497, 0.2, 0), (498, 0, 0), (500, 0, 0), (501, 5, 3))
+    assert scene.replay()[0]["left_min"] == approx(300, abs=1)
+
+
 def test_those_not_ready_by_the_second_flood_face_it(scene):
     scene.street()
     scene.water(TOWN, *TWO_FLOODS)
@@ -154,7 +184,7 @@ def test_people_are_counted_at_their_own_dangerous_flood(scene, method, first_m)
     # The hazard is at 2 pm, and so is any harmless water. The wave and the warning come at 2 am.
     scene.street(pop2pmu65=1)
     scene.house(500, people=0)
-    scene.water(TOWN, (0, 0, 0), (5, first_m, 0), (60, 0, 0), (719, 0, 0), (720, 6, 3))
+    scene.water(TOWN, (0, 0, 0), (5, first_m, 0), (60, 0, 0), (719, 0, 0), (720, 1.3, 5))
     scene.water((480, -20, 520, 20), (-60, 1, 0))
     scene.settings["warning"]["evacuation_min"] = 0
     assert [getattr(scene, method)(HOURS="14", WARNING_TIME=minute)["PAR"] for minute in (720, 1300)] == [300, 300]
@@ -175,6 +205,13 @@ def test_in_the_simplified_method_only_those_with_time_leave_between_two_floods(
     ready(scene, 10, 310)
     (row,) = scene.simplified(EVACUATION_TIME=10).iterations
     assert (row["cleared"], row["caught"]) == approx((cleared, caught), abs=1.1)
+
+
+def test_and_a_short_lull_does_not_undo_a_long_one(scene):
+    scene.street()
+    scene.water(TOWN, *TWO_FLOODS[:-2], (630, 0, 0), (640, 0.7, 0), (655, 0.55, 0), (660, 5, 3))
+    ready(scene, 100, 200)
+    assert scene.simplified(EVACUATION_TIME=30).iterations[0]["cleared"] == approx(300)
 
 
 @pytest.mark.parametrize("depth_m", [0.6, 0.62])

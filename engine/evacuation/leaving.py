@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, owners, run_max, run_min, starts
+from ..arrays import Array, owners, run_min, starts
 from ..consequences.buildings import Buildings, Loads
 from ..consequences.collapse import CollapseTimes
 from ..consequences.shelter import Shelter
@@ -28,6 +28,14 @@ def party_footing(human: Footing, count: Headcount, groups: Groups, chosen: Arra
     return human.limits(np.minimum.reduceat(footing, starts(groups.people[chosen])[:-1]) if len(chosen) else footing)
 
 
+class Lulls(NamedTuple):
+    """The times before a structure's worst water when an earlier flood has fallen back within the limits."""
+
+    structure: Array
+    from_min: Array
+    until_min: Array
+
+
 class CutOff:
     """By structure: when water beyond some limits keeps everyone in through the flood's worst."""
 
@@ -36,10 +44,10 @@ class CutOff:
         self.first_min = run_min(spells.from_min, spells.start)
         self.from_min, self.until_min = spells.around(worst_min)
         """The first is the flood's worst itself, where that is within the limits."""
-        self.is_cut_off = self.until_min > -np.inf
-        is_earlier = spells.until_min < worst_min[owners(spells.start)]
-        self.reopened_min = run_max(np.where(is_earlier, spells.until_min, -np.inf), spells.start, -np.inf)
-        """When the last of any earlier floods fell back."""
+        structure = owners(spells.start)
+        next_min = np.where(np.diff(structure, append=-1) == 0, np.roll(spells.from_min, -1), np.inf)
+        lulls = np.flatnonzero(spells.until_min < worst_min[structure])
+        self.lulls = Lulls(structure[lulls], spells.until_min[lulls], next_min[lulls])
         self.collapse = CollapseTimes(buildings, water, self.from_min, worst_min)
 
 
@@ -75,7 +83,8 @@ class Exits:
         self, leaving: Leaving, count: Headcount, groups: Groups, loads: Loads, collapsed: Array, luck: Luck
     ) -> None:
         self._leaving, self._count, self._groups, self._loads, self._luck = leaving, count, groups, loads, luck
-        self.worst_min = leaving.cut_off.worst_min
+        self.shut_min, self.worst_min = leaving.cut_off.from_min, leaving.cut_off.worst_min
+        self.ebbs_min = leaving.cut_off.water.falls_min
         rows = leaving.buildings.rows
         self._last_min = leaving.stay_min.copy()
         self._last_min[rows] = np.minimum(self._last_min[rows], leaving.cut_off.collapse.sample(loads, collapsed, luck))

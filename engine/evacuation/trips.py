@@ -6,18 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, owners, pick, run_max, starts
+from ..arrays import Array, starts
 from ..hydraulics.event import FILM_M
-from ..hydraulics.spells import first_within
 from ..inventory.population import Groups, Headcount
 from ..roads.network import DRIVE, WALK
 from ..sampling.luck import Luck
 from .kernel.records import FIRST_EPOCH, LAST_EPOCH, LIMITS, NONE, SAFE, STAYED
-from .leaving import MOMENT_MIN, Exits, party_footing
+from .leaving import Exits, Window, party_footing
 from .settings import EvacuationSettings
 from .traffic import Journeys, Traffic, Watcher
+from .way_out import WayOut
 
 LOW_CLEARANCE, HIGH_CLEARANCE, ON_FOOT = range(3)
+_ATTEMPTS = 4
 
 
 class Travellers(NamedTuple):
@@ -81,50 +82,30 @@ def evacuate(
     kind = np.maximum(luck.draw("clearance", keys) >= settings.low_clearance_share, walks[group] * ON_FOOT)
     limits = _limits(kind, settings, count, groups, group, luck)
 
-    times = (ready_min[group], left_min[group], exits.worst_min[groups.structure[group]])
-    waits, clear_min = _wait_for_road(traffic, start[group], limits["fording"], *times)
-    left_min[group[waits]], until_min[group[waits]] = exits.window(group[waits], clear_min)
+    epoch = np.array([LAST_EPOCH, FIRST_EPOCH])[(luck.draw("reroutes", keys) < settings.reroute_share) * 1]
+    way = WayOut(traffic, exits, group, groups.structure[group], start[group], limits)
+    plan = way.after_waiting(
+        np.arange(len(group)), ready_min[group], Window(left_min[group], until_min[group]), "fording"
+    )
+    for attempt in range(_ATTEMPTS):
+        order = np.flatnonzero(plan.from_min < np.inf)
+        order = order[_departure_order(plan.from_min[order] * 60, settings.time_step_s)]
+        agents, own_limits = routes.starts.take(start[group[order]]), limits.take(order, axis=1)
+        agents["people"], agents["clock"] = groups.people[group[order]], plan.from_min[order] * 60
+        agents["epoch"], own_limits["deadline"] = epoch[order], plan.until_min[order] * 60
+        journeys = traffic.run(agents, own_limits, first_warning_min, watcher)
+        status = journeys.agents["status"]
+        # Those who could not join the road took no room on it, so the traffic can be run again with them later.
+        held, again = way.second_chances(order[status == STAYED], journeys.agents["clock"][status == STAYED] / 60)
+        if not len(held) or attempt == _ATTEMPTS - 1:
+            break
+        plan.from_min[held], plan.until_min[held] = again
 
-    order = np.flatnonzero(left_min[group] < np.inf)
-    order = order[_departure_order(left_min[group[order]] * 60, settings.time_step_s)]
-    group, keys, kind, limits = group[order], keys[order], kind[order], limits.take(order, axis=1)
-    agents, set_out_min = routes.starts.take(start[group]), left_min[group]
-    agents["people"], agents["clock"] = groups.people[group], set_out_min * 60
-    agents["epoch"] = np.array([LAST_EPOCH, FIRST_EPOCH])[(luck.draw("reroutes", keys) < settings.reroute_share) * 1]
-    limits["deadline"] = until_min[group] * 60
-    journeys = traffic.run(agents, limits, first_warning_min, watcher)
-
-    safe_min, status = left_min.copy(), journeys.agents["status"]
+    left_min[group] = np.inf
+    safe_min, group = left_min.copy(), group[order]
     left_min[group] = np.where(status == STAYED, np.inf, journeys.diaries["left"] / 60)
     safe_min[group] = np.where(status == SAFE, journeys.agents["clock"] / 60, np.inf)
-    return Evacuation(left_min, safe_min, no_route, Travellers(group, set_out_min, kind, journeys))
-
-
-def _wait_for_road(
-    traffic: Traffic, start: Array, fording_m: Array, ready_min: Array, left_min: Array, worst_min: Array
-) -> tuple[Array, Array]:
-    """Who is kept in by water that falls before worse comes, at the door, on the way to the road or on it; and when
-    they set out. They wait until all that is dry, or failing that until they would enter it.
-    """
-    water, (first, pieces) = traffic.water, traffic.routes.in_sight
-    some = np.flatnonzero((left_min >= traffic.wet_min[start]) & (traffic.falls_min[start] < worst_min))
-    if not len(some):
-        return some, np.zeros(0)
-
-    def clear_min(which: Array, depth_m: Array) -> Array:
-        (own, flat), minutes = pick(first, start[which]), left_min[which]
-        group, piece = owners(own), pieces[flat]
-        mode = traffic.routes.starts["mode"][start[which]][group] | traffic.links["is_path"][2 * piece]
-        while True:
-            found = run_max(first_within(water, piece, minutes[group], (depth_m[mode, which[group]],)), own, -np.inf)
-            if len(piece) == len(which) or (found == minutes).all():
-                return found
-            minutes = found
-
-    passable_min = clear_min(some, fording_m)
-    waits = (passable_min > ready_min[some]) & (passable_min < worst_min[some])
-    some, dry_min = some[waits], clear_min(some[waits], np.zeros(fording_m.shape))
-    return some, np.where(dry_min < worst_min[some], dry_min, passable_min[waits]) + MOMENT_MIN
+    return Evacuation(left_min, safe_min, no_route, Travellers(group, plan.from_min[order], kind[order], journeys))
 
 
 def _departure_order(ready_s: Array, step_s: float) -> Array:

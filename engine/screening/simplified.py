@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, sum_by
+from ..arrays import Array, run_max, starts, sum_by
 from ..consequences.buildings import Loads
 from ..consequences.fatalities import Water
 from ..evacuation.leaving import DV_TOLERANCE, CutOff
@@ -133,23 +133,29 @@ class Simplified:
         """Nobody leaves after `lost_min`, which is by flooded structure."""
         model, cut_off, arrival_min = self._model, self._cut_off, self._cut_off.first_min
 
-        def gone_by(minute: Array) -> Array:
-            return np.concatenate([each.gone_by(minute[span]) for each, span in zip(warnings, self._spans)])
+        def gone_by(minute: Array, structure: Array | None = None) -> Array:
+            edges = model.zone_start if structure is None else np.searchsorted(structure, model.zone_start)
+            return np.concatenate([each.gone_by(part) for each, part in zip(warnings, np.split(minute, edges[1:-1]))])
 
         last_min = model.stay_min.copy()
         last_min[model.buildings.rows] = np.minimum(last_min[model.buildings.rows], lost_min)
         first_min = np.minimum(arrival_min, last_min)
         at_first = gone_by(first_min)
         caught = at_first - gone_by(np.minimum(arrival_min - self._travel_min, first_min))
-        last_min = np.minimum(last_min, cut_off.from_min)
-        if not (reopens := (cut_off.reopened_min > -np.inf) & (cut_off.reopened_min < last_min)).any():
-            return _Shares(at_first, 0 * at_first, caught, 0 * at_first, first_min)
-        # Those who waited out the first flood leave only if there is time to get away before the next.
-        in_time_min = np.where(cut_off.is_cut_off, cut_off.from_min - self._travel_min, np.inf)
-        in_time = (gone_by(np.minimum(in_time_min, last_min)) - at_first) * (cut_off.reopened_min < in_time_min)
-        too_late = (gone_by(last_min) - gone_by(np.maximum(in_time_min, cut_off.reopened_min))).clip(0) * reopens
-        later = in_time * reopens + too_late
-        return _Shares(at_first, later, caught + too_late, too_late, np.where(reopens, last_min, first_min))
+        lulls, size = cut_off.lulls, len(last_min)
+        until_min = np.minimum(lulls.until_min, np.minimum(last_min, cut_off.from_min)[lulls.structure])
+        is_open = lulls.from_min < until_min
+        at, from_min, until_min = lulls.structure[is_open], lulls.from_min[is_open], until_min[is_open]
+        in_time_min = lulls.until_min[is_open] - self._travel_min[at]
+        gone = gone_by(until_min, at)
+        too_late = (gone - gone_by(np.maximum(in_time_min, from_min), at)).clip(0)
+        # Those who waited leave only in a lull that is long enough to get away in.
+        is_long, start = from_min < in_time_min, starts(np.bincount(at, minlength=size))
+        emptied_min = run_max(np.where(is_long, until_min, -np.inf), start, -np.inf)
+        later = np.maximum(run_max(gone * is_long, start) - at_first, 0)
+        later += sum_by(at, too_late * (until_min > emptied_min[at]), size)
+        caught_later, last_min = sum_by(at, too_late, size), np.maximum(run_max(until_min, start, -np.inf), first_min)
+        return _Shares(at_first, later, caught + caught_later, caught_later, last_min)
 
     def _warning(self, zone: Zone, hour: float, luck: Luck) -> _Warning:
         plan = zone.plan
@@ -191,12 +197,10 @@ class Simplified:
 
 
 def _cut_off(model: Model) -> CutOff:
-    """With no groups to sample, the flow keeps people in where it would fell half of them."""
+    """With no groups to sample, a flow keeps people in where its DV would fell half of them."""
     settings, (water, worst_min) = model.alternative.evacuation, model.study.exposure.history()
-    _, *flow = (float(each[0]) for each in settings.human_stability.limits(np.array([0.5])))
-    return CutOff(
-        water.with_true_dv(DV_TOLERANCE), worst_min, model.buildings, (settings.non_evacuation_depth_m, *flow)
-    )
+    limits = (settings.non_evacuation_depth_m, np.inf, float(settings.human_stability.dv_m2s.ppf(np.array([0.5]))[0]))
+    return CutOff(water.with_true_dv(DV_TOLERANCE), worst_min, model.buildings, limits)
 
 
 def run_simplified(

@@ -26,7 +26,7 @@ from ..warning.timeline import zone_keys
 from .alternative import Alternative
 from .study import Study
 
-# A flood is dangerous once it passes either of these, or half of the greatest depth that the structure ever has.
+# A flood is dangerous once it passes either of these. Where none does, it is the deepest.
 _DEEP_M, _STRONG_M2S = 2.0, 1.0
 
 
@@ -106,9 +106,12 @@ class Model:
     def counted_by_min(self) -> Array:
         """By structure: when its people are counted, if the warning comes later. Its first dangerous flood begins."""
         water, depth_m = self.study.exposure.history()[0], self.alternative.evacuation.non_evacuation_depth_m
-        half_m, every = water.max_depth_m() / 2, np.arange(len(water))
-        dangerous_min = first_beyond(water, every, -np.inf, (np.minimum(half_m, _DEEP_M), np.inf, _STRONG_M2S))
-        return spells_beyond(water, (np.minimum(half_m, depth_m),)).around(dangerous_min + MOMENT_MIN)[0]
+        most_m, every = water.max_depth_m(), np.arange(len(water))
+        dangerous_min, deepest_min = (
+            first_beyond(water, every, -np.inf, each) for each in ((_DEEP_M, np.inf, _STRONG_M2S), (0.99 * most_m,))
+        )
+        minutes = np.where(np.isfinite(dangerous_min), dangerous_min, deepest_min) + MOMENT_MIN
+        return spells_beyond(water, (np.minimum(most_m / 2, depth_m),)).around(minutes)[0]
 
     def day_shares(self, hour: float, issued_min: list[float]) -> Array:
         """By structure. A warning that comes after the water cannot change who was in it."""
