@@ -35,7 +35,8 @@ def drives_of(model: Model, travellers: Travellers) -> list[Drive]:
     """In the order in which they are ready."""
     links, found = model.traffic.links, []
     for agent, marks in enumerate(travellers.trails()):
-        if len(driven := np.flatnonzero(links["is_path"][marks["link"]] == 0)):
+        driven = np.flatnonzero(links["is_path"][marks["link"]] == 0)
+        if len(driven) and travellers.journeys.agents["mode"][agent] == DRIVE:
             first, end = driven[0], driven[-1] + 1
             walk_s = (1 - marks["position"] / links["length"][marks["link"]]) * model.traffic.costs[WALK, marks["link"]]
             ends_s = marks["clock"][end] if end < len(marks) else travellers.journeys.agents["clock"][agent]
