@@ -83,8 +83,7 @@ class Exits:
         self, leaving: Leaving, count: Headcount, groups: Groups, loads: Loads, collapsed: Array, luck: Luck
     ) -> None:
         self._leaving, self._count, self._groups, self._loads, self._luck = leaving, count, groups, loads, luck
-        self.shut_min, self.worst_min = leaving.cut_off.from_min, leaving.cut_off.worst_min
-        self.ebbs_min = leaving.cut_off.water.falls_min
+        self.cut_off = leaving.cut_off
         rows = leaving.buildings.rows
         self._last_min = leaving.stay_min.copy()
         self._last_min[rows] = np.minimum(self._last_min[rows], leaving.cut_off.collapse.sample(loads, collapsed, luck))
@@ -95,7 +94,7 @@ class Exits:
         self._free_until_min[low] = np.minimum(self._free_until_min[low], leaving.water.begins_min[low])
 
     def window(self, group: Array, ready_min: Array) -> Window:
-        cut_off, structure = self._leaving.cut_off, self._groups.structure[group]
+        cut_off, structure = self.cut_off, self._groups.structure[group]
         until_min = self._free_until_min[structure]
         is_free = ready_min < until_min
         from_min = np.where(is_free, ready_min, np.inf)
@@ -109,7 +108,7 @@ class Exits:
     def _in_water(self, group: Array, ready_min: Array) -> Window:
         leaving, count, groups, luck = self._leaving, self._count, self._groups, self._luck
         structure, water = groups.structure[group], leaving.water
-        from_min, until_min, worst_min = ready_min.copy(), self._last_min[structure], self.worst_min[structure]
+        from_min, until_min, worst_min = ready_min.copy(), self._last_min[structure], self.cut_off.worst_min[structure]
         if len(wet := np.flatnonzero(ready_min < water.ends_min[structure])):
             depth_m, *flow = party_footing(leaving.human, count, groups, group[wet], luck)
             limits = (np.minimum(depth_m, leaving.depth_m), *flow)

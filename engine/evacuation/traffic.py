@@ -24,7 +24,7 @@ from .settings import EvacuationSettings
 _HORIZON_S = 7 * 24 * 3600.0
 
 Watcher = Callable[[Run], None]
-"""Steps a run along to look at it. If the run has to be repeated with more room, so is the watcher."""
+"""Steps a run along to look at it. If the run has to be repeated, so is the watcher."""
 
 
 class Journeys(NamedTuple):

@@ -95,9 +95,11 @@ def evacuate(
         agents["epoch"], own_limits["deadline"] = epoch[order], plan.until_min[order] * 60
         journeys = traffic.run(agents, own_limits, first_warning_min, watcher)
         status = journeys.agents["status"]
+        if attempt == _ATTEMPTS - 1:
+            break
         # Those who could not join the road took no room on it, so the traffic can be run again with them later.
         held, again = way.second_chances(order[status == STAYED], journeys.agents["clock"][status == STAYED] / 60)
-        if not len(held) or attempt == _ATTEMPTS - 1:
+        if not len(held):
             break
         plan.from_min[held], plan.until_min[held] = again
 

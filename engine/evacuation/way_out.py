@@ -27,26 +27,25 @@ class WayOut(NamedTuple):
 
         Those who had to wait go on waiting until only puddles are left, or for half of the time that remains.
         """
-        traffic, start, worst_min = self.traffic, self.start[which], self.exits.worst_min[self.structure[which]]
+        traffic, cut_off, start, structure = self.traffic, self.exits.cut_off, self.start[which], self.structure[which]
+        worst_min = cut_off.worst_min[structure]
         some = np.flatnonzero((door.from_min >= traffic.wet_min[start]) & (traffic.falls_min[start] < worst_min))
         if len(some):
             passable_min = self._falls_min(which[some], door.from_min[some], enters)
             waits = (passable_min > ready_min[some]) & (passable_min < worst_min[some])
             some, passable_min = some[waits], passable_min[waits]
-            halfway_min = (
-                passable_min + np.maximum(self.exits.shut_min[self.structure[which[some]]], passable_min)
-            ) / 2
+            halfway_min = (passable_min + np.maximum(cut_off.from_min[structure[some]], passable_min)) / 2
             minutes = np.minimum(self._falls_min(which[some], passable_min, "puddle"), halfway_min)
             door.from_min[some], door.until_min[some] = self.exits.window(self.group[which[some]], minutes + MOMENT_MIN)
         return door
 
     def second_chances(self, which: Array, failed_min: Array) -> tuple[Array, Window]:
         """Of those whom a queue or a stalled vehicle kept off the road, the ones who can try again; and when."""
-        is_early = failed_min < self.exits.shut_min[self.structure[which]]
+        is_early = failed_min < self.exits.cut_off.from_min[self.structure[which]]
         which, failed_min = which[is_early], failed_min[is_early]
         door = self.exits.window(self.group[which], failed_min + MOMENT_MIN)
         again = self.after_waiting(which, failed_min + MOMENT_MIN, door, "puddle")
-        has_ebbed = self.exits.ebbs_min[self.structure[which]] < failed_min  # While they queued.
+        has_ebbed = self.exits.cut_off.water.falls_min[self.structure[which]] < failed_min  # While they queued.
         tries = (has_ebbed | (again.from_min > failed_min + 2 * MOMENT_MIN)) & (again.from_min < np.inf)
         return which[tries], Window(*(each[tries] for each in again))
 
