@@ -9,13 +9,13 @@ from typing import Any, Callable, Union
 
 from .engine.analysis import tables
 from .engine.analysis.tables import Columns
-from .engine.errors import HighgroundError, InputError
+from .engine.common.errors import HighgroundError, InputError
 from .engine.report.report import write_report
-from .engine.settings import choice, suggestion
+from .engine.settings.declaration import choice, suggestion
+from .engine.settings.units import METRIC, SYSTEMS
 from .engine.simulation.alternative import write_with
 from .engine.simulation.results import HourResults, Results, read_results
-from .engine.spreadsheet import write_csv
-from .engine.units import METRIC, SYSTEMS
+from .engine.storage.csv_writing import write_csv
 
 __all__ = ["HighgroundError", "Run", "alternative", "load", "run", "save_csv"]
 AnyPath = Union[str, os.PathLike[str]]

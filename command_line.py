@@ -15,21 +15,21 @@ from pathlib import Path
 from typing import Any, Callable
 
 from .engine import VERSION
-from .engine.archive import kind_of
 from .engine.cluster.client import workforce_at
+from .engine.common.errors import Cancelled, HighgroundError, InputError
+from .engine.common.monitor import Monitor
+from .engine.common.time_left import TimeLeft, duration
 from .engine.demo.study import demo_inputs
-from .engine.errors import Cancelled, HighgroundError, InputError
-from .engine.files import require_writable
-from .engine.monitor import Monitor
 from .engine.report.html import figure
 from .engine.report.report import write_report
+from .engine.settings.units import METRIC, SYSTEMS
 from .engine.simulation.prepared import StudyFile, prepare_run, read_study, write_study
 from .engine.simulation.progress import Progress
 from .engine.simulation.results import Results, read_results, write_results
 from .engine.simulation.run import Means, extend, prepared_in, run_prepared
 from .engine.simulation.runner import Course, parse_hours
-from .engine.time_left import TimeLeft, duration
-from .engine.units import METRIC, SYSTEMS
+from .engine.storage.archive import kind_of
+from .engine.storage.files import require_writable
 
 Arguments = argparse.Namespace
 _HEADLINES = {"par": "People at risk", "ll_total": "Life loss", "damage": "Damage"}

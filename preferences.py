@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsSettings
 
-from .engine.units import METRIC, SYSTEMS
+from .engine.settings.units import METRIC, SYSTEMS
 
 _UNITS = "highground/units"
 

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from highground.engine.cluster.client import workforce_at
-from highground.engine.monitor import Monitor
+from highground.engine.common.monitor import Monitor
 from highground.engine.simulation.prepared import Prepared, prepare_run
 from highground.engine.simulation.run import Means, run_prepared
 from highground.engine.simulation.runner import Course

@@ -11,6 +11,7 @@ import numpy as np
 from osgeo import gdal
 from pyproj import CRS
 
+from highground.engine.common.monitor import Monitor
 from highground.engine.hydraulics.event import FloodEvent
 from highground.engine.hydraulics.event_file import event_of, read_event, write_event
 from highground.engine.hydraulics.facts import Facts
@@ -18,7 +19,6 @@ from highground.engine.hydraulics.readers.grid_import import SeriesSource, descr
 from highground.engine.hydraulics.readers.grids import STEP_GRIDS
 from highground.engine.hydraulics.readers.hecras import describe_plan
 from highground.engine.hydraulics.sampling import read_hydrographs, single_points
-from highground.engine.monitor import Monitor
 
 from .measure import best_in_turns, best_seconds, peak_of_process_gb, print_table
 from .towns import LOCAL, settings

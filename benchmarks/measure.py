@@ -9,7 +9,7 @@ from typing import Any, Callable
 
 import numpy as np
 
-from highground.engine.monitor import Monitor
+from highground.engine.common.monitor import Monitor
 from highground.engine.sampling.luck import Luck
 from highground.engine.simulation.iteration import Iteration, run_iteration
 from highground.engine.simulation.model import Model

@@ -8,7 +8,7 @@ import tracemalloc
 from functools import partial
 from typing import Any, Callable
 
-from highground.engine.monitor import Monitor
+from highground.engine.common.monitor import Monitor
 from highground.engine.simulation.runner import simulate
 
 from . import towns

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from highground.engine.arrays import Array
+from highground.engine.common.arrays import Array
 from highground.engine.evacuation.trips import Travellers
 from highground.engine.roads.network import DRIVE, WALK
 from highground.engine.simulation.model import Model

@@ -11,19 +11,19 @@ from typing import Any, Callable
 
 import numpy as np
 
-from highground.engine.arrays import Array
-from highground.engine.geo import Points
+from highground.engine.common.arrays import Array
+from highground.engine.common.monitor import Monitor
+from highground.engine.geometry.shapes import Points
 from highground.engine.hydraulics.event import Probe, Reading, SeriesEvent, Step
 from highground.engine.hydraulics.facts import Facts
 from highground.engine.inventory.structures import Structures
-from highground.engine.monitor import Monitor
 from highground.engine.roads.lines import Lines, lines_of
 from highground.engine.roads.network import Destinations, Roads, read_roads
 from highground.engine.roads.preparing import prepare_roads
 from highground.engine.simulation.alternative import alternative_of
 from highground.engine.simulation.model import Model
 from highground.engine.simulation.study import Inputs, prepare
-from highground.engine.table import Table
+from highground.engine.storage.attribute_table import Table
 
 LOCAL = "+proj=tmerc +lat_0=47.15 +lon_0=9.5 +k=1 +datum=WGS84 +units=m"
 BLOCK_M = 110.0

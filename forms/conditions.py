@@ -9,7 +9,7 @@ from typing import Any, Callable
 from qgis.PyQt.QtWidgets import QComboBox, QStyledItemDelegate
 
 from ..engine.inventory.rules import COMPARISONS, OPERATORS
-from ..engine.table import as_number, as_text
+from ..engine.storage.attribute_table import as_number, as_text
 from ..translation import tr
 from .grid import Grid
 

@@ -12,7 +12,7 @@ from ..engine.inventory.stability import BuildingCurve
 from ..engine.report.plotting import BLUE, COLOURS, GREY, RED, STYLES
 from ..engine.roads.classes import RoadClass
 from ..engine.sampling.curves import UncertainCurve
-from ..engine.units import Unit, unit_of
+from ..engine.settings.units import Unit, unit_of
 from ..engine.warning.outlook import outlook
 from ..engine.warning.plan import WarningPlan
 from ..translation import tr

@@ -20,9 +20,9 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from .. import preferences
-from ..engine.errors import InputError
-from ..engine.files import as_json, header, read_document, write_text
-from ..engine.units import SYSTEMS
+from ..engine.common.errors import InputError
+from ..engine.settings.units import SYSTEMS
+from ..engine.storage.files import as_json, header, read_document, write_text
 from ..translation import tr
 from .saving import agrees, path_to_save
 from .setting_rows import Problem, Row

@@ -11,8 +11,8 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QDialog, QMenu
 
 from .. import preferences
-from ..engine.installation import packages
-from ..engine.units import METRIC, US
+from ..engine.common.installation import packages
+from ..engine.settings.units import METRIC, US
 from ..processing_provider.announcing import announcer
 from ..processing_provider.check_installation import installation_page
 from ..processing_provider.provider import ROOT

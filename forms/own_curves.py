@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..engine.common.errors import InputError
 from ..engine.defaults import stability as default
-from ..engine.errors import InputError
 from ..engine.inventory.rules import rules_of
-from ..engine.settings import entries
+from ..engine.settings.declaration import entries
 from ..engine.simulation.draft import Place
 from ..translation import tr
 from .pages import StabilityPage

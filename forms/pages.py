@@ -11,16 +11,16 @@ from typing import Any, NamedTuple
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QInputDialog, QLabel, QPushButton, QVBoxLayout, QWidget
 
+from ..engine.common.errors import InputError
 from ..engine.defaults import stability as default_stability
-from ..engine.errors import InputError
 from ..engine.inventory.occupancy import COMPONENTS, Occupancy
 from ..engine.inventory.stability import read_building_curve
 from ..engine.report.plotting import clock
 from ..engine.roads.classes import RoadClass
-from ..engine.settings import Setting, load
+from ..engine.settings.declaration import Setting, load
+from ..engine.settings.units import unit_of
 from ..engine.simulation.alternative import EVERY, SECTIONS
 from ..engine.simulation.draft import Place
-from ..engine.units import unit_of
 from ..engine.warning.plan import WarningPlan
 from ..translation import tr
 from . import drawings

@@ -13,7 +13,7 @@ from qgis.gui import QgsGui, QgsProcessingGui
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QMessageBox, QPushButton, QWidget
 
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
 from ..engine.roads.network import DESTINATION_FIELDS
 from ..engine.simulation.zones import ZONE_FIELDS
 from ..processing_provider.reading import attributes_of

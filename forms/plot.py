@@ -11,8 +11,8 @@ from qgis.PyQt.QtCore import QSize, pyqtSignal
 from qgis.PyQt.QtGui import QImage, QPainter
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
-from ..engine.files import replacing
 from ..engine.report.plotting import png, tidy
+from ..engine.storage.files import replacing
 
 Drawing = Callable[[Any], None]
 """Draws on a pair of axes."""

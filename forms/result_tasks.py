@@ -18,8 +18,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..engine.errors import InputError
-from ..engine.files import replacing
+from ..engine.common.errors import InputError
+from ..engine.storage.files import replacing
 from ..translation import tr
 
 _TABLES = {"STRUCTURE_RESULTS": "structures", "ITERATION_RESULTS": "iterations", "BY_CATEGORY": "damage_by_category"}

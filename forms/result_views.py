@@ -12,11 +12,11 @@ from ..engine.analysis import tables
 from ..engine.analysis.matching import Run
 from ..engine.analysis.sampled import Input
 from ..engine.analysis.tables import Columns
-from ..engine.arrays import Array
+from ..engine.common.arrays import Array
 from ..engine.report.charts import draw_evacuation
 from ..engine.report.plotting import BLUE, COLOURS, GREY, RED, boxes, clock, plain
+from ..engine.settings.units import unit_of
 from ..engine.simulation.results import DAMAGE_ONLY, HourResults, Results
-from ..engine.units import unit_of
 from ..translation import tr
 from .plot import Drawing
 

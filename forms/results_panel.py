@@ -28,10 +28,10 @@ from qgis.PyQt.QtWidgets import (
 
 from ..engine.analysis.matching import Run, distinct
 from ..engine.analysis.sampled import Input, sampled_inputs
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
 from ..engine.report.plotting import clock
 from ..engine.simulation.results import FULL, Results, read_results
-from ..engine.spreadsheet import write_csv
+from ..engine.storage.csv_writing import write_csv
 from ..processing_provider.command import inputs_of
 from ..translation import tr
 from . import result_views as views

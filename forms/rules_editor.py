@@ -23,10 +23,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..engine.common.errors import InputError
 from ..engine.defaults import stability as default
-from ..engine.errors import InputError
 from ..engine.inventory.rules import FORMAT_VERSION, first_met, rules_of
-from ..engine.table import Table
+from ..engine.storage.attribute_table import Table
 from ..processing_provider.reading import attributes_of
 from ..translation import tr
 from .conditions import Conditions, cells_of

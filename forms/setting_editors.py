@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 from ..engine.sampling.distributions import distribution
-from ..engine.settings import Setting, share
-from ..engine.units import Unit, unit_of
+from ..engine.settings.declaration import Setting, share
+from ..engine.settings.units import Unit, unit_of
 from ..engine.warning import presets, systems
 from ..translation import tr
 from .uncertain import Axes, curve_forms, distribution_forms, footing

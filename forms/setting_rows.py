@@ -13,11 +13,11 @@ from qgis.gui import QgsScrollArea
 from qgis.PyQt.QtCore import QObject, QSize, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QFrame, QGridLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
-from ..engine.errors import InputError
-from ..engine.settings import Setting, settings_of
+from ..engine.common.errors import InputError
+from ..engine.settings.declaration import Setting, settings_of
+from ..engine.settings.units import METRIC, unit_of
+from ..engine.settings.value_text import in_words
 from ..engine.simulation.draft import Draft, Place, built_in
-from ..engine.units import METRIC, unit_of
-from ..engine.words import in_words
 from ..translation import tr
 from .labels import LABELS
 from .setting_editors import editor_for

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from qgis.PyQt.QtWidgets import QVBoxLayout
 
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
 from ..engine.sampling.curves import KINDS, UncertainCurve
 from ..engine.sampling.distributions import PARAMETERS, Distribution
-from ..engine.settings import Reader
-from ..engine.units import Unit, unit_of
-from ..engine.words import SHAPES
+from ..engine.settings.declaration import Reader
+from ..engine.settings.units import Unit, unit_of
+from ..engine.settings.value_text import SHAPES
 from ..translation import tr
 from . import drawings
 from .plot import Plot

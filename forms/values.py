@@ -10,9 +10,9 @@ from typing import Any, Callable, NamedTuple
 from qgis.PyQt.QtCore import QLocale, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QHBoxLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
 
-from ..engine.errors import InputError
-from ..engine.units import Unit
-from ..engine.words import number_text
+from ..engine.common.errors import InputError
+from ..engine.settings.units import Unit
+from ..engine.settings.value_text import number_text
 from ..translation import tr
 from .grid import Grid
 

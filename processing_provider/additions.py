@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.simulation.results import Results, write_results
-from ..engine.table import as_column
+from ..engine.storage.attribute_table import as_column
 from . import declare
 from .algorithm import Job
 from .runs import report_output, report_parameters

@@ -14,11 +14,11 @@ from typing import Any, Callable, TypeVar
 
 from qgis.core import NULL, QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingParameterDefinition
 
-from ..engine.errors import Cancelled, HighgroundError, InputError
-from ..engine.installation import has_driver, lacks_driver
-from ..engine.monitor import Monitor
-from ..engine.time_left import TimeLeft, duration
-from ..engine.units import LENGTH_UNITS_M
+from ..engine.common.errors import Cancelled, HighgroundError, InputError
+from ..engine.common.installation import has_driver, lacks_driver
+from ..engine.common.monitor import Monitor
+from ..engine.common.time_left import TimeLeft, duration
+from ..engine.settings.units import LENGTH_UNITS_M
 from ..translation import tr
 from .crs import keep_task_threads, wkt
 from .overwriting import require_apart

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsExpression, QgsExpressionContext, QgsFeature
 
-from ..engine.arrays import Array
-from ..engine.errors import InputError
+from ..engine.common.arrays import Array
+from ..engine.common.errors import InputError
 from ..engine.inventory.measures import MEASURES, Measure, apply_measure
 from ..engine.inventory.structures import read_structures
 from . import declare

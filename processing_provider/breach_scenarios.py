@@ -4,9 +4,9 @@ from typing import Any
 
 from ..engine.analysis import breach
 from ..engine.analysis.weights import weights_of
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
 from ..engine.report.which_flood import breach_finding
-from ..engine.sheet import read_sheet
+from ..engine.storage.csv_reading import read_sheet
 from . import declare
 from .algorithm import Algorithm, Job
 from .findings import finding_outputs, write_finding, write_tables

@@ -15,14 +15,14 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsFields, QgsProviderRegistry, QgsWkbTypes
 
-from ..engine.decoding import read_text
-from ..engine.errors import InputError
-from ..engine.geo import crs_name, same_crs
+from ..engine.common.errors import InputError
+from ..engine.common.size_limits import require_within
+from ..engine.geometry.shapes import crs_name, same_crs
 from ..engine.inventory.coordinates import X_NAMES, Y_NAMES, table_points
 from ..engine.inventory.importing import ALSO_RECOGNISED, ATTRIBUTES, check_units
-from ..engine.limits import require_within
-from ..engine.sheet import Sheet, folded, sheet_of
-from ..engine.table import as_text
+from ..engine.storage.attribute_table import as_text
+from ..engine.storage.csv_reading import Sheet, folded, sheet_of
+from ..engine.storage.text_encoding import read_text
 from . import declare
 from .algorithm import Job
 from .crs import crs_of, wkt

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProviderRegistry, QgsWkbTypes
 
-from ..engine.arrays import Array
-from ..engine.decoding import UNREADABLE
-from ..engine.geo import Points
-from ..engine.monitor import Monitor
-from ..engine.table import Table
+from ..engine.common.arrays import Array
+from ..engine.common.monitor import Monitor
+from ..engine.geometry.shapes import Points
+from ..engine.storage.attribute_table import Table
+from ..engine.storage.text_encoding import UNREADABLE
 from .algorithm import Job
 from .crs import wkt
 from .footprints import with_outlines

@@ -6,9 +6,9 @@ from typing import Any
 from qgis.core import Qgis, QgsProviderRegistry
 
 from ..engine import VERSION
-from ..engine.files import write_text
-from ..engine.installation import DRIVERS, REQUIRED, Package, has_driver, how_to_install, packages
+from ..engine.common.installation import DRIVERS, REQUIRED, Package, has_driver, how_to_install, packages
 from ..engine.report import html
+from ..engine.storage.files import write_text
 from ..translation import tr
 from . import declare
 from .algorithm import Algorithm, Job

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..engine.analysis.comparison import compare
 from ..engine.analysis.ranks import kruskal_wallis, pair_columns
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
 from ..engine.report.differences import comparison_finding
 from . import declare, planning_styles
 from .algorithm import Algorithm, Job

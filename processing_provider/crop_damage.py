@@ -4,13 +4,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from ..engine.common.errors import InputError
+from ..engine.common.monitor import Monitor
 from ..engine.economics import cropland
 from ..engine.economics.budgets import read_budgets
 from ..engine.economics.crops import by_polygon, crop_losses
 from ..engine.economics.records import CropLosses
-from ..engine.errors import InputError
 from ..engine.hydraulics.clock import dates_of
-from ..engine.monitor import Monitor
 from ..engine.simulation.results import read_results
 from . import declare, styles
 from .additions import addition_outputs, write_addition, write_table

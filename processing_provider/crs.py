@@ -11,8 +11,8 @@ from typing import Any
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem
 from qgis.PyQt.QtCore import QThreadPool
 
-from ..engine.errors import InputError
-from ..engine.geo import LON_LAT
+from ..engine.common.errors import InputError
+from ..engine.geometry.shapes import LON_LAT
 
 
 def keep_task_threads() -> None:

@@ -29,7 +29,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..engine.units import LENGTH_UNITS_M, TIME_UNITS_MIN
+from ..engine.settings.units import LENGTH_UNITS_M, TIME_UNITS_MIN
 from ..translation import tr
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint

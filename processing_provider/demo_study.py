@@ -12,9 +12,9 @@ from qgis.core import (
     QgsProcessingOutputHtml,
 )
 
+from ..engine.common.errors import InputError
 from ..engine.demo.files import write_inputs
 from ..engine.demo.flood import BREACHES
-from ..engine.errors import InputError
 from . import declare
 from .algorithm import Algorithm, Job
 from .demo_project import LAYERS, write_project

@@ -13,7 +13,7 @@ from typing import Any
 
 from qgis.core import QgsProcessing, QgsProcessingOutputLayerDefinition, QgsProperty, QgsVectorFileWriter
 
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
 
 # GDAL can read these back, to check them.
 _FORMATS = (

@@ -8,12 +8,12 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
+from ..engine.common.size_limits import require_within
 from ..engine.hydraulics.cache import Cache
 from ..engine.hydraulics.event import FloodEvent
 from ..engine.hydraulics.event_file import read_event
 from ..engine.hydraulics.readers.mesh import MeshSeries
-from ..engine.limits import require_within
 from . import declare
 from .algorithm import Job
 from .mdal import MdalMesh

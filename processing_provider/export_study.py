@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.monitor import Monitor
+from ..engine.common.monitor import Monitor
 from ..engine.simulation.prepared import StudyFile, prepare_run, write_study
 from . import declare
 from .algorithm import Algorithm, Job

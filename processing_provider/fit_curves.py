@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from ..engine.analysis.tables import stacked
-from ..engine.errors import InputError, listing
-from ..engine.monitor import Monitor
+from ..engine.common.errors import InputError, listing
+from ..engine.common.monitor import Monitor
 from ..engine.report.local_curves import curves_finding
-from ..engine.sheet import read_sheet
 from ..engine.simulation.alternative import Alternative, read_alternative, write_with
+from ..engine.storage.csv_reading import read_sheet
 from ..engine.warning.local import COLUMNS, NEVER, NOT_ASKED, UNKNOWN, local_curves
 from . import declare
 from .algorithm import Algorithm, Job

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
+from ..engine.common.monitor import Monitor
 from ..engine.hydraulics.event_file import event_of, write_event
 from ..engine.hydraulics.facts import Facts
 from ..engine.hydraulics.maps import write_maps
 from ..engine.hydraulics.survey import survey
-from ..engine.monitor import Monitor
 from ..engine.report.flood import write_flood_page
-from ..engine.units import feet
+from ..engine.settings.units import feet
 from . import declare, styles
 from .algorithm import Algorithm, Job
 from .events import KINDS

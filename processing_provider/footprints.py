@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ..engine.arrays import Array
-from ..engine.geo import Points
-from ..engine.outlines import OUTLINE_FIELD, outline_texts
-from ..engine.table import Table
+from ..engine.common.arrays import Array
+from ..engine.geometry.outlines import OUTLINE_FIELD, outline_texts
+from ..engine.geometry.shapes import Points
+from ..engine.storage.attribute_table import Table
 from .algorithm import Job
 from .reading import Layer
 

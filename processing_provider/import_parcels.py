@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..engine.inventory.generating import parcel_uses, with_uses
-from ..engine.table import Table
+from ..engine.storage.attribute_table import Table
 from . import declare
 from .algorithm import Job
 from .building_tables import read_buildings, source_parameters

@@ -6,7 +6,7 @@ from qgis.core import QgsVectorLayer
 
 from ..engine.inventory.importing import import_inventory
 from ..engine.inventory.weights import KG_FIELD
-from ..engine.table import Table
+from ..engine.storage.attribute_table import Table
 from . import declare
 from .algorithm import Algorithm, Job
 from .building_tables import read_buildings, source_parameters, text_file

@@ -3,7 +3,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
 from ..engine.hydraulics.readers.grid_import import describe_summary
 from . import declare
 from .algorithm import Job

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
+from ..engine.common.monitor import Monitor
 from ..engine.defaults.buildings import MOST_STORIES
-from ..engine.geo import Points
+from ..engine.geometry.shapes import Points
 from ..engine.inventory.importing import DEFAULTS, import_inventory
 from ..engine.inventory.structures import HEIGHTS, RANGES, VALUES
-from ..engine.monitor import Monitor
-from ..engine.table import Table, as_column
+from ..engine.storage.attribute_table import Table, as_column
 from . import declare
 from .algorithm import Job
 from .writing import POINT, point_shapes, write_layer

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any, Callable, TypeVar
 
 from ..engine.cluster.client import workforce_at
-from ..engine.monitor import Monitor
+from ..engine.common.monitor import Monitor
 from ..engine.simulation.progress import Progress
 from ..engine.simulation.run import Means
 from . import declare, events

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsMesh, QgsMeshDatasetGroupMetadata, QgsMeshDatasetIndex, QgsProviderRegistry
 
-from ..engine.arrays import Array
-from ..engine.errors import InputError
+from ..engine.common.arrays import Array
+from ..engine.common.errors import InputError
+from ..engine.common.installation import lacks_driver
 from ..engine.hydraulics.cells import Cells
 from ..engine.hydraulics.readers.mdal_formats import groups_of, is_cut_short
 from ..engine.hydraulics.readers.mesh_file import Group
-from ..engine.installation import lacks_driver
 from .check_installation import reads_mike
 from .crs import wkt
 

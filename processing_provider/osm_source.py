@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.geo import LON_LAT
+from ..engine.geometry.shapes import LON_LAT
 from ..engine.sources.osm import OVERPASS, Source
 from . import declare
 from .algorithm import Job

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsDataSourceUri, QgsProviderRegistry
 
-from ..engine.errors import InputError, listing
-from ..engine.files import require_writable
+from ..engine.common.errors import InputError, listing
+from ..engine.storage.files import require_writable
 from .destinations import is_address, is_appended, text_of, with_format
 
 _INPUTS = ("file", "source", "raster", "mesh", "multilayer")

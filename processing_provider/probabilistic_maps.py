@@ -8,9 +8,9 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ..engine.analysis.matching import flood_names
 from ..engine.analysis.probability_maps import CLASS_NAMES, Maps, SelfRescue, probability_maps
 from ..engine.analysis.weights import weights_of
-from ..engine.geo import Points
+from ..engine.common.monitor import Monitor
+from ..engine.geometry.shapes import Points
 from ..engine.hydraulics.geotiff import write_raster
-from ..engine.monitor import Monitor
 from ..engine.report.which_flood import DRAWN, areas_km2, maps_finding
 from . import declare, planning_styles, styles
 from .algorithm import Algorithm, Job

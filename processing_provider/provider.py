@@ -8,7 +8,7 @@ from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessing
 from qgis.PyQt.QtGui import QIcon
 
 from ..engine import VERSION
-from ..engine.installation import REQUIRED, package
+from ..engine.common.installation import REQUIRED, package
 from ..translation import tr
 from .check_installation import CheckInstallation
 from .declare import editable

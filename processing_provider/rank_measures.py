@@ -6,7 +6,7 @@ from ..engine.analysis import ranking
 from ..engine.analysis.losses import course_of
 from ..engine.analysis.matching import Run
 from ..engine.analysis.tables import Columns
-from ..engine.monitor import Monitor
+from ..engine.common.monitor import Monitor
 from ..engine.report.differences import ranking_finding
 from ..engine.roads.network import read_destinations
 from . import declare

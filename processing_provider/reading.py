@@ -23,15 +23,15 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 
-from ..engine.arrays import Array
-from ..engine.decoding import UNREADABLE, samples
-from ..engine.errors import InputError, counted, listing
-from ..engine.geo import Points, Polygons
-from ..engine.limits import require_within
-from ..engine.monitor import Monitor
+from ..engine.common.arrays import Array
+from ..engine.common.errors import InputError, counted, listing
+from ..engine.common.monitor import Monitor
+from ..engine.common.size_limits import require_within
+from ..engine.geometry.shapes import Points, Polygons
 from ..engine.roads.lines import Lines, lines_of
-from ..engine.table import Table, as_text
-from ..engine.unit_rows import is_unit_row
+from ..engine.storage.attribute_table import Table, as_text
+from ..engine.storage.text_encoding import UNREADABLE, samples
+from ..engine.storage.unit_rows import is_unit_row
 from .algorithm import Job
 from .crs import wkt
 

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
 from ..engine.hydraulics.clock import dates_of
 from . import declare
 from .algorithm import Algorithm, Job

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..engine.analysis import replay
 from ..engine.analysis.tables import Columns
-from ..engine.arrays import Array
-from ..engine.geo import Points
-from ..engine.monitor import Monitor
+from ..engine.common.arrays import Array
+from ..engine.common.monitor import Monitor
+from ..engine.geometry.shapes import Points
 from ..engine.simulation.results import Results, read_results
 from . import declare, styles
 from .algorithm import Algorithm, Job

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
 from ..engine.inventory.structures import read_structures
 from ..engine.screening.indicator import INPUTS, RANKINGS, Ground, rank_projects
 from . import declare

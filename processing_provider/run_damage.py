@@ -3,13 +3,13 @@ from __future__ import annotations
 from datetime import datetime
 from typing import Any
 
-from ..engine.errors import InputError
+from ..engine.common.errors import InputError
+from ..engine.common.monitor import Monitor
 from ..engine.hydraulics.event import FloodEvent
 from ..engine.hydraulics.event_file import event_of
 from ..engine.hydraulics.facts import Facts
 from ..engine.hydraulics.readers.grid_import import describe_summary
 from ..engine.hydraulics.survey import survey
-from ..engine.monitor import Monitor
 from . import declare
 from .algorithm import Algorithm, Job
 from .damage_runs import damage_outputs, damage_parameters

@@ -5,7 +5,7 @@ from typing import Any
 from ..engine.analysis.ensemble import Ensemble, combine
 from ..engine.analysis.members import run_members
 from ..engine.analysis.weights import hour_weights
-from ..engine.monitor import Monitor
+from ..engine.common.monitor import Monitor
 from ..engine.simulation.run import Means
 from . import declare
 from .algorithm import Algorithm, Job

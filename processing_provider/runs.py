@@ -11,9 +11,9 @@ from .. import preferences
 from ..engine.analysis import tables
 from ..engine.report.html import figure
 from ..engine.report.report import write_report
+from ..engine.settings.units import SYSTEMS
 from ..engine.simulation.results import DAMAGE_ONLY, Results, write_results
 from ..engine.simulation.runner import Course, parse_hours
-from ..engine.units import SYSTEMS
 from ..engine.warning.plan import MONTH_MIN
 from . import declare, styles
 from .algorithm import Job

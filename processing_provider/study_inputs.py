@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
-from ..engine.geo import Polygons
+from ..engine.common.monitor import Monitor
+from ..engine.geometry.shapes import Polygons
 from ..engine.hydraulics.event import FloodEvent
 from ..engine.inventory.structures import carried_curves, defaulted_counts, measure_counts, read_structures
-from ..engine.monitor import Monitor
 from ..engine.roads.classes import RoadClass
 from ..engine.roads.network import Destinations, Roads, read_destinations, read_roads
 from ..engine.simulation.advice import read_advice

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..engine.analysis.areas import added_columns, area_columns, category_totals, polygon_areas
 from ..engine.analysis.tables import Columns, of_method
-from ..engine.monitor import Monitor
+from ..engine.common.monitor import Monitor
 from ..engine.report.html import figure
 from ..engine.simulation.results import read_results
 from . import declare, styles

@@ -25,11 +25,11 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDateTime, Qt
 
 from ..engine.analysis.tables import Columns
-from ..engine.arrays import Array
-from ..engine.errors import InputError
-from ..engine.geo import Points, Polygons
+from ..engine.common.arrays import Array
+from ..engine.common.errors import InputError
+from ..engine.geometry.shapes import Points, Polygons
 from ..engine.roads.lines import Lines
-from ..engine.spreadsheet import inert
+from ..engine.storage.csv_writing import inert
 from . import styles
 from .algorithm import Job
 from .crs import crs_of, whole

@@ -8,7 +8,7 @@ from typing import Any
 
 from highground.engine.inventory.occupancy import Occupancy
 from highground.engine.roads.classes import RoadClass
-from highground.engine.settings import settings_of
+from highground.engine.settings.declaration import settings_of
 from highground.engine.simulation.alternative import SECTIONS
 from highground.processing_provider.algorithm import Algorithm
 

@@ -11,11 +11,11 @@ from xml.etree import ElementTree
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
 from highground.engine.analysis.probability_maps import CLASS_NAMES
+from highground.engine.common.installation import DRIVERS, packages
 from highground.engine.defaults import stability
-from highground.engine.installation import DRIVERS, packages
 from highground.engine.inventory.occupancy import Occupancy
 from highground.engine.roads.classes import RoadClass
-from highground.engine.settings import settings_of
+from highground.engine.settings.declaration import settings_of
 from highground.engine.simulation.alternative import SECTIONS
 from highground.forms.labels import LABELS
 from highground.processing_provider.aliases import ALIASES

@@ -10,10 +10,10 @@ from pytest import approx
 from qgis.PyQt.QtWidgets import QComboBox
 from scenes import AT_ONCE, run, write_json
 
-from highground.engine.errors import InputError
+from highground.engine.common.errors import InputError
 from highground.engine.inventory.occupancy import Occupancy
 from highground.engine.roads.classes import RoadClass
-from highground.engine.settings import settings_of
+from highground.engine.settings.declaration import settings_of
 from highground.engine.simulation.alternative import SECTIONS, alternative_of
 from highground.forms.alternative_editor import AlternativeEditor
 from highground.forms.labels import LABELS

@@ -5,7 +5,7 @@ import re
 import pytest
 from conftest import ROOT
 
-from highground.engine.limits import LIMITS
+from highground.engine.common.size_limits import LIMITS
 
 
 def run_examples(page, monkeypatch):

@@ -16,25 +16,25 @@ from scenes import numbers_in
 
 from highground.engine.analysis import breach
 from highground.engine.analysis.weights import flood_chances, numbers_of
-from highground.engine.archive import to_bytes
+from highground.engine.common.errors import HighgroundError
+from highground.engine.common.monitor import Monitor
 from highground.engine.demo.town import DRILL
 from highground.engine.economics.budgets import read_budgets
 from highground.engine.economics.equilibrium import read_sectors
-from highground.engine.errors import HighgroundError
 from highground.engine.hydraulics.clock import dates_of
 from highground.engine.hydraulics.event_file import read_event
 from highground.engine.hydraulics.survey import survey
 from highground.engine.inventory.curve_files import read_curves
 from highground.engine.inventory.rules import read_rules
-from highground.engine.monitor import Monitor
 from highground.engine.roads.from_osm import osm_roads
-from highground.engine.sheet import read_sheet
 from highground.engine.simulation.alternative import read_alternative
 from highground.engine.simulation.prepared import read_study
 from highground.engine.simulation.progress import read_progress
 from highground.engine.simulation.results import read_results
 from highground.engine.simulation.runner import parse_hours
 from highground.engine.sources.osm import Source
+from highground.engine.storage.archive import to_bytes
+from highground.engine.storage.csv_reading import read_sheet
 from highground.engine.warning.local import COLUMNS, local_curves
 
 SAMPLES = ROOT / "tests" / "samples" / "version1"

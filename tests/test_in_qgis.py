@@ -20,8 +20,8 @@ from qgis.PyQt.QtWidgets import QAbstractButton, QDockWidget, QLabel, QMainWindo
 from scenes import LOCAL, SAMPLE_PLAN, TEMPORARY, box, layer, loaded, rows, run, run_model
 
 from highground import api, classFactory
-from highground.engine import installation
-from highground.engine.time_left import TimeLeft, duration
+from highground.engine.common import installation
+from highground.engine.common.time_left import TimeLeft, duration
 from highground.processing_provider import planning_styles, styles
 from highground.processing_provider.command import inputs_of
 

@@ -12,8 +12,8 @@ from qgis.core import QgsProcessingException
 from scenes import TEMPORARY, Log, numbers_in, run
 
 from highground import api
-from highground.engine.errors import Cancelled
-from highground.engine.monitor import Monitor
+from highground.engine.common.errors import Cancelled
+from highground.engine.common.monitor import Monitor
 from highground.engine.simulation import progress, runner
 from highground.engine.simulation.prepared import read_study
 from highground.engine.simulation.run import Means, run_prepared

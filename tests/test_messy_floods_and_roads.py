@@ -8,7 +8,7 @@ from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingC
 from qgis.PyQt.QtCore import QEventLoop
 from scenes import CERTAIN_DEATH, TEMPORARY, Log, layer, line, point, run, write_grid
 
-from highground.engine.limits import LIMITS
+from highground.engine.common.size_limits import LIMITS
 
 HOUSES = [(point(x, 5), {"struct_id": str(x), "pop2amu65": 1, "pop2pmu65": 1, "val_struct": 100}) for x in (5, 15, 95)]
 

@@ -11,7 +11,7 @@ from pytest import approx
 from qgis.core import QgsProcessingException
 from scenes import box, layer, run
 
-from highground.engine.monitor import Monitor
+from highground.engine.common.monitor import Monitor
 from highground.engine.sources.osm_pbf import read_pbf
 
 FORMS = ["a.pbf", "a.osm", "a.json"]

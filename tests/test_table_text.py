@@ -14,7 +14,7 @@ from test_crops import BUDGETS
 from test_messy_tables import TABLES
 from test_stages import PLACES, STAGES, river
 
-from highground.engine.decoding import system_code_pages
+from highground.engine.storage.text_encoding import system_code_pages
 
 
 def parcels(folder, content, *uses, **more):

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..arrays import Array, starts
+from ..common.arrays import Array, starts
+from ..common.errors import counted
+from ..common.monitor import Monitor
 from ..economics.crops import by_polygon
-from ..errors import counted
-from ..geo import Polygons
-from ..monitor import Monitor
+from ..geometry.shapes import Polygons
 from ..simulation.results import HourResults, Results
 from ..simulation.tallies import INDOORS
 from .tables import Columns, categories, further_columns, people_at_risk

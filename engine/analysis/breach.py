@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import kendalltau
 
-from ..arrays import Array
-from ..errors import InputError, listing
-from ..monitor import Monitor
-from ..sheet import Sheet, folded
+from ..common.arrays import Array
+from ..common.errors import InputError, listing
+from ..common.monitor import Monitor
+from ..storage.csv_reading import Sheet, folded
 from .tables import Columns
 from .weights import numbers_of
 

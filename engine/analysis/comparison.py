@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..monitor import Monitor
+from ..common.arrays import Array
+from ..common.monitor import Monitor
 from ..simulation.precision import Estimate, estimate, margin
 from ..simulation.results import DAMAGE_ONLY, HourResults
 from .losses import deaths_by_structure, over_hours

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..errors import InputError
+from ..common.errors import InputError
 from ..simulation.precision import estimate, margin
 from ..simulation.results import HourResults, Results
 from .tables import Columns

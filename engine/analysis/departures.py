@@ -12,14 +12,14 @@ from typing import Callable, NamedTuple, TypeVar
 import numpy as np
 from scipy.integrate import trapezoid
 
-from ..arrays import Array, owners, run_max, starts, sum_by
+from ..common.arrays import Array, owners, run_max, starts, sum_by
+from ..common.monitor import Monitor
 from ..consequences.caught import fate_of_caught
 from ..consequences.fatalities import FatalitySettings
 from ..consequences.shelter import Shelter
 from ..evacuation.leaving import Exits
 from ..evacuation.trips import Evacuation, evacuate
 from ..inventory.population import Groups, Headcount
-from ..monitor import Monitor
 from ..roads.network import DRIVE, WALK
 from ..sampling.curves import UncertainCurve
 from ..sampling.luck import Luck

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, sum_by
-from ..errors import InputError
-from ..monitor import Monitor
+from ..common.arrays import Array, sum_by
+from ..common.errors import InputError
+from ..common.monitor import Monitor
 from ..simulation.precision import Estimate, estimate
 from ..simulation.results import DAMAGE_ONLY, Results
 from .matching import Run, matching_rows, require_same_hours, require_same_method

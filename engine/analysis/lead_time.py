@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, sum_by
-from ..errors import InputError, listing
-from ..monitor import Monitor
+from ..common.arrays import Array, sum_by
+from ..common.errors import InputError, listing
+from ..common.monitor import Monitor
 from ..simulation.alternative import alternative_of
 from ..simulation.precision import estimate
 from ..simulation.results import HourResults, Results

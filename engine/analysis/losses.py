@@ -9,9 +9,9 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from .. import METHOD_VERSION
-from ..arrays import Array
-from ..errors import InputError
-from ..monitor import Monitor
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.monitor import Monitor
 from ..simulation.alternative import Alternative
 from ..simulation.model import Model
 from ..simulation.results import FULL, HourResults, Results

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import METHOD_VERSION
-from ..arrays import Array
-from ..errors import InputError, counted, listing
+from ..common.arrays import Array
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
 from ..hydraulics.event import FloodEvent
-from ..monitor import Monitor
 from ..simulation.results import DAMAGE_ONLY, Results
 from ..simulation.upgrade import APPROXIMATE, outdated
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import InputError
+from ..common.errors import InputError
+from ..common.monitor import Monitor
 from ..hydraulics.event import FloodEvent
-from ..monitor import Monitor
 from ..simulation.prepared import Prepared, prepare_run
 from ..simulation.results import write_results
 from ..simulation.run import Means, run_prepared

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..geo import Points
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.monitor import Monitor
+from ..geometry.shapes import Points
 from ..hydraulics.event import FloodEvent
 from ..hydraulics.maps import cell_batches, layout_over
 from ..hydraulics.raster import Layout
 from ..hydraulics.summary import water_at
-from ..monitor import Monitor
 from .matching import flood_names
 
 # Smith, Davey and Cox 2014, in thesis tables 3.4 and 3.5.

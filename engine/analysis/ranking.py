@@ -10,12 +10,12 @@ from typing import Any, Callable, NamedTuple
 import numpy as np
 
 from .. import METHOD_VERSION
-from ..arrays import Array, run_max
-from ..errors import InputError, counted, listing
-from ..geo import Points
+from ..common.arrays import Array, run_max
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
+from ..geometry.shapes import Points
 from ..hydraulics.cache import fingerprint
 from ..hydraulics.event import FloodEvent
-from ..monitor import Monitor
 from ..roads.network import Destinations, Roads
 from ..sampling.curves import UncertainCurve
 from ..simulation.alternative import Alternative, alternative_of

@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from ..arrays import Array
+from ..common.arrays import Array
 from .tables import Columns
 
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import METHOD_VERSION
-from ..arrays import Array
-from ..errors import InputError, listing
+from ..common.arrays import Array
+from ..common.errors import InputError, listing
+from ..common.monitor import Monitor
 from ..evacuation.kernel.records import HALTED, MOVING, NONE, SAFE, SWEPT, TRAPPED
 from ..evacuation.kernel.runtime import Run
 from ..evacuation.trips import Travellers
-from ..geo import Points
-from ..monitor import Monitor
+from ..geometry.shapes import Points
 from ..roads.network import Network
 from ..sampling.luck import Luck
 from ..simulation.alternative import alternative_of

@@ -8,7 +8,7 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..consequences.shelter import CRITERIA, criteria_keys
 from ..inventory.occupancy import COMPONENTS
 from ..sampling.curves import UncertainCurve

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.stats import rankdata
 
-from ..arrays import Array, sum_by
-from ..errors import InputError
+from ..common.arrays import Array, sum_by
+from ..common.errors import InputError
 from ..simulation.results import Results
 from .sampled import Input
 from .tables import Columns, stacked

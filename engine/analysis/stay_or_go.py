@@ -7,9 +7,9 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, sum_by
-from ..errors import InputError
-from ..monitor import Monitor
+from ..common.arrays import Array, sum_by
+from ..common.errors import InputError
+from ..common.monitor import Monitor
 from ..simulation.advice import GO, STAY
 from ..simulation.alternative import alternative_of
 from ..simulation.model import Model

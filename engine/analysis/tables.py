@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array, run_max, sum_by
+from ..common.arrays import Array, run_max, sum_by
 from ..defaults.households import CATEGORIES
 from ..simulation.results import DAMAGE_ONLY, SIMPLIFIED, HourResults, Results
 from ..simulation.tallies import DAMAGES, INDOORS, MEASURES

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..table import as_number, as_text
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..storage.attribute_table import as_number, as_text
 
 EXAMPLE = ["Example limit", 1, 1e-3, "Example limit", 1000, 1e-6]
 

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import counted, listing
-from ..geo import Points
+from ..common.arrays import Array
+from ..common.errors import counted, listing
+from ..common.monitor import Monitor
+from ..geometry.outlines import read_outlines
+from ..geometry.shapes import Points
 from ..hydraulics.event import FloodEvent
 from ..hydraulics.exposure import require_overlap
 from ..hydraulics.sampling import Places
 from ..hydraulics.sites import find_sites
 from ..hydraulics.summary import summarise
-from ..monitor import Monitor
-from ..outlines import read_outlines
 from ..roads.lines import Lines
 from ..roads.preparing import OFFSET_RANGE_M
 from ..roads.water import along
-from ..table import Table
+from ..storage.attribute_table import Table
 from .tables import Columns
 
 

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, counted
-from ..monitor import Monitor
+from ..common.arrays import Array
+from ..common.errors import InputError, counted
+from ..common.monitor import Monitor
 
 BUSINESS_HOURS = 45 / 168
 """Thesis 4.4.2: 08:00 to 17:00, five days a week."""

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, counted, listing
-from ..geo import LON_LAT, Points, Polygons
-from ..monitor import Monitor
+from ..common.arrays import Array
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
+from ..geometry.shapes import LON_LAT, Points, Polygons
 from ..sources import lodes, us_census
 from ..sources.download import Downloader
-from ..table import Table
+from ..storage.attribute_table import Table
 from .placing import hull
 
 # The Census Bureau's shares of 65 and over in the whole country.

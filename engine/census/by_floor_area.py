@@ -9,12 +9,12 @@ from typing import Callable, NamedTuple
 import numpy as np
 from shapely.geometry import Polygon
 
-from ..arrays import Array, sum_by
-from ..errors import InputError
-from ..geo import Points, Polygons, covers, parse_crs
+from ..common.arrays import Array, sum_by
+from ..common.errors import InputError
+from ..common.monitor import Monitor
+from ..geometry.shapes import Points, Polygons, covers, parse_crs
 from ..hydraulics.raster import Band, Layout, Raster
-from ..monitor import Monitor
-from ..table import Table
+from ..storage.attribute_table import Table
 from . import placing
 from .blocks import counts
 

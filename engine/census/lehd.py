@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import counted
-from ..geo import Points, Polygons
-from ..monitor import Monitor
-from ..table import Table
+from ..common.errors import counted
+from ..common.monitor import Monitor
+from ..geometry.shapes import Points, Polygons
+from ..storage.attribute_table import Table
 from . import placing
 from .blocks import BlockSources, gather
 

@@ -9,15 +9,15 @@ import numpy as np
 from shapely.geometry import MultiPoint
 from shapely.prepared import prep
 
-from ..arrays import Array, sum_by
 from ..checks.inventory import crowded
+from ..common.arrays import Array, sum_by
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
 from ..defaults.households import HOUSEHOLDS, Households
-from ..errors import InputError, counted, listing
-from ..geo import Points, Polygons, covers
+from ..geometry.shapes import Points, Polygons, covers
 from ..inventory.structures import DEFAULTED_FIELD, POPULATIONS
-from ..monitor import Monitor
-from ..sheet import read_sheet
-from ..table import Table
+from ..storage.attribute_table import Table
+from ..storage.csv_reading import read_sheet
 
 NIGHT, DAY = slice(0, 2), slice(2, 4)
 """Rows of POPULATIONS."""

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..defaults.households import HOUSEHOLDS
 from ..inventory.structures import Structures
 from .problems import Problems

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, expand
-from ..geo import Points
+from ..common.arrays import Array, expand
+from ..common.monitor import Monitor
+from ..geometry.shapes import Points
 from ..inventory.structures import Structures
-from ..monitor import Monitor
 from ..roads.graph import arcs_for_drivers, graph_of, reached
 from ..roads.joining import build_network
 from ..roads.lines import clusters

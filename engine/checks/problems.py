@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import listing
-from ..geo import Points
-from ..monitor import Monitor
+from ..common.arrays import Array
+from ..common.errors import listing
+from ..common.monitor import Monitor
+from ..geometry.shapes import Points
 
 SEVERITIES = ("error", "warning", "note")
 """An error changes who lives; a warning may; a note is to be looked at."""

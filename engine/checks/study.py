@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.monitor import Monitor
 from ..defaults.roads import CLEAR_M
-from ..errors import InputError
-from ..geo import Points
+from ..geometry.shapes import Points
 from ..hydraulics.event import FloodEvent
 from ..hydraulics.sites import Sites, find_sites
 from ..hydraulics.summary import over_floors_m, summarise
 from ..inventory.structures import Structures
-from ..monitor import Monitor
 from ..roads.classes import RoadClass
 from ..roads.network import Destinations, Roads
 from ..roads.water import along

@@ -15,13 +15,13 @@ from functools import partial
 from itertools import islice
 from typing import Any, Callable, NamedTuple, TypeVar
 
-from ..archive import from_bytes, to_bytes
-from ..errors import InputError, counted
-from ..installation import how_to_install, package
-from ..monitor import Monitor
+from ..common.errors import InputError, counted
+from ..common.installation import how_to_install, package
+from ..common.monitor import Monitor
 from ..simulation.ledger import BLOCK
 from ..simulation.model import Model
 from ..simulation.runner import Course, Stint, Work, Workforce, threads
+from ..storage.archive import from_bytes, to_bytes
 from .worker import Parcel, Reply, engine_hash
 
 PATIENCE_S = 60.0

@@ -13,14 +13,14 @@ from typing import Any
 import numpy
 import scipy
 
-from ..archive import from_bytes, to_bytes
-from ..errors import HighgroundError
-from ..monitor import Monitor
+from ..common.errors import HighgroundError
+from ..common.monitor import Monitor
 from ..simulation.alternative import alternative_of
 from ..simulation.ledger import Batch, Ledger
 from ..simulation.model import Model
 from ..simulation.runner import outcome_of
 from ..simulation.study import Study
+from ..storage.archive import from_bytes, to_bytes
 
 _MOST_MODELS = 4
 _models: dict[str, tuple[Model, Monitor]] = {}

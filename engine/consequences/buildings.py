@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, owners, pick, run_max
+from ..common.arrays import Array, owners, pick, run_max
 from ..defaults.stability import HUMAN
 from ..hydraulics.event import FILM_M
 from ..hydraulics.exposure import Exposure

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, owners, run_max, run_min, starts
+from ..common.arrays import Array, owners, run_max, run_min, starts
 from ..hydraulics.hydrographs import Hydrographs
 from ..sampling.luck import Luck
 from .buildings import Buildings, Loads

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..inventory.occupancy import COMPONENTS
 from ..sampling.curves import UncertainCurve
 from ..sampling.luck import Luck, Median, keys_of
-from ..settings import number, setting, share
+from ..settings.declaration import number, setting, share
 from .buildings import Buildings, Loads
 
 _TOOLBOX = "USACE's screening toolbox"

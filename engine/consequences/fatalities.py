@@ -8,13 +8,13 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..defaults import tables
 from ..inventory.population import Groups, Headcount, People, PopulationSettings, members
 from ..inventory.stability import Footing
 from ..sampling.curves import UncertainCurve, certain_curve
 from ..sampling.luck import Luck
-from ..settings import setting
+from ..settings.declaration import setting
 
 _curve = certain_curve("exceedance_frequency", (0, 1), trend=-1)
 _SOURCE = "Figures published by HEC with go-consequences"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, run_min, starts
+from ..common.arrays import Array, run_min, starts
 from ..inventory.population import Groups, Headcount, People, PopulationSettings, members
 from ..inventory.stability import Footing
 from ..sampling.luck import Luck, keys_of

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..units import MILE_KM
+from ..settings.units import MILE_KM
 
 
 def _row(lanes: int, mph: float, jam_per_mile: float, break_per_mile: float, power: float) -> dict[str, Any]:

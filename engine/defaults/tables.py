@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..units import feet
+from ..settings.units import feet
 
 
 @cache

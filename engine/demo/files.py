@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..files import write_text
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.monitor import Monitor
 from ..hydraulics.geotiff import write_raster
-from ..monitor import Monitor
 from ..simulation.alternative import write_alternative
+from ..storage.files import write_text
 from . import flood, town
 
 

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array
-from ..monitor import Monitor
+from ..common.arrays import Array
+from ..common.monitor import Monitor
 
 CRS = "EPSG:32628"
 ORIGIN = (500_000.0, 5_000_000.0)

@@ -7,20 +7,20 @@ from pathlib import Path
 import numpy as np
 import shapely.wkt
 
-from ..arrays import Array
-from ..geo import Points, Polygons
+from ..common.arrays import Array
+from ..common.monitor import Monitor
+from ..geometry.shapes import Points, Polygons
 from ..hydraulics.event import Probe, Reading, SeriesEvent, Step
 from ..hydraulics.raster import Layout
 from ..inventory.importing import import_inventory
 from ..inventory.structures import defaulted_counts, read_structures
-from ..monitor import Monitor
 from ..roads.lines import lines_of
 from ..roads.network import read_destinations, read_roads
 from ..roads.preparing import prepare_roads
 from ..simulation.alternative import alternative_of
 from ..simulation.study import Inputs
 from ..simulation.zones import zone_names
-from ..table import Table, table_of
+from ..storage.attribute_table import Table, table_of
 from . import flood, town
 
 

@@ -10,13 +10,13 @@ from xml.parsers import expat
 
 import numpy as np
 
-from ..arrays import Array
-from ..decoding import read_text
-from ..errors import InputError, listing
+from ..common.arrays import Array
+from ..common.errors import InputError, listing
 from ..hydraulics.clock import MONTHS, moment
-from ..numerals import number_of
-from ..sheet import Sheet, read_sheet
-from ..table import as_number
+from ..storage.attribute_table import as_number
+from ..storage.csv_reading import Sheet, read_sheet
+from ..storage.number_formats import number_of
+from ..storage.text_encoding import read_text
 
 # Each value's column in a table, and its element in a .crop file.
 _NAMES = {

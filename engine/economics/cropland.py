@@ -11,15 +11,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from ..geo import Points, Polygons, parse_crs
+from ..common.errors import InputError
+from ..common.monitor import Monitor
+from ..geometry.shapes import Points, Polygons, parse_crs
 from ..hydraulics.event import FloodEvent
 from ..hydraulics.geotiff import new_raster
 from ..hydraulics.raster import Band, Layout, Raster
-from ..monitor import Monitor
-from ..sheet import folded
 from ..sources.download import Downloader, Request
-from ..table import Table
+from ..storage.attribute_table import Table
+from ..storage.csv_reading import folded
 from .budgets import Budget
 
 ROOT = "https://nassgeodata.gmu.edu/axis2/services/CDLService"

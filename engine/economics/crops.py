@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, sum_by
-from ..errors import InputError, listing
-from ..geo import Points, parse_crs
+from ..common.arrays import Array, sum_by
+from ..common.errors import InputError, listing
+from ..common.monitor import Monitor
+from ..geometry.shapes import Points, parse_crs
 from ..hydraulics.event import FloodEvent, SeriesEvent
 from ..hydraulics.geotiff import new_raster, rows_from
 from ..hydraulics.raster import Band, Layout, Raster, open_dataset
 from ..hydraulics.summary import water_at
-from ..monitor import Monitor
 from .budgets import Budget
 from .records import CropLosses
 from .seasons import loss_an_acre

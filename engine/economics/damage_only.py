@@ -8,10 +8,10 @@ from datetime import datetime
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.monitor import Monitor
 from ..hydraulics.event import FloodEvent
-from ..monitor import Monitor
 from ..sampling.luck import Luck, Median
 from ..simulation.ledger import Ledger
 from ..simulation.model import Model

@@ -12,8 +12,8 @@ from typing import Callable, NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from ..arrays import Array
-from ..sheet import read_sheet
+from ..common.arrays import Array
+from ..storage.csv_reading import read_sheet
 
 _COLUMNS = ("output", "wages", "capital_income", "jobs")
 _LEAST, _WIDEST = 1e-9, 80.0

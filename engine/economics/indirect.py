@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..analysis.tables import categories
-from ..arrays import Array, sum_by
-from ..errors import InputError, counted, listing
-from ..geo import Polygons
-from ..monitor import Monitor
+from ..common.arrays import Array, sum_by
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
+from ..geometry.shapes import Polygons
 from ..simulation.results import Results
-from ..table import Table
+from ..storage.attribute_table import Table
 from .equilibrium import Sectors, solve
 from .records import IndirectLosses
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ..arrays import Array
-from ..geo import Points
+from ..common.arrays import Array
+from ..geometry.shapes import Points
 
 
 @dataclass(frozen=True)

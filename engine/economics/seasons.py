@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from .budgets import Budget
 
 _HALF_A_YEAR = 183

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, owners, run_min, starts
+from ..common.arrays import Array, owners, run_min, starts
 from ..consequences.buildings import Buildings, Loads
 from ..consequences.collapse import CollapseTimes
 from ..consequences.shelter import Shelter

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..hydraulics.hydrographs import Hydrographs
 from ..roads.classes import RoadClass
 from ..roads.graph import arcs_for_drivers
 from ..roads.network import DRIVE, WALK, Network
-from ..units import KMH_MS
+from ..settings.units import KMH_MS
 from .kernel.records import ANNEX, ARC, FIRST_EPOCH, KIND, LINK, NODE, NONE, PACE, PACE_STEPS, WATER, Roads
 from .settings import EvacuationSettings
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Array, expand, starts
+from ..common.arrays import Array, expand, starts
 from ..roads.network import DRIVE, WALK, Network
 from .kernel.records import AGENT, BRANCH, HOP, NONE
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from ..inventory.stability import Footing, read_footing
 from ..sampling.distributions import Distribution, distribution, triangular, uniform
-from ..settings import choice, flag, number, optional, setting, share
-from ..units import MILE_KM, feet
+from ..settings.declaration import choice, flag, number, optional, setting, share
+from ..settings.units import MILE_KM, feet
 
 _TABLE = "Manual table 6-5"
 _OURS = "Highground's own"

@@ -8,9 +8,9 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, run_min
+from ..common.arrays import Array, run_min
+from ..common.monitor import Monitor
 from ..hydraulics.hydrographs import Hydrographs
-from ..monitor import Monitor
 from ..roads.classes import RoadClass
 from ..roads.network import DRIVE, WALK, Network
 from .kernel import records

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, starts
+from ..common.arrays import Array, starts
 from ..hydraulics.event import FILM_M
 from ..inventory.population import Groups, Headcount
 from ..roads.network import DRIVE, WALK

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, owners, pick, run_max
+from ..common.arrays import Array, owners, pick, run_max
 from ..hydraulics.spells import first_within
 from .leaving import MOMENT_MIN, Exits, Window
 from .traffic import Traffic

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, owners, sum_by
+from ..common.arrays import Array, owners, sum_by
 from .walls import Walls
 
 _PARTY_M, _REACH_M = 1.5, 150.0

@@ -13,11 +13,11 @@ from typing import Callable, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..archive import read_archive, write_archive
-from ..arrays import Array
-from ..errors import InputError
-from ..files import keep_newest, sha256_of, write_text
-from ..monitor import Monitor
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.monitor import Monitor
+from ..storage.archive import read_archive, write_archive
+from ..storage.files import keep_newest, sha256_of, write_text
 from .event import FloodEvent, SeriesEvent
 from .hydrographs import Hydrographs
 from .sampling import Places, read_hydrographs

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..monitor import Monitor
+from ..common.arrays import Array
+from ..common.monitor import Monitor
 from .cache import measured
 from .event import WATER, FloodEvent, Gauge, Reading, SeriesEvent, SummaryEvent
 from .sampling import Places, single_points

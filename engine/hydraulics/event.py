@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any, Callable, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..geo import Points
-from ..limits import require_within
-from ..monitor import Monitor
-from ..settings import choice, entries, flag, number, optional, text
-from ..units import LENGTH_UNITS_M
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.monitor import Monitor
+from ..common.size_limits import require_within
+from ..geometry.shapes import Points
+from ..settings.declaration import choice, entries, flag, number, optional, text
+from ..settings.units import LENGTH_UNITS_M
 from .raster import Band, Raster, Sampler
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Callable
 
-from ..files import as_json, header, read_document, write_text
-from ..settings import choice
+from ..settings.declaration import choice
+from ..storage.files import as_json, header, read_document, write_text
 from .event import FloodEvent
 from .readers.flo2d import Flo2dSeries, Flo2dSummary
 from .readers.grids import GridSeries, SummaryGrids

@@ -8,10 +8,10 @@ from typing import Optional
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, expand, owners, run_max, starts
-from ..errors import InputError, counted, listing
-from ..geo import Points, crs_name
-from ..monitor import Monitor
+from ..common.arrays import Array, expand, owners, run_max, starts
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
+from ..geometry.shapes import Points, crs_name
 from .cache import sample
 from .event import DEEPEST_M, FloodEvent, Gauge, Maxima, SeriesEvent, SummaryEvent
 from .hydrographs import Hydrographs

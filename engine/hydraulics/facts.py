@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..files import relative_path
-from ..geo import crs_name, parse_crs, same_crs
-from ..monitor import Monitor
+from ..common.errors import InputError
+from ..common.monitor import Monitor
+from ..geometry.shapes import crs_name, parse_crs, same_crs
+from ..storage.files import relative_path
 from .raster import Band, Raster
 
 

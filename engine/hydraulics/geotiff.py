@@ -9,10 +9,10 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..files import replacing
-from ..geo import parse_crs
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..geometry.shapes import parse_crs
+from ..storage.files import replacing
 from .raster import Layout
 
 _NO_DATA = -9999.0

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, expand, owners, pick, run_max, run_min, starts, sum_by
+from ..common.arrays import Array, expand, owners, pick, run_max, run_min, starts, sum_by
 
 _RISING_M = 0.01
 

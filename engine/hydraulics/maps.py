@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..geo import Points
-from ..monitor import Monitor
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.monitor import Monitor
+from ..geometry.shapes import Points
 from .event import FloodEvent
 from .geotiff import write_raster
 from .raster import Layout

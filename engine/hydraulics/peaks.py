@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
-from ..monitor import Monitor
+from ..common.arrays import Array
+from ..common.monitor import Monitor
 from .event import SPEED, WATER, Gauge, SeriesEvent, Spike
 
 _LATTICE = 48

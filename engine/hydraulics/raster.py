@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..geo import Points
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..geometry.shapes import Points
 
 WINDOW_CELLS = 1024
 _FEW_POINTS = 8

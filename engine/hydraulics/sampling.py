@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, expand, owners, pick, run_max, starts
-from ..monitor import Monitor
+from ..common.arrays import Array, expand, owners, pick, run_max, starts
+from ..common.monitor import Monitor
 from .event import DV, FILM_M, WATER, Gauge, SeriesEvent
 from .hydrographs import Hydrographs
 from .peaks import Crests, crest_min, warn_of_coarse_steps

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, owners, pick, starts
-from ..errors import counted, listing
-from ..geo import Points
-from ..monitor import Monitor
-from ..outlines import covered
+from ..common.arrays import Array, owners, pick, starts
+from ..common.errors import counted, listing
+from ..common.monitor import Monitor
+from ..geometry.outlines import covered
+from ..geometry.shapes import Points
 from .blocks import enclosed
 from .deepest import WET_M, deepest_m
 from .event import FloodEvent, Maxima

@@ -6,7 +6,7 @@ from typing import NamedTuple, Union
 
 import numpy as np
 
-from ..arrays import Array, owners, run_max, run_min, starts
+from ..common.arrays import Array, owners, run_max, run_min, starts
 from .hydrographs import Hydrographs
 
 Limits = tuple[Union[Array, float], ...]

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, run_max
-from ..geo import Points
-from ..monitor import Monitor
+from ..common.arrays import Array, run_max
+from ..common.monitor import Monitor
+from ..geometry.shapes import Points
 from .cache import sample
 from .event import FILM_M, FloodEvent, Gauge, Maxima, SeriesEvent, SummaryEvent
 from .exposure import wet_before

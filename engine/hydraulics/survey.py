@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, listing
-from ..monitor import Monitor
+from ..common.arrays import Array
+from ..common.errors import InputError, listing
+from ..common.monitor import Monitor
 from .event import DEEPEST_M, LEVELS_CURE, FloodEvent, Gauge, SeriesEvent, SummaryEvent
 from .peaks import warn_of_coarse_steps
 

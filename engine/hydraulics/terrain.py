@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, counted, listing
-from ..geo import Points, parse_crs
+from ..common.arrays import Array
+from ..common.errors import InputError, counted, listing
+from ..geometry.shapes import Points, parse_crs
 from .raster import Band, Raster, Sampler
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
-from ..geo import Points
-from ..outlines import displaced, metre_axes
+from ..common.arrays import Array
+from ..geometry.outlines import displaced, metre_axes
+from ..geometry.shapes import Points
 from .deepest import WET_M
 from .event import FloodEvent
 

@@ -6,9 +6,9 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, expand, owners, pick, run_max, sum_by
-from ..geo import Points
-from ..outlines import metre_axes, wall_stations
+from ..common.arrays import Array, expand, owners, pick, run_max, sum_by
+from ..geometry.outlines import metre_axes, wall_stations
+from ..geometry.shapes import Points
 from .deepest import WET_M
 from .event import FloodEvent
 from .raster import Band, Raster, Sampler

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, listing
-from ..geo import LON_LAT, Points, crs_name, parse_crs
-from ..monitor import Monitor
-from ..sheet import Sheet
-from ..table import Table
-from ..unit_rows import unit_named
+from ..common.arrays import Array
+from ..common.errors import InputError, listing
+from ..common.monitor import Monitor
+from ..geometry.shapes import LON_LAT, Points, crs_name, parse_crs
+from ..storage.attribute_table import Table
+from ..storage.csv_reading import Sheet
+from ..storage.unit_rows import unit_named
 
 _IN_DEGREES = (("longitude", "latitude"), ("lon", "lat"), ("long", "lat"), ("lng", "lat"), ("lon_dd", "lat_dd"))
 _IN_ANY_CRS = (

@@ -7,13 +7,13 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from ..decoding import read_text
-from ..errors import InputError, counted
-from ..monitor import Monitor
+from ..common.errors import InputError, counted
+from ..common.monitor import Monitor
 from ..sampling.distributions import triangular
-from ..sheet import Sheet, sheet_of
-from ..table import as_number
-from ..units import length_unit
+from ..settings.units import length_unit
+from ..storage.attribute_table import as_number
+from ..storage.csv_reading import Sheet, sheet_of
+from ..storage.text_encoding import read_text
 from .occupancy import COMPONENTS, read_damage_curve
 
 Sections = dict[str, dict[str, dict[str, Any]]]

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 from scipy.stats import qmc
 
-from ..arrays import Array
+from ..common.arrays import Array
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
 from ..defaults.buildings import BY_AMENITY, BY_BUILDING, BY_MATERIAL, STORY_M, UNOCCUPIED
-from ..errors import InputError, counted, listing
-from ..geo import LON_LAT, Points, Polygons, within
-from ..monitor import Monitor
-from ..outlines import OUTLINE_FIELD, outline_texts
-from ..sheet import folded, read_sheet
+from ..geometry.outlines import OUTLINE_FIELD, outline_texts
+from ..geometry.shapes import LON_LAT, Points, Polygons, within
+from ..settings.units import FOOT_M
 from ..sources.osm import Source, read_features
-from ..table import Table, as_text, table_of
-from ..units import FOOT_M
+from ..storage.attribute_table import Table, as_text, table_of
+from ..storage.csv_reading import folded, read_sheet
 from .importing import ALSO_RECOGNISED, height_unit_m
 from .occupancy import built_in_types
 

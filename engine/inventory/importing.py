@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
 from ..defaults import buildings
-from ..errors import InputError, counted, listing
-from ..geo import Points
-from ..monitor import Monitor
-from ..sheet import Sheet
-from ..table import Table, as_text, stable_ids
-from ..units import FOOT_M, LENGTH_UNITS_M, feet, length_unit
+from ..geometry.shapes import Points
+from ..settings.units import FOOT_M, LENGTH_UNITS_M, feet, length_unit
+from ..storage.attribute_table import Table, as_text, stable_ids
+from ..storage.csv_reading import Sheet
 from .occupancy import built_in_types
 from .rules import DEFAULT_RULES, assign
 from .structures import DEFAULTED_FIELD, HEIGHTS, POPULATIONS, RANGES, VALUES

@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array
-from ..errors import InputError, counted
-from ..geo import Points, Polygons
+from ..common.arrays import Array
+from ..common.errors import InputError, counted
+from ..common.monitor import Monitor
+from ..geometry.outlines import OUTLINE_FIELD
+from ..geometry.shapes import Points, Polygons
 from ..hydraulics.terrain import ground_m
-from ..monitor import Monitor
-from ..outlines import OUTLINE_FIELD
-from ..table import Table
+from ..storage.attribute_table import Table
 from .structures import MEASURE_FIELD, POPULATIONS, RING_FIELD, VALUES, Structures
 
 MEASURES = ("raise", "flood-proof", "relocate", "buy out", "ring levee", "shelter in place")

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from ..common.errors import InputError
 from ..defaults import tables
-from ..errors import InputError
 from ..sampling.curves import UncertainCurve, uncertain_curve
 from ..sampling.distributions import Distribution, distribution, triangular
-from ..settings import flag, list_of, number, optional, setting, share, text
-from ..units import feet
+from ..settings.declaration import flag, list_of, number, optional, setting, share, text
+from ..settings.units import feet
 
 COMPONENTS = ("structure", "contents", "vehicle", "other")
 read_damage_curve = optional(uncertain_curve("depth_m", (-100, 1000), 100.0))

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, expand
+from ..common.arrays import Array, expand
 from ..sampling.curves import UncertainCurve, certain_curve
 from ..sampling.luck import Luck, member_keys
-from ..settings import flag, setting, share
+from ..settings.declaration import flag, setting, share
 from .structures import Structures
 
 

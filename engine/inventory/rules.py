@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
 from ..defaults import stability as default
-from ..errors import InputError, counted, listing
-from ..files import read_document
-from ..monitor import Monitor
-from ..settings import choice, entries, flag, list_of, number, text
-from ..table import Table, as_number, as_text
+from ..settings.declaration import choice, entries, flag, list_of, number, text
+from ..storage.attribute_table import Table, as_number, as_text
+from ..storage.files import read_document
 from .stability import read_building_curve
 from .weights import house_weights_kg, warn_of_unused_weights
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
+from ..common.arrays import Array
+from ..common.errors import InputError
 from ..sampling.distributions import Distribution, distribution, triangular_cdf, uniform_cdf
-from ..settings import choice, entries, list_of, number
+from ..settings.declaration import choice, entries, list_of, number
 
 _BOUNDS = ("lower", "most_likely", "upper")
 _LIMITS = ("dv_m2s", "dv2_m3s2", "velocity_ms", "points")

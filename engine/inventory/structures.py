@@ -9,11 +9,11 @@ from typing import Any, Optional
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..geo import Points
-from ..outlines import read_outlines
-from ..table import Table, as_text
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..geometry.outlines import read_outlines
+from ..geometry.shapes import Points
+from ..storage.attribute_table import Table, as_text
 
 HEIGHTS = ("found_m", "floor1_m", "floorn_m", "attic_m")
 POPULATIONS = ("pop2amu65", "pop2amo65", "pop2pmu65", "pop2pmo65")

@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import counted, listing
-from ..monitor import Monitor
-from ..table import Table
+from ..common.arrays import Array
+from ..common.errors import counted, listing
+from ..common.monitor import Monitor
+from ..storage.attribute_table import Table
 
 KG_FIELD, LB_FIELD = "weight_kg", "weight_lb"
 _POUND_KG = 0.45359237

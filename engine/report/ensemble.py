@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from ..analysis.ensemble import Ensemble
 from ..analysis.tolerability import Limit
-from ..errors import counted
+from ..common.errors import counted
 from . import html
 from .finding import QUANTITIES, Finding, basis, interval, table_of
 from .html import figure

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..analysis.tables import Columns
-from ..errors import counted, listing
-from ..files import replacing, write_text
+from ..common.errors import counted, listing
 from ..simulation.results import Results
+from ..storage.files import replacing, write_text
 from . import html
 from .html import figure
 from .plotting import clock

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..files import write_text
-from ..geo import crs_name
+from ..geometry.shapes import crs_name
 from ..hydraulics.event import FloodEvent
 from ..hydraulics.survey import Example
+from ..storage.files import write_text
 from . import charts, html
 
 

@@ -10,10 +10,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ..analysis.tables import road_columns, structure_columns
-from ..arrays import Array
-from ..geo import Points
+from ..common.arrays import Array
+from ..geometry.shapes import Points
+from ..settings.units import unit_of
 from ..simulation.results import DAMAGE_ONLY, Results
-from ..units import unit_of
 from .html import figure
 from .plotting import GREEN, HEAT, loss_edges, panels_of, plain, png
 

@@ -6,11 +6,11 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from ..errors import counted, listing
+from ..common.errors import counted, listing
+from ..settings.value_text import in_words
 from ..simulation.alternative import alternative_of
 from ..simulation.results import SIMPLIFIED, Results
 from ..simulation.upgrade import with_todays_curves
-from ..words import in_words
 from . import html
 
 

@@ -12,13 +12,13 @@ import numpy as np
 from .. import METHOD_VERSION
 from ..analysis.areas import area_columns, zone_areas
 from ..analysis.tables import deaths_from, indirect_deaths, structure_columns
-from ..arrays import sum_by
-from ..errors import counted, listing
-from ..files import write_text
-from ..monitor import Monitor
+from ..common.arrays import sum_by
+from ..common.errors import counted, listing
+from ..common.monitor import Monitor
+from ..settings.units import METRIC, US, unit_of
 from ..simulation.results import DAMAGE_ONLY, SIMPLIFIED, HourResults, Results
 from ..simulation.upgrade import outdated
-from ..units import METRIC, US, unit_of
+from ..storage.files import write_text
 from . import charts, economics, html, record
 from .html import figure
 from .map import loss_map

@@ -12,7 +12,7 @@ from matplotlib.ticker import PercentFormatter
 
 from ..analysis.breach import Scenarios
 from ..analysis.probability_maps import CLASS_NAMES, Maps, SelfRescue
-from ..arrays import Array
+from ..common.arrays import Array
 from . import html
 from .finding import Finding, table_of
 from .html import figure

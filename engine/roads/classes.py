@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..defaults.roads import CLASSES
-from ..settings import Reader, flag, number, setting
+from ..settings.declaration import Reader, flag, number, setting
 
 _LOCAL = CLASSES["A40-A49"]
 

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, sum_by
-from ..errors import InputError, listing
-from ..geo import Points
+from ..common.arrays import Array, sum_by
+from ..common.errors import InputError, listing
+from ..common.monitor import Monitor
+from ..geometry.shapes import Points
 from ..hydraulics.event import FloodEvent
 from ..hydraulics.exposure import require_overlap
 from ..hydraulics.summary import summarise, water_at
-from ..monitor import Monitor
 from .classes import RoadClass
 from .graph import arcs_of, graph_of
 from .joining import cut

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from ..common.errors import listing
+from ..common.monitor import Monitor
 from ..defaults.roads import CFCC_OF
-from ..errors import listing
-from ..geo import LON_LAT
-from ..monitor import Monitor
+from ..geometry.shapes import LON_LAT
+from ..settings.units import MILE_KM
 from ..sources.osm import Feature, Source, read_features
-from ..units import MILE_KM
 from .lanes import LANE_TAGS
 from .linework import finish
 from .osm_tags import TAGS, Meaning, crossing, read_tags

@@ -9,11 +9,11 @@ import numpy as np
 from shapely.geometry import LineString, Point
 from shapely.prepared import prep
 
+from ..common.errors import listing
+from ..common.monitor import Monitor
 from ..defaults.roads import CFCC_OF
-from ..errors import listing
-from ..geo import Points, Polygons
-from ..monitor import Monitor
-from ..table import Table
+from ..geometry.shapes import Points, Polygons
+from ..storage.attribute_table import Table
 from .lines import Lines
 from .linework import finish
 from .preparing import PreparedRoads

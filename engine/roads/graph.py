@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Array
+from ..common.arrays import Array
 from .network import DRIVE, Network, Pieces
 
 

@@ -7,11 +7,11 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array, expand, starts
-from ..errors import InputError, counted, listing
-from ..geo import Points
-from ..limits import require_within
-from ..monitor import Monitor
+from ..common.arrays import Array, expand, starts
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
+from ..common.size_limits import require_within
+from ..geometry.shapes import Points
 from .lines import JOIN_M, Lines, Nearest, clusters
 from .network import DRIVE, WALK, Destinations, Network, Pieces, Roads, Spurs
 

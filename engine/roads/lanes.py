@@ -6,11 +6,11 @@ import re
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
+from ..common.errors import counted, listing
+from ..common.monitor import Monitor
 from ..defaults.roads import CFCC_OF, ONE_LANE_EACH_WAY
-from ..errors import counted, listing
-from ..monitor import Monitor
-from ..table import Table
+from ..storage.attribute_table import Table
 from .osm_layers import SPLIT_CURE, are_merged, class_codes, tag_field, tag_texts
 from .osm_tags import values_of
 

@@ -11,9 +11,9 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, expand, owners, pick, starts
-from ..geo import Points
-from ..units import FOOT_M
+from ..common.arrays import Array, expand, owners, pick, starts
+from ..geometry.shapes import Points
+from ..settings.units import FOOT_M
 
 JOIN_M = 2 * FOOT_M
 """Manual 6.2.1.1."""

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
+from ..common.errors import InputError, counted
+from ..common.monitor import Monitor
 from ..defaults.roads import CLEAR_M, WALKWAYS
-from ..errors import InputError, counted
-from ..monitor import Monitor
-from ..table import as_column, table_of
+from ..storage.attribute_table import as_column, table_of
 from .lanes import LANE_TAGS
 from .lines import clusters, lines_of
 from .preparing import SHUT_IN, PreparedRoads, prepare_roads, shut_in, warn_of_bridges

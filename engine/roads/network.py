@@ -9,11 +9,11 @@ from typing import Optional
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, listing
-from ..geo import Points
-from ..outlines import read_outlines
-from ..table import Table
+from ..common.arrays import Array
+from ..common.errors import InputError, listing
+from ..geometry.outlines import read_outlines
+from ..geometry.shapes import Points
+from ..storage.attribute_table import Table
 from .classes import RoadClass
 from .lines import Lines
 from .preparing import OFFSET_RANGE_M

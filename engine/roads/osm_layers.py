@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
+from ..common.errors import counted, listing
+from ..common.monitor import Monitor
 from ..defaults.roads import CFCC_OF, WALKWAYS
-from ..errors import counted, listing
-from ..monitor import Monitor
-from ..table import Table
+from ..storage.attribute_table import Table
 from .lines import Lines
 from .osm_tags import TAGS, values_of
 

@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from ..common.errors import counted, listing
+from ..common.monitor import Monitor
 from ..defaults.roads import CFCC_OF, CLEAR_BRIDGES, CLOSED_TO_CARS, OPEN_TO_CARS, WALKWAYS
-from ..errors import counted, listing
-from ..monitor import Monitor
 
 Tags = Mapping[str, str]
 

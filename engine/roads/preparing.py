@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, owners
+from ..common.arrays import Array, owners
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
 from ..defaults.roads import CFCC_OF, CLEAR_M, CODES_BASIS, WALKWAYS
-from ..errors import InputError, counted, listing
-from ..geo import Points
-from ..monitor import Monitor
-from ..table import Table, stable_ids
-from ..units import LENGTH_UNITS_M
+from ..geometry.shapes import Points
+from ..settings.units import LENGTH_UNITS_M
+from ..storage.attribute_table import Table, stable_ids
 from .lanes import LANE_TAGS, lanes_one_way
 from .lines import JOIN_M, Lines, clusters
 from .osm_layers import (

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from ..arrays import Array
-from ..errors import InputError
-from ..settings import Reader, entries, list_of, number
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..settings.declaration import Reader, entries, list_of, number
 from .distributions import triangular_ppf
 
 _GUIDE, _QUANTILES = 4096, 200

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 
 # The constants of SplitMix64 (Steele, Lea and Flood 2014).
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, ndtr
 
-from ..arrays import Array, sum_by
-from ..errors import InputError, listing
-from ..geo import Polygons
+from ..common.arrays import Array, sum_by
+from ..common.errors import InputError, listing
+from ..common.monitor import Monitor
+from ..geometry.shapes import Polygons
 from ..hydraulics.event import DEEPEST_M
 from ..hydraulics.terrain import ground_m
 from ..inventory.structures import Structures
-from ..monitor import Monitor
-from ..table import Table
+from ..storage.attribute_table import Table
 
 NOTE = "A relative indicator for ranking projects, not an estimate of deaths."
 RANKINGS = {"hazard indicator": "lshi", "risk reduced": "risk_red", "residual risk": "risk_res"}

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import betaincinv
 
-from ..arrays import Array, run_max
+from ..common.arrays import Array, run_max
+from ..common.errors import InputError, listing
 from ..consequences.buildings import Buildings, Loads
-from ..errors import InputError, listing
 from ..hydraulics.exposure import Peaks
 from ..hydraulics.hydrographs import Hydrographs
 from ..sampling.luck import Luck, keys_of
-from ..units import FOOT_M
+from ..settings.units import FOOT_M
 from .settings import SimplifiedSettings
 
 SAFE, COMPROMISED, CHANCE = range(3)

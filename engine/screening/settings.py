@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..settings import choice, number, setting, share
-from ..units import MILE_KM, feet
+from ..settings.declaration import choice, number, setting, share
+from ..settings.units import MILE_KM, feet
 
 _PAPER, _RATES = "HEC-FIA paper", "HEC-FIA technical reference"
 _height = number(0, 1000)

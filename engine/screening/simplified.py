@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, run_max, starts, sum_by
+from ..common.arrays import Array, run_max, starts, sum_by
+from ..common.monitor import Monitor
 from ..consequences.buildings import Loads
 from ..consequences.fatalities import Water
 from ..evacuation.leaving import DV_TOLERANCE, CutOff
 from ..hydraulics.spells import first_beyond
-from ..monitor import Monitor
 from ..sampling.luck import Luck, Median
-from ..settings import defaults_of, settings_of
+from ..settings.declaration import defaults_of, settings_of
 from ..simulation.ledger import Ledger
 from ..simulation.model import Model, Zone
 from ..simulation.overrides import warn_of_overrides

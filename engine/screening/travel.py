@@ -8,16 +8,16 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import cKDTree
 
-from ..arrays import Array
-from ..errors import InputError, counted, listing
-from ..geo import Points, Polygons, within
+from ..common.arrays import Array
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
+from ..geometry.outlines import covered
+from ..geometry.shapes import Points, Polygons, within
 from ..hydraulics.event import FloodEvent
 from ..hydraulics.maps import summary_grids
 from ..hydraulics.sites import find_sites
 from ..hydraulics.summary import over_floors_m
 from ..hydraulics.walls import margin_m
-from ..monitor import Monitor
-from ..outlines import covered
 from ..roads.lines import lines_of
 from ..roads.network import Destinations
 from ..simulation.model import Model

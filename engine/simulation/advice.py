@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, listing
-from ..table import Table
+from ..common.arrays import Array
+from ..common.errors import InputError, listing
+from ..storage.attribute_table import Table
 
 STAY, GO = "stay", "go"
 

@@ -8,19 +8,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Callable
 
+from ..common.errors import InputError
 from ..consequences.damage import ConsequenceSettings
 from ..consequences.fatalities import FatalitySettings
 from ..defaults import roads as default_roads
 from ..defaults import stability as default_stability
-from ..errors import InputError
 from ..evacuation.settings import EvacuationSettings
-from ..files import as_json, header, read_document, write_text
 from ..inventory.occupancy import COMPONENTS, Occupancy, built_in_types, read_damage_curve
 from ..inventory.population import PopulationSettings
 from ..inventory.stability import BuildingCurve, read_building_curve
 from ..roads.classes import RoadClass
 from ..screening.settings import SimplifiedSettings
-from ..settings import defaults_of, entries, load, settings_of, suggestion, text
+from ..settings.declaration import defaults_of, entries, load, settings_of, suggestion, text
+from ..storage.files import as_json, header, read_document, write_text
 from ..warning.plan import WarningPlan
 from ..warning.presets import first_alert_at_night
 

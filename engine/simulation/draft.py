@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from ..common.errors import InputError
 from ..defaults import roads, stability
-from ..errors import InputError
 from ..inventory.occupancy import Occupancy
-from ..settings import defaults_of, entries
+from ..settings.declaration import defaults_of, entries
 from ..warning.plan import WarningPlan
 from .alternative import (
     EVERY,

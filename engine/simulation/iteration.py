@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..consequences.caught import Caught, fate_of_caught
 from ..consequences.fatalities import Deaths
 from ..evacuation.leaving import Exits

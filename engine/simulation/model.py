@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
+from ..common.errors import counted, listing
+from ..common.monitor import Monitor
 from ..consequences.buildings import Buildings
 from ..consequences.damage import Damage
 from ..consequences.shelter import Shelter
-from ..errors import counted, listing
 from ..evacuation.kernel.records import NONE
 from ..evacuation.leaving import MOMENT_MIN, CutOff, Leaving
 from ..evacuation.traffic import Traffic
 from ..evacuation.trips import Doorsteps
 from ..hydraulics.spells import first_beyond, spells_beyond
-from ..monitor import Monitor
 from ..roads.classes import RoadClass
 from ..roads.network import DRIVE, WALK
 from ..sampling.luck import Luck, keys_of

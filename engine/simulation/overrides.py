@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import counted, listing
+from ..common.errors import counted, listing
+from ..common.monitor import Monitor
 from ..inventory.structures import DISABILITY
-from ..monitor import Monitor
-from ..settings import defaults_of
+from ..settings.declaration import defaults_of
 from .alternative import DELAYS, SECTIONS, Alternative, road_class_settings
 from .results import FULL, SIMPLIFIED
 from .study import Study

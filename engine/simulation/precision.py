@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from ..arrays import Array
+from ..common.arrays import Array
 
 LEAST_DEADLY_ITERATIONS = 30
 """With fewer, a run that has not yet met its rare disasters would look precise."""

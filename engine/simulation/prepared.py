@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..archive import read_archive, write_archive
-from ..monitor import Monitor
+from ..common.monitor import Monitor
+from ..storage.archive import read_archive, write_archive
 from .provenance import sources_of
 from .results import Source
 from .study import Inputs, Study, prepare

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Callable
 
 from .. import METHOD_VERSION
-from ..archive import read_archive, write_archive
-from ..errors import HighgroundError, InputError
-from ..files import keep_newest
-from ..monitor import Monitor
+from ..common.errors import HighgroundError, InputError
+from ..common.monitor import Monitor
+from ..storage.archive import read_archive, write_archive
+from ..storage.files import keep_newest
 from .ledger import Batch, Ledger
 from .model import Model
 from .provenance import digest

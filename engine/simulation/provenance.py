@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import counted
-from ..geo import crs_name
+from ..common.errors import counted
+from ..geometry.shapes import crs_name
 from ..hydraulics.cache import fingerprint
 from ..hydraulics.event import FloodEvent, SeriesEvent
 from .results import Source

@@ -8,10 +8,10 @@ from typing import Any, Optional
 
 import numpy as np
 
-from ..archive import read_archive, write_archive
-from ..arrays import Array, run_max, starts, sum_by
+from ..common.arrays import Array, run_max, starts, sum_by
+from ..common.errors import InputError
 from ..economics.records import CropLosses, IndirectLosses
-from ..errors import InputError
+from ..storage.archive import read_archive, write_archive
 from .ledger import Ledger, Sums
 from .model import Model
 from .study import Study

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import METHOD_VERSION, VERSION
-from ..errors import InputError
+from ..common.errors import InputError
+from ..common.installation import versions
+from ..common.monitor import Monitor
 from ..evacuation.kernel.runtime import NO_NUMBA
-from ..installation import versions
-from ..monitor import Monitor
 from .alternative import alternative_of
 from .ledger import BLOCK, Batch, Ledger
 from .model import Model

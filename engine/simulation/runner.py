@@ -11,11 +11,11 @@ from contextlib import closing, nullcontext
 from dataclasses import replace
 from typing import Callable, NamedTuple, TypeVar, Union
 
-from ..errors import InputError
-from ..limits import require_within
-from ..monitor import Monitor
+from ..common.errors import InputError
+from ..common.monitor import Monitor
+from ..common.numpy_lock import in_turn
+from ..common.size_limits import require_within
 from ..sampling.luck import Luck
-from ..turns import in_turn
 from .iteration import run_iteration
 from .ledger import BLOCK, Batch, Ledger
 from .model import Model

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..defaults import roads, stability
 from ..evacuation.settings import EvacuationSettings
-from ..settings import settings_of
-from ..units import METRIC
+from ..settings.declaration import settings_of
+from ..settings.units import METRIC
+from ..settings.value_text import in_words
 from ..warning.plan import WarningPlan
 from ..warning.presets import ISSUANCE, PUBLISHED_ACTION
-from ..words import in_words
 from .model import Model
 from .results import HourResults
 

@@ -9,11 +9,13 @@ from typing import Optional
 import numpy as np
 
 from .. import METHOD_VERSION
-from ..arrays import Array
+from ..common.arrays import Array
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
+from ..common.size_limits import require_within
 from ..defaults.buildings import MOST_STORIES
 from ..defaults.stability import CURVES, HUMAN
-from ..errors import InputError, counted, listing
-from ..geo import Polygons
+from ..geometry.shapes import Polygons
 from ..hydraulics.cache import sample
 from ..hydraulics.event import FloodEvent, SeriesEvent
 from ..hydraulics.exposure import Exposure, expose
@@ -21,12 +23,10 @@ from ..hydraulics.hydrographs import Hydrographs
 from ..hydraulics.sites import find_sites
 from ..inventory.occupancy import COMPONENTS
 from ..inventory.structures import VALUES, Structures
-from ..limits import require_within
-from ..monitor import Monitor
 from ..roads.joining import build_network, no_edges
 from ..roads.network import Destinations, Network, Roads
 from ..roads.water import crosses_water, road_water, spur_water, water_edges
-from ..settings import suggestion
+from ..settings.declaration import suggestion
 from ..warning.timeline import NO_ZONE
 from .advice import Advice
 from .alternative import Alternative

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, sum_by
+from ..common.arrays import Array, sum_by
 from ..evacuation.kernel.records import SAFE
 from .iteration import Iteration
 from .model import Model

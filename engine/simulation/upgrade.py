@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from .. import METHOD_VERSION
+from ..common.errors import InputError, listing
+from ..common.monitor import Monitor
 from ..defaults.stability import CURVES, SUPERSEDED
-from ..errors import InputError, listing
 from ..hydraulics.exposure import nearest_times
-from ..monitor import Monitor
 from ..roads.joining import build_network, piece_at
 from .alternative import Alternative, alternative_of
 from .prepared import Prepared

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, counted, listing
-from ..geo import Points, Polygons
-from ..monitor import Monitor
-from ..table import Table
+from ..common.arrays import Array
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
+from ..geometry.shapes import Points, Polygons
+from ..storage.attribute_table import Table
 from ..warning.timeline import NO_ZONE
 
 ZONE_FIELDS = ("zone", "name", "epz")

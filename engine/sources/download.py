@@ -14,9 +14,9 @@ from typing import BinaryIO, Callable, NamedTuple, TypeVar
 from urllib.parse import quote, urlsplit
 
 from .. import VERSION
-from ..errors import InputError
-from ..files import keep_newest, replacing
-from ..monitor import Monitor
+from ..common.errors import InputError
+from ..common.monitor import Monitor
+from ..storage.files import keep_newest, replacing
 
 T = TypeVar("T")
 

@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, sum_by
-from ..errors import InputError, listing
-from ..monitor import Monitor
+from ..common.arrays import Array, sum_by
+from ..common.errors import InputError, listing
+from ..common.monitor import Monitor
 from .download import Downloader, NotFound, Request, Unavailable
 
 ROOT = "https://lehd.ces.census.gov/data/lodes"

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..geo import LON_LAT, Points, Polygons, covers
-from ..monitor import Monitor
-from ..table import Table, table_of
+from ..common.errors import InputError
+from ..common.monitor import Monitor
+from ..geometry.shapes import LON_LAT, Points, Polygons, covers
+from ..storage.attribute_table import Table, table_of
 from .download import Downloader, Request
 from .reading import read_json
 

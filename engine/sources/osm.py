@@ -15,8 +15,8 @@ from shapely.geometry import LineString, MultiLineString, Point, Polygon
 from shapely.ops import polygonize, unary_union
 from shapely.prepared import prep
 
-from ..errors import InputError, counted, listing
-from ..monitor import Monitor
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
 from .download import Downloader, Request
 from .osm_pbf import Element, Places, read_pbf
 from .osm_xml import read_xml

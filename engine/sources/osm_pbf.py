@@ -15,9 +15,9 @@ from typing import Any, NamedTuple, Optional
 
 import numpy as np
 
-from ..arrays import Array, owners
-from ..errors import InputError, listing
-from ..monitor import Monitor
+from ..common.arrays import Array, owners
+from ..common.errors import InputError, listing
+from ..common.monitor import Monitor
 from .protobuf import deltas, fields, int64, packed, sint64
 
 Places = list[Optional[tuple[float, float]]]

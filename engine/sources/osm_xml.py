@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 from xml.parsers import expat
 
-from ..errors import InputError
+from ..common.errors import InputError
 
 
 def read_xml(path: Path) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, starts
+from ..common.arrays import Array, starts
 
 
 def fields(message: bytes) -> Iterator[tuple[int, Any]]:

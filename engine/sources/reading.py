@@ -11,9 +11,9 @@ from typing import Any
 from shapely.validation import make_valid
 from shapely.wkb import loads
 
-from ..errors import InputError
-from ..geo import LON_LAT, Polygons, moved_shape
-from ..table import Table, table_of
+from ..common.errors import InputError
+from ..geometry.shapes import LON_LAT, Polygons, moved_shape
+from ..storage.attribute_table import Table, table_of
 
 
 def read_json(path: Path) -> Any:

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, listing
-from ..geo import Polygons
-from ..monitor import Monitor
-from ..sheet import Sheet, read_sheet
-from ..table import Table
+from ..common.arrays import Array
+from ..common.errors import InputError, listing
+from ..common.monitor import Monitor
+from ..geometry.shapes import Polygons
+from ..storage.attribute_table import Table
+from ..storage.csv_reading import Sheet, read_sheet
 from .download import Downloader, Request
 from .reading import read_json, read_zipped_polygons
 

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from ..arrays import Array
-from ..errors import InputError, counted
-from ..monitor import Monitor
-from ..sheet import Sheet, folded
+from ..common.arrays import Array
+from ..common.errors import InputError, counted
+from ..common.monitor import Monitor
+from ..storage.csv_reading import Sheet, folded
 from .plan import MONTH_MIN
 
 COLUMNS = ("alert_min", "response_min", "left_min")

@@ -7,7 +7,7 @@ from typing import Any, Callable
 
 from ..sampling.curves import UncertainCurve, certain_curve, uncertain_curve
 from ..sampling.distributions import Distribution, distribution, uniform
-from ..settings import Reader, choice, flag, list_of, number, optional, setting, share, text
+from ..settings.declaration import Reader, choice, flag, list_of, number, optional, setting, share, text
 from . import presets, systems
 
 MONTH_MIN = 30 * 24 * 60

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..defaults import tables
 from ..sampling.curves import UncertainCurve, mixture
 from ..sampling.distributions import Distribution

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.signal import fftconvolve
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..sampling.curves import UncertainCurve
-from ..settings import entries, share
+from ..settings.declaration import entries, share
 
 _FIRST_MINUTES, _LAST_MINUTE = 30, 4320
 

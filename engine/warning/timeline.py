@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..sampling.curves import UncertainCurve, first_reached
 from ..sampling.luck import Luck, Median, keys_of
 from .plan import WarningPlan

@@ -11,12 +11,12 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ...files import sha256_of
+from ...common.installation import how_to_install
+from ...common.monitor import Monitor
+from ...common.numpy_lock import out_of_turn
 from ...hydraulics.event import FILM_M
-from ...installation import how_to_install
-from ...monitor import Monitor
 from ...roads.network import DRIVE, WALK
-from ...turns import out_of_turn
+from ...storage.files import sha256_of
 from .records import FUNCTIONS, Roads, State
 from .step import advance
 

@@ -6,8 +6,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from ...errors import InputError
-from ...units import FOOT_M
+from ...common.errors import InputError
+from ...settings.units import FOOT_M
 from .quantities import VALUE, Variable
 
 WORD = r"(?<![a-z\d])(?:{})(?![a-z\d])"

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import InputError, listing
-from ...sheet import folded
+from ...common.arrays import Array
+from ...common.errors import InputError, listing
+from ...storage.csv_reading import folded
 
 _PARAMETERS = ("stage", "elev", "elevation")
 _UNITS = {"ft": "feet", "feet": "feet", "m": "metres", "meters": "metres", "metres": "metres"}

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import InputError
-from ...geo import Points
-from ...monitor import Monitor
-from ...settings import list_of, number, optional
+from ...common.arrays import Array
+from ...common.errors import InputError
+from ...common.monitor import Monitor
+from ...geometry.shapes import Points
+from ...settings.declaration import list_of, number, optional
 from ..event import FloodEvent, Probe, Reading, SeriesEvent, Spike, Step, SummaryEvent
 from ..facts import Facts
 from .grids import PEAK_GRIDS

@@ -9,11 +9,11 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...errors import InputError, listing
-from ...geo import crs_name, same_crs
-from ...monitor import Monitor
-from ...sheet import read_sheet
-from ...units import TIME_UNITS_MIN
+from ...common.errors import InputError, listing
+from ...common.monitor import Monitor
+from ...geometry.shapes import crs_name, same_crs
+from ...settings.units import TIME_UNITS_MIN
+from ...storage.csv_reading import read_sheet
 from ..clock import TIME_HEADINGS, minutes_from_first, sheet_minutes, shifted
 from ..facts import Facts
 from ..raster import Band, Raster, open_dataset

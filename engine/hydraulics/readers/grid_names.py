@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError, counted, listing
-from ...monitor import Monitor
+from ...common.errors import InputError, counted, listing
+from ...common.monitor import Monitor
 from ..clock import HEC_STAMP, moment
 
 _SIDECARS = (".prj", ".xml", ".hdr", ".ovr", ".tfw", ".wld", ".stx", ".qml", ".qmd", ".aux", ".json", ".msk")

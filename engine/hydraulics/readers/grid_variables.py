@@ -5,9 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...errors import InputError, listing
-from ...monitor import Monitor
-from ...units import LENGTH_UNITS_M
+from ...common.errors import InputError, listing
+from ...common.monitor import Monitor
+from ...settings.units import LENGTH_UNITS_M
 from ..facts import Facts
 from ..raster import Band, Raster, open_dataset
 from . import cf

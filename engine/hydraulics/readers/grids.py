@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ...geo import Points
-from ...settings import choice, entries, flag, list_of, number, optional, text
-from ...units import TIME_UNITS_MIN
+from ...common.arrays import Array
+from ...geometry.shapes import Points
+from ...settings.declaration import choice, entries, flag, list_of, number, optional, text
+from ...settings.units import TIME_UNITS_MIN
 from ..event import DV, SPEED, WATER, FloodEvent, Probe, Reading, SeriesEvent, Spike, Step, SummaryEvent
 from ..raster import Band, Layout, Raster, Sampler
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import InputError
-from ...installation import require_driver
+from ...common.arrays import Array
+from ...common.errors import InputError
+from ...common.installation import require_driver
 
 _BLOCK_VALUES = 4_000_000
 

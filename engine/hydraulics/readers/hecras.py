@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import InputError, listing
-from ...monitor import Monitor
-from ...settings import number, suggestion, text
+from ...common.arrays import Array
+from ...common.errors import InputError, listing
+from ...common.monitor import Monitor
+from ...settings.declaration import number, suggestion, text
 from ..cells import OUTSIDE
 from ..clock import minutes_from_first, moment
 from ..event import SPEED, WATER, FloodEvent, Probe, Reading, SeriesEvent, Spike, Step, SummaryEvent

@@ -11,9 +11,9 @@ from scipy.spatial import cKDTree
 from shapely.geometry import Polygon
 from shapely.validation import make_valid
 
-from ...arrays import Array
-from ...errors import InputError
-from ...geo import within
+from ...common.arrays import Array
+from ...common.errors import InputError
+from ...geometry.shapes import within
 from ..cells import OUTSIDE, Cells
 from .hdf import Hdf
 

@@ -9,8 +9,8 @@ import numpy as np
 from shapely.geometry import Polygon
 from shapely.validation import make_valid
 
-from ...arrays import Array
-from ...errors import InputError
+from ...common.arrays import Array
+from ...common.errors import InputError
 from ..reaches import Reaches
 from .hdf import Hdf
 

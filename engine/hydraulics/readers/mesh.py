@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import InputError
-from ...settings import list_of, number, optional, text
+from ...common.arrays import Array
+from ...common.errors import InputError
+from ...settings.declaration import list_of, number, optional, text
 from ..cells import OUTSIDE, Cells
 from ..clock import shifted
 from ..event import DV, FILM_M, SPEED, WATER, Probe, Reading, SeriesEvent, Spike, Step

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Callable, NamedTuple, Protocol
 
-from ...arrays import Array
+from ...common.arrays import Array
 from ..cells import Cells
 from .quantities import Variable
 

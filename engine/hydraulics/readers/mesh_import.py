@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, listing
-from ...monitor import Monitor
-from ...units import TIME_UNITS_MIN
+from ...common.errors import InputError, listing
+from ...common.monitor import Monitor
+from ...settings.units import TIME_UNITS_MIN
 from ..facts import Facts
 from . import cf
 from .mesh import open_mesh

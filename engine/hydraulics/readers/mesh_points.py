@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...arrays import Array
+from ...common.arrays import Array
 from ..cells import OUTSIDE, Cells
 from .mesh_file import MeshFile
 

@@ -7,8 +7,8 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import InputError, listing
+from ...common.arrays import Array
+from ...common.errors import InputError, listing
 from .netcdf import NetcdfArray
 
 Arrays = Mapping[str, NetcdfArray]

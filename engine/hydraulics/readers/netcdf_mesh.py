@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import InputError
+from ...common.arrays import Array
+from ...common.errors import InputError
 from ..cells import Cells
 from . import cf
 from .mesh_file import Group, MeshFile

@@ -6,8 +6,8 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ...errors import InputError
-from ...settings import suggestion
+from ...common.errors import InputError
+from ...settings.declaration import suggestion
 
 # The best name first. CF's standard names come last, since several variables of a file can share one.
 # "Elevation" is the bed in ANUGA but the water elsewhere, so it is not among them.

@@ -10,15 +10,15 @@ import numpy as np
 import shapely.wkt
 from shapely.errors import ShapelyError
 
-from ...arrays import Array
-from ...errors import InputError, counted, listing
-from ...geo import Polygons, same_crs
-from ...monitor import Monitor
+from ...common.arrays import Array
+from ...common.errors import InputError, counted, listing
+from ...common.monitor import Monitor
+from ...geometry.shapes import Polygons, same_crs
 from ...roads.lines import Lines
-from ...settings import Reader, choice, entries, list_of, number, optional, text
-from ...sheet import read_sheet
-from ...table import Table, as_number
-from ...units import TIME_UNITS_MIN
+from ...settings.declaration import Reader, choice, entries, list_of, number, optional, text
+from ...settings.units import TIME_UNITS_MIN
+from ...storage.attribute_table import Table, as_number
+from ...storage.csv_reading import read_sheet
 from ..clock import TIME_HEADINGS, minutes_from_first, sheet_minutes
 from ..event import Probe, Reading, SeriesEvent, Step
 from ..facts import Facts

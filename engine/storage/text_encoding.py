@@ -13,8 +13,8 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from .errors import InputError, listing
-from .monitor import current_monitor
+from ..common.errors import InputError, listing
+from ..common.monitor import current_monitor
 
 UNREADABLE = "\ufffd"
 _WESTERN = "cp1252"

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Callable, TypeVar
 
-from .errors import InputError, listing
+from ..common.errors import InputError, listing
 
 T = TypeVar("T")
 Reader = Callable[[Any, str], Any]

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from .decoding import read_text
-from .errors import InputError, listing
-from .monitor import current_monitor
-from .numerals import MARK_NAMES, Style, is_twofold, number_of, style_of
+from ..common.errors import InputError, listing
+from ..common.monitor import current_monitor
+from .number_formats import MARK_NAMES, Style, is_twofold, number_of, style_of
+from .text_encoding import read_text
 from .unit_rows import KINDS, is_unit_row, unit_implied, unit_named
 
 _BLANKS = ("", "na", "n/a", "#n/a", "nan", "null")

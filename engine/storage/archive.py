@@ -19,7 +19,7 @@ from typing import IO, Any, TypeVar
 
 import numpy as np
 
-from .errors import InputError
+from ..common.errors import InputError
 from .files import header, parse_document, replacing
 
 T = TypeVar("T")

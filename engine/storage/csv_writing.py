@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .arrays import Array
+from ..common.arrays import Array
+from .attribute_table import as_number
 from .files import replacing
-from .table import as_number
 
 
 def inert(value: Any) -> Any:

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array
-from .errors import InputError, counted, listing
-from .monitor import Monitor
-from .numerals import is_twofold, number_of, style_of
+from ..common.arrays import Array
+from ..common.errors import InputError, counted, listing
+from ..common.monitor import Monitor
+from .number_formats import is_twofold, number_of, style_of
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ import shapely.ops
 import shapely.wkb
 from scipy.spatial import cKDTree
 
-from .arrays import Array
-from .errors import InputError
+from ..common.arrays import Array
+from ..common.errors import InputError
 
 LON_LAT = "EPSG:4326"
 _GEOCENTRIC = "EPSG:4978"

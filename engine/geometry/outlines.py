@@ -11,9 +11,9 @@ from collections.abc import Sequence
 import numpy as np
 from shapely.geometry import LineString, Polygon
 
-from .arrays import Array, expand, owners, starts, sum_by
-from .geo import Points, Polygons
-from .table import Table, as_text
+from ..common.arrays import Array, expand, owners, starts, sum_by
+from ..storage.attribute_table import Table, as_text
+from .shapes import Points, Polygons
 
 OUTLINE_FIELD = "outline_m"
 _MOST_CHARACTERS, _MOST_PARTS = 254, 4

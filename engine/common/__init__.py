@@ -1,0 +1,1 @@
+"""What every other package may use: errors, progress, array helpers and the check of the installation."""

@@ -1,0 +1,1 @@
+"""Points, lines, polygons and outlines in any CRS."""

@@ -1,0 +1,1 @@
+"""Declaring a setting, its units, and how its value is shown."""

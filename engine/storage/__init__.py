@@ -1,0 +1,1 @@
+"""Files and tables: archives, JSON documents, CSV in and out, and the attributes of layers."""
