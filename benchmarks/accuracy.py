@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from highground.engine.common.monitor import Monitor
+from highground.engine.geometry.lines import lines_of
 from highground.engine.geometry.shapes import Points
-from highground.engine.roads.lines import lines_of
 from highground.engine.simulation.runner import simulate
 from highground.engine.simulation.study import Inputs
 

@@ -13,11 +13,11 @@ import numpy as np
 
 from highground.engine.common.arrays import Array
 from highground.engine.common.monitor import Monitor
+from highground.engine.geometry.lines import Lines, lines_of
 from highground.engine.geometry.shapes import Points
 from highground.engine.hydraulics.event import Probe, Reading, SeriesEvent, Step
 from highground.engine.hydraulics.facts import Facts
 from highground.engine.inventory.structures import Structures
-from highground.engine.roads.lines import Lines, lines_of
 from highground.engine.roads.network import Destinations, Roads, read_roads
 from highground.engine.roads.preparing import prepare_roads
 from highground.engine.simulation.alternative import alternative_of

@@ -8,9 +8,9 @@ from ..engine.common.errors import InputError
 from ..engine.common.monitor import Monitor
 from ..engine.economics import cropland
 from ..engine.economics.budgets import read_budgets
-from ..engine.economics.crops import by_polygon, crop_losses
-from ..engine.economics.records import CropLosses
+from ..engine.economics.crops import crop_losses
 from ..engine.hydraulics.clock import dates_of
+from ..engine.simulation.economic_losses import CropLosses, by_polygon
 from ..engine.simulation.results import read_results
 from . import declare, styles
 from .additions import addition_outputs, write_addition, write_table

@@ -27,8 +27,8 @@ from ..engine.common.arrays import Array
 from ..engine.common.errors import InputError, counted, listing
 from ..engine.common.monitor import Monitor
 from ..engine.common.size_limits import require_within
+from ..engine.geometry.lines import Lines, lines_of
 from ..engine.geometry.shapes import Points, Polygons
-from ..engine.roads.lines import Lines, lines_of
 from ..engine.storage.attribute_table import Table, as_text
 from ..engine.storage.text_encoding import UNREADABLE, samples
 from ..engine.storage.unit_rows import is_unit_row

@@ -27,8 +27,8 @@ from qgis.PyQt.QtCore import QDateTime, Qt
 from ..engine.analysis.tables import Columns
 from ..engine.common.arrays import Array
 from ..engine.common.errors import InputError
+from ..engine.geometry.lines import Lines
 from ..engine.geometry.shapes import Points, Polygons
-from ..engine.roads.lines import Lines
 from ..engine.storage.csv_writing import inert
 from . import styles
 from .algorithm import Job

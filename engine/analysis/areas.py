@@ -11,8 +11,8 @@ from scipy.sparse import csr_matrix
 from ..common.arrays import Array, starts
 from ..common.errors import counted
 from ..common.monitor import Monitor
-from ..economics.crops import by_polygon
 from ..geometry.shapes import Polygons
+from ..simulation.economic_losses import by_polygon
 from ..simulation.results import HourResults, Results
 from ..simulation.tallies import INDOORS
 from .tables import Columns, categories, further_columns, people_at_risk

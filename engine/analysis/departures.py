@@ -14,9 +14,9 @@ from scipy.integrate import trapezoid
 
 from ..common.arrays import Array, owners, run_max, starts, sum_by
 from ..common.monitor import Monitor
-from ..consequences.caught import fate_of_caught
 from ..consequences.fatalities import FatalitySettings
 from ..consequences.shelter import Shelter
+from ..evacuation.caught import fate_of_caught
 from ..evacuation.leaving import Exits
 from ..evacuation.trips import Evacuation, evacuate
 from ..inventory.population import Groups, Headcount

@@ -14,7 +14,7 @@ from ..common.arrays import Array, run_max
 from ..common.errors import InputError, counted, listing
 from ..common.monitor import Monitor
 from ..geometry.shapes import Points
-from ..hydraulics.cache import fingerprint
+from ..hydraulics.cached_sampling import fingerprint
 from ..hydraulics.event import FloodEvent
 from ..roads.network import Destinations, Roads
 from ..sampling.curves import UncertainCurve

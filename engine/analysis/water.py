@@ -7,6 +7,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.errors import counted, listing
 from ..common.monitor import Monitor
+from ..geometry.lines import Lines
 from ..geometry.outlines import read_outlines
 from ..geometry.shapes import Points
 from ..hydraulics.event import FloodEvent
@@ -14,7 +15,6 @@ from ..hydraulics.exposure import require_overlap
 from ..hydraulics.sampling import Places
 from ..hydraulics.sites import find_sites
 from ..hydraulics.summary import summarise
-from ..roads.lines import Lines
 from ..roads.preparing import OFFSET_RANGE_M
 from ..roads.water import along
 from ..storage.attribute_table import Table

@@ -8,11 +8,11 @@ from scipy.spatial import cKDTree
 
 from ..common.arrays import Array, expand
 from ..common.monitor import Monitor
+from ..geometry.lines import clusters
 from ..geometry.shapes import Points
 from ..inventory.structures import Structures
 from ..roads.graph import arcs_for_drivers, graph_of, reached
 from ..roads.joining import build_network
-from ..roads.lines import clusters
 from ..roads.network import DRIVE, WALK, Destinations, Roads
 from .problems import Problems
 

@@ -9,12 +9,12 @@ import shapely.wkt
 
 from ..common.arrays import Array
 from ..common.monitor import Monitor
+from ..geometry.lines import lines_of
 from ..geometry.shapes import Points, Polygons
 from ..hydraulics.event import Probe, Reading, SeriesEvent, Step
 from ..hydraulics.raster import Layout
 from ..inventory.importing import import_inventory
 from ..inventory.structures import defaulted_counts, read_structures
-from ..roads.lines import lines_of
 from ..roads.network import read_destinations, read_roads
 from ..roads.preparing import prepare_roads
 from ..simulation.alternative import alternative_of

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array, sum_by
+from ..common.arrays import Array
 from ..common.errors import InputError, listing
 from ..common.monitor import Monitor
 from ..geometry.shapes import Points, parse_crs
@@ -18,8 +18,8 @@ from ..hydraulics.event import FloodEvent, SeriesEvent
 from ..hydraulics.geotiff import new_raster, rows_from
 from ..hydraulics.raster import Band, Layout, Raster, open_dataset
 from ..hydraulics.summary import water_at
+from ..simulation.economic_losses import CropLosses
 from .budgets import Budget
-from .records import CropLosses
 from .seasons import loss_an_acre
 
 ACRE_M2 = 4046.8564224
@@ -173,10 +173,3 @@ class _Tally:
         }
         x, y, damage = np.concatenate(self._places, axis=1)
         return CropLosses(f"{hazard:%Y-%m-%d %H:%M}", by_crop, Points("crops", self._crs, x, y), damage)
-
-
-def by_polygon(losses: CropLosses, members: list[Array]) -> Array:
-    """Each polygon's damage, and last that outside them all."""
-    held = np.concatenate(members)
-    owner = np.repeat(np.arange(len(members)), [len(each) for each in members])
-    return np.append(sum_by(owner, losses.damage[held], len(members)), np.delete(losses.damage, held).sum())

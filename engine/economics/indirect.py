@@ -9,10 +9,10 @@ from ..common.arrays import Array, sum_by
 from ..common.errors import InputError, counted, listing
 from ..common.monitor import Monitor
 from ..geometry.shapes import Polygons
+from ..simulation.economic_losses import IndirectLosses
 from ..simulation.results import Results
 from ..storage.attribute_table import Table
 from .equilibrium import Sectors, solve
-from .records import IndirectLosses
 
 _YEAR_H, _WORKED_H = 365.25 * 24, 2000
 # Equation 11-12.

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.monitor import Monitor
-from .cache import measured
+from .cached_sampling import measured
 from .event import WATER, FloodEvent, Gauge, Reading, SeriesEvent, SummaryEvent
 from .sampling import Places, single_points
 

@@ -9,7 +9,7 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
@@ -20,10 +20,8 @@ from ..common.size_limits import require_within
 from ..geometry.shapes import Points
 from ..settings.declaration import choice, entries, flag, number, optional, text
 from ..settings.units import LENGTH_UNITS_M
+from .cache import Cache
 from .raster import Band, Raster, Sampler
-
-if TYPE_CHECKING:
-    from .cache import Cache
 
 FILM_M = 0.01
 """In shallower water a model's velocity is noise, and counts as zero."""

@@ -12,7 +12,7 @@ from ..common.arrays import Array, expand, owners, run_max, starts
 from ..common.errors import InputError, counted, listing
 from ..common.monitor import Monitor
 from ..geometry.shapes import Points, crs_name
-from .cache import sample
+from .cached_sampling import sample
 from .event import DEEPEST_M, FloodEvent, Gauge, Maxima, SeriesEvent, SummaryEvent
 from .hydrographs import Hydrographs
 from .sites import find_sites, one_hydrograph, one_maximum

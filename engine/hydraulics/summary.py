@@ -7,7 +7,7 @@ import numpy as np
 from ..common.arrays import Array, run_max
 from ..common.monitor import Monitor
 from ..geometry.shapes import Points
-from .cache import sample
+from .cached_sampling import sample
 from .event import FILM_M, FloodEvent, Gauge, Maxima, SeriesEvent, SummaryEvent
 from .exposure import wet_before
 from .hydrographs import Hydrographs

@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 from ..common.arrays import Array, sum_by
 from ..common.errors import InputError, listing
 from ..common.monitor import Monitor
+from ..geometry.lines import clusters
 from ..geometry.shapes import Points
 from ..hydraulics.event import FloodEvent
 from ..hydraulics.exposure import require_overlap
@@ -18,7 +19,6 @@ from ..hydraulics.summary import summarise, water_at
 from .classes import RoadClass
 from .graph import arcs_of, graph_of
 from .joining import cut
-from .lines import clusters
 from .network import Roads
 from .water import along
 

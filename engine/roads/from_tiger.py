@@ -12,9 +12,9 @@ from shapely.prepared import prep
 from ..common.errors import listing
 from ..common.monitor import Monitor
 from ..defaults.roads import CFCC_OF
+from ..geometry.lines import Lines
 from ..geometry.shapes import Points, Polygons
 from ..storage.attribute_table import Table
-from .lines import Lines
 from .linework import finish
 from .preparing import PreparedRoads
 

@@ -11,8 +11,8 @@ from ..common.arrays import Array, expand, starts
 from ..common.errors import InputError, counted, listing
 from ..common.monitor import Monitor
 from ..common.size_limits import require_within
+from ..geometry.lines import JOIN_M, Lines, Nearest, clusters
 from ..geometry.shapes import Points
-from .lines import JOIN_M, Lines, Nearest, clusters
 from .network import DRIVE, WALK, Destinations, Network, Pieces, Roads, Spurs
 
 Edges = Callable[[Lines, Array], tuple[Array, Array]]

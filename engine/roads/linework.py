@@ -10,9 +10,9 @@ from ..common.arrays import Array
 from ..common.errors import InputError, counted
 from ..common.monitor import Monitor
 from ..defaults.roads import CLEAR_M, WALKWAYS
+from ..geometry.lines import clusters, lines_of
 from ..storage.attribute_table import as_column, table_of
 from .lanes import LANE_TAGS
-from .lines import clusters, lines_of
 from .preparing import SHUT_IN, PreparedRoads, prepare_roads, shut_in, warn_of_bridges
 
 _FRAGMENT_M = 500.0

@@ -11,11 +11,11 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import InputError, listing
+from ..geometry.lines import Lines
 from ..geometry.outlines import read_outlines
 from ..geometry.shapes import Points
 from ..storage.attribute_table import Table
 from .classes import RoadClass
-from .lines import Lines
 from .preparing import OFFSET_RANGE_M
 
 DRIVE, WALK = 0, 1

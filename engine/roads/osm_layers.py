@@ -13,8 +13,8 @@ from ..common.arrays import Array
 from ..common.errors import counted, listing
 from ..common.monitor import Monitor
 from ..defaults.roads import CFCC_OF, WALKWAYS
+from ..geometry.lines import Lines
 from ..storage.attribute_table import Table
-from .lines import Lines
 from .osm_tags import TAGS, values_of
 
 _PACKED = ("other_tags", "all_tags")

@@ -13,11 +13,11 @@ from ..common.arrays import Array, owners
 from ..common.errors import InputError, counted, listing
 from ..common.monitor import Monitor
 from ..defaults.roads import CFCC_OF, CLEAR_M, CODES_BASIS, WALKWAYS
+from ..geometry.lines import JOIN_M, Lines, clusters
 from ..geometry.shapes import Points
 from ..settings.units import LENGTH_UNITS_M
 from ..storage.attribute_table import Table, stable_ids
 from .lanes import LANE_TAGS, lanes_one_way
-from .lines import JOIN_M, Lines, clusters
 from .osm_layers import (
     SPLIT_CURE,
     are_merged,

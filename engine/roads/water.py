@@ -7,13 +7,13 @@ import numpy as np
 from ..common.arrays import Array, expand, owners, run_max, run_min, starts
 from ..common.errors import counted, listing
 from ..common.monitor import Monitor
-from ..hydraulics.cache import measured, sample
+from ..geometry.lines import Lines
+from ..hydraulics.cached_sampling import measured, sample
 from ..hydraulics.event import FloodEvent, SeriesEvent
 from ..hydraulics.exposure import warn_of_timing, wet_before
 from ..hydraulics.hydrographs import Hydrographs
 from ..hydraulics.sampling import Contrasts, Hollows, Places, read_contrasts, read_hollows, single_points
 from .joining import piece_at
-from .lines import Lines
 from .network import Network, Pieces
 
 _SPACING_RANGE_M = (0.5, 10.0)

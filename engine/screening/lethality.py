@@ -12,7 +12,7 @@ from ..hydraulics.exposure import Peaks
 from ..hydraulics.hydrographs import Hydrographs
 from ..sampling.luck import Luck, keys_of
 from ..settings.units import FOOT_M
-from .settings import SimplifiedSettings
+from ..simulation.simplified_settings import SimplifiedSettings
 
 SAFE, COMPROMISED, CHANCE = range(3)
 RANGES = {"compromised_rate": (0.0, 0.5), "chance_rate": (0.38, 1.0)}

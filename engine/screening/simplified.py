@@ -23,6 +23,7 @@ from ..simulation.overrides import warn_of_overrides
 from ..simulation.prepared import prepared_of
 from ..simulation.results import SIMPLIFIED, Fatalities, HourResults, Results, hour_results
 from ..simulation.run import results_of
+from ..simulation.simplified_settings import SimplifiedSettings
 from ..simulation.stand_ins import delay_stand_ins, labelled, stability_stand_ins
 from ..simulation.study import Inputs, prepare
 from ..simulation.tallies import DAMAGES, INDOORS, ON_THE_WAY, TOTALS, Outcome
@@ -30,7 +31,6 @@ from ..warning.plan import WarningPlan
 from ..warning.systems import SYSTEMS, mobilised_by_minute, warned_by_minute
 from ..warning.timeline import issuance
 from .lethality import CHANCE, Lethality
-from .settings import SimplifiedSettings
 from .travel import Safety, travel_min
 
 

@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 from ..common.arrays import Array
 from ..common.errors import InputError, counted, listing
 from ..common.monitor import Monitor
+from ..geometry.lines import lines_of
 from ..geometry.outlines import covered
 from ..geometry.shapes import Points, Polygons, within
 from ..hydraulics.event import FloodEvent
@@ -18,7 +19,6 @@ from ..hydraulics.maps import summary_grids
 from ..hydraulics.sites import find_sites
 from ..hydraulics.summary import over_floors_m
 from ..hydraulics.walls import margin_m
-from ..roads.lines import lines_of
 from ..roads.network import Destinations
 from ..simulation.model import Model
 from ..simulation.provenance import digest

@@ -18,11 +18,11 @@ from ..inventory.occupancy import COMPONENTS, Occupancy, built_in_types, read_da
 from ..inventory.population import PopulationSettings
 from ..inventory.stability import BuildingCurve, read_building_curve
 from ..roads.classes import RoadClass
-from ..screening.settings import SimplifiedSettings
 from ..settings.declaration import defaults_of, entries, load, settings_of, suggestion, text
 from ..storage.files import as_json, header, read_document, write_text
 from ..warning.plan import WarningPlan
 from ..warning.presets import first_alert_at_night
+from .simplified_settings import SimplifiedSettings
 
 FORMAT_VERSION = 1
 SECTIONS: dict[str, Any] = {

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Array
-from ..consequences.caught import Caught, fate_of_caught
 from ..consequences.fatalities import Deaths
+from ..evacuation.caught import Caught, fate_of_caught
 from ..evacuation.leaving import Exits
 from ..evacuation.traffic import Watcher
 from ..evacuation.trips import Evacuation, evacuate

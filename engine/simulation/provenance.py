@@ -11,7 +11,7 @@ import numpy as np
 
 from ..common.errors import counted
 from ..geometry.shapes import crs_name
-from ..hydraulics.cache import fingerprint
+from ..hydraulics.cached_sampling import fingerprint
 from ..hydraulics.event import FloodEvent, SeriesEvent
 from .results import Source
 from .study import Inputs, Study

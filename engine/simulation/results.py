@@ -10,8 +10,8 @@ import numpy as np
 
 from ..common.arrays import Array, run_max, starts, sum_by
 from ..common.errors import InputError
-from ..economics.records import CropLosses, IndirectLosses
 from ..storage.archive import read_archive, write_archive
+from .economic_losses import CropLosses, IndirectLosses
 from .ledger import Ledger, Sums
 from .model import Model
 from .study import Study

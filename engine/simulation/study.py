@@ -16,7 +16,7 @@ from ..common.size_limits import require_within
 from ..defaults.buildings import MOST_STORIES
 from ..defaults.stability import CURVES, HUMAN
 from ..geometry.shapes import Polygons
-from ..hydraulics.cache import sample
+from ..hydraulics.cached_sampling import sample
 from ..hydraulics.event import FloodEvent, SeriesEvent
 from ..hydraulics.exposure import Exposure, expose
 from ..hydraulics.hydrographs import Hydrographs

@@ -13,8 +13,8 @@ from shapely.errors import ShapelyError
 from ...common.arrays import Array
 from ...common.errors import InputError, counted, listing
 from ...common.monitor import Monitor
+from ...geometry.lines import Lines
 from ...geometry.shapes import Polygons, same_crs
-from ...roads.lines import Lines
 from ...settings.declaration import Reader, choice, entries, list_of, number, optional, text
 from ...settings.units import TIME_UNITS_MIN
 from ...storage.attribute_table import Table, as_number

@@ -1,11 +1,13 @@
-"""What these analyses add to a run's results. Tables are dictionaries of plain lists, by column."""
+"""What the economic analyses add to a run's results. Tables are dictionaries of plain lists, by column."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import Any
 
-from ..common.arrays import Array
+import numpy as np
+
+from ..common.arrays import Array, sum_by
 from ..geometry.shapes import Points
 
 
@@ -25,3 +27,10 @@ class IndirectLosses:
     output_loss: Array
     """Shared among the structures by their part in their county's shock, as are the jobs."""
     job_loss: Array
+
+
+def by_polygon(losses: CropLosses, members: list[Array]) -> Array:
+    """Each polygon's damage, and last that outside them all."""
+    held = np.concatenate(members)
+    owner = np.repeat(np.arange(len(members)), [len(each) for each in members])
+    return np.append(sum_by(owner, losses.damage[held], len(members)), np.delete(losses.damage, held).sum())

@@ -12,8 +12,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..common.arrays import Array, expand, owners, pick, starts
-from ..geometry.shapes import Points
 from ..settings.units import FOOT_M
+from .shapes import Points
 
 JOIN_M = 2 * FOOT_M
 """Manual 6.2.1.1."""

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Array
-from ..evacuation.kernel.records import SAFE, SWEPT, TRAPPED
-from ..evacuation.traffic import Traffic
-from ..evacuation.trips import Evacuation
+from ..consequences.fatalities import FatalitySettings, Water, sample_deaths, withstood
 from ..inventory.population import Groups, Headcount, People, PopulationSettings
 from ..inventory.stability import Footing
 from ..roads.network import DRIVE
 from ..sampling.luck import Luck
-from .fatalities import FatalitySettings, Water, sample_deaths, withstood
+from .kernel.records import SAFE, SWEPT, TRAPPED
+from .traffic import Traffic
+from .trips import Evacuation
 
 
 class Caught(NamedTuple):
