@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.patches import Patch
 
 from ..engine.analysis import tables
-from ..engine.analysis.matching import Run
-from ..engine.analysis.sampled import Input
+from ..engine.analysis.sampled_inputs import Input
 from ..engine.analysis.tables import Columns
 from ..engine.common.arrays import Array
+from ..engine.ensembles.matching import Run
 from ..engine.report.charts import draw_evacuation
 from ..engine.report.plotting import BLUE, COLOURS, GREY, RED, boxes, clock, plain
 from ..engine.settings.units import unit_of

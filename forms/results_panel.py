@@ -26,9 +26,9 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..engine.analysis.matching import Run, distinct
-from ..engine.analysis.sampled import Input, sampled_inputs
+from ..engine.analysis.sampled_inputs import Input, sampled_inputs
 from ..engine.common.errors import InputError
+from ..engine.ensembles.matching import Run, distinct
 from ..engine.report.plotting import clock
 from ..engine.simulation.results import FULL, Results, read_results
 from ..engine.storage.csv_writing import write_csv

@@ -2,9 +2,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.analysis import breach
-from ..engine.analysis.weights import weights_of
 from ..engine.common.errors import InputError
+from ..engine.ensembles import breach
+from ..engine.ensembles.weights import weights_of
 from ..engine.report.which_flood import breach_finding
 from ..engine.storage.csv_reading import read_sheet
 from . import declare

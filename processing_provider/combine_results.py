@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.analysis.ensemble import combine
+from ..engine.ensembles.ensemble import combine
 from . import declare
 from .algorithm import Algorithm, Job
 from .ensembles import ensemble_parameters, weighing_of, write_ensemble

@@ -2,9 +2,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.analysis.comparison import compare
-from ..engine.analysis.ranks import kruskal_wallis, pair_columns
 from ..engine.common.errors import InputError
+from ..engine.planning.comparison import compare
+from ..engine.planning.rank_tests import kruskal_wallis, pair_columns
 from ..engine.report.differences import comparison_finding
 from . import declare, planning_styles
 from .algorithm import Algorithm, Job

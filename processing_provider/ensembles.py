@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.analysis.ensemble import Ensemble, Weighing
-from ..engine.analysis.tolerability import EXAMPLE, Limit, read_limits
-from ..engine.analysis.weights import flood_chances, warn_of_wide_bands
+from ..engine.ensembles.ensemble import Ensemble, Weighing
+from ..engine.ensembles.tolerability import EXAMPLE, Limit, read_limits
+from ..engine.ensembles.weights import flood_chances, warn_of_wide_bands
 from ..engine.report.ensemble import ensemble_finding
 from . import declare, planning_styles
 from .algorithm import Job

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Callable
 
-from ..engine.analysis.losses import for_further_runs
-from ..engine.analysis.matching import Run, distinct, names_of
 from ..engine.analysis.tables import Columns
 from ..engine.common.errors import InputError
+from ..engine.ensembles.matching import Run, distinct, names_of
+from ..engine.planning.reruns import for_further_runs
 from ..engine.report.finding import Finding, write_chart, write_page
 from ..engine.simulation.results import DAMAGE_ONLY, Results, read_results
 from . import declare

@@ -4,7 +4,7 @@ from typing import Any
 
 from qgis.core import QgsWkbTypes
 
-from ..engine.analysis.water import summarise_lines, summarise_points
+from ..engine.analysis.hydraulic_summary import summarise_lines, summarise_points
 from . import declare, styles
 from .algorithm import Algorithm, Job
 from .events import event_parameters, open_event

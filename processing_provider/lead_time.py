@@ -2,8 +2,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.analysis.lead_time import lead_times, warning_times
-from ..engine.analysis.losses import course_of
+from ..engine.planning.lead_time import lead_times, warning_times
+from ..engine.planning.reruns import course_of
 from ..engine.report.timing import lead_time_finding
 from . import declare
 from .algorithm import Algorithm, Job

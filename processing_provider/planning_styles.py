@@ -9,8 +9,8 @@ from matplotlib.ticker import MaxNLocator
 from qgis.core import QgsPalettedRasterRenderer
 from qgis.PyQt.QtGui import QColor
 
-from ..engine.analysis.probability_maps import CLASS_NAMES
-from ..engine.analysis.stay_or_go import NO_LIMIT, NO_WAY
+from ..engine.ensembles.probability_maps import CLASS_NAMES
+from ..engine.planning.stay_or_go import NO_LIMIT, NO_WAY
 from ..engine.report.plotting import HEAT
 from ..engine.report.which_flood import CLASS_COLOURS
 from ..translation import tr

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ..engine.analysis.matching import flood_names
-from ..engine.analysis.probability_maps import CLASS_NAMES, Maps, SelfRescue, probability_maps
-from ..engine.analysis.weights import weights_of
 from ..engine.common.monitor import Monitor
+from ..engine.ensembles.matching import flood_names
+from ..engine.ensembles.probability_maps import CLASS_NAMES, Maps, SelfRescue, probability_maps
+from ..engine.ensembles.weights import weights_of
 from ..engine.geometry.shapes import Points
 from ..engine.hydraulics.geotiff import write_raster
 from ..engine.report.which_flood import DRAWN, areas_km2, maps_finding

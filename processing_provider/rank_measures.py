@@ -2,11 +2,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.analysis import ranking
-from ..engine.analysis.losses import course_of
-from ..engine.analysis.matching import Run
 from ..engine.analysis.tables import Columns
 from ..engine.common.monitor import Monitor
+from ..engine.ensembles.matching import Run
+from ..engine.planning import ranking
+from ..engine.planning.reruns import course_of
 from ..engine.report.differences import ranking_finding
 from ..engine.roads.network import read_destinations
 from . import declare

@@ -2,10 +2,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.analysis.ensemble import Ensemble, combine
-from ..engine.analysis.members import run_members
-from ..engine.analysis.weights import hour_weights
 from ..engine.common.monitor import Monitor
+from ..engine.ensembles.ensemble import Ensemble, combine
+from ..engine.ensembles.members import run_members
+from ..engine.ensembles.weights import hour_weights
 from ..engine.simulation.run import Means
 from . import declare
 from .algorithm import Algorithm, Job

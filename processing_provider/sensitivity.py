@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.analysis.sampled import sampled_inputs
+from ..engine.analysis.sampled_inputs import sampled_inputs
 from ..engine.analysis.sensitivity import sample_columns, sensitivity_columns
 from ..engine.report.spread import sensitivity_finding
 from . import declare

@@ -2,8 +2,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.analysis.losses import course_of
-from ..engine.analysis.stay_or_go import stay_or_go
+from ..engine.planning.reruns import course_of
+from ..engine.planning.stay_or_go import stay_or_go
 from ..engine.report.timing import choices_finding
 from . import declare, planning_styles
 from .algorithm import Algorithm, Job

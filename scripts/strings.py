@@ -10,9 +10,9 @@ from xml.etree import ElementTree
 
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
-from highground.engine.analysis.probability_maps import CLASS_NAMES
 from highground.engine.common.installation import DRIVERS, packages
 from highground.engine.defaults import stability
+from highground.engine.ensembles.probability_maps import CLASS_NAMES
 from highground.engine.inventory.occupancy import Occupancy
 from highground.engine.roads.classes import RoadClass
 from highground.engine.settings.declaration import settings_of

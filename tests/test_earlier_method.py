@@ -78,7 +78,7 @@ def test_planning_runs_the_baseline_and_any_finished_run_again(tmp_path):
 
 
 def test_their_zones_drew_their_own_times(extended, tmp_path):
-    from highground.engine.analysis.sampled import sampled_inputs
+    from highground.engine.analysis.sampled_inputs import sampled_inputs
     from highground.engine.simulation.results import read_results
 
     for path, names in ((OLD, 3), (Path(extended["NEW_RESULTS"]), 1)):

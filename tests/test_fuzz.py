@@ -14,13 +14,13 @@ from conftest import ROOT
 from osm_files import write_osm
 from scenes import numbers_in
 
-from highground.engine.analysis import breach
-from highground.engine.analysis.weights import flood_chances, numbers_of
 from highground.engine.common.errors import HighgroundError
 from highground.engine.common.monitor import Monitor
 from highground.engine.demo.town import DRILL
 from highground.engine.economics.budgets import read_budgets
 from highground.engine.economics.equilibrium import read_sectors
+from highground.engine.ensembles import breach
+from highground.engine.ensembles.weights import flood_chances, numbers_of
 from highground.engine.hydraulics.clock import dates_of
 from highground.engine.hydraulics.event_file import read_event
 from highground.engine.hydraulics.survey import survey

@@ -1,1 +1,1 @@
-"""Summaries of finished runs."""
+"""Summaries of one finished run, or of one flood."""

@@ -1,24 +1,15 @@
-"""Life loss in each iteration, by the place that people set out from; and runs of a study under other settings."""
+"""Life loss in each iteration, by the place that people set out from."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from .. import METHOD_VERSION
 from ..common.arrays import Array
-from ..common.errors import InputError
-from ..common.monitor import Monitor
-from ..simulation.alternative import Alternative
-from ..simulation.model import Model
-from ..simulation.results import FULL, HourResults, Results
-from ..simulation.run import runnable
-from ..simulation.runner import Course, simulate
+from ..simulation.results import HourResults
 from ..simulation.study import Study
-from ..simulation.upgrade import toll
 
 EVERYWHERE = "(all)"
 
@@ -45,26 +36,3 @@ def deaths_by_zone(hours: Sequence[HourResults], study: Study) -> Array:
 def over_hours(hours: Sequence[HourResults], name: str) -> Array:
     """Each iteration's total as the mean over the hours, which share their luck and so are one sample."""
     return np.mean([each.total(name) for each in hours], axis=0)
-
-
-def course_of(results: Results, iterations: int, workers: int, what: str) -> Course:
-    """For further runs that share the luck of these results."""
-    if results.method != FULL:
-        raise InputError(f"{what} needs results of Run simulation. These are of the {results.method} method.")
-    return Course([each.hour for each in results.hours], iterations, results.seed, workers)
-
-
-def for_further_runs(results: Results, name: str, monitor: Monitor) -> Results:
-    """Only its study and settings count from here on, so they are today's."""
-    if results.method != FULL or results.method_version == METHOD_VERSION:
-        return results
-    monitor.warn(
-        f"The method has been corrected since {name} was stored, with a life loss of {toll(results.mean('ll_total'))}. "
-        "Every figure here is from new runs under today's method."
-    )
-    return replace(runnable(results, monitor), method_version=METHOD_VERSION)
-
-
-def rerun(study: Study, alternative: Alternative, course: Course, monitor: Monitor) -> list[HourResults]:
-    model = Model(study, alternative, monitor)
-    return simulate(model, course.hours, course.iterations, course.seed, course.workers, monitor)

@@ -8,7 +8,7 @@ from scipy.stats import rankdata
 from ..common.arrays import Array, sum_by
 from ..common.errors import InputError
 from ..simulation.results import Results
-from .sampled import Input
+from .sampled_inputs import Input
 from .tables import Columns, stacked
 
 _LEAST_ITERATIONS, _MOST_BINS = 50, 20

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..analysis.comparison import Comparison
-from ..analysis.ranks import kruskal_wallis, pair_columns
 from ..analysis.tables import Columns
+from ..planning.comparison import Comparison
+from ..planning.rank_tests import kruskal_wallis, pair_columns
 from ..simulation.results import Results
 from . import html
 from .finding import QUANTITIES, Finding, basis, interval, table_of

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
-from ..analysis.ensemble import Ensemble
-from ..analysis.tolerability import Limit
 from ..common.errors import counted
+from ..ensembles.ensemble import Ensemble
+from ..ensembles.tolerability import Limit
 from . import html
 from .finding import QUANTITIES, Finding, basis, interval, table_of
 from .html import figure

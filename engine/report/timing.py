@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from ..analysis.lead_time import LeadTimes
 from ..analysis.losses import EVERYWHERE
-from ..analysis.stay_or_go import Choices
 from ..analysis.tables import Columns
+from ..planning.lead_time import LeadTimes
+from ..planning.stay_or_go import Choices
 from ..simulation.advice import GO, STAY
 from ..simulation.precision import estimate
 from ..simulation.results import Results

@@ -10,9 +10,9 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
-from ..analysis.breach import Scenarios
-from ..analysis.probability_maps import CLASS_NAMES, Maps, SelfRescue
 from ..common.arrays import Array
+from ..ensembles.breach import Scenarios
+from ..ensembles.probability_maps import CLASS_NAMES, Maps, SelfRescue
 from . import html
 from .finding import Finding, table_of
 from .html import figure

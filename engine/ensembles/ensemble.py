@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..analysis.tables import Columns, of_method, structure_columns
 from ..common.arrays import Array, sum_by
 from ..common.errors import InputError
 from ..common.monitor import Monitor
 from ..simulation.precision import Estimate, estimate
 from ..simulation.results import DAMAGE_ONLY, Results
 from .matching import Run, matching_rows, require_same_hours, require_same_method
-from .tables import Columns, of_method, structure_columns
 from .weights import hour_weights
 
 _TOTALS = ("ll_total", "par", "damage")

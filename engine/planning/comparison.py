@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..analysis.losses import deaths_by_structure, over_hours
+from ..analysis.tables import Columns, of_method, stacked
 from ..common.arrays import Array
 from ..common.monitor import Monitor
+from ..ensembles.matching import Run, matching_rows, require_same_hours
 from ..simulation.precision import Estimate, estimate, margin
 from ..simulation.results import DAMAGE_ONLY, HourResults
-from .losses import deaths_by_structure, over_hours
-from .matching import Run, matching_rows, require_same_hours
-from .tables import Columns, of_method, stacked
 
 _OF_PEOPLE = ("ll_total", "ll_struct", "ll_road", "par", "caught", "stayed")
 

@@ -9,8 +9,8 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
+from ..analysis.tables import Columns
 from ..common.arrays import Array
-from .tables import Columns
 
 
 def kruskal_wallis(samples: Sequence[Array]) -> float:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import kendalltau
 
+from ..analysis.tables import Columns
 from ..common.arrays import Array
 from ..common.errors import InputError, listing
 from ..common.monitor import Monitor
 from ..storage.csv_reading import Sheet, folded
-from .tables import Columns
 from .weights import numbers_of
 
 # Thesis table 3.1: narrow embankment dams that were overtopped.

@@ -7,6 +7,8 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
+from ..analysis.losses import over_hours
+from ..analysis.tables import Columns
 from ..common.arrays import Array, sum_by
 from ..common.errors import InputError
 from ..common.monitor import Monitor
@@ -18,8 +20,7 @@ from ..simulation.results import Results
 from ..simulation.runner import Course
 from ..simulation.study import Study
 from .departures import Trials
-from .losses import over_hours, rerun
-from .tables import Columns
+from .reruns import rerun
 
 AT_THE_DOOR, ON_THE_WAY, NO_LIMIT, NO_WAY = "water at the door", "water on the way", "none", "no safe time"
 _FEW_PROBES = 20

@@ -7,9 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..analysis.losses import EVERYWHERE, deaths_by_zone
+from ..analysis.tables import Columns, stacked
 from ..common.arrays import Array, sum_by
 from ..common.errors import InputError, listing
 from ..common.monitor import Monitor
+from ..ensembles.weights import numbers_of
 from ..simulation.alternative import alternative_of
 from ..simulation.precision import estimate
 from ..simulation.results import HourResults, Results
@@ -17,10 +20,8 @@ from ..simulation.runner import Course
 from ..simulation.study import Study
 from ..simulation.tallies import INDOORS
 from ..warning.plan import MONTH_MIN
-from .losses import EVERYWHERE, deaths_by_zone, rerun
-from .ranks import mann_whitney
-from .tables import Columns, stacked
-from .weights import numbers_of
+from .rank_tests import mann_whitney
+from .reruns import rerun
 
 _LEADS_MIN = (720, 480, 360, 240, 180, 120, 90, 60, 45, 30, 15, 0, -15)
 _LATER_LEADS_MIN, _MOST_LATER = (30, 15, 0, -15), 6

@@ -10,9 +10,12 @@ from typing import Any, Callable, NamedTuple
 import numpy as np
 
 from .. import METHOD_VERSION
+from ..analysis.losses import over_hours
+from ..analysis.tables import Columns
 from ..common.arrays import Array, run_max
 from ..common.errors import InputError, counted, listing
 from ..common.monitor import Monitor
+from ..ensembles.matching import Run, distinct, matching_rows, require_same_hours
 from ..geometry.shapes import Points
 from ..hydraulics.cached_sampling import fingerprint
 from ..hydraulics.event import FloodEvent
@@ -25,9 +28,7 @@ from ..simulation.runner import Course
 from ..simulation.study import Study, Ways, prepare_ways
 from ..warning import presets
 from ..warning.plan import WarningPlan
-from .losses import for_further_runs, over_hours, rerun
-from .matching import Run, distinct, matching_rows, require_same_hours
-from .tables import Columns
+from .reruns import for_further_runs, rerun
 
 _COMPARED_MIN = np.arange(181.0)
 

@@ -1,0 +1,39 @@
+"""Further runs of a finished run's study, under other settings."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from .. import METHOD_VERSION
+from ..common.errors import InputError
+from ..common.monitor import Monitor
+from ..simulation.alternative import Alternative
+from ..simulation.model import Model
+from ..simulation.results import FULL, HourResults, Results
+from ..simulation.run import runnable
+from ..simulation.runner import Course, simulate
+from ..simulation.study import Study
+from ..simulation.upgrade import toll
+
+
+def course_of(results: Results, iterations: int, workers: int, what: str) -> Course:
+    """For further runs that share the luck of these results."""
+    if results.method != FULL:
+        raise InputError(f"{what} needs results of Run simulation. These are of the {results.method} method.")
+    return Course([each.hour for each in results.hours], iterations, results.seed, workers)
+
+
+def for_further_runs(results: Results, name: str, monitor: Monitor) -> Results:
+    """Only its study and settings count from here on, so they are today's."""
+    if results.method != FULL or results.method_version == METHOD_VERSION:
+        return results
+    monitor.warn(
+        f"The method has been corrected since {name} was stored, with a life loss of {toll(results.mean('ll_total'))}. "
+        "Every figure here is from new runs under today's method."
+    )
+    return replace(runnable(results, monitor), method_version=METHOD_VERSION)
+
+
+def rerun(study: Study, alternative: Alternative, course: Course, monitor: Monitor) -> list[HourResults]:
+    model = Model(study, alternative, monitor)
+    return simulate(model, course.hours, course.iterations, course.seed, course.workers, monitor)
