@@ -13,7 +13,7 @@ from ..engine.common.size_limits import require_within
 from ..engine.hydraulics.cache import Cache
 from ..engine.hydraulics.event import FloodEvent
 from ..engine.hydraulics.event_file import read_event
-from ..engine.hydraulics.readers.mesh import MeshSeries
+from ..engine.hydraulics.readers.meshes.mesh import MeshSeries
 from . import declare
 from .algorithm import Job
 from .mdal import MdalMesh

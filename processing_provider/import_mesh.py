@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsUnitTypes
 
 from ..engine.common.errors import InputError
-from ..engine.hydraulics.readers.mesh_import import MeshSource, describe_mesh
+from ..engine.hydraulics.readers.meshes.mesh_import import MeshSource, describe_mesh
 from ..engine.hydraulics.readers.quantities import ROLES
 from . import declare
 from .algorithm import Job

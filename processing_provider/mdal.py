@@ -14,8 +14,8 @@ from ..engine.common.arrays import Array
 from ..engine.common.errors import InputError
 from ..engine.common.installation import lacks_driver
 from ..engine.hydraulics.cells import Cells
-from ..engine.hydraulics.readers.mdal_formats import groups_of, is_cut_short
-from ..engine.hydraulics.readers.mesh_file import Group
+from ..engine.hydraulics.readers.meshes.mdal_formats import groups_of, is_cut_short
+from ..engine.hydraulics.readers.meshes.mesh_file import Group
 from .check_installation import reads_mike
 from .crs import wkt
 

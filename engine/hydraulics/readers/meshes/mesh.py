@@ -10,18 +10,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...common.errors import InputError
-from ...settings.declaration import list_of, number, optional, text
-from ..cells import OUTSIDE, Cells
-from ..clock import shifted
-from ..event import DV, FILM_M, SPEED, WATER, Probe, Reading, SeriesEvent, Spike, Step
-from . import cf, mesh_clock
+from ....common.arrays import Array
+from ....common.errors import InputError
+from ....settings.declaration import list_of, number, optional, text
+from ...cells import OUTSIDE, Cells
+from ...clock import shifted
+from ...event import DV, FILM_M, SPEED, WATER, Probe, Reading, SeriesEvent, Spike, Step
+from .. import cf
+from ..quantities import ROLES, best, named, peak_of, peak_time
+from . import mesh_clock
 from .mesh_file import MeshFile, Opener, variables
 from .mesh_points import MeshPoints
 from .mesh_siblings import companions
 from .netcdf_mesh import open_netcdf_mesh
-from .quantities import ROLES, best, named, peak_of, peak_time
 
 _ROLES_OF = {WATER: "depth", SPEED: "velocity", DV: "unit_flow"}
 

@@ -10,15 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...common.errors import InputError
-from ..cells import Cells
-from . import cf
+from ....common.arrays import Array
+from ....common.errors import InputError
+from ...cells import Cells
+from .. import cf
+from ..netcdf import NetcdfArray, is_netcdf, read_netcdf
+from ..netcdf_layouts import Arrays, Layout, in_model, layout_of
+from ..netcdf_vectors import vectors, without_component
+from ..quantities import VALUE, Variable
 from .mesh_file import Group, MeshFile
-from .netcdf import NetcdfArray, is_netcdf, read_netcdf
-from .netcdf_layouts import Arrays, Layout, in_model, layout_of
-from .netcdf_vectors import vectors, without_component
-from .quantities import VALUE, Variable
 
 _LAYERS = ("NumCells3D",)
 # Names that say more than a model's own. The 3Di one is the lowest ground in the cell.

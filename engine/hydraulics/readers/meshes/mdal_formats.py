@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 from typing import Literal
 
+from ..quantities import Variable
 from .mesh_file import Group
-from .quantities import Variable
 
 # MDAL gives all times in hours. To undo that we need the formats that state their own unit, and the spellings of
 # it that MDAL converts. It takes any other, and none at all, for hours.

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...common.errors import InputError, listing
-from ...common.monitor import Monitor
-from ...settings.units import TIME_UNITS_MIN
-from ..facts import Facts
-from . import cf
+from ....common.errors import InputError, listing
+from ....common.monitor import Monitor
+from ....settings.units import TIME_UNITS_MIN
+from ...facts import Facts
+from .. import cf
+from ..quantities import PEAK, ROLES, best, named
 from .mesh import open_mesh
 from .mesh_file import MeshFile, Opener, variables
 from .mesh_siblings import siblings
-from .quantities import PEAK, ROLES, best, named
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from . import cf
+from .. import cf
 from .mesh_file import Group
 
 _SECOND_MIN, _HOUR_MIN = 1 / 60, 60.0

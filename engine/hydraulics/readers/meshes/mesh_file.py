@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Callable, NamedTuple, Protocol
 
-from ...common.arrays import Array
-from ..cells import Cells
-from .quantities import Variable
+from ....common.arrays import Array
+from ...cells import Cells
+from ..quantities import Variable
 
 
 class Group(NamedTuple):

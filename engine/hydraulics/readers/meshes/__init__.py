@@ -1,0 +1,1 @@
+"""Floods on any mesh, read through MDAL or from netCDF."""
