@@ -13,9 +13,9 @@ from qgis.PyQt.QtWidgets import QDialog, QMenu
 from .. import preferences
 from ..engine.common.installation import packages
 from ..engine.settings.units import METRIC, US
-from ..processing_provider.announcing import announcer
-from ..processing_provider.check_installation import installation_page
 from ..processing_provider.provider import ROOT
+from ..processing_provider.shared.run_signal import announcer
+from ..processing_provider.start.check_installation import installation_page
 from ..translation import tr
 from .reader import Reader
 

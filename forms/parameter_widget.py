@@ -16,7 +16,7 @@ from qgis.PyQt.QtWidgets import QMessageBox, QPushButton, QWidget
 from ..engine.common.errors import InputError
 from ..engine.roads.network import DESTINATION_FIELDS
 from ..engine.simulation.zones import ZONE_FIELDS
-from ..processing_provider.reading import attributes_of
+from ..processing_provider.layers.reading import attributes_of
 from ..translation import tr
 from .alternative_editor import AlternativeEditor
 from .pages import Known

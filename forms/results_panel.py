@@ -32,7 +32,7 @@ from ..engine.ensembles.matching import Run, distinct
 from ..engine.report.plotting import clock
 from ..engine.simulation.results import FULL, Results, read_results
 from ..engine.storage.csv_writing import write_csv
-from ..processing_provider.command import inputs_of
+from ..processing_provider.framework.python_command import inputs_of
 from ..translation import tr
 from . import result_views as views
 from .plot import Plot

@@ -27,7 +27,7 @@ from ..engine.common.errors import InputError
 from ..engine.defaults import stability as default
 from ..engine.inventory.rules import FORMAT_VERSION, first_met, rules_of
 from ..engine.storage.attribute_table import Table
-from ..processing_provider.reading import attributes_of
+from ..processing_provider.layers.reading import attributes_of
 from ..translation import tr
 from .conditions import Conditions, cells_of
 from .file_editor import FileEditor

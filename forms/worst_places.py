@@ -14,8 +14,8 @@ from .. import preferences
 from ..engine.analysis.tables import Columns
 from ..engine.report.html import figure
 from ..engine.simulation.results import HourResults, Results
-from ..processing_provider.crs import crs_of
-from ..processing_provider.writing import line_shapes, point_shapes
+from ..processing_provider.framework.crs import crs_of
+from ..processing_provider.layers.writing import line_shapes, point_shapes
 from ..translation import tr
 from .result_views import worst
 from .setting_rows import paragraph

@@ -10,8 +10,8 @@ from qgis.PyQt.QtGui import QIcon
 from ..engine import VERSION
 from ..engine.common.installation import REQUIRED, package
 from ..translation import tr
-from .check_installation import CheckInstallation
-from .declare import editable
+from .framework.declare import editable
+from .start.check_installation import CheckInstallation
 
 ROOT = Path(__file__).parents[1]
 

@@ -16,7 +16,7 @@ from qgis.core import QgsProcessingModelChildParameterSource as Source
 from qgis.PyQt.QtCore import QPointF
 from standalone import running_qgis
 
-from highground.processing_provider.algorithm import GROUPS
+from highground.processing_provider.framework.algorithm import GROUPS
 
 FOLDER = Path(__file__).resolve().parents[1] / "models"
 

@@ -24,7 +24,7 @@ CONTENTS = (
     "README.md",
     "engine/**/*.py",
     "engine/**/*.csv",
-    "processing_provider/*.py",
+    "processing_provider/**/*.py",
     "docs/*.md",
     "docs/*.png",
     "docs/*.csv",

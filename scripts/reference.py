@@ -10,7 +10,7 @@ from highground.engine.inventory.occupancy import Occupancy
 from highground.engine.roads.classes import RoadClass
 from highground.engine.settings.declaration import settings_of
 from highground.engine.simulation.alternative import SECTIONS
-from highground.processing_provider.algorithm import Algorithm
+from highground.processing_provider.framework.algorithm import Algorithm
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 _GENERATED = "`make docs` writes this page from the code."

@@ -18,9 +18,9 @@ from highground.engine.roads.classes import RoadClass
 from highground.engine.settings.declaration import settings_of
 from highground.engine.simulation.alternative import SECTIONS
 from highground.forms.labels import LABELS
-from highground.processing_provider.aliases import ALIASES
 from highground.processing_provider.catalogue import ALGORITHMS
-from highground.processing_provider.check_installation import CheckInstallation
+from highground.processing_provider.layers.aliases import ALIASES
+from highground.processing_provider.start.check_installation import CheckInstallation
 from highground.translation import CONTEXT
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -62,7 +62,7 @@ def texts() -> list[str]:
         found |= {text for each in settings_of(section).values() for text in (each.meaning, each.source)}
     for headings in LABELS.values():
         found |= {*headings, *(text for rows in headings.values() for row in rows for text in row[1:])}
-    for path in (*ROOT.glob("forms/*.py"), *ROOT.glob("processing_provider/*.py")):
+    for path in (*ROOT.glob("forms/*.py"), *ROOT.glob("processing_provider/**/*.py")):
         calls = (node for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if isinstance(node, ast.Call))
         arguments = (each.args[0] for each in calls if getattr(each.func, "id", "") == "tr")
         found |= {each.value for each in arguments if isinstance(each, ast.Constant)}

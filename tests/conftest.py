@@ -85,7 +85,7 @@ def server(monkeypatch, tmp_path):
 
     monkeypatch.setattr("highground.engine.sources.download.PAUSES_S", (0, 0))
     monkeypatch.setattr("highground.engine.sources.download.RATE_LIMIT_PAUSE_S", 0)
-    monkeypatch.setattr("highground.processing_provider.network.cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr("highground.processing_provider.framework.downloads.cache_folder", lambda: tmp_path / "cache")
     serving = Server()
     yield serving
     serving.stop()
@@ -169,7 +169,7 @@ def study(tmp_path_factory):
 
     made = Study(tmp_path_factory.mktemp("messy") / "Données é" / "洪水 1")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("highground.processing_provider.network.cache_folder", lambda: made.folder / "cache")
+        patch.setattr("highground.processing_provider.framework.downloads.cache_folder", lambda: made.folder / "cache")
         made.tidy = {name: made.call(name, {}) for name in ALGORITHMS}
         assert [name for name, answer in made.tidy.items() if not answer > 0] == []
         yield made

@@ -6,7 +6,7 @@ from osgeo import ogr
 from qgis.core import QgsProcessingException, QgsVectorLayer
 from scenes import TEMPORARY, rows, run
 
-from highground.processing_provider import bulk_reading
+from highground.processing_provider.layers import bulk_reading
 
 
 @pytest.fixture

@@ -84,7 +84,7 @@ def test_a_download_is_kept_until_it_is_asked_for_again_or_damaged(server, tmp_p
 
 @pytest.mark.parametrize("failure", [status(503), status(429), cut_off(ONE), silence])
 def test_a_passing_failure_is_tried_again(server, failure, monkeypatch):
-    monkeypatch.setattr("highground.processing_provider.network.SILENCE_S", 1 if failure is silence else 60)
+    monkeypatch.setattr("highground.processing_provider.framework.downloads.SILENCE_S", 1 if failure is silence else 60)
     server.replies[PATH] = [failure, ONE]
     assert len(nsi(server).rows()) == 1
     assert len(server.requests) == 2

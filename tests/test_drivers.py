@@ -10,7 +10,7 @@ from osgeo import gdal
 from qgis.core import QgsProcessingException
 from scenes import TEMPORARY, run
 
-from highground.processing_provider.check_installation import drivers
+from highground.processing_provider.start.check_installation import drivers
 
 
 @contextmanager

@@ -22,8 +22,8 @@ from scenes import LOCAL, SAMPLE_PLAN, TEMPORARY, box, layer, loaded, rows, run,
 from highground import api, classFactory
 from highground.engine.common import installation
 from highground.engine.common.time_left import TimeLeft, duration
-from highground.processing_provider import planning_styles, styles
-from highground.processing_provider.command import inputs_of
+from highground.processing_provider.framework.python_command import inputs_of
+from highground.processing_provider.layers import planning_styles, styles
 
 
 def test_the_hec_ras_model_is_its_steps():

@@ -23,7 +23,8 @@ SAMPLES = ROOT / "tests" / "samples" / "version1"
 
 @pytest.fixture
 def saved(monkeypatch, tmp_path):
-    monkeypatch.setattr("highground.processing_provider.events.cache_folder", lambda: tmp_path / "cache")
+    for module in ("flood_events", "long_runs"):
+        monkeypatch.setattr(f"highground.processing_provider.shared.{module}.cache_folder", lambda: tmp_path / "cache")
     return lambda: sorted((tmp_path / "cache" / "progress").glob("*"))
 
 

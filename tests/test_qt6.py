@@ -9,7 +9,7 @@ import pytest
 from conftest import ROOT
 from installs import WHEELS
 
-SOURCES = [*ROOT.glob("*.py"), *ROOT.glob("forms/*.py"), *ROOT.glob("processing_provider/*.py")]
+SOURCES = [*ROOT.glob("*.py"), *ROOT.glob("forms/*.py"), *ROOT.glob("processing_provider/**/*.py")]
 # writing.py chooses between these by QGIS's version.
 BEFORE_3_38 = {("writing.py", "QVariant")}
 

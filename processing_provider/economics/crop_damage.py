@@ -1,0 +1,120 @@
+from __future__ import annotations
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from ...engine.common.errors import InputError
+from ...engine.common.monitor import Monitor
+from ...engine.economics import cropland
+from ...engine.economics.budgets import read_budgets
+from ...engine.economics.crops import crop_losses
+from ...engine.hydraulics.clock import dates_of
+from ...engine.simulation.economic_losses import CropLosses, by_polygon
+from ...engine.simulation.results import read_results
+from ..framework import declare
+from ..framework.algorithm import Algorithm, Job
+from ..framework.downloads import download_parameters, downloader
+from ..layers import styles
+from ..layers.loading import finish_on_load
+from ..layers.reading import read_layer
+from ..layers.writing import write_layer
+from ..shared.flood_events import event_parameters, open_event
+from .extended_results import addition_outputs, write_addition, write_table
+
+
+class CropDamage(Algorithm):
+    """Gives the damage to crops from the flood's date, arrival and duration: growing crops lost, late planting, and
+    substitutes.
+
+    Crops come from a raster of Cropland Data Layer classes, from fields, or from CropScape. Flooded crops that have no
+    budget are listed with their area.
+    """
+
+    NAME, TITLE, GROUP = "crop_damage", "Crop damage", "economics"
+
+    def declare(self) -> list[Any]:
+        return [
+            event_parameters()[0],
+            declare.raster("CROPS", "Crop raster", "Each cell has a budget's id, as in the Cropland Data Layer."),
+            declare.layer("FIELDS", "Or fields", "Polygons with their crop.", [declare.POLYGONS], True),
+            declare.field("CROP_FIELD", "Crop field", "A budget's name or id. If none is chosen: crop.", "FIELDS"),
+            declare.number(
+                "YEAR", "Or a year to download", "The Cropland Data Layer, from CropScape.", None, 1997, 2100, True
+            ),
+            declare.folder("BUDGETS", "Folder of budgets", "HEC-FIA's .crop files, or tables."),
+            declare.text("DATE", "Date of the hazard", "Such as 2021-06-15, or 2021-06-15 14:00."),
+            declare.layer("POLYGONS", "Polygons to total by", "In any CRS.", [declare.POLYGONS], True),
+            declare.file(
+                "RESULTS", "Results to add this to", "Of a run on the same flood.", declare.RESULT_FILES, True
+            ),
+            declare.advanced(
+                declare.number("CROP_DEPTH", "Depth that floods a crop (m)", "Duration counts from it.", 0, 0, 10)
+            ),
+            declare.advanced(
+                declare.number("CELL_SIZE", "Cell size for fields (m)", "They become a raster.", 10, 0.1, 1000)
+            ),
+            declare.advanced(
+                declare.number(
+                    "MOST_PLACES",
+                    "Most places to sample the flood at",
+                    "With more cells, blocks share one.",
+                    1_000_000,
+                    1,
+                    1e9,
+                    True,
+                )
+            ),
+            *download_parameters(CROPSCAPE_URL=("CropScape", cropland.ROOT)),
+            declare.output_raster("OUTPUT", "Crop damage", "For each cell, as a GeoTIFF."),
+            declare.sink("BY_CROP", "Crop damage by crop", "Flooded acres and damage.", declare.TABLE, True),
+            declare.sink("BY_POLYGON", "Crop damage by polygon", "If polygons are given.", declare.POLYGONS, True),
+            *addition_outputs(),
+            declare.output_number("DAMAGE", "Crop damage"),
+        ]
+
+    def work(self, job: Job) -> dict[str, Any]:
+        if sum(map(job.given, ("CROPS", "FIELDS", "YEAR"))) != 1:
+            raise InputError("Give one of a crop raster (CROPS), fields (FIELDS) and a year to download (YEAR).")
+        event, budgets, (hazard,) = open_event(job), read_budgets(job.path("BUDGETS")), dates_of(job.text("DATE"), 1)
+        results = read_results(job.path("RESULTS")) if job.given("RESULTS") else None
+        output = Path(
+            self.parameterAsOutputLayer(
+                {"OUTPUT": job.parameters.get("OUTPUT") or "TEMPORARY_OUTPUT"}, "OUTPUT", job.context
+            )
+        )
+        raster, web, url, year = job.raster("CROPS"), downloader(job), job.text("CROPSCAPE_URL"), job.whole("YEAR")
+        if output.resolve() in (*event.sources(), raster and raster.resolve()):
+            raise InputError(f"OUTPUT would overwrite {output}, which is an input. Choose another name.")
+        layer = read_layer(job, "FIELDS") if job.given("FIELDS") else None
+        fields = (layer.table(), layer.polygons(), job.text("CROP_FIELD")) if layer else None
+        cell_m, sampling = job.number("CELL_SIZE"), (job.number("CROP_DEPTH"), job.whole("MOST_PLACES"))
+
+        def compute(monitor: Monitor) -> CropLosses:
+            with TemporaryDirectory() as folder:
+                path = raster or Path(folder) / "crops.tif"
+                if fields:
+                    cropland.burn_fields(*fields, budgets, cell_m, path)
+                elif not raster:
+                    cropland.download_cropland(event, year, url, web, path, monitor)
+                return crop_losses(event, path, budgets, hazard, *sampling, output, fields is not None, monitor)
+
+        losses = job.engine(compute, 0.05, 0.9)
+        outputs: dict[str, Any] = {"OUTPUT": str(output), "DAMAGE": float(losses.damage.sum())}
+        finish_on_load(job, str(output), styles.crop_damage)
+        if job.given("POLYGONS"):
+            areas = read_layer(job, "POLYGONS")
+            polygons = areas.polygons()
+            totals = job.engine(lambda _: by_polygon(losses, polygons.members(losses.places)), 0.9, 0.95)
+            if totals[-1] and not totals[:-1].any():
+                job.engine(lambda _: polygons.require_near(losses.places), 0.95, 0.95)
+            job.feedback.pushInfo(f"Crop damage outside every polygon: {totals[-1]:,.0f}")
+            parts = [({"dmg_crop": totals[:-1]}, areas.geometries)]
+            outputs |= write_layer(job, "BY_POLYGON", parts, areas.wkb_type, areas.crs, beside=areas)
+        if results and results.sources[0].name != event.name:
+            job.monitor.warn(f"The crops' flood is '{event.name}', but the run's was '{results.sources[0].name}'.")
+        return (
+            outputs
+            | write_table(job, "BY_CROP", losses.by_crop)
+            | (write_addition(job, results, crops=losses) if results else {})
+        )

@@ -1,0 +1,74 @@
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from ...engine.economics.equilibrium import read_sectors
+from ...engine.economics.indirect import indirect_losses
+from ...engine.simulation.results import read_results
+from ..framework import declare
+from ..framework.algorithm import Algorithm, Job
+from ..layers.reading import read_layer
+from .extended_results import addition_outputs, write_addition, write_table
+
+_PERIODS = {"FLOOD_DAYS": "Flooding", "CLEANUP_DAYS": "Clean-up", "REBUILD_DAYS": "Reconstruction"}
+
+
+class IndirectLoss(Algorithm):
+    """Gives each county's ratios of capital and labour lost in a run and, with a table of its sectors, the output and
+    jobs that each sector loses in a year.
+
+    The ratios follow the LifeSim manual. The economy is Highground's own small general-equilibrium model, and not ECAM.
+    """
+
+    NAME, TITLE, GROUP = "indirect_loss", "Indirect economic loss", "economics"
+
+    def declare(self) -> list[Any]:
+        return [
+            declare.file("RESULTS", "Results file", "From any run.", declare.RESULT_FILES),
+            declare.layer(
+                "COUNTIES", "Counties", "With each one's whole 'capital' and 'workforce'.", [declare.POLYGONS]
+            ),
+            declare.field("COUNTY_FIELD", "County name field", "If none is chosen: county or name.", "COUNTIES"),
+            *(
+                declare.stated_number(name, f"{label} (days)", "The same for every flooded structure.", 0, 1e4)
+                for name, label in _PERIODS.items()
+            ),
+            declare.file(
+                "SECTORS",
+                "Table of sectors",
+                "Columns county, sector, output, wages, capital_income and jobs, for a year.",
+                declare.TABLE_FILES,
+                optional=True,
+            ),
+            *(
+                declare.advanced(
+                    declare.number(name, f"Elasticity of substitution between {what}", "1 is Cobb-Douglas.", 1, 0.1, 10)
+                )
+                for name, what in (("FACTOR_ELASTICITY", "labour and capital"), ("DEMAND_ELASTICITY", "sectors' goods"))
+            ),
+            declare.sink("OUTPUT", "Loss ratios by county", "Of capital and of labour.", declare.TABLE),
+            declare.sink(
+                "BY_SECTOR", "Output and jobs lost by sector", "A negative loss is a gain.", declare.TABLE, True
+            ),
+            *addition_outputs(),
+            declare.output_number("OUTPUT_LOSS", "Output lost"),
+            declare.output_number("JOB_LOSS", "Jobs lost"),
+        ]
+
+    def work(self, job: Job) -> dict[str, Any]:
+        results, counties = read_results(job.path("RESULTS")), read_layer(job, "COUNTIES")
+        sectors = read_sectors(job.path("SECTORS")) if job.given("SECTORS") else None
+        days, elasticities = (
+            sum(map(job.stated, _PERIODS)),
+            (job.number("FACTOR_ELASTICITY"), job.number("DEMAND_ELASTICITY")),
+        )
+        areas = (counties.table(), counties.polygons(), job.text("COUNTY_FIELD"))
+        losses = job.engine(partial(indirect_losses, results, *areas, days, sectors, elasticities))
+        totals = {"OUTPUT_LOSS": float(losses.output_loss.sum()), "JOB_LOSS": float(losses.job_loss.sum())}
+        return {
+            **write_table(job, "OUTPUT", losses.by_county),
+            **write_table(job, "BY_SECTOR", losses.by_sector),
+            **write_addition(job, results, indirect=losses),
+            **(totals if sectors else {}),
+        }

@@ -1,0 +1,143 @@
+"""What every import of a flood shares: it is described, surveyed, mapped and only then written."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from ...engine.common.monitor import Monitor
+from ...engine.hydraulics.event_file import event_of, write_event
+from ...engine.hydraulics.facts import Facts
+from ...engine.hydraulics.maps import write_maps
+from ...engine.hydraulics.survey import survey
+from ...engine.report.flood import write_flood_page
+from ...engine.settings.units import feet
+from ..framework import declare
+from ..framework.algorithm import Algorithm, Job
+from ..layers import styles
+from ..layers.loading import finish_on_load
+from ..shared.flood_events import KINDS
+
+Describer = Callable[[Facts, Monitor], dict[str, Any]]
+
+# Each map's column of the hydraulic summary, its label and its style.
+_MAPS = {
+    "DEPTH_MAP": ("depth_m", "Maximum depth (m)", styles.depth),
+    "VELOCITY_MAP": ("vel_ms", "Maximum velocity (m/s)", styles.velocity),
+    "DV_MAP": ("dv_m2s", "Maximum DV (m²/s)", styles.dv),
+    "DV2_MAP": ("dv2_m3s2", "Maximum DV² (m³/s²)", styles.dv2),
+    "ARRIVAL_MAP": ("arrive_min", "Arrival (minutes)", styles.arrival),
+    "DURATION_MAP": ("dur_min", "Duration (minutes)", styles.duration),
+}
+
+
+def terrain(help: str) -> Any:
+    return declare.raster("TERRAIN", "Terrain", f"{help} In the same units as the water.")
+
+
+def units() -> Any:
+    return declare.units("Metres and m/s, or feet and ft/s. It must be stated.")
+
+
+def arrival_time(help: str) -> Any:
+    return declare.number(
+        "ARRIVAL_TIME", "One arrival time (minutes)", f"{help} Counted from the hazard.", None, -1e6, 1e6
+    )
+
+
+def arrival_depth(name: str) -> Any:
+    help = "The depth whose arrival and duration are given. A flood of maxima has its own times."
+    return declare.number(name, "Depth for arrival and duration (m)", help, feet(2), 0, 100)
+
+
+def map_cell() -> Any:
+    help = "If not set: the flood's own, or larger if that would make over a million cells."
+    return declare.advanced(declare.number("MAP_CELL", "Cell size of the maps (m)", help, None, 0.01, 1e5))
+
+
+class FloodImport(Algorithm):
+    GROUP = "flood"
+
+    def declare_source(self) -> list[Any]:
+        raise NotImplementedError
+
+    def describer(self, job: Job) -> Describer:
+        """Reads the parameters, and gives the engine's work of describing the flood."""
+        raise NotImplementedError
+
+    def declare(self) -> list[Any]:
+        return [
+            *self.declare_source(),
+            declare.flag(
+                "WITHOUT_VELOCITY",
+                "The flood has no velocity",
+                "Treats the water as still. Only depth endangers people and buildings, so losses are understated.",
+            ),
+            declare.number(
+                "HAZARD_TIME",
+                "Hazard time (minutes)",
+                "When the hazard, such as the breach, occurs on the flood model's clock. Other times count from it.",
+                0,
+                -1e9,
+                1e9,
+            ),
+            declare.crs("CRS", "CRS, for files that have none", "Not used for a file that states its own."),
+            declare.advanced(arrival_depth("MAP_DEPTH")),
+            map_cell(),
+            declare.output_file(
+                "OUTPUT",
+                "Flood event",
+                "A small file that points at the flood's own files by relative paths. Keep them together.",
+            ),
+            declare.output_file(
+                "HYDROGRAPH",
+                "Hydrograph",
+                "A plot from a place where the flood rises much, to check the hazard time against. Not for maxima.",
+                declare.HTML_FILES,
+                optional=True,
+            ),
+            *(
+                declare.output_map(name, label, "A GeoTIFF, with no data where it is dry.")
+                for name, (_, label, _) in _MAPS.items()
+            ),
+        ]
+
+    def work(self, job: Job) -> dict[str, Any]:
+        def stated(name: str, read: Callable[[str], Any]) -> Any:
+            return read(name) if self.parameterDefinition(name) else None
+
+        facts = Facts(
+            output=job.output_path("OUTPUT"),
+            units=stated("UNITS", job.option),
+            time_units=stated("TIME_UNITS", job.option),
+            hazard_time_min=job.number("HAZARD_TIME"),
+            crs=job.crs("CRS"),
+            terrain=stated("TERRAIN", job.raster),
+            without_velocity=job.flag("WITHOUT_VELOCITY"),
+        )
+        describe, depth_m, cell_m = self.describer(job), job.number("MAP_DEPTH"), job.optional_number("MAP_CELL")
+        maps = {name: job.output_raster(name) for name in _MAPS if job.given(name)}
+        page = job.output_path("HYDROGRAPH") if job.given("HYDROGRAPH") else None
+
+        def imported(monitor: Monitor) -> bool:
+            event = event_of(describe(facts, monitor.part(0, 0.1)), facts.output, KINDS)
+            event.guard(facts.output, *maps.values())
+            example = survey(event, monitor.part(0.1, 0.3 if maps else 1))
+            if maps:
+                write_maps(
+                    event, {_MAPS[name][0]: path for name, path in maps.items()}, depth_m, cell_m, monitor.part(0.3, 1)
+                )
+            if page and example:
+                write_flood_page(page, event, example, monitor.warnings)
+            elif page:
+                monitor.info("No hydrograph is plotted, since no series was found.")
+            write_event(event)
+            return example is not None
+
+        outputs = {
+            "OUTPUT": facts.output,
+            **maps,
+            **({"HYDROGRAPH": page} if job.engine(imported, 0, 1) and page else {}),
+        }
+        for name, path in maps.items():
+            finish_on_load(job, str(path), _MAPS[name][2])
+        return {name: str(path) for name, path in outputs.items()}

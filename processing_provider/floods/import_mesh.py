@@ -1,0 +1,94 @@
+from __future__ import annotations
+
+import os
+import re
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsUnitTypes
+
+from ...engine.common.errors import InputError
+from ...engine.hydraulics.readers.meshes.mesh_import import MeshSource, describe_mesh
+from ...engine.hydraulics.readers.quantities import ROLES
+from ..framework import declare
+from ..framework.algorithm import Job
+from ..framework.crs import wkt
+from ..layers.mdal import MdalMesh
+from .flood_import import Describer, FloodImport, terrain, units
+
+
+class ImportMesh(FloodImport):
+    """Describes a mesh as a flood event: TELEMAC, TUFLOW, TUFLOW FV, ANUGA, BASEMENT, HYDRO_AS-2D, D-Flow FM, 3Di,
+    SFINCS, ADCIRC and others that QGIS opens.
+
+    Depth is found by its name, or is level minus bed. Velocity is found, or is unit flow over depth. Stored maxima
+    give the peaks between steps. The log says which groups were read; name others if they are wrong.
+    """
+
+    NAME, TITLE = "import_mesh", "Import a mesh"
+
+    def declare_source(self) -> list[Any]:
+        return [
+            declare.mesh(
+                "MESH", "Mesh", "With its results. Those beside it that are named for the same run are found."
+            ),
+            declare.file(
+                "DATASETS",
+                "Results",
+                "If they are in a file of their own. It replaces any that the layer has loaded.",
+                "Results (*.xmdf *.xdmf *.dat *.sol *.h5 *.nc)",
+                optional=True,
+            ),
+            units(),
+            declare.time_units(
+                "Unit of the times",
+                "If not set: the layer's own setting, or what the file states, or else what its model usually "
+                "writes, with a warning.",
+            ),
+            declare.advanced(terrain("For finer depths than the mesh has: depth is then level minus terrain.")),
+            *(
+                declare.advanced(
+                    declare.text(
+                        f"{role.upper()}_GROUP",
+                        f"Group of {role.replace('_', ' ')}",
+                        f"If not set, one with a name such as '{known[0]}' or '{known[1]}'.",
+                        optional=True,
+                    )
+                )
+                for role, known in ROLES.items()
+            ),
+        ]
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        """Highground reads some files that QGIS cannot load as a layer, and says more of those that neither can."""
+        if _file(parameters) is None:
+            is_valid, message = super().checkParameterValues(parameters, context)
+            return is_valid, message
+        for each in self.parameterDefinitions():
+            if each.name() != "MESH" and not each.checkValueIsAcceptable(parameters.get(each.name()), context):
+                return False, f"Incorrect parameter value for {each.name()}"
+        return True, ""
+
+    def describer(self, job: Job) -> Describer:
+        chosen = {role: job.text(f"{role.upper()}_GROUP") for role in ROLES}
+        given = [job.path("DATASETS")] if job.given("DATASETS") else []
+        layer = self.parameterAsMeshLayer(job.parameters, "MESH", job.context)
+        if layer is None:
+            if (path := _file(job.parameters)) is None:
+                raise InputError(f"There is no mesh layer or file called {job.parameters.get('MESH')}.")
+            return partial(describe_mesh, MdalMesh, MeshSource(list(dict.fromkeys([path, *given])), "", chosen))
+        # A source can name its driver and its mesh, as in Ugrid:"file.nc":mesh2d.
+        quoted = re.fullmatch(r'[^"]*"(.+)":?(.*)', layer.source())
+        file, name = quoted.groups() if quoted else (layer.source(), "")
+        files = list(dict.fromkeys(map(Path, [file, *(given or layer.dataProvider().extraDatasets())])))
+        # Hours are what QGIS assumes of every layer, so only another unit is the user's word.
+        unit = layer.dataProvider().temporalCapabilities().temporalUnit()
+        unit_min = QgsUnitTypes.fromUnitToUnitFactor(unit, QgsUnitTypes.TemporalUnit.TemporalMinutes)
+        source = MeshSource(files, name, chosen, wkt(layer.crs()), None if unit_min == 60 else unit_min)
+        return partial(describe_mesh, MdalMesh, source)
+
+
+def _file(parameters: dict[str, Any]) -> Path | None:
+    given = parameters.get("MESH")
+    return Path(given) if isinstance(given, (str, Path)) and os.path.isfile(given) else None

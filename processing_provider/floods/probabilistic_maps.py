@@ -1,0 +1,133 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...engine.common.monitor import Monitor
+from ...engine.ensembles.matching import flood_names
+from ...engine.ensembles.probability_maps import CLASS_NAMES, Maps, SelfRescue, probability_maps
+from ...engine.ensembles.weights import weights_of
+from ...engine.geometry.shapes import Points
+from ...engine.hydraulics.geotiff import write_raster
+from ...engine.report.which_flood import DRAWN, areas_km2, maps_finding
+from ..framework import declare
+from ..framework.algorithm import Algorithm, Job
+from ..framework.crs import wkt
+from ..layers import planning_styles, styles
+from ..layers.loading import finish_on_load
+from ..shared.findings import finding_outputs, write_finding
+from ..shared.flood_events import events_parameters, open_events
+from .flood_import import map_cell
+
+_SPREAD = (("depth", "m", styles.depth), ("velocity", "m/s", styles.velocity), ("DV", "m²/s", styles.dv))
+_IF_WET = "Among the floods that reach a place."
+# Each map's grid, label, help and style.
+_MAPS = {
+    "INUNDATION_PROBABILITY": ("inundation", "Chance of flooding", "Equation 8.", planning_styles.chance),
+    "HAZARD_CLASS": ("hazard_class", "Most likely hazard class", _IF_WET, planning_styles.hazard_class),
+    "SELF_RESCUE_ZONE": ("self_rescue", "Self-rescue zone", "By the mean arrival.", planning_styles.self_rescue),
+    "ARRIVAL_MEAN": ("arrival_mean", "Mean arrival (minutes)", _IF_WET, styles.arrival),
+    "ARRIVAL_SD": ("arrival_sd", "Deviation of arrival (minutes)", _IF_WET, styles.duration),
+    **{
+        f"{name}_{key}".upper(): (f"{name}_{key}".lower(), f"{label} {name} ({unit})", "Dry counts as 0.", style)
+        for name, unit, style in _SPREAD
+        for key, label in (("mean", "Mean"), ("sd", "Deviation of"))
+    },
+    **{
+        f"CLASS_{n}_PROBABILITY": (
+            f"class_{n}",
+            f"Chance of hazard class {n}",
+            f"That is: {name}.",
+            planning_styles.chance,
+        )
+        for n, name in enumerate(CLASS_NAMES, 1)
+    },
+    "SELF_RESCUE_PROBABILITY": (
+        "self_rescue_chance",
+        "Chance of self-rescue",
+        "Of being in one flood's zone.",
+        planning_styles.chance,
+    ),
+    "COVERAGE": (
+        "coverage",
+        "Coverage",
+        "The weight of the floods whose model covers a place.",
+        planning_styles.chance,
+    ),
+}
+_AREAS = {
+    "FLOODED_AREA": ("possible", "Area that can flood (km²)"),
+    "SELF_RESCUE_AREA": ("self_rescue", "Self-rescue zone (km²)"),
+}
+
+
+class ProbabilisticMaps(Algorithm):
+    """Maps the chance of flooding, the hazard class, and the mean and deviation of depth, velocity, DV and arrival,
+    from floods with weights. They may be of any kind, on any grids and in any CRS.
+
+    The self-rescue zone is where help cannot come in time. The equations are 7 to 14 of the thesis.
+    """
+
+    NAME, TITLE, GROUP = "probabilistic_maps", "Probabilistic maps", "flood"
+
+    def declare(self) -> list[Any]:
+        numbers = [
+            declare.number(
+                "RESCUE_TIME", "Self-rescue time (minutes)", "The zone holds what floods by then.", 30, 0, 1e5
+            ),
+            declare.number(
+                "RESCUE_DISTANCE", "Self-rescue distance (km)", "In a straight line from the dam.", 10, 0, 1e3
+            ),
+            declare.number("WET_DEPTH", "Flooded above (m)", "Arrival is that of this depth too.", 0, 0, 100),
+        ]
+        return [
+            *events_parameters(),
+            declare.point("DAM", "The dam", "For the self-rescue distance. Without it the zone is by time alone."),
+            *map(declare.advanced, numbers),
+            map_cell(),
+            *(declare.output_map(name, label, help, grid in DRAWN) for name, (grid, label, help, _) in _MAPS.items()),
+            *finding_outputs(),
+            *(declare.output_number(name, label) for name, (_, label) in _AREAS.items()),
+        ]
+
+    def work(self, job: Job) -> dict[str, Any]:
+        events = open_events(job)
+        weights = weights_of(job.text("WEIGHTS"), len(events), "WEIGHTS", "flood")
+        rescue = SelfRescue(job.number("RESCUE_TIME"), 1000 * job.number("RESCUE_DISTANCE"), _dam(job, events[0].crs))
+        if rescue.dam is None:
+            job.monitor.warn("Without the DAM, the self-rescue zone is by arrival alone, and may be too small.")
+        paths = {name: job.output_raster(name) for name in _MAPS if job.given(name)}
+        names, wet_m, cell_m = (
+            [*DRAWN, *(_MAPS[n][0] for n in paths)],
+            job.number("WET_DEPTH"),
+            job.optional_number("MAP_CELL"),
+        )
+
+        def mapped(monitor: Monitor) -> Maps:
+            for event in events:
+                event.guard(*paths.values())
+            maps = probability_maps(events, weights, names, wet_m, cell_m, rescue, monitor)
+            for name, path in paths.items():
+                write_raster(path, maps.grids[_MAPS[name][0]], maps.layout.transform, maps.crs)
+            return maps
+
+        maps = job.engine(mapped, 0.02, 0.95)
+        for name, path in paths.items():
+            finish_on_load(job, str(path), _MAPS[name][3])
+        areas = areas_km2(maps)
+        return {
+            **{name: str(path) for name, path in paths.items()},
+            **write_finding(job, lambda: maps_finding(maps, flood_names(events), weights, rescue)),
+            **{name: areas[key] for name, (key, _) in _AREAS.items()},
+        }
+
+
+def _dam(job: Job, flood_crs: str) -> Points | None:
+    """A point with no CRS of its own is in the project's, or else in the first flood's."""
+    if not job.given("DAM"):
+        return None
+    point = job.algorithm.parameterAsPoint(job.parameters, "DAM", job.context, QgsCoordinateReferenceSystem())
+    crs = wkt(job.algorithm.parameterAsPointCrs(job.parameters, "DAM", job.context))
+    return Points("DAM", crs or flood_crs, np.array([point.x()]), np.array([point.y()]))

@@ -1,0 +1,187 @@
+"""Parameters in a line each. Every one takes its help, so that none can be without."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterExpression,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterMatrix,
+    QgsProcessingParameterMeshLayer,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+)
+
+from ...engine.settings.units import LENGTH_UNITS_M, TIME_UNITS_MIN
+from ...translation import tr
+
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+TABLE = QgsProcessing.SourceType.TypeVector
+ANY = QgsProcessing.SourceType.TypeVectorAnyGeometry
+HTML_FILES = "HTML files (*.html)"
+TABLE_FILES = "Tables (*.csv *.txt)"
+JSON_FILES = "JSON files (*.json)"
+RESULT_FILES = "Highground results (*.hgr)"
+
+
+def _helped(parameter: Any, help: str) -> Any:
+    parameter.setDescription(tr(parameter.description()))
+    parameter.setHelp(tr(help))
+    return parameter
+
+
+def advanced(parameter: Any) -> Any:
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
+def expression(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterExpression(name, label, None, "INPUT", True), help)
+
+
+def layer(name: str, label: str, help: str, kinds: list[Any], optional: bool = False) -> Any:
+    return _helped(QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional), help)
+
+
+def field(name: str, label: str, help: str, of: str = "INPUT") -> Any:
+    return _helped(QgsProcessingParameterField(name, label, parentLayerParameterName=of, optional=True), help)
+
+
+def raster(name: str, label: str, help: str, optional: bool = True) -> Any:
+    return _helped(QgsProcessingParameterRasterLayer(name, label, optional=optional), help)
+
+
+def mesh(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterMeshLayer(name, label), help)
+
+
+def file(name: str, label: str, help: str, kinds: str = JSON_FILES, optional: bool = False) -> Any:
+    return _helped(
+        QgsProcessingParameterFile(name, label, optional=optional, fileFilter=f"{kinds};;All files (*.*)"),
+        help,
+    )
+
+
+def editable(parameter: Any) -> Any:
+    """Named, not imported, so that nothing of the forms is loaded where there is no window."""
+    wrapper = f"{__name__.rpartition('.processing_provider.')[0]}.forms.parameter_widget.EditableFile"
+    parameter.setMetadata({"widget_wrapper": {"class": wrapper}})
+    return parameter
+
+
+def alternative(label: str, help: str) -> Any:
+    return editable(file("ALTERNATIVE", label, help, optional=True))
+
+
+def rules(label: str, help: str) -> Any:
+    return editable(file("RULES", label, help, optional=True))
+
+
+def files(name: str, label: str, help: str, optional: bool = False) -> Any:
+    kind = QgsProcessing.SourceType.TypeFile
+    return _helped(QgsProcessingParameterMultipleLayers(name, label, kind, optional=optional), help)
+
+
+def point(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterPoint(name, label, optional=True), help)
+
+
+def matrix(name: str, label: str, help: str, head: list[str], default: list[Any]) -> Any:
+    return _helped(QgsProcessingParameterMatrix(name, label, 2, False, list(map(tr, head)), default, True), help)
+
+
+def output_raster(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterRasterDestination(name, label), help)
+
+
+def folder(name: str, label: str, help: str, optional: bool = False) -> Any:
+    kind = QgsProcessingParameterFile.Behavior.Folder
+    return _helped(QgsProcessingParameterFile(name, label, kind, optional=optional), help)
+
+
+def text(name: str, label: str, help: str, default: str | None = None, optional: bool = False) -> Any:
+    return _helped(QgsProcessingParameterString(name, label, default, optional=optional), help)
+
+
+def flag(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterBoolean(name, label, False), help)
+
+
+def number(
+    name: str, label: str, help: str, default: float | None, least: float, most: float, whole: bool = False
+) -> Any:
+    """Optional if it has no default."""
+    kind = QgsProcessingParameterNumber.Type.Integer if whole else QgsProcessingParameterNumber.Type.Double
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, least, most)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 4}})
+    return _helped(parameter, help)
+
+
+def stated_number(name: str, label: str, help: str, least: float, most: float) -> Any:
+    """For `Job.stated`. It is optional to QGIS, whose dialogs would otherwise fill it with its least value."""
+    return number(name, f"{label}, no default", help, None, least, most)
+
+
+def option(name: str, label: str, help: str, options: list[str], default: int | None = None) -> Any:
+    parameter = QgsProcessingParameterEnum(name, label, list(map(tr, options)), False, default, default is None)
+    parameter.setMetadata({"untranslated": options})
+    return _helped(parameter, help)
+
+
+def crs(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterCrs(name, label, optional=True), help)
+
+
+def units(help: str) -> Any:
+    return option(
+        "UNITS", "Units of the values (no default)", f"{help} This is never about the CRS.", list(LENGTH_UNITS_M)
+    )
+
+
+def time_units(label: str, help: str) -> Any:
+    return option("TIME_UNITS", label, help, list(TIME_UNITS_MIN))
+
+
+def sink(name: str, label: str, help: str, kind: Any, optional: bool = False, by_default: bool = True) -> Any:
+    return _helped(QgsProcessingParameterFeatureSink(name, label, kind, None, optional, by_default), help)
+
+
+def output_file(
+    name: str, label: str, help: str, kinds: str = JSON_FILES, optional: bool = False, by_default: bool = True
+) -> Any:
+    return _helped(QgsProcessingParameterFileDestination(name, label, kinds, None, optional, by_default), help)
+
+
+def output_map(name: str, label: str, help: str, by_default: bool = False) -> Any:
+    return _helped(QgsProcessingParameterRasterDestination(name, label, None, True, by_default), help)
+
+
+def output_folder(name: str, label: str, help: str) -> Any:
+    return _helped(QgsProcessingParameterFolderDestination(name, label, "TEMPORARY_OUTPUT", True), help)
+
+
+def output_number(name: str, label: str) -> Any:
+    return QgsProcessingOutputNumber(name, tr(label))
+
+
+def output_text(name: str, label: str) -> Any:
+    return QgsProcessingOutputString(name, tr(label))

@@ -1,0 +1,59 @@
+"""What happens to an output layer as QGIS loads it: its style, its fields' aliases, and its group."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import count
+from typing import Any, Callable
+
+from qgis.core import Qgis, QgsProcessingLayerPostProcessorInterface
+from qgis.PyQt import sip
+
+from ...translation import tr
+from ..framework.algorithm import Job
+from .aliases import ALIASES
+
+Style = Callable[[Any], None]
+_ORDER = count(1)
+_SORTS_AND_GROUPS = Qgis.QGIS_VERSION_INT >= 33200
+
+
+class _Finisher(QgsProcessingLayerPostProcessorInterface):
+    # QGIS owns a post-processor, but Python must keep it too, or its method is gone when QGIS calls it.
+    alive: list[_Finisher] = []  # noqa: RUF012
+
+    def __init__(self, style: Style | None, fields: list[str], group: str, project: Any) -> None:
+        super().__init__()
+        self._style, self._fields, self._group, self._project = style, fields, group, project
+        _Finisher.alive = [*(each for each in _Finisher.alive if not sip.isdeleted(each)), self]
+        self.order = next(_ORDER)
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        for name in self._fields:
+            if name in ALIASES and (place := layer.fields().indexFromName(name)) >= 0:
+                layer.setFieldAlias(place, tr(ALIASES[name]))
+        if self._style:
+            self._style(layer)
+        if self._group and self._project and not _SORTS_AND_GROUPS:
+            self._move_to_group(layer)
+        layer.triggerRepaint()
+
+    def _move_to_group(self, layer: Any) -> None:
+        root = self._project.layerTreeRoot()
+        if (node := root.findLayer(layer)) is None:
+            return
+        group = root.findGroup(self._group) or root.insertGroup(0, self._group)
+        layer.setCustomProperty("highground/order", self.order)
+        orders = [int(each.layer().customProperty("highground/order", 0)) for each in group.findLayers()]
+        group.insertLayer(max((row + 1 for row, each in enumerate(orders) if each > self.order), default=0), layer)
+        node.parent().removeChildNode(node)
+
+
+def finish_on_load(job: Job, destination: str, style: Style | None, fields: Iterable[str] = ()) -> None:
+    """`fields` are ours; those copied from the user's layer keep their names. Later layers go above earlier ones."""
+    if job.context.willLoadLayerOnCompletion(destination):
+        details = job.context.layerToLoadOnCompletionDetails(destination)
+        finisher = _Finisher(style, list(fields), job.group(), details.project)
+        details.setPostProcessor(finisher)
+        if _SORTS_AND_GROUPS:
+            details.layerSortKey, details.groupName = finisher.order, job.group()

@@ -1,0 +1,98 @@
+"""How the layers of probabilistic maps, ensembles, comparisons and advice look when they load."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from matplotlib.ticker import MaxNLocator
+from qgis.core import QgsPalettedRasterRenderer
+from qgis.PyQt.QtGui import QColor
+
+from ...engine.ensembles.probability_maps import CLASS_NAMES
+from ...engine.planning.stay_or_go import NO_LIMIT, NO_WAY
+from ...engine.report.plotting import HEAT
+from ...engine.report.which_flood import CLASS_COLOURS
+from ...translation import tr
+from .symbols import Rule, by_value, dot, loss_rules, outside, set_rules, spelt_out, stepped
+
+_GREY = "#bbbbbb"
+
+
+def _paletted(layer: Any, classes: list[tuple[int, str, str]]) -> None:
+    items = [QgsPalettedRasterRenderer.Class(value, QColor(colour), label) for value, colour, label in classes]
+    layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, items))
+
+
+def chance(layer: Any) -> None:
+    stepped(layer, (0, 0.2, 0.4, 0.6, 0.8), ("#00ffffff", "#fde725", "#5ec962", "#21918c", "#3b528b", "#440154"), "")
+
+
+def hazard_class(layer: Any) -> None:
+    _paletted(
+        layer, [(n, colour, f"{n} {tr(name)}") for n, (colour, name) in enumerate(zip(CLASS_COLOURS, CLASS_NAMES), 1)]
+    )
+
+
+def self_rescue(layer: Any) -> None:
+    _paletted(layer, [(1, "#d55e00", tr("self-rescue zone")), (0, "#c6dbef", tr("floods later"))])
+
+
+def ensemble(layer: Any) -> None:
+    """By the first of these that it has."""
+    titles = {"ind_risk": tr("Individual risk a year"), "p_death": tr("Chance of death"), "dmg_mean": tr("Mean damage")}
+    most = {name: layer.maximumValue(place) for name in titles if (place := layer.fields().lookupField(name)) >= 0}
+    field = next((name for name, value in most.items() if isinstance(value, float)), "dmg_mean")
+    graded = loss_rules(layer, lambda colour, rank: dot(colour, 1.3 + 0.4 * rank), field)
+    none = Rule(tr("none seen"), f'coalesce("{field}", 0) = 0 AND "coverage" > 0', dot(_GREY, 0.9))
+    unknown = outside()._replace(expression='"coverage" = 0')
+    set_rules(layer, [unknown, none, *(each._replace(label=f"{titles[field]} {each.label}") for each in graded)])
+
+
+def differences(layer: Any) -> None:
+    has_people = layer.fields().lookupField("ll_diff") >= 0
+    field, noun = ("ll_diff", tr("Lives lost")) if has_people else ("dmg_diff", tr("Damage"))
+    place = layer.fields().lookupField(field)
+    large = 10.0 ** (math.ceil(math.log10(max(layer.maximumValue(place), -layer.minimumValue(place)) or 1)) - 2)
+    is_sure = 'coalesce("ll_lower" > 0 OR "ll_upper" < 0, TRUE)' if has_people else "TRUE"
+    size = spelt_out(large)
+
+    def rules() -> list[Rule]:
+        def sure(label: str, test: str, colour: str, width: float) -> Rule:
+            return Rule(label, f'{is_sure} AND "{field}" {test}', dot(colour, width))
+
+        return [
+            Rule(tr("no clear change"), f'"{field}" = 0 OR NOT {is_sure}', dot(_GREY, 0.9)),
+            sure(tr("a little lower"), f'< 0 AND "{field}" >= {-large:.12f}', "#92c5de", 1.4),
+            sure(tr("a little higher"), f'> 0 AND "{field}" <= {large:.12f}', "#f4a582", 1.4),
+            sure(tr("lower by over {size}").format(size=size), f"< {-large:.12f}", "#0571b0", 2.2),
+            sure(tr("higher by over {size}").format(size=size), f"> {large:.12f}", "#ca0020", 2.2),
+        ]
+
+    by_value(layer, "result", lambda name: f"{noun}: {name}", rules)
+
+
+def advice(layer: Any) -> None:
+    """Those who should go are graded by their last safe time."""
+    goes = "\"advice\" = 'go'"
+    times = [each["safe_min"] for each in layer.getFeatures(f'{goes} AND "safe_min" IS NOT NULL')] or [0]
+    edges = MaxNLocator(4, steps=[1, 1.5, 2, 3, 6, 10]).tick_values(min(times), max(max(times), min(times) + 1))
+    edges = edges[1:-1][:3].tolist() or [max(times)]
+    rules = [
+        outside(),
+        Rule(tr("dry"), '"depth_m" = 0', dot(_GREY, 0.9)),
+        Rule(tr("nobody there"), '"depth_m" > 0 AND "advice" IS NULL', dot("#ffffff", 0.9)),
+        Rule(tr("go; not timed"), f'{goes} AND "safe_min" IS NULL AND "limit" IS NULL', dot("#ffffff", 1.4, "diamond")),
+        Rule(tr("go; any time is safe"), f"{goes} AND \"limit\" = '{NO_LIMIT}'", dot("#ffffcc", 1.4)),
+    ]
+    for rank, (low, high) in reversed(list(enumerate(zip([None, *edges], [*edges, None])))):
+        tests = [goes, *[f'"safe_min" >= {low}'] * (low is not None), *[f'"safe_min" < {high}'] * (high is not None)]
+        if low is None:
+            label = tr("go; last safe before minute {high:g}")
+        elif high is None:
+            label = tr("go; last safe minute {low:g} or later")
+        else:
+            label = tr("go; last safe minute {low:g} to {high:g}")
+        rules.append(Rule(label.format(low=low, high=high), " AND ".join(tests), dot(HEAT[::-1][rank], 1.8)))
+    rules.append(Rule(tr("go; no time is safe"), f"{goes} AND \"limit\" = '{NO_WAY}'", dot("#000000", 2, "diamond")))
+    set_rules(layer, [*rules, Rule(tr("stay"), '"advice" = \'stay\' AND "depth_m" > 0', dot("#0072b2", 1.7, "square"))])

@@ -1,0 +1,235 @@
+"""How output layers look when they load."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+from qgis.core import (
+    Qgis,
+    QgsColorRampShader,
+    QgsFillSymbol,
+    QgsPalLayerSettings,
+    QgsSingleSymbolRenderer,
+    QgsTextBufferSettings,
+    QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
+)
+
+from ...engine.report.plotting import HEAT
+from ...translation import tr
+from .symbols import Rule, by_hour, dot, fill, line, loss_rules, outside, set_rules, shaded, span, stepped, timed
+
+_DEPTHS_M = (0.5, 1, 2, 4)
+_BLUES = ("#deebf7", "#c6dbef", "#9ecae1", "#6baed6", "#3182bd")
+_PURPLES = ("#efedf5", "#cbc9e2", "#9e9ac8", "#756bb1", "#3f007d")
+
+
+def structure_results(layer: Any) -> None:
+    by_hour(
+        layer,
+        tr("Mean lives lost"),
+        lambda: [
+            outside(),
+            Rule(tr("dry"), '"depth_m" = 0', dot("#bbbbbb", 0.9)),
+            Rule(tr("flooded, none"), '"depth_m" > 0 AND "ll_mean" = 0', dot("#ffffff", 1.1)),
+            *loss_rules(layer, lambda colour, rank: dot(colour, (1.2, 1.4, 1.7, 3.0)[rank])),
+        ],
+    )
+
+
+def structure_damage(layer: Any) -> None:
+    rules = loss_rules(layer, lambda colour, rank: dot(colour, 1.2 + 0.4 * rank), "dmg_mean")
+    unharmed = Rule(tr("no damage"), '"dmg_mean" = 0 AND "depth_m" IS NOT NULL', dot("#bbbbbb", 0.9))
+    set_rules(layer, [outside(), unharmed, *rules])
+
+
+def road_results(layer: Any) -> None:
+    by_hour(
+        layer,
+        tr("Mean lives lost"),
+        lambda: [
+            Rule(tr("none"), '"ll_mean" = 0', line("#666666", 0.3)),
+            *loss_rules(layer, lambda colour, rank: line(colour, 0.45 + 0.2 * rank)),
+        ],
+    )
+
+
+def polygon_summary(layer: Any) -> None:
+    by_hour(
+        layer,
+        tr("Mean lives lost"),
+        lambda: [
+            Rule(tr("none"), '"ll_mean" = 0', fill("#eeeeee")),
+            *loss_rules(layer, lambda colour, _: fill(colour)),
+        ],
+    )
+
+
+def _labelled(layer: Any, field: str) -> None:
+    settings, halo = QgsPalLayerSettings(), QgsTextBufferSettings()
+    settings.fieldName, settings.dist = field, 2
+    halo.setEnabled(True)
+    text = settings.format()
+    text.setBuffer(halo)
+    settings.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+
+
+def inventory(layer: Any) -> None:
+    people = '"pop2amu65" + "pop2amo65" + "pop2pmu65" + "pop2pmo65"'
+    set_rules(
+        layer,
+        [
+            Rule(tr("nobody"), f"coalesce({people}, 0) = 0", dot("#bbbbbb", 1.1)),
+            Rule(tr("with people"), f"{people} > 0", dot("#0072b2", 1.3)),
+        ],
+    )
+
+
+def destinations(layer: Any) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(dot("#009e73", 4, "triangle")))
+    _labelled(layer, "name")
+
+
+def zones(layer: Any) -> None:
+    outline = {"style": "no", "outline_color": "#222222", "outline_style": "dash", "outline_width": "0.3"}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(outline)))
+
+
+def roads(layer: Any) -> None:
+    set_rules(
+        layer,
+        [
+            Rule(tr("for walkers"), "\"cfcc\" IN ('A71', 'A72')", line("#009e73", 0.12)),
+            Rule(tr("local"), "\"cfcc\" >= 'A40' AND \"cfcc\" NOT IN ('A71', 'A72')", line("#888888", 0.25)),
+            Rule(tr("main"), "\"cfcc\" < 'A40'", line("#222222", 0.55)),
+            Rule(tr("to review"), '"review" IS NOT NULL', line("#d55e00", 1.1)),
+        ],
+    )
+
+
+def problems(layer: Any) -> None:
+    set_rules(
+        layer,
+        [
+            Rule(tr("note"), "\"severity\" = 'note'", dot("#56b4e9", 1.6)),
+            Rule(tr("warning"), "\"severity\" = 'warning'", dot("#e69f00", 2.4, "diamond")),
+            Rule(tr("error"), "\"severity\" = 'error'", dot("#a50f15", 2.8, "square")),
+        ],
+    )
+    layer.setDisplayExpression('"problem" || \': \' || "feature"')
+
+
+def unplaced(layer: Any) -> None:
+    set_rules(
+        layer,
+        [
+            Rule(tr("no structure"), '"structures" = 0', fill("#bbbbbb")),
+            Rule(tr("none of the right use"), '"structures" > 0', fill("#e69f00")),
+        ],
+    )
+
+
+def groups(layer: Any) -> None:
+    set_rules(
+        layer,
+        [
+            Rule(tr("cleared"), "\"outcome\" = 'cleared'", line("#40009e73", 0.4)),
+            Rule(tr("caught"), '"outcome" = \'caught\' AND "deaths" = 0', line("#e69f00", 0.5)),
+            Rule(tr("caught, lives lost"), '"outcome" = \'caught\' AND "deaths" > 0', line(HEAT[3], 0.7)),
+        ],
+    )
+
+
+def _played(layer: Any) -> None:
+    time = layer.temporalProperties()
+    time.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromFields)
+    time.setStartField("begins")
+    time.setEndField("ends")
+    time.setIsActive(True)
+
+
+def agents(layer: Any) -> None:
+    set_rules(
+        layer,
+        [
+            Rule(tr("moving"), "\"state\" = 'moving'", dot("#009e73", 2)),
+            Rule(tr("in a jam"), "\"state\" = 'in a jam'", dot("#e69f00", 2)),
+            Rule(tr("caught"), "\"state\" = 'caught'", dot(HEAT[3], 2)),
+        ],
+    )
+    _played(layer)
+
+
+def road_states(layer: Any) -> None:
+    set_rules(
+        layer,
+        [
+            Rule(tr("water up to 0.3 m"), '"depth_m" > 0 AND "depth_m" <= 0.3', line("#9ecae1", 1.8)),
+            Rule(tr("water over 0.3 m"), '"depth_m" > 0.3', line("#2171b5", 1.8)),
+            Rule(tr("traffic flowing"), '"vehicles" > "caught" AND "congestion" <= 0.5', line("#009e73", 0.7)),
+            Rule(tr("traffic at under half speed"), '"congestion" > 0.5', line("#d55e00", 0.9)),
+        ],
+    )
+    _played(layer)
+
+
+def depth(layer: Any) -> None:
+    stepped(layer, _DEPTHS_M, _BLUES, "m")
+
+
+def velocity(layer: Any) -> None:
+    stepped(layer, (0.5, 1, 2, 4), _PURPLES, "m/s")
+
+
+def dv(layer: Any) -> None:
+    """Stepped where cars, people, wooden houses and masonry give way."""
+    stepped(layer, (0.3, 0.8, 3, 7), ("#ffffcc", *HEAT), "m²/s")
+
+
+def dv2(layer: Any) -> None:
+    stepped(layer, (0.2, 1, 3, 9.5), ("#ffffcc", *HEAT), "m³/s²")
+
+
+def crop_damage(layer: Any) -> None:
+    most = layer.dataProvider().bandStatistics(1).maximumValue
+    limits = MaxNLocator(5).tick_values(0, most if 0 < most < math.inf else 1)[1] * np.arange(1, 5)
+    stepped(layer, limits.tolist(), ("#ffffb2", *HEAT), tr("a cell"))
+
+
+def arrival(layer: Any) -> None:
+    timed(layer, (*HEAT[::-1], "#ffffcc"))
+
+
+def duration(layer: Any) -> None:
+    timed(layer, _PURPLES)
+
+
+def hydraulic_summary(layer: Any) -> None:
+    kind = layer.geometryType()
+
+    def symbol(colour: str, size: float) -> Any:
+        if kind == QgsWkbTypes.GeometryType.PointGeometry:
+            return dot(colour, 2 * size)
+        return line(colour, 0.7 * size) if kind == QgsWkbTypes.GeometryType.LineGeometry else fill(colour)
+
+    rules = [
+        Rule(tr("outside the flood model"), '"depth_m" IS NULL', symbol("#444444", 0.4)),
+        Rule(tr("dry"), '"depth_m" = 0', symbol("#bbbbbb", 0.5)),
+    ]
+    for low, high, colour in zip(
+        (0, *_DEPTHS_M), (*_DEPTHS_M, 1e9), ("#c6dbef", "#9ecae1", "#4292c6", "#08519c", "#08306b")
+    ):
+        label = span(f"{low:g}", f"{high:g} m") if high < 1e9 else span(f"{low:g} m", None)
+        rules.append(Rule(label, f'"depth_m" > {low} AND "depth_m" <= {high}', symbol(colour, 1)))
+    set_rules(layer, [*rules, Rule(tr("wet before the hazard"), '"wet_before" = 1', symbol("#d55e00", 1.3))])
+
+
+def relief(layer: Any) -> None:
+    heights = layer.dataProvider().bandStatistics(1)
+    steps = [(heights.minimumValue, "#fbfaf3", tr("low")), (heights.maximumValue, "#d9cfa8", tr("high"))]
+    shaded(layer, QgsColorRampShader.Type.Interpolated, steps)

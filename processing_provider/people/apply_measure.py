@@ -1,0 +1,91 @@
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsExpression, QgsExpressionContext, QgsFeature
+
+from ...engine.common.arrays import Array
+from ...engine.common.errors import InputError
+from ...engine.inventory.measures import MEASURES, Measure, apply_measure
+from ...engine.inventory.structures import read_structures
+from ..framework import declare
+from ..framework.algorithm import Algorithm, Job
+from ..layers.footprints import with_outlines
+from ..layers.reading import Layer, optional_polygons, read_layer
+from ..layers.writing import POINT, point_shapes, write_layer
+
+
+class ApplyMeasure(Algorithm):
+    """Makes a copy of an inventory in which some structures are raised, flood-proofed, relocated, bought out, ringed by
+    a levee or given a shelter. Run either simulation on the copy, with the same seed, and compare.
+
+    Apply it again to add another measure. For earlier or faster warnings, change the alternative.
+    """
+
+    NAME, TITLE, GROUP = "apply_measure", "Apply a measure", "inventory"
+
+    def declare(self) -> list[Any]:
+        return [
+            declare.layer("INPUT", "Inventory", "It is not changed.", [declare.POINTS]),
+            declare.option("MEASURE", "Measure", "What is done to the chosen structures.", list(MEASURES), 0),
+            declare.layer(
+                "AREA",
+                "Structures in this area",
+                "Each polygon is one levee. Without it, each structure has its own.",
+                [declare.POLYGONS],
+                True,
+            ),
+            declare.expression("EXPRESSION", "Structures that match", "With an area too, they must meet both."),
+            declare.number(
+                "HEIGHT",
+                "Height (m)",
+                "The raise; flood-proofing above the floor; or a levee's crest or a shelter's floor above the ground.",
+                None,
+                0.001,
+                100,
+            ),
+            declare.layer("SITES", "New sites", "To relocate: each goes to the nearest.", [declare.POINTS], True),
+            declare.advanced(
+                declare.number(
+                    "ELEVATION", "Elevation", "In place of a height: the level to reach.", None, -2000, 30_000
+                )
+            ),
+            declare.advanced(declare.raster("TERRAIN", "Terrain", "Needed with an elevation.")),
+            declare.advanced(declare.units("Of the elevation and the terrain.")),
+            declare.sink("OUTPUT", "Inventory with the measure", "Every structure, with its id.", declare.POINTS),
+            declare.output_number("CHOSEN", "Structures chosen"),
+        ]
+
+    def work(self, job: Job) -> dict[str, Any]:
+        if not job.given("AREA") and not job.given("EXPRESSION"):
+            raise InputError("Choose the structures by an area (AREA) or an expression (EXPRESSION): true is all.")
+        layer, crest = read_layer(job, "INPUT"), None
+        if job.given("ELEVATION"):
+            if (terrain := job.raster("TERRAIN")) is None:
+                raise InputError("An elevation needs the terrain (TERRAIN).")
+            crest = (job.number("ELEVATION") * job.unit_m(), terrain, job.unit_m())
+        sites = read_layer(job, "SITES").points() if job.given("SITES") else None
+        area, height_m = optional_polygons(job, "AREA"), job.optional_number("HEIGHT")
+        measure = Measure(job.option("MEASURE") or "", area, height_m, crest, sites)
+        (table, points), matches = with_outlines(job, layer), _matches(layer, job.text("EXPRESSION") or "true")
+        columns, moved, chosen = job.engine(
+            lambda monitor: apply_measure(table, read_structures(table, points), matches, measure, monitor)
+        )
+        output = write_layer(job, "OUTPUT", [(columns, point_shapes(moved))], POINT, layer.crs, beside=layer)
+        return {**output, "CHOSEN": chosen}
+
+
+def _matches(layer: Layer, text: str) -> Array:
+    expression, context, feature = QgsExpression(text), QgsExpressionContext(), QgsFeature(layer.fields)
+    context.setFields(layer.fields)
+    found = np.zeros(len(layer.rows), bool)
+    for row, (values, geometry) in enumerate(zip(layer.rows, layer.geometries)):
+        feature.setId(layer.ids[row])
+        feature.setAttributes(values)
+        feature.setGeometry(geometry)
+        context.setFeature(feature)
+        found[row] = bool(expression.evaluate(context))
+        if expression.hasParserError() or expression.hasEvalError():
+            raise InputError(f"EXPRESSION fails: {expression.parserErrorString() or expression.evalErrorString()}")
+    return found

@@ -1,0 +1,42 @@
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from ...engine.inventory.generating import from_counts
+from ..framework import declare
+from ..framework.algorithm import Algorithm, Job
+from ..layers.reading import read_layer
+from .inventories import default_parameters, inventory_sink, write_inventory
+
+
+class GenerateStructures(Algorithm):
+    """Makes an inventory from counts of buildings by block and occupancy, as HEC-FIA does from Hazus.
+
+    Each block's buildings are spread evenly over it, and those of a type share its value. They are not where the
+    real ones stand, so this is for screening.
+    """
+
+    NAME, TITLE, GROUP = "generate_structures", "Generate structures from counts", "inventory"
+
+    def declare(self) -> list[Any]:
+        return [
+            declare.layer(
+                "INPUT",
+                "Blocks",
+                "With a field of counts for each type, such as RES1 or Hazus's RES1I. Fields such as RES1_val, "
+                "RES1_con and RES1_veh can give the block's total value of structures, contents and vehicles.",
+                [declare.POLYGONS],
+            ),
+            declare.field("BLOCK_ID", "Block id field", "If none is chosen: CensusBlock, GEOID20, GEOID10 or id."),
+            declare.number(
+                "VALUE_UNIT", "Unit of the values", "1000 if they are in thousands, as in Hazus.", 1, 1e-6, 1e9
+            ),
+            *default_parameters(),
+            inventory_sink(),
+        ]
+
+    def work(self, job: Job) -> dict[str, Any]:
+        layer = read_layer(job, "INPUT")
+        make = partial(from_counts, layer.table(), layer.polygons(), job.text("BLOCK_ID"), job.number("VALUE_UNIT"))
+        return write_inventory(job, make)

@@ -1,0 +1,44 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ...engine.inventory.generating import parcel_uses, with_uses
+from ...engine.storage.attribute_table import Table
+from ..framework import declare
+from ..framework.algorithm import Job
+from ..layers.reading import Layer
+from .building_tables import read_buildings, source_parameters
+from .import_structures import ImportStructures, chosen_fields
+
+
+class ImportParcels(ImportStructures):
+    """Makes an inventory with a structure at the centre of each built parcel, typed by its land use.
+
+    On a large parcel the centre can be far from the building, and so in other water. A parcel's own attributes
+    prevail over those of its use.
+    """
+
+    NAME, TITLE = "import_parcels", "Import parcels"
+    AREA_FIELD = "parcel_m2"
+    HAS_WALLS = False
+
+    def declare_source(self) -> list[Any]:
+        return [
+            *source_parameters("Parcels", "With a field of land uses."),
+            declare.field("USE_FIELD", "Land use field", "If none is chosen: use."),
+            declare.file(
+                "USES",
+                "Table of uses",
+                "Columns 'use' and 'occtype', which is 'none' for land with no building. Optional: bldgtype, stories, "
+                "found_m, and cont_ratio for contents as a share of the structure's value.",
+                declare.TABLE_FILES,
+            ),
+        ]
+
+    def read_source(self, job: Job) -> tuple[Layer, Table]:
+        field, path = job.text("USE_FIELD") or "use", job.path("USES")
+        layer = read_buildings(job, {**chosen_fields(job), "use": field})
+        table = layer.table()
+        rows, uses = job.engine(lambda monitor: parcel_uses(table, field, path, monitor), 0, 0.1)
+        layer = layer.take(rows.tolist())
+        return layer, with_uses(layer.table(), uses, chosen_fields(job), job.option("UNITS"))

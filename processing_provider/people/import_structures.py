@@ -1,0 +1,77 @@
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsVectorLayer
+
+from ...engine.inventory.importing import import_inventory
+from ...engine.inventory.weights import KG_FIELD
+from ...engine.storage.attribute_table import Table
+from ..framework import declare
+from ..framework.algorithm import Algorithm, Job
+from ..layers.footprints import outline_column
+from ..layers.reading import Layer
+from ..layers.writing import POINT, point_shapes, write_layer
+from .building_tables import read_buildings, source_parameters, text_file
+from .inventories import ATTRIBUTES, default_parameters, inventory_sink, read_defaults, weight_parameter
+
+
+def chosen_fields(job: Job) -> dict[str, str]:
+    names = (*ATTRIBUTES, KG_FIELD)
+    return {name: job.text(f"{name.upper()}_FIELD") for name in names if job.given(f"{name.upper()}_FIELD")}
+
+
+class ImportStructures(Algorithm):
+    """Makes an inventory from points or footprints in any CRS, and gives it the default stability rules.
+
+    Fields of the National Structure Inventory are recognised. A missing value gets a default, and the field
+    'defaulted' says which did. Ids are made unique, and do not depend on the order of the features. The
+    layer's other fields are kept, for stability rules to use. Footprints also give 'area_m2', and 'outline_m',
+    with which a run finds the water against their walls.
+    """
+
+    NAME, TITLE, GROUP = "import_structures", "Import structures", "inventory"
+    AREA_FIELD = "area_m2"
+    HAS_WALLS = True
+
+    def declare_source(self) -> list[Any]:
+        return source_parameters("Buildings", "One feature for each structure.")
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        if text_file(parameters.get("INPUT")):
+            parameters = {**parameters, "INPUT": QgsVectorLayer("None", "", "memory")}
+        is_valid, message = super().checkParameterValues(parameters, context)
+        return is_valid, message
+
+    def read_source(self, job: Job) -> tuple[Layer, Table]:
+        layer = read_buildings(job, chosen_fields(job))
+        return layer, layer.table()
+
+    def declare(self) -> list[Any]:
+        fields = [
+            declare.field(
+                f"{name.upper()}_FIELD",
+                f"{label} field",
+                f"If none is chosen, a field called {name}{f', {also}' if also else ''} is used.",
+            )
+            for name, (label, also) in ATTRIBUTES.items()
+        ]
+        return [
+            *self.declare_source(),
+            declare.units("Of the height fields that are chosen."),
+            *default_parameters(),
+            *map(declare.advanced, fields),
+            weight_parameter(),
+            inventory_sink(),
+        ]
+
+    def work(self, job: Job) -> dict[str, Any]:
+        layer, table = self.read_source(job)
+        points, areas, units, defaults = layer.points(), layer.areas(), job.option("UNITS"), read_defaults(job)
+        fields = chosen_fields(job)
+        columns = job.engine(lambda monitor: import_inventory(table, points, fields, defaults, units, monitor))
+        if areas.any() and not table.find(self.AREA_FIELD):
+            columns[self.AREA_FIELD] = job.engine(lambda _: points.true_areas_m2(areas), 0.9, 0.9)
+        if self.HAS_WALLS:
+            columns |= outline_column(job, layer, points)
+        return write_layer(job, "OUTPUT", [(columns, point_shapes(points))], POINT, layer.crs, beside=layer)

@@ -1,0 +1,99 @@
+from __future__ import annotations
+
+import os
+from functools import partial
+from typing import Any, Callable
+
+from ...engine.census import lehd
+from ...engine.census.blocks import BlockSources
+from ...engine.census.placing import Populated
+from ...engine.sources import lodes, us_census
+from ..framework import declare
+from ..framework.algorithm import Job
+from ..framework.downloads import download_parameters, downloader
+from ..layers.reading import read_layer
+from .populating import Populating
+
+
+class PopulateLehd(Populating):
+    """Gives a US inventory its people by night and by day, from census blocks and the Census Bureau's LODES counts
+    of jobs.
+
+    Whatever is not given is downloaded: the blocks, their people and the jobs. The Census API needs a free key, in
+    the environment variable CENSUS_API_KEY. LODES7 goes with 2010 blocks and LODES8 with 2020 blocks.
+    """
+
+    NAME, TITLE = "populate_lehd", "Populate from LEHD"
+
+    def declare_source(self) -> list[Any]:
+        share = "Where ages are not given. If not set, the national share, with a warning."
+        return [
+            declare.layer("BLOCKS", "Census blocks", "If not given, TIGER's.", [declare.POLYGONS], True),
+            declare.field("BLOCK_ID", "Block code field", "If none is chosen: GEOID20, GEOID10 or GEOID.", "BLOCKS"),
+            declare.field(
+                "POPULATION", "Population field", "If none is chosen: population, TOTPOP or POP20.", "BLOCKS"
+            ),
+            declare.field("OVER_65", "Field of people 65 and over", "A count. If none is chosen: over_65.", "BLOCKS"),
+            declare.file(
+                "CENSUS_TABLE",
+                "Census table",
+                "Table P12 for blocks, as data.census.gov exports it, in place of those two fields.",
+                declare.TABLE_FILES,
+                optional=True,
+            ),
+            declare.folder(
+                "LODES", "Folder of LODES files", "od_main and od_aux, or rac and wac, under their own names.", True
+            ),
+            *map(
+                declare.advanced,
+                [
+                    declare.number("OVER_65_SHARE", "Share who are 65 and over", share, None, 0, 1),
+                    declare.option(
+                        "CENSUS_YEAR", "Census", "If not set: that of the inputs, or else 2020.", ["2020", "2010"]
+                    ),
+                    declare.number(
+                        "LODES_YEAR",
+                        "Year of the jobs",
+                        "If not set: the latest that every state has; for a download, up to 2019 in LODES7 "
+                        "and 2021 in LODES8.",
+                        None,
+                        2002,
+                        2100,
+                        whole=True,
+                    ),
+                    declare.flag(
+                        "PRIMARY_JOBS", "Primary jobs only", "JT01, which counts a person with two jobs once."
+                    ),
+                    declare.flag(
+                        "ANY_STRUCTURE",
+                        "Use any structure where none fits",
+                        "In a block with no workplace, workers go to its homes; and residents likewise.",
+                    ),
+                ],
+            ),
+            *download_parameters(
+                LODES_URL=("LODES", lodes.ROOT),
+                CENSUS_URL=("the Census API", us_census.API_ROOT),
+                TIGER_URL=("TIGER", us_census.TIGER_ROOT),
+            ),
+        ]
+
+    def method(self, job: Job) -> Callable[..., Populated]:
+        blocks, census = read_layer(job, "BLOCKS") if job.given("BLOCKS") else None, job.option("CENSUS_YEAR")
+        sources = BlockSources(
+            layer=(blocks.table(), blocks.polygons()) if blocks else None,
+            id_field=job.text("BLOCK_ID"),
+            population_field=job.text("POPULATION"),
+            over_65_field=job.text("OVER_65"),
+            over_65_share=job.optional_number("OVER_65_SHARE"),
+            exported=job.optional_path("CENSUS_TABLE"),
+            census=int(census) if census else None,
+            lodes=job.optional_path("LODES"),
+            lodes_year=job.optional_whole("LODES_YEAR"),
+            primary_jobs=job.flag("PRIMARY_JOBS"),
+            urls={name: job.text(f"{name.upper()}_URL") for name in ("lodes", "census", "tiger")},
+            # Not a parameter, since QGIS writes those to its log, its history and models.
+            key=os.environ.get(us_census.KEY_VARIABLE, "").strip(),
+            web=downloader(job),
+        )
+        return partial(lehd.populate, sources=sources, any_structure=job.flag("ANY_STRUCTURE"))

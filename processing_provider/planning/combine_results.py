@@ -1,0 +1,35 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ...engine.ensembles.ensemble import combine
+from ..framework import declare
+from ..framework.algorithm import Algorithm, Job
+from ..shared.findings import changed_parameter, runs_of
+from ..shared.flood_events import weights_parameter
+from .ensemble_outputs import ensemble_parameters, weighing_of, write_ensemble
+
+
+class CombineResults(Algorithm):
+    """Weighs finished runs into an ensemble, with the same outputs as Run an ensemble of floods.
+
+    Use it to try other weights without running again, or where the members differ in more than their flood: in
+    their warning, or in their season's population.
+    """
+
+    NAME, TITLE, GROUP = "combine_results", "Combine results into an ensemble", "planning"
+
+    def declare(self) -> list[Any]:
+        return [
+            declare.files("RESULTS", "Results files", "Of one inventory, with the same hours and iterations."),
+            weights_parameter(),
+            changed_parameter(),
+            *ensemble_parameters(),
+        ]
+
+    def work(self, job: Job) -> dict[str, Any]:
+        paths, may_differ = job.paths("RESULTS"), job.flag("CHANGED_INVENTORY")
+        weighing, limits = weighing_of(job, len(paths))
+        return write_ensemble(
+            job, job.engine(lambda monitor: combine(runs_of(paths), weighing, may_differ, monitor)), limits
+        )

@@ -1,0 +1,99 @@
+"""What running an ensemble and combining finished runs share: their weights, and all outputs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...engine.ensembles.ensemble import Ensemble, Weighing
+from ...engine.ensembles.tolerability import EXAMPLE, Limit, read_limits
+from ...engine.ensembles.weights import flood_chances, warn_of_wide_bands
+from ...engine.report.ensemble import ensemble_finding
+from ..framework import declare
+from ..framework.algorithm import Job
+from ..layers import planning_styles
+from ..shared.findings import finding_outputs, write_finding, write_structures, write_tables
+
+_KINDS = ["of each flood itself", "of exceedance"]
+_NUMBERS = {
+    "PAR": "People at risk, weighted mean",
+    "LIFE_LOSS": "Life loss, weighted mean",
+    "LIFE_LOSS_SD": "Its standard deviation over all members and iterations",
+    "DAMAGE": "Damage, weighted mean",
+    "ANNUAL_LIFE_LOSS": "Expected annual life loss",
+    "ANNUAL_DAMAGE": "Expected annual damage",
+    "INDIVIDUAL_RISK": "Highest individual risk a year",
+    "LIMIT_RATIO": "The F-N curve over the strictest limit, where it is worst",
+}
+
+
+def ensemble_parameters() -> list[Any]:
+    return [
+        declare.text(
+            "HOUR_WEIGHTS",
+            "Weights of the hours",
+            "Each hour is a case of the population. If empty, 2 pm has the week's 45 business hours and 2 am the rest.",
+            optional=True,
+        ),
+        declare.text(
+            "ANNUAL_PROBABILITY",
+            "Annual probability",
+            "One number, such as 1/5000, that the weights share out; or one for each flood, in place of the weights.",
+            optional=True,
+        ),
+        declare.option(
+            "PROBABILITY_KIND",
+            "The annual probabilities are",
+            "Those of exceedance, as of the 100-year and the 500-year flood, are integrated by the trapezoid rule.",
+            _KINDS,
+            0,
+        ),
+        declare.advanced(
+            declare.matrix(
+                "LIMITS",
+                "Tolerability lines",
+                "Points of each line on the F-N chart. Put your regulator's in place of the example.",
+                ["Line", "Lives", "Annual probability"],
+                EXAMPLE,
+            )
+        ),
+        *finding_outputs(),
+        declare.sink("STRUCTURE_RESULTS", "Risk by structure", "Weighted and annual.", declare.POINTS, True),
+        declare.sink("MEMBERS", "Members", "A row for each flood and hour.", declare.TABLE, True),
+        declare.sink("BY_ITERATION", "Weighted iterations", "Thesis equations 15 and 16.", declare.TABLE, True),
+        declare.sink("DISTRIBUTION", "Weighted distribution", "With the F-N curve.", declare.TABLE, True),
+        *(declare.output_number(name, label) for name, label in _NUMBERS.items()),
+    ]
+
+
+def weighing_of(job: Job, floods: int) -> tuple[Weighing, list[Limit]]:
+    are_exceedances = job.option("PROBABILITY_KIND") == _KINDS[1]
+    chances = flood_chances(job.text("WEIGHTS"), job.text("ANNUAL_PROBABILITY"), are_exceedances, floods)
+    if are_exceedances and job.text("ANNUAL_PROBABILITY").strip():
+        warn_of_wide_bands(job.text("ANNUAL_PROBABILITY"), job.monitor)
+    limits = read_limits(job.algorithm.parameterAsMatrix(job.parameters, "LIMITS", job.context))
+    return Weighing(*chances, job.text("HOUR_WEIGHTS")), limits
+
+
+def write_ensemble(job: Job, ensemble: Ensemble, limits: list[Limit]) -> dict[str, Any]:
+    table, numbers = ensemble.distribution_columns(), {"DAMAGE": float(ensemble.mean("damage").mean)}
+    if ensemble.has_people:
+        numbers |= {"PAR": float(ensemble.mean("par").mean), "LIFE_LOSS": float(ensemble.mean("ll_total").mean)}
+        numbers["LIFE_LOSS_SD"] = ensemble.deviation("ll_total")
+    if ensemble.annual:
+        numbers |= {
+            f"ANNUAL_{name}": ensemble.annual * numbers[name] for name in numbers.keys() & {"LIFE_LOSS", "DAMAGE"}
+        }
+    if ensemble.annual and ensemble.has_people:
+        numbers["INDIVIDUAL_RISK"] = float(np.nan_to_num(ensemble.structures["ind_risk"]).max())
+        if limits:
+            numbers["LIMIT_RATIO"] = max(each.ratio(table["lives"], table["annual"]) for each in limits)
+    return {
+        **write_structures(job, "STRUCTURE_RESULTS", ensemble.first, [ensemble.structures], planning_styles.ensemble),
+        **write_tables(
+            job, MEMBERS=ensemble.member_columns(), BY_ITERATION=ensemble.iteration_columns(), DISTRIBUTION=table
+        ),
+        **write_finding(job, lambda: ensemble_finding(ensemble, limits)),
+        **numbers,
+    }

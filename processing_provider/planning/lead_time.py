@@ -1,0 +1,78 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ...engine.planning.lead_time import lead_times, warning_times
+from ...engine.planning.reruns import course_of
+from ...engine.report.timing import lead_time_finding
+from ..framework import declare
+from ..framework.algorithm import Algorithm, Job
+from ..shared.findings import (
+    finding_outputs,
+    number_or_null,
+    open_to_run,
+    results_parameter,
+    write_finding,
+    write_tables,
+)
+from ..shared.runs import iterations_parameter, workers_parameter
+
+
+class LeadTime(Algorithm):
+    """Runs a study again with the warning at each of several times, and gives life loss against that time for each
+    zone.
+
+    It finds the time past which an earlier warning stops helping, and flags any time at which a warning loses more
+    lives than none, by sending people onto roads that then flood.
+    """
+
+    NAME, TITLE, GROUP = "lead_time", "Lead time", "planning"
+
+    def declare(self) -> list[Any]:
+        return [
+            results_parameter(),
+            declare.text(
+                "WARNING_TIMES",
+                "Warning times (minutes)",
+                "From the hazard, such as -120,-60,0. If empty: from 12 hours before the water first comes, until it "
+                "has come to all.",
+                optional=True,
+            ),
+            iterations_parameter(100, "For each time and hour."),
+            declare.advanced(
+                declare.number(
+                    "TOLERANCE",
+                    "Earlier adds little below (%)",
+                    "Of those who would die with no warning.",
+                    5,
+                    0,
+                    100,
+                )
+            ),
+            workers_parameter(),
+            declare.sink("OUTPUT", "Life loss by warning time", "For each zone, and for all.", declare.TABLE),
+            declare.sink(
+                "BY_ZONE",
+                "Lead time by zone",
+                "When earlier stops helping, and when it does harm.",
+                declare.TABLE,
+                True,
+            ),
+            *finding_outputs(),
+            declare.output_number(
+                "ENOUGH_TIME", "The warning time past which earlier adds little; null if none was found"
+            ),
+            declare.output_number("DOES_HARM", "1 if a warning at any of the times does harm in any zone"),
+        ]
+
+    def work(self, job: Job) -> dict[str, Any]:
+        results, tolerance = open_to_run(job), job.number("TOLERANCE") / 100
+        course = course_of(results, job.whole("ITERATIONS"), job.whole("WORKERS"), "Lead time")
+        minutes = warning_times(job.text("WARNING_TIMES"), results.study)
+        found = job.engine(lambda monitor: lead_times(results, minutes, tolerance, course, monitor), 0.03, 0.95)
+        return {
+            **write_tables(job, OUTPUT=found.curve_columns(), BY_ZONE=found.zone_columns()),
+            **write_finding(job, lambda: lead_time_finding(found, results)),
+            "ENOUGH_TIME": number_or_null(found.enough_min()[0]),
+            "DOES_HARM": int(found.harm().any()),
+        }

@@ -1,0 +1,47 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ...engine.common.monitor import Monitor
+from ...engine.ensembles.ensemble import Ensemble, combine
+from ...engine.ensembles.members import run_members
+from ...engine.ensembles.weights import hour_weights
+from ...engine.simulation.run import Means
+from ..framework import declare
+from ..framework.algorithm import Algorithm, Job
+from ..shared.flood_events import events_parameters, open_events
+from ..shared.long_runs import long_run, scheduler_parameter
+from ..shared.runs import course, input_parameters, iterations_parameter, workers_parameter
+from ..shared.study_inputs import read_inputs, traffic_parameters
+from .ensemble_outputs import ensemble_parameters, weighing_of, write_ensemble
+
+
+class RunEnsemble(Algorithm):
+    """Simulates several floods with one seed, and weighs them and the hours of the day into one distribution of
+    life loss.
+
+    With annual probabilities it also gives expected annual life loss and damage, each structure's individual risk,
+    and an F-N chart.
+    """
+
+    NAME, TITLE, GROUP = "run_ensemble", "Run an ensemble of floods", "planning"
+
+    def declare(self) -> list[Any]:
+        of_a_run = input_parameters(traffic_parameters(), iterations_parameter(1000, "For each flood and hour."))
+        inputs = [*(each for each in of_a_run if each.name() != "EVENT"), workers_parameter(), scheduler_parameter()]
+        folder = declare.output_folder(
+            "FOLDER", "Members' results", "A results file for each flood, numbered in order."
+        )
+        return [*events_parameters(), *inputs, *ensemble_parameters(), folder]
+
+    def work(self, job: Job) -> dict[str, Any]:
+        wanted, events, folder = course(job), open_events(job), job.output_path("FOLDER")
+        weighing, limits = weighing_of(job, len(events))
+        hour_weights(weighing.hours, wanted.hours, Monitor())  # Refused now, and not after the first flood.
+        inputs = read_inputs(job, events[0])
+
+        def run(monitor: Monitor, means: Means) -> Ensemble:
+            return combine(run_members(inputs, events, wanted, folder, monitor, means), weighing, False, monitor)
+
+        with long_run(job, run) as ensemble:
+            return {**write_ensemble(job, ensemble, limits), "FOLDER": str(folder)}

@@ -1,0 +1,1 @@
+"""Parameters and outputs that algorithms of several groups have in common."""

@@ -1,0 +1,100 @@
+"""What the algorithms that answer a planner's question share: results in, and a report with a chart out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, Callable
+
+from ...engine.analysis.tables import Columns
+from ...engine.common.errors import InputError
+from ...engine.ensembles.matching import Run, distinct, names_of
+from ...engine.planning.reruns import for_further_runs
+from ...engine.report.finding import Finding, write_chart, write_page
+from ...engine.simulation.results import DAMAGE_ONLY, Results, read_results
+from ..framework import declare
+from ..framework.algorithm import Job
+from ..layers.loading import Style
+from ..layers.writing import POINT, point_shapes, write_layer
+
+_QUANTITIES = {"life loss": "ll_total", "damage": "damage"}
+
+
+def results_parameter(help: str = "From Run simulation.") -> Any:
+    return declare.file("RESULTS", "Results file", help, declare.RESULT_FILES)
+
+
+def changed_parameter() -> Any:
+    help = (
+        "Allows results whose structures have the same ids but other people, heights or places. Apply measure needs "
+        "no such leave."
+    )
+    return declare.advanced(declare.flag("CHANGED_INVENTORY", "The inventory was changed on purpose", help))
+
+
+def quantity_parameter() -> Any:
+    return declare.option("QUANTITY", "Of", "The result that is looked at.", list(_QUANTITIES), 0)
+
+
+def finding_outputs() -> list[Any]:
+    return [
+        declare.output_file("REPORT", "Report", "The answer, its chart and its figures.", declare.HTML_FILES, True),
+        declare.output_file("CHART", "Chart", "The report's chart alone.", "PNG files (*.png)", True, by_default=False),
+    ]
+
+
+def open_results(job: Job) -> Results:
+    path = job.path("RESULTS")
+    return job.engine(lambda _: read_results(path), 0, 0.03)
+
+
+def open_to_run(job: Job) -> Results:
+    """For an algorithm that runs the study again."""
+    path = job.path("RESULTS")
+    return job.engine(lambda monitor: for_further_runs(read_results(path), f"'{path.name}'", monitor), 0, 0.03)
+
+
+def runs_of(paths: Sequence[Path]) -> Iterator[Run]:
+    """Read one at a time. QGIS calls every temporary file RESULTS, so those go by their alternative's name."""
+    taken: list[str] = []
+    for name, path in zip(names_of(paths), paths):
+        results = read_results(path)
+        taken.append(distinct([*taken, results.alternative["name"] if path.stem == "RESULTS" else name])[-1])
+        yield Run(taken[-1], results)
+
+
+def quantity(job: Job, results: Results) -> str:
+    name = _QUANTITIES[job.option("QUANTITY") or ""]
+    if results.method == DAMAGE_ONLY and name != "damage":
+        raise InputError("These results are of damage alone. Set QUANTITY to damage.")
+    return name
+
+
+def write_finding(job: Job, find: Callable[[], Finding]) -> dict[str, Any]:
+    """The answer goes in the log too."""
+    paths = {name: job.output_path(name) for name in ("REPORT", "CHART") if job.given(name)}
+    finding = job.engine(lambda _: find(), 0.95, 1)
+    if "REPORT" in paths:
+        write_page(paths["REPORT"], finding, job.monitor.warnings)
+    if "CHART" in paths:
+        write_chart(paths["CHART"], finding)
+    for sentence in finding.answer:
+        job.feedback.pushInfo(sentence)
+    return {name: str(path) for name, path in paths.items()}
+
+
+def write_tables(job: Job, **tables: Columns) -> dict[str, Any]:
+    return {
+        key: path for name, table in tables.items() for key, path in write_layer(job, name, [(table, None)]).items()
+    }
+
+
+def write_structures(job: Job, name: str, results: Results, parts: Sequence[Columns], style: Style) -> dict[str, str]:
+    points = results.study.structures.points
+    shapes = point_shapes(points) if job.given(name) else None
+    return write_layer(job, name, [(each, shapes) for each in parts], POINT, points.crs, style)
+
+
+def number_or_null(value: Any) -> float | None:
+    return float(value) if math.isfinite(value) else None

@@ -1,0 +1,43 @@
+"""What the algorithms that can run for long share: a cluster, a precision, and progress that outlives them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Callable, TypeVar
+
+from ...engine.cluster.client import workforce_at
+from ...engine.common.monitor import Monitor
+from ...engine.simulation.progress import Progress
+from ...engine.simulation.run import Means
+from ..framework import declare
+from ..framework.algorithm import Job
+from ..framework.cache import cache_folder
+
+T = TypeVar("T")
+
+
+def scheduler_parameter() -> Any:
+    help = "The address of a Dask scheduler, such as tcp://host:8786. If empty, the run is on this computer."
+    return declare.advanced(declare.text("SCHEDULER", "Cluster", help, optional=True))
+
+
+def precision_parameter() -> Any:
+    help = (
+        "Stops once the 95 % interval of the mean life loss is within this share of it at every hour. ITERATIONS is "
+        "then the most. The same inputs always stop at the same iteration."
+    )
+    return declare.advanced(declare.number("PRECISION", "Stop at this precision (%)", help, None, 0.001, 100))
+
+
+@contextmanager
+def long_run(job: Job, work: Callable[[Monitor, Means], T]) -> Iterator[T]:
+    """Gives what the work made. Its saved progress goes only once the outputs have been written."""
+    address, progress = job.text("SCHEDULER"), Progress(cache_folder() / "progress")
+
+    def with_means(monitor: Monitor) -> T:
+        with workforce_at(address, monitor) as workforce:
+            return work(monitor, Means(workforce, progress))
+
+    yield job.engine(with_means, 0.05, 0.92)
+    progress.discard()

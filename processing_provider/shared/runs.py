@@ -1,0 +1,209 @@
+"""What the full and the simplified run share: most parameters, and all outputs."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from qgis.core import Qgis
+
+from ... import preferences
+from ...engine.analysis import tables
+from ...engine.report.html import figure
+from ...engine.report.report import write_report
+from ...engine.settings.units import SYSTEMS
+from ...engine.simulation.results import DAMAGE_ONLY, Results, write_results
+from ...engine.simulation.runner import Course, parse_hours
+from ...engine.warning.plan import MONTH_MIN
+from ..framework import declare
+from ..framework.algorithm import Job
+from ..framework.python_command import command_of
+from ..layers import styles
+from ..layers.writing import LINE, POINT, line_shapes, point_shapes, write_layer
+from .flood_events import event_parameters
+from .run_signal import announcer
+from .study_inputs import zone_parameters
+
+HEADLINES = {
+    "PAR": ("par", "People at risk, mean"),
+    "LIFE_LOSS": ("ll_total", "Life loss, mean"),
+    "DAMAGE": ("damage", "Damage, mean"),
+    "INDIRECT_LIFE_LOSS": ("ll_indir", "Indirect life loss among those at risk, mean; not part of the life loss"),
+}
+
+
+_OF_TRAFFIC = ("WORKERS", "ROAD_RESULTS", "DESTINATION_RESULTS")
+
+
+def workers_parameter() -> Any:
+    return declare.advanced(declare.number("WORKERS", "Workers", "Threads; 0 is one for each core.", 0, 0, 1024, True))
+
+
+def iterations_parameter(default: int, help: str = "For each hour.") -> Any:
+    return declare.number("ITERATIONS", "Iterations", help, default, 1, 10_000_000, whole=True)
+
+
+def precision_of(job: Job) -> float | None:
+    return job.number("PRECISION") / 100 if job.given("PRECISION") else None
+
+
+def course(job: Job) -> Course:
+    hours, workers = parse_hours(job.text("HOURS")), job.optional_whole("WORKERS") or 0
+    return Course(hours, job.whole("ITERATIONS"), job.whole("SEED"), workers, precision_of(job)).checked()
+
+
+def input_parameters(ways: list[Any], iterations: Any) -> list[Any]:
+    """`ways` are the parameters that say how people get away."""
+    return [
+        *event_parameters(),
+        declare.layer(
+            "STRUCTURES", "Inventory", "From one of the imports of structures.", [declare.POINTS, declare.POLYGONS]
+        ),
+        *ways,
+        *zone_parameters(),
+        declare.alternative(
+            "Alternative",
+            "The settings that differ from the defaults. Edit opens them in a form.",
+        ),
+        declare.number(
+            "WARNING_TIME",
+            "Warning time (minutes)",
+            "Fixes when the warning is issued in every zone, from the hazard: -60 is an hour before it. If not "
+            "set, it is sampled as the alternative says.",
+            None,
+            -MONTH_MIN,
+            MONTH_MIN,
+        ),
+        declare.text("HOURS", "Hours of the day", "When the hazard occurs, from 0 to 24, with commas between.", "2,14"),
+        iterations,
+        declare.advanced(
+            declare.number(
+                "SEED",
+                "Seed",
+                "Runs with one seed share their luck, so their difference is precise.",
+                1,
+                0,
+                2**31 - 1,
+                whole=True,
+            )
+        ),
+    ]
+
+
+def run_parameters(ways: list[Any], iterations: Any, has_traffic: bool) -> list[Any]:
+    parameters = [
+        *input_parameters(ways, iterations),
+        workers_parameter(),
+        declare.output_file(
+            "RESULTS",
+            "Results file",
+            "The whole run, for the results panel and for the algorithms that take results.",
+            declare.RESULT_FILES,
+            optional=True,
+        ),
+        *output_parameters(),
+    ]
+    return [each for each in parameters if has_traffic or each.name() not in _OF_TRAFFIC]
+
+
+def report_parameters(help: str) -> list[Any]:
+    units = "Of the report alone. If not set: those chosen in the Highground menu."
+    return [
+        declare.advanced(declare.option("REPORT_UNITS", "Units of the report", units, list(SYSTEMS))),
+        declare.output_file("REPORT", "Report", help, declare.HTML_FILES, optional=True),
+    ]
+
+
+def output_parameters() -> list[Any]:
+    return [
+        *report_parameters("One self-contained page, with a map."),
+        declare.sink(
+            "STRUCTURE_RESULTS", "Structure results", "Means for each structure and hour.", declare.POINTS, True
+        ),
+        declare.sink("ROAD_RESULTS", "Road results", "Means for each road and hour.", declare.LINES, True),
+        declare.sink(
+            "ITERATION_RESULTS", "Iteration results", "Totals for each iteration and hour.", declare.TABLE, True
+        ),
+        declare.sink(
+            "DESTINATION_RESULTS",
+            "Destination results",
+            "Mean arrivals for each destination and hour.",
+            declare.POINTS,
+            True,
+            by_default=False,
+        ),
+        declare.sink(
+            "TIMELINE",
+            "Evacuation over time",
+            "The mean number warned, mobilised and safe by each minute.",
+            declare.TABLE,
+            True,
+            by_default=False,
+        ),
+        declare.sink("BY_CATEGORY", "Damage by category", "Means by component.", declare.TABLE, True, by_default=False),
+        *(declare.output_number(name, label) for name, (_, label) in HEADLINES.items()),
+    ]
+
+
+def report_output(job: Job, results: Results) -> dict[str, Any]:
+    if not job.given("REPORT"):
+        return {}
+    path, system = job.output_path("REPORT"), job.option("REPORT_UNITS") or preferences.units()
+    job.engine(lambda _: write_report(path, results, system), 0.94, 0.96)
+    return {"REPORT": str(path)}
+
+
+def write_outputs(job: Job, results: Results, name: str = "RESULTS") -> dict[str, Any]:
+    path, command = job.output_path(name), f"{results.command}\n{command_of(job)}".strip()
+    results = replace(results, command=command, versions={"QGIS": Qgis.QGIS_VERSION, **(results.versions or {})})
+    job.engine(lambda _: write_results(path, results), 0.92, 0.94)
+    announcer.finished.emit(str(path))
+    return {name: str(path), **write_views(job, results)}
+
+
+def write_views(job: Job, results: Results) -> dict[str, Any]:
+    """The report, the layers and the headline numbers."""
+    outputs = report_output(job, results) | _write_layers(job, results)
+    for name, (total, label) in HEADLINES.items():
+        if job.algorithm.outputDefinition(name):
+            outputs[name] = results.mean(total)
+            job.feedback.pushInfo(f"{label}: {figure(outputs[name])}")
+    job.progress(1)
+    return outputs
+
+
+def _write_layers(job: Job, results: Results) -> dict[str, str]:
+    def write(name: str, columns: Any, shapes: Any = None, *layout: Any) -> dict[str, str]:
+        return write_layer(job, name, ((columns(results, hour), shapes) for hour in results.hours), *layout)
+
+    points, ways = results.study.structures.points, results.study.ways
+    roads, places = (ways.network.roads.lines, ways.network.destinations.points) if ways else (None, None)
+    return {
+        **write("ITERATION_RESULTS", tables.iteration_columns),
+        **write("BY_CATEGORY", tables.category_columns),
+        **write("TIMELINE", tables.timeline_columns),
+        **write(
+            "ROAD_RESULTS",
+            tables.road_columns,
+            roads and line_shapes(roads),
+            LINE,
+            (roads.vertices if roads else points).crs,
+            styles.road_results,
+        ),
+        **write(
+            "STRUCTURE_RESULTS",
+            tables.structure_columns,
+            point_shapes(points) if job.given("STRUCTURE_RESULTS") else None,
+            POINT,
+            points.crs,
+            styles.structure_damage if results.method == DAMAGE_ONLY else styles.structure_results,
+        ),
+        **write(
+            "DESTINATION_RESULTS",
+            tables.destination_columns,
+            places and point_shapes(places),
+            POINT,
+            (places or points).crs,
+            styles.destinations,
+        ),
+    }

@@ -1,0 +1,55 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ...engine.checks.study import Parts, check_study
+from ...engine.inventory.structures import read_structures
+from ..framework import declare
+from ..framework.algorithm import Algorithm, Job
+from ..layers import styles
+from ..layers.footprints import with_outlines
+from ..layers.reading import read_layer
+from ..layers.writing import POINT, point_shapes, write_layer
+from ..shared.flood_events import event_parameters, open_event
+from ..shared.study_inputs import classes_parameter, destination_field, read_classes, read_ways
+
+
+class CheckStudy(Algorithm):
+    """Looks for mistakes in a study's inputs, and gives them as points to work through.
+
+    It finds dangles, islands and one-way traps; structures and destinations that are far from a road or cut off;
+    destinations under water; implausible populations and stories; stacked points; what is wet before the hazard;
+    structures in voids of the flood or ringed by water; and bridges to review. Give whichever inputs you have.
+    """
+
+    NAME, TITLE, GROUP = "check_study", "Check a study", "simulation"
+
+    def declare(self) -> list[Any]:
+        return [
+            *event_parameters(optional=True),
+            declare.layer("STRUCTURES", "Inventory", "As it will be run.", [declare.POINTS, declare.POLYGONS], True),
+            declare.layer("ROADS", "Roads", "Prepared or imported.", [declare.LINES], True),
+            declare.layer(
+                "DESTINATIONS",
+                "Destinations",
+                "All of them, whatever their zone.",
+                [declare.POINTS, declare.POLYGONS],
+                True,
+            ),
+            destination_field(),
+            classes_parameter(),
+            declare.number("GAP", "Greatest gap at a dangle (m)", "A loose end further off is a dead end.", 10, 1, 100),
+            declare.number("FAR", "Far from a road (m)", "For structures and destinations.", 200, 1, 1e5),
+            declare.sink("OUTPUT", "Problems", "The worst first.", declare.POINTS),
+            declare.output_number("ERRORS", "Errors found"),
+            declare.output_number("PROBLEMS", "Problems found, of any severity"),
+        ]
+
+    def work(self, job: Job) -> dict[str, Any]:
+        event, classes, ways = open_event(job) if job.given("EVENT") else None, read_classes(job), read_ways(job)
+        layer = read_layer(job, "STRUCTURES") if job.given("STRUCTURES") else None
+        houses, limits = with_outlines(job, layer) if layer else None, (job.number("GAP"), job.number("FAR"))
+        parts = job.engine(lambda _: Parts(event, read_structures(*houses) if houses else None, *ways()), 0, 0.1)
+        columns, points = job.engine(lambda monitor: check_study(parts, classes, *limits, monitor))
+        output = write_layer(job, "OUTPUT", [(columns, point_shapes(points))], POINT, points.crs, styles.problems)
+        return {**output, "ERRORS": int((columns["severity"] == "error").sum()), "PROBLEMS": len(points)}

@@ -1,0 +1,35 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ...engine.simulation.run import extend
+from ..framework import declare
+from ..framework.algorithm import Algorithm, Job
+from ..shared.findings import open_results, results_parameter
+from ..shared.long_runs import long_run, precision_parameter, scheduler_parameter
+from ..shared.runs import iterations_parameter, output_parameters, precision_of, workers_parameter, write_outputs
+
+
+class ExtendRun(Algorithm):
+    """Adds iterations to a finished run. The results are exactly those of a run that was that long from the start.
+
+    The results file holds all that is needed; the original inputs are not read.
+    """
+
+    NAME, TITLE, GROUP = "extend_run", "Extend a run", "simulation"
+
+    def declare(self) -> list[Any]:
+        return [
+            results_parameter(),
+            iterations_parameter(2000, "For each hour, counting those that it has."),
+            precision_parameter(),
+            workers_parameter(),
+            scheduler_parameter(),
+            declare.output_file("NEW_RESULTS", "Longer results", "The whole run.", declare.RESULT_FILES, True),
+            *output_parameters(),
+        ]
+
+    def work(self, job: Job) -> dict[str, Any]:
+        more = (open_results(job), job.whole("ITERATIONS"), job.whole("WORKERS"), precision_of(job))
+        with long_run(job, lambda monitor, means: extend(*more, monitor, means)) as results:
+            return write_outputs(job, results, "NEW_RESULTS")

@@ -1,0 +1,75 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ...engine.common.errors import InputError
+from ...engine.inventory.structures import read_structures
+from ...engine.screening.indicator import INPUTS, RANKINGS, Ground, rank_projects
+from ..framework import declare
+from ..framework.algorithm import Algorithm, Job
+from ..layers.reading import read_layer
+from ..layers.writing import write_layer
+
+_LABELS = {
+    "level": "Water level",
+    "warning": "Lead time (minutes)",
+    "chance": "Annual chance",
+    "par": "People at risk",
+    "depth": "Mean depth",
+}
+_FOR_ALL = ("level", "warning", "chance")
+
+
+class RiskIndicator(Algorithm):
+    """Ranks projects by the Life Safety Hazard Indicator and, given an annual chance, by its risk indicator.
+
+    With a terrain and an inventory, each project is a polygon with a water level, and its fatality rate is weighted
+    over ten zones of depth. Otherwise each is a row with its people at risk and mean depth.
+
+    These are relative indicators, not estimates of deaths.
+    """
+
+    NAME, TITLE, GROUP = "risk_indicator", "Rank projects (LSHI and risk indicator)", "simulation"
+
+    def declare(self) -> list[Any]:
+        return [
+            declare.layer("PROJECTS", "Projects", "Polygons, or any table.", [declare.TABLE]),
+            declare.raster("TERRAIN", "Terrain", "In the units of the water level."),
+            declare.layer("STRUCTURES", "Inventory", "Its people at 2 am are the residents.", [declare.POINTS], True),
+            declare.units("Of levels, depths and the terrain."),
+            *(
+                declare.number(
+                    INPUTS[name][1], _LABELS[name], "For projects with none of their own.", None, *INPUTS[name][2]
+                )
+                for name in _FOR_ALL
+            ),
+            declare.option("RANK_BY", "Rank by", "The greatest is first.", list(RANKINGS), 0),
+            *(
+                declare.advanced(
+                    declare.field(
+                        f"{name.upper()}_FIELD",
+                        f"Field: {label.lower()}",
+                        f"If none is chosen: {', '.join(INPUTS[name][0])}.",
+                        "PROJECTS",
+                    )
+                )
+                for name, label in _LABELS.items()
+            ),
+            declare.sink("OUTPUT", "Ranked projects (relative indicators)", "In the input's order.", declare.TABLE),
+        ]
+
+    def work(self, job: Job) -> dict[str, Any]:
+        layer, terrain, unit_m, ground = read_layer(job, "PROJECTS"), job.raster("TERRAIN"), job.unit_m(), None
+        if (terrain is None) == job.given("STRUCTURES"):
+            raise InputError("Give both a terrain and an inventory, or neither.")
+        if terrain:
+            houses = read_layer(job, "STRUCTURES")
+            inventory = houses.table(), houses.points()
+            ground = Ground(layer.polygons(), terrain, job.engine(lambda _: read_structures(*inventory), 0, 0.1))
+        table, fields = layer.table(), {name: job.text(f"{name.upper()}_FIELD") for name in _LABELS}
+        usual, ranking = (
+            {name: job.optional_number(INPUTS[name][1]) for name in _FOR_ALL},
+            RANKINGS[job.option("RANK_BY") or ""],
+        )
+        columns = job.engine(lambda monitor: rank_projects(table, ground, fields, usual, unit_m, ranking, monitor))
+        return write_layer(job, "OUTPUT", [(columns, layer.geometries)], layer.wkb_type, layer.crs, beside=layer)

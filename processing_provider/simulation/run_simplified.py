@@ -1,0 +1,68 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ...engine.roads.network import read_destinations
+from ...engine.screening.simplified import run_simplified
+from ...engine.screening.travel import Safety
+from ...engine.simulation.runner import parse_hours
+from ...engine.warning.plan import MONTH_MIN
+from ..framework import declare
+from ..framework.algorithm import Algorithm, Job
+from ..layers.footprints import with_outlines
+from ..layers.reading import optional_polygons, read_layer
+from ..shared.runs import run_parameters, write_outputs
+from ..shared.study_inputs import read_inputs
+
+
+class RunSimplified(Algorithm):
+    """Gives life loss and damage by Simplified LifeSim, the method of HEC-FIA. It needs no roads.
+
+    A share of each structure's people is cleared, caught on the way or stays, by the warning's lead and the time to
+    reach safety. Those who stay are in a safe, compromised or chance zone. Where traffic or fast, shallow water
+    decides who lives, use Run simulation.
+
+    It is deterministic unless iterations are given.
+    """
+
+    NAME, TITLE, GROUP = "run_simplified", "Run the simplified method", "simulation"
+
+    def declare(self) -> list[Any]:
+        ways = [
+            declare.layer(
+                "HAZARD_BOUNDARY",
+                "Hazard area",
+                "People go straight to its edge. If not given, it is where the flood passes 2 ft.",
+                [declare.POLYGONS],
+                True,
+            ),
+            declare.number(
+                "EVACUATION_TIME",
+                "Time to reach safety (minutes)",
+                "In place of that way, in every zone. A structure's own 'evac_min' prevails.",
+                None,
+                0,
+                MONTH_MIN,
+            ),
+            declare.layer(
+                "SHELTERS",
+                "Shelters",
+                "People go straight to one if that is quicker. In the flood, each needs a height in 'floor_m'.",
+                [declare.POINTS, declare.POLYGONS],
+                True,
+            ),
+        ]
+        help = "For each hour, with uncertainty. If not set: one result, from mean rates and median times."
+        return run_parameters(ways, declare.number("ITERATIONS", "Iterations", help, None, 1, 10_000_000, True), False)
+
+    def work(self, job: Job) -> dict[str, Any]:
+        hours, inputs, shelters = parse_hours(job.text("HOURS")), read_inputs(job), None
+        if job.given("SHELTERS"):
+            places = with_outlines(job, read_layer(job, "SHELTERS"))
+            shelters = job.engine(lambda _: read_destinations(*places, None), 0.05, 0.05)
+        safety = Safety(optional_polygons(job, "HAZARD_BOUNDARY"), shelters, job.optional_number("EVACUATION_TIME"))
+        iterations, seed = job.optional_whole("ITERATIONS"), job.whole("SEED")
+        results = job.engine(
+            lambda monitor: run_simplified(inputs, safety, hours, iterations, seed, monitor), 0.05, 0.92
+        )
+        return write_outputs(job, results)

@@ -1,0 +1,38 @@
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from ...engine.simulation.run import run_study
+from ..framework import declare
+from ..framework.algorithm import Algorithm, Job
+from ..shared.long_runs import long_run, precision_parameter, scheduler_parameter
+from ..shared.runs import course, iterations_parameter, run_parameters, write_outputs
+from ..shared.study_inputs import read_inputs, traffic_parameters
+
+
+class RunSimulation(Algorithm):
+    """Simulates the warning, evacuation and shelter of every group of people, many times over, and gives the
+    life loss and damage with their uncertainty.
+
+    With roads and destinations, vehicles and walkers meet traffic and water on their way. Without them,
+    whoever leaves before the water is too deep is safe.
+
+    The same inputs and seed give the same results, whatever the number of workers or the order of features.
+    A run saves its progress: after a cancel or a crash, start the same run again and it goes on.
+    """
+
+    NAME, TITLE, GROUP = "run_simulation", "Run simulation", "simulation"
+
+    def declare(self) -> list[Any]:
+        return [
+            *run_parameters(traffic_parameters(), iterations_parameter(1000), True),
+            precision_parameter(),
+            scheduler_parameter(),
+            declare.output_number("ITERATIONS_RUN", "Iterations run for each hour"),
+        ]
+
+    def work(self, job: Job) -> dict[str, Any]:
+        wanted, inputs = course(job), read_inputs(job)
+        with long_run(job, partial(run_study, inputs, wanted)) as results:
+            return {**write_outputs(job, results), "ITERATIONS_RUN": results.iterations}
