@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from .engine import VERSION
-from .engine.cluster.client import workforce_at
+from .engine.cluster.client import executor_at
 from .engine.common.errors import Cancelled, HighgroundError, InputError
 from .engine.common.monitor import Monitor
 from .engine.common.time_left import TimeLeft, duration
@@ -26,8 +26,8 @@ from .engine.settings.units import METRIC, SYSTEMS
 from .engine.simulation.prepared import StudyFile, prepare_run, read_study, write_study
 from .engine.simulation.progress import Progress
 from .engine.simulation.results import Results, read_results, write_results
-from .engine.simulation.run import Means, extend, prepared_in, run_prepared
-from .engine.simulation.runner import Course, parse_hours
+from .engine.simulation.run import Resources, extend, prepared_in, run_prepared
+from .engine.simulation.runner import RunOptions, parse_hours
 from .engine.storage.archive import kind_of
 from .engine.storage.files import require_writable
 
@@ -95,14 +95,16 @@ def _study(given: Arguments, monitor: Monitor) -> StudyFile:
 
 def _work(given: Arguments, command: str, monitor: Monitor) -> Results:
     progress, precision = Progress(given.output.parent), given.precision and given.precision / 100
-    with workforce_at(given.scheduler, monitor) as workforce:
-        means, part = Means(workforce, progress), monitor.part(0.05, 1)
+    with executor_at(given.scheduler, monitor) as executor:
+        resources, part = Resources(executor, progress), monitor.part(0.05, 1)
         if given.command == "extend":
-            results = extend(read_results(given.file), given.iterations, given.workers, precision, part, means)
+            results = extend(read_results(given.file), given.iterations, given.workers, precision, part, resources)
         else:
             study = _study(given, monitor.part(0, 0.05))
-            course = Course(study.hours, given.iterations or study.iterations, study.seed, given.workers, precision)
-            results = run_prepared(study.prepared, course, part, means)
+            options = RunOptions(
+                study.hours, given.iterations or study.iterations, study.seed, given.workers, precision
+            )
+            results = run_prepared(study.prepared, options, part, resources)
     results = replace(results, command=f"{results.command}\n{command}".strip())
     write_results(given.output, results)
     progress.discard()

@@ -9,11 +9,11 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from highground.engine.cluster.client import workforce_at
+from highground.engine.cluster.client import executor_at
 from highground.engine.common.monitor import Monitor
 from highground.engine.simulation.prepared import Prepared, prepare_run
-from highground.engine.simulation.run import Means, run_prepared
-from highground.engine.simulation.runner import Course
+from highground.engine.simulation.run import Resources, run_prepared
+from highground.engine.simulation.runner import RunOptions
 
 from . import towns
 from .measure import HOUR, SEED, best_seconds, print_table
@@ -22,8 +22,8 @@ _RUN_S = 60
 
 
 def _run(prepared: Prepared, iterations: int, address: str = "") -> None:
-    with workforce_at(address, monitor := Monitor()) as workforce:
-        run_prepared(prepared, Course([HOUR], iterations, SEED), monitor, Means(workforce))
+    with executor_at(address, monitor := Monitor()) as executor:
+        run_prepared(prepared, RunOptions([HOUR], iterations, SEED), monitor, Resources(executor))
 
 
 def cluster() -> None:

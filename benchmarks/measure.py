@@ -10,7 +10,7 @@ from typing import Any, Callable
 import numpy as np
 
 from highground.engine.common.monitor import Monitor
-from highground.engine.sampling.luck import Luck
+from highground.engine.sampling.random_numbers import RandomNumbers
 from highground.engine.simulation.iteration import Iteration, run_iteration
 from highground.engine.simulation.model import Model
 from highground.engine.simulation.runner import simulate
@@ -43,7 +43,7 @@ def iteration_seconds(model: Model, iterations: int, workers: int = 1, repeats: 
 
 
 def traced_iteration(model: Model) -> Iteration:
-    return run_iteration(model, HOUR, Luck(SEED, 1), lambda _: None)
+    return run_iteration(model, HOUR, RandomNumbers(SEED, 1), lambda _: None)
 
 
 def print_table(title: str, head: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

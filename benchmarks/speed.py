@@ -17,7 +17,7 @@ from highground.engine.evacuation.kernel.records import SAFE
 from highground.engine.evacuation.kernel.runtime import Run
 from highground.engine.evacuation.trips import Travellers
 from highground.engine.roads.network import DRIVE
-from highground.engine.sampling.luck import Luck
+from highground.engine.sampling.random_numbers import RandomNumbers
 from highground.engine.simulation.iteration import run_iteration
 from highground.engine.simulation.model import Model
 
@@ -83,7 +83,7 @@ def profile() -> None:
 
         def split() -> tuple[float, float]:
             spent[0] = 0.0
-            return best_seconds(lambda: run_iteration(model, HOUR, Luck(SEED, 1)), 1), spent[0]
+            return best_seconds(lambda: run_iteration(model, HOUR, RandomNumbers(SEED, 1)), 1), spent[0]
 
         with mock.patch.object(Run, "until", timed):
             whole, kernel = min(split() for _ in range(5))

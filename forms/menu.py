@@ -14,7 +14,7 @@ from .. import preferences
 from ..engine.common.installation import packages
 from ..engine.settings.units import METRIC, US
 from ..processing_provider.provider import ROOT
-from ..processing_provider.shared.run_signal import announcer
+from ..processing_provider.shared.run_signal import run_signal
 from ..processing_provider.start.check_installation import installation_page
 from ..translation import tr
 from .reader import Reader
@@ -51,12 +51,12 @@ class Menu(QObject):
             tr("Manual…"), lambda: self._show(Reader(tr("Highground manual"), ROOT / "README.md", iface.mainWindow()))
         )
         iface.pluginMenu().addMenu(self.menu)
-        announcer.finished.connect(self._note_run)
+        run_signal.finished.connect(self._note_run)
         if problem:
             iface.messageBar().pushWarning("Highground", problem)
 
     def remove(self) -> None:
-        announcer.finished.disconnect(self._note_run)
+        run_signal.finished.disconnect(self._note_run)
         self._iface.pluginMenu().removeAction(self.menu.menuAction())
         for window in self._windows:
             if not sip.isdeleted(window):

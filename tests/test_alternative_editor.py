@@ -207,12 +207,12 @@ def test_a_stability_curve_is_changed_and_reset(edit):
 
 
 def test_any_choice_of_forms_leaves_a_valid_alternative(edit):
-    editor, luck = edit(), random.Random(1)
+    editor, rng = edit(), random.Random(1)
     for page in (0, 1, 6, 8):
         click_cell(editor.pages, page)
         for each in editor.page.form.rows.values():
             for box in [box for box in each.editor.findChildren(QComboBox) if box.count() > 1][:1]:
-                for place in luck.sample(range(box.count()), min(box.count(), 4)):
+                for place in rng.sample(range(box.count()), min(box.count(), 4)):
                     box.activated.emit(place)
                     assert each.problem.text() == ""
     assert len(alternative_of(saved(editor)).document["warning"]) == len(settings_of(SECTIONS["warning"]))

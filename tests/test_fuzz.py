@@ -82,23 +82,23 @@ VALUES = [
 ]
 
 
-def spoilt_bytes(content, luck):
+def spoilt_bytes(content, rng):
     content = bytearray(content)
-    for _ in range(luck.choice([1, 1, 2, 5])):
-        at = luck.randrange(len(content) + 1)
-        kind = luck.random()
+    for _ in range(rng.choice([1, 1, 2, 5])):
+        at = rng.randrange(len(content) + 1)
+        kind = rng.random()
         if kind < 0.7:
-            content[at : at + luck.choice([0, 1, 1, 3, 9])] = luck.choice(WORDS)
+            content[at : at + rng.choice([0, 1, 1, 3, 9])] = rng.choice(WORDS)
         elif kind < 0.9:
             lines = bytes(content).split(b"\n")
-            lines[luck.randrange(len(lines))] = luck.choice([b"", *lines])
+            lines[rng.randrange(len(lines))] = rng.choice([b"", *lines])
             content = bytearray(b"\n".join(lines))
         else:
             del content[at:]
     return bytes(content)
 
 
-def spoilt_json(content, luck):
+def spoilt_json(content, rng):
     def places(value):
         for key, each in (
             value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ()
@@ -106,20 +106,20 @@ def spoilt_json(content, luck):
             yield value, key
             yield from places(each)
 
-    holder, key = luck.choice(list(places(document := json.loads(content))))
-    if luck.random() < 0.2:
+    holder, key = rng.choice(list(places(document := json.loads(content))))
+    if rng.random() < 0.2:
         del holder[key]
     else:
-        holder[key] = luck.choice(VALUES)
+        holder[key] = rng.choice(VALUES)
     return json.dumps(document).encode()
 
 
 def fuzz(path, read):
-    good, luck, refused = path.read_bytes(), random.Random(path.name), 0
+    good, rng, refused = path.read_bytes(), random.Random(path.name), 0
     read(path)
     for _ in range(ROUNDS):
-        spoil = spoilt_json if path.suffix == ".json" and luck.random() < 0.8 else spoilt_bytes
-        path.write_bytes(content := spoil(good, luck))
+        spoil = spoilt_json if path.suffix == ".json" and rng.random() < 0.8 else spoilt_bytes
+        path.write_bytes(content := spoil(good, rng))
         try:
             read(path)
         except HighgroundError:
@@ -220,11 +220,11 @@ def test_a_damaged_archive_is_refused_or_the_damage_was_to_nothing_that_counts(t
         parts = [each.batch() for each in found] if isinstance(found, list) else [found]
         return [numbers_in(io.BytesIO(to_bytes(each)), "") for each in parts]
 
-    good, luck, path = (SAMPLES / name).read_bytes(), random.Random(1), tmp_path / name
+    good, rng, path = (SAMPLES / name).read_bytes(), random.Random(1), tmp_path / name
     expected, refused = content(SAMPLES / name), 0
     for _ in range(2 * ROUNDS):
-        at = luck.randrange(len(good))
-        path.write_bytes(good[:at] + bytes([good[at] ^ 1 << luck.randrange(8)]) + good[at + 1 :])
+        at = rng.randrange(len(good))
+        path.write_bytes(good[:at] + bytes([good[at] ^ 1 << rng.randrange(8)]) + good[at + 1 :])
         try:
             assert content(path) == expected
         except HighgroundError:

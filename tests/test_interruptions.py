@@ -16,7 +16,7 @@ from highground.engine.common.errors import Cancelled
 from highground.engine.common.monitor import Monitor
 from highground.engine.simulation import progress, runner
 from highground.engine.simulation.prepared import read_study
-from highground.engine.simulation.run import Means, run_prepared
+from highground.engine.simulation.run import Resources, run_prepared
 
 SAMPLES = ROOT / "tests" / "samples" / "version1"
 
@@ -180,12 +180,12 @@ def test_progress_that_is_damaged_or_too_new_is_refused(village, saved, counted)
 def test_a_study_of_version_1_runs_but_its_progress_is_not_mixed_in(tmp_path):
     # The sample's progress is 20 iterations of the 30 that its study asks for.
     study, monitor = read_study(SAMPLES / "study.hgs"), Monitor()
-    course = runner.Course(study.hours, study.iterations, study.seed)
+    options = runner.RunOptions(study.hours, study.iterations, study.seed)
     kept = progress.Progress(tmp_path)
     kept.path_of = lambda *_: Path(shutil.copy(SAMPLES / "run.hgprogress", tmp_path))
-    resumed = run_prepared(study.prepared, course, monitor, Means(progress=kept))
+    resumed = run_prepared(study.prepared, options, monitor, Resources(progress=kept))
     assert not any("Going on from" in text for text, _ in monitor.status.messages)
-    unbroken = run_prepared(study.prepared, course, monitor, Means())
+    unbroken = run_prepared(study.prepared, options, monitor, Resources())
     assert resumed.mean("ll_total") == unbroken.mean("ll_total") > 0
     longer = api.load(run("extend_run", RESULTS=SAMPLES / "results.hgr", ITERATIONS=9)["NEW_RESULTS"])
     replays = [run("replay_iteration", RESULTS=SAMPLES / "results.hgr", ITERATION=n)["LIFE_LOSS"] for n in range(1, 6)]

@@ -146,7 +146,7 @@ def test_running_out_of_room_for_detours_changes_nothing(busy_town, monkeypatch)
     assert everything(busy_town.run(3)) == everything(roomy)
 
 
-def test_a_house_keeps_its_luck_when_others_are_added(scene):
+def test_a_house_keeps_its_random_numbers_when_others_are_added(scene):
     scene.house(0, people=9.5, struct_id="mine")
     scene.settings["warning"] = {}
     scene.water((-50, -50, 50, 50), (0, 0, 0), (120, 2, 1.2))

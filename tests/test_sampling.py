@@ -7,19 +7,19 @@ from scipy import stats
 from highground.engine.hydraulics.sampling import thin
 from highground.engine.sampling.curves import first_reached, uncertain_curve
 from highground.engine.sampling.distributions import distribution
-from highground.engine.sampling.luck import Luck, keys_of, member_keys
+from highground.engine.sampling.random_numbers import RandomNumbers, keys_of, member_keys
 
 KEYS = keys_of(map(str, range(100_000)))
 
 
 def test_draws_are_uniform_and_unrelated():
     draws = [
-        Luck(1, 1).draw("a", KEYS),
-        Luck(1, 1).draw("b", KEYS),
-        Luck(1, 2).draw("a", KEYS),
-        Luck(2, 1).draw("a", KEYS),
-        Luck(1, 1).draw("a", member_keys(KEYS, np.ones(len(KEYS), int))),
-        Luck(1, 1).draw("a", member_keys(KEYS[:1], np.arange(1, len(KEYS) + 1))),
+        RandomNumbers(1, 1).draw("a", KEYS),
+        RandomNumbers(1, 1).draw("b", KEYS),
+        RandomNumbers(1, 2).draw("a", KEYS),
+        RandomNumbers(2, 1).draw("a", KEYS),
+        RandomNumbers(1, 1).draw("a", member_keys(KEYS, np.ones(len(KEYS), int))),
+        RandomNumbers(1, 1).draw("a", member_keys(KEYS[:1], np.arange(1, len(KEYS) + 1))),
     ]
     for each in draws:
         assert each.min() > 0
@@ -31,7 +31,7 @@ def test_draws_are_uniform_and_unrelated():
 
 def test_a_draw_depends_only_on_its_key():
     some = np.random.default_rng(1).permutation(len(KEYS))[:50]
-    assert (Luck(3, 4).draw("a", KEYS[some]) == Luck(3, 4).draw("a", KEYS)[some]).all()
+    assert (RandomNumbers(3, 4).draw("a", KEYS[some]) == RandomNumbers(3, 4).draw("a", KEYS)[some]).all()
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_one_draw_sets_every_ordinate():
 
 @pytest.mark.parametrize("count", [7, 50_000])
 def test_first_reached_inverts_a_curve_with_flats_and_a_cap(count):
-    u = Luck(0, 0).draw("u", KEYS[:count])
+    u = RandomNumbers(0, 0).draw("u", KEYS[:count])
     found = first_reached(np.array([5.0, 15, 40, 50]), np.array([0.2, 0.6, 0.6, 0.8]), u)
     expected = np.select([u <= 0.2, u <= 0.6, u <= 0.8], [5, 5 + (u - 0.2) * 25, 40 + (u - 0.6) * 50], np.inf)
     assert found == pytest.approx(expected)

@@ -129,7 +129,7 @@ def test_a_share_leaves_before_the_warning(scene):
     assert_share(scene.run().mean("cleared") / 30_000, 0.4 * 0.75, 10_000)
 
 
-def test_every_hour_has_the_same_luck(scene):
+def test_every_hour_has_the_same_random_numbers(scene):
     scene.house(0, people=30, occtype="RES3F")
     scene.settings["warning"] |= {"protective_action": OVER_100_MIN}
     scene.water(HERE, (0, 0, 0), (50, 0, 0), (51, 9, 0))

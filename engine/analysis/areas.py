@@ -13,8 +13,8 @@ from ..common.errors import counted
 from ..common.monitor import Monitor
 from ..geometry.shapes import Polygons
 from ..simulation.economic_losses import by_polygon
+from ..simulation.outcome import INDOORS
 from ..simulation.results import HourResults, Results
-from ..simulation.tallies import INDOORS
 from .tables import Columns, categories, further_columns, people_at_risk
 
 _BATCH_VALUES = 20_000_000

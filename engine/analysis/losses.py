@@ -34,5 +34,5 @@ def deaths_by_zone(hours: Sequence[HourResults], study: Study) -> Array:
 
 
 def over_hours(hours: Sequence[HourResults], name: str) -> Array:
-    """Each iteration's total as the mean over the hours, which share their luck and so are one sample."""
+    """Each iteration's total as the mean over the hours, which share random numbers and so are one sample."""
     return np.mean([each.total(name) for each in hours], axis=0)

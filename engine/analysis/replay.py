@@ -16,13 +16,13 @@ from ..evacuation.kernel.runtime import Run
 from ..evacuation.trips import Travellers
 from ..geometry.shapes import Points
 from ..roads.network import Network
-from ..sampling.luck import Luck
+from ..sampling.random_numbers import RandomNumbers
 from ..simulation.alternative import alternative_of
 from ..simulation.iteration import Iteration, run_iteration
 from ..simulation.model import Model
+from ..simulation.outcome import TOTALS, is_repeat, summarise
 from ..simulation.results import FULL, Results
 from ..simulation.run import runnable
-from ..simulation.tallies import TOTALS, is_repeat, summarise
 from ..simulation.upgrade import corrected
 from .tables import Columns
 
@@ -104,7 +104,7 @@ def replay(
     ways, step_s = results.study.ways, model.alternative.evacuation.time_step_s
     flood_ends_s = float(ways.water.time_min.max(initial=0)) * 60 if ways else 0.0
     camera = _Camera(step_s, every_min * 60, None if until_min is None else until_min * 60, flood_ends_s, monitor)
-    iteration = run_iteration(model, stored[0].hour, Luck(results.seed, number), camera)
+    iteration = run_iteration(model, stored[0].hour, RandomNumbers(results.seed, number), camera)
     totals = summarise(model, iteration).totals
     repeated = [totals[TOTALS.index(name)] for name in stored[0].total_names]
     if results.method_version < METHOD_VERSION:

@@ -13,7 +13,7 @@ from ..consequences.shelter import CRITERIA, criteria_keys
 from ..inventory.occupancy import COMPONENTS
 from ..sampling.curves import UncertainCurve
 from ..sampling.distributions import Distribution
-from ..sampling.luck import Luck, keys_of
+from ..sampling.random_numbers import RandomNumbers, keys_of
 from ..screening.lethality import RANGES
 from ..simulation.alternative import Alternative, alternative_of
 from ..simulation.results import DAMAGE_ONLY, FULL, SIMPLIFIED, Results
@@ -61,7 +61,9 @@ def sampled_inputs(results: Results, of_damage: bool) -> list[Input]:
     for purpose in {each.purpose for each in draws}:
         rows = [row for row, each in enumerate(draws) if each.purpose == purpose]
         keys = np.array([draws[row].key for row in rows], np.uint64)
-        u[rows] = np.transpose([Luck(results.seed, n + 1).draw(purpose, keys) for n in range(results.iterations)])
+        u[rows] = np.transpose(
+            [RandomNumbers(results.seed, n + 1).draw(purpose, keys) for n in range(results.iterations)]
+        )
     return [Input(each.name, each.unit, each.value(row)) for each, row in zip(draws, u)]
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..common.arrays import Array, run_max, sum_by
 from ..defaults.households import CATEGORIES
+from ..simulation.outcome import DAMAGES, INDOORS, MEASURES
 from ..simulation.results import DAMAGE_ONLY, SIMPLIFIED, HourResults, Results
-from ..simulation.tallies import DAMAGES, INDOORS, MEASURES
 
 Columns = dict[str, Array]
 _OF_PEOPLE = ("people", "par", "cleared", "caught", "stayed", "no_route", "warn_min", "arrive_min")

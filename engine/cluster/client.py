@@ -18,11 +18,11 @@ from typing import Any, Callable, NamedTuple, TypeVar
 from ..common.errors import InputError, counted
 from ..common.installation import how_to_install, package
 from ..common.monitor import Monitor
-from ..simulation.ledger import BLOCK
+from ..simulation.accumulator import BLOCK
 from ..simulation.model import Model
-from ..simulation.runner import Course, Stint, Work, Workforce, threads
+from ..simulation.runner import Executor, IterationBlock, Outcomes, RunOptions, threads
 from ..storage.archive import from_bytes, to_bytes
-from .worker import Parcel, Reply, engine_hash
+from .worker import Reply, StudyMessage, engine_hash
 
 PATIENCE_S = 60.0
 """For the scheduler to answer, or for it to have a worker."""
@@ -41,7 +41,7 @@ class _OnTheWorker:
 
 
 @contextmanager
-def workforce_at(address: str, monitor: Monitor) -> Iterator[Workforce]:
+def executor_at(address: str, monitor: Monitor) -> Iterator[Executor]:
     """With no address, this computer's threads."""
     if not address.strip():
         yield threads
@@ -77,7 +77,7 @@ def _started(call: Callable[[], T]) -> Future[T]:
 
 
 class _Task(NamedTuple):
-    stints: list[Stint]
+    blocks: list[IterationBlock]
     worker: str
     future: Any
 
@@ -92,20 +92,22 @@ class _Cluster:
             time.sleep(0.2)
         monitor.info(f"The cluster has {counted(self._threads, 'thread')}.")
 
-    def __call__(self, model: Model, course: Course, stints: Iterator[Stint], monitor: Monitor) -> Work:
+    def __call__(
+        self, model: Model, options: RunOptions, blocks: Iterator[IterationBlock], monitor: Monitor
+    ) -> Outcomes:
         key, started, size = f"highground-{uuid.uuid4().hex}", deque[_Task](), 1
-        left = -(-course.iterations // BLOCK) * len(course.hours)
+        left = -(-options.iterations // BLOCK) * len(options.hours)
         with warnings.catch_warnings():  # Dask advises scatter, but scattered data dies with the worker that holds it.
             warnings.filterwarnings("ignore", "Sending large graph|Large object of size")
-            parcel = self._client.submit(bytes, to_bytes(Parcel(model.study, model.alternative.document)), key=key)
+            study = self._client.submit(bytes, to_bytes(StudyMessage(model.study, model.alternative.document)), key=key)
         try:
             while True:
                 while len(started) < 3 * max(self._threads, 1):
                     # Tasks shrink towards the end, so that no worker is left with a long one.
-                    if not (some := list(islice(stints, max(min(size, left // (4 * max(self._threads, 1))), 1)))):
+                    if not (some := list(islice(blocks, max(min(size, left // (4 * max(self._threads, 1))), 1)))):
                         break
-                    blocks = [[course.hours[place], numbers[0], numbers[-1]] for place, numbers in some]
-                    arguments, name = (parcel, key, engine_hash(), course.seed, blocks), f"{key}-blocks-{left}"
+                    spans = [[options.hours[place], numbers[0], numbers[-1]] for place, numbers in some]
+                    arguments, name = (study, key, engine_hash(), options.seed, spans), f"{key}-blocks-{left}"
                     worker = self._least_busy(started)
                     placing = {"workers": worker, "allow_other_workers": True} if worker else {}
                     future = self._client.submit(_OnTheWorker(), *arguments, key=name, priority=left, **placing)
@@ -115,9 +117,9 @@ class _Cluster:
                     return
                 reply = self._reply(started[0].future, monitor)
                 size = int(min(_TASK_S * len(reply.batches) / max(reply.seconds, 1e-3), _MOST_BLOCKS))
-                yield from zip((each.place for each in started.popleft().stints), reply.batches)
+                yield from zip((each.place for each in started.popleft().blocks), reply.batches)
         finally:
-            wait([_started(partial(self._client.cancel, [parcel, *(each.future for each in started)]))], _PARTING_S)
+            wait([_started(partial(self._client.cancel, [study, *(each.future for each in started)]))], _PARTING_S)
 
     def _least_busy(self, started: deque[_Task]) -> str:
         """Left to itself, Dask piles tasks on the worker that already has the study."""

@@ -15,8 +15,8 @@ import scipy
 
 from ..common.errors import HighgroundError
 from ..common.monitor import Monitor
+from ..simulation.accumulator import Accumulator, Batch
 from ..simulation.alternative import alternative_of
-from ..simulation.ledger import Batch, Ledger
 from ..simulation.model import Model
 from ..simulation.runner import outcome_of
 from ..simulation.study import Study
@@ -28,7 +28,7 @@ _building = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Parcel:
+class StudyMessage:
     study: Study
     alternative: dict[str, Any]
 
@@ -50,29 +50,29 @@ def engine_hash() -> str:
     return hashlib.sha256(b"".join(each.read_bytes().replace(b"\r", b"") for each in files)).hexdigest()
 
 
-def run_blocks(parcel: bytes, key: str, engine: str, seed: int, blocks: list[list[Any]]) -> bytes:
+def run_blocks(message: bytes, key: str, engine: str, seed: int, blocks: list[list[Any]]) -> bytes:
     """Each block is an hour, its first iteration and its last."""
     if engine != engine_hash():
         return to_bytes(
             Reply([], 0, [], "A worker has another version of Highground. Install this one on all of them.")
         )
     try:
-        model, monitor = _model_of(parcel, key)
+        model, monitor = _model_of(message, key)
     except HighgroundError as error:
         return to_bytes(Reply([], 0, [], f"On a worker: {error}"))
     began_s, batches = time.perf_counter(), []
     for hour, first, last in blocks:
-        ledger = Ledger()
+        accumulator = Accumulator()
         for number in range(first, last + 1):
-            ledger.add(outcome_of(model, hour, seed, number))
-        batches.append(ledger.batch())
+            accumulator.add(outcome_of(model, hour, seed, number))
+        batches.append(accumulator.batch())
     return to_bytes(Reply(batches, time.perf_counter() - began_s, monitor.raised))
 
 
-def _model_of(parcel: bytes, key: str) -> tuple[Model, Monitor]:
+def _model_of(message: bytes, key: str) -> tuple[Model, Monitor]:
     with _building:
         if key not in _models:
-            content, monitor = from_bytes(parcel, Parcel), Monitor()
+            content, monitor = from_bytes(message, StudyMessage), Monitor()
             _models[key] = (Model(content.study, alternative_of(content.alternative), monitor), monitor)
             for old in list(_models)[:-_MOST_MODELS]:
                 del _models[old]

@@ -14,7 +14,7 @@ _thread = threading.local()
 
 
 @contextmanager
-def in_turn(lock: threading.Lock) -> Iterator[None]:
+def holding_lock(lock: threading.Lock) -> Iterator[None]:
     with lock:
         _thread.lock = lock
         try:
@@ -24,7 +24,7 @@ def in_turn(lock: threading.Lock) -> Iterator[None]:
 
 
 @contextmanager
-def out_of_turn() -> Iterator[None]:
+def lock_released() -> Iterator[None]:
     lock = getattr(_thread, "lock", None)
     if lock:
         lock.release()

@@ -15,7 +15,7 @@ from ..inventory.occupancy import Occupancy
 from ..inventory.stability import BuildingCurve
 from ..inventory.structures import Structures
 from ..sampling.distributions import Distribution
-from ..sampling.luck import Luck, Median
+from ..sampling.random_numbers import MedianNumbers, RandomNumbers
 from .fatalities import Water
 
 
@@ -44,12 +44,12 @@ class Variation:
     def is_certain(self) -> bool:
         return not self._varying
 
-    def sample(self, luck: Luck) -> Array:
-        if isinstance(luck, Median):
+    def sample(self, rng: RandomNumbers) -> Array:
+        if isinstance(rng, MedianNumbers):
             return self._base
         values = self._base if self.is_certain else self._base.copy()
         for percent, rows in self._varying:
-            values[rows] *= 1 + percent.ppf(luck.draw(self._purpose, self._keys[rows])) / 100
+            values[rows] *= 1 + percent.ppf(rng.draw(self._purpose, self._keys[rows])) / 100
         return values
 
 
@@ -83,15 +83,15 @@ class Buildings:
         percent = [getattr(each, f"{name}_variation_pct") for each in self.types]
         return Variation(f"{name} variation", base, self.keys, self.type_of, percent)
 
-    def sample_loads(self, luck: Luck) -> Loads:
-        return self.certain_loads or self._loads(self._foundation.sample(luck))
+    def sample_loads(self, rng: RandomNumbers) -> Loads:
+        return self.certain_loads or self._loads(self._foundation.sample(rng))
 
-    def strength(self, luck: Luck) -> Array:
+    def strength(self, rng: RandomNumbers) -> Array:
         """A structure collapses once its chance of that passes this draw."""
-        return luck.draw("collapse", self.keys)
+        return rng.draw("collapse", self.keys)
 
-    def collapsed(self, loads: Loads, luck: Luck) -> Array:
-        return self.strength(luck) < loads.collapse_chance
+    def collapsed(self, loads: Loads, rng: RandomNumbers) -> Array:
+        return self.strength(rng) < loads.collapse_chance
 
     def collapse_chance(self, row: Array, depth_m: Array, velocity_ms: Array) -> Array:
         """Of the structures in these rows, with this water above their floors."""

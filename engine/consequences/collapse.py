@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Array, owners, run_max, run_min, starts
 from ..hydraulics.hydrographs import Hydrographs
-from ..sampling.luck import Luck
+from ..sampling.random_numbers import RandomNumbers
 from .buildings import Buildings, Loads
 from .fatalities import Water
 
@@ -36,12 +36,12 @@ class CollapseTimes:
         certain = buildings.certain_loads
         self._certain_rises = None if certain is None else self._rises(certain.foundation_m)
 
-    def sample(self, loads: Loads, collapsed: Array, luck: Luck) -> Array:
+    def sample(self, loads: Loads, collapsed: Array, rng: RandomNumbers) -> Array:
         """Infinity where it stands. One that outlasts `shut_min` has fallen by the flood's worst."""
         start, row, (before, after), (low, high) = self._certain_rises or self._rises(loads.foundation_m)
         minutes = np.where(collapsed, self._worst_min, np.inf)
         if len(row):
-            share = (self._buildings.strength(luck)[row] - low) / (high - low)
+            share = (self._buildings.strength(rng)[row] - low) / (high - low)
             found = run_min(np.where(share < 1, before + share.clip(0) * (after - before), np.inf), start)
             minutes = np.where(collapsed, np.minimum(minutes, found), np.inf)
         return minutes

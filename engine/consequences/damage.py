@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from ..common.arrays import Array
 from ..inventory.occupancy import COMPONENTS
 from ..sampling.curves import UncertainCurve
-from ..sampling.luck import Luck, Median, keys_of
+from ..sampling.random_numbers import MedianNumbers, RandomNumbers, keys_of
 from ..settings.declaration import number, setting, share
 from .buildings import Buildings, Loads
 
@@ -78,12 +78,14 @@ class _Component:
             below[rows], share[rows] = start + whole, place - whole
         return below, share
 
-    def sample(self, loads: Loads, collapsed: Array, luck: Luck) -> Array:
-        u = luck.draw(f"{self._name} damage", self._keys)
+    def sample(self, loads: Loads, collapsed: Array, rng: RandomNumbers) -> Array:
+        u = rng.draw(f"{self._name} damage", self._keys)
         percent = np.clip(self._normal[0] + ndtri(u)[self._type_of_ordinate] * self._normal[1], 0, 100)
         for kind, span in self._others:
             percent[span] = (
-                self._curves[kind].most_likely() if isinstance(luck, Median) else self._curves[kind].sample(u[kind])
+                self._curves[kind].most_likely()
+                if isinstance(rng, MedianNumbers)
+                else self._curves[kind].sample(u[kind])
             )
         below, share = self._certain_places or self._places(loads.inside.depth_m)
         lost = (percent / 100)[below] + share * (np.diff(percent) / 100)[below]
@@ -91,7 +93,7 @@ class _Component:
             lost[loads.inside.depth_m <= self._proof_m] = 0.0
         if self._name != "other":
             lost[collapsed] = 1.0
-        return lost * self.value.sample(luck)
+        return lost * self.value.sample(rng)
 
 
 class Damage:
@@ -103,16 +105,16 @@ class Damage:
             if value.any()
         }
 
-    def sample(self, loads: Loads, collapsed: Array, saved: dict[str, Array], luck: Luck) -> Array:
+    def sample(self, loads: Loads, collapsed: Array, saved: dict[str, Array], rng: RandomNumbers) -> Array:
         """A row for each component, by flooded structure. `saved` has shares by component."""
         damage, fallen = np.zeros((len(COMPONENTS), self._structures)), np.flatnonzero(collapsed)
         for name, component in self._components.items():
-            damage[COMPONENTS.index(name)] = component.sample(loads, fallen, luck) * (1 - saved.get(name, 0))
+            damage[COMPONENTS.index(name)] = component.sample(loads, fallen, rng) * (1 - saved.get(name, 0))
         return damage
 
-    def values(self, luck: Luck) -> Array:
-        """Those that `sample` has with the same luck."""
+    def values(self, rng: RandomNumbers) -> Array:
+        """Those that `sample` has with the same random numbers."""
         parts = self._components
         return np.array(
-            [parts[name].value.sample(luck) if name in parts else np.zeros(self._structures) for name in COMPONENTS]
+            [parts[name].value.sample(rng) if name in parts else np.zeros(self._structures) for name in COMPONENTS]
         )

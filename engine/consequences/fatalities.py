@@ -13,7 +13,7 @@ from ..defaults import tables
 from ..inventory.population import Groups, Headcount, People, PopulationSettings, members
 from ..inventory.stability import Footing
 from ..sampling.curves import UncertainCurve, certain_curve
-from ..sampling.luck import Luck
+from ..sampling.random_numbers import RandomNumbers
 from ..settings.declaration import setting
 
 _curve = certain_curve("exceedance_frequency", (0, 1), trend=-1)
@@ -62,10 +62,10 @@ class Deaths(NamedTuple):
     people: Array
 
 
-def withstood(people: People, human: Footing, population: PopulationSettings, luck: Luck) -> Water:
+def withstood(people: People, human: Footing, population: PopulationSettings, rng: RandomNumbers) -> Water:
     """Manual 4.7.3: fast water overwhelms anyone; deep, slow water those who cannot swim."""
-    depth_m, velocity_ms, dv_m2s = human.limits(luck.draw("footing", people.keys))
-    swims = (luck.draw("swims", people.keys) < population.can_swim) & ~people.limited(luck)
+    depth_m, velocity_ms, dv_m2s = human.limits(rng.draw("footing", people.keys))
+    swims = (rng.draw("swims", people.keys) < population.can_swim) & ~people.limited(rng)
     return Water(np.where(swims, np.inf, depth_m), velocity_ms, dv_m2s)
 
 
@@ -76,18 +76,18 @@ def sample_deaths(
     may_be_high: Array,
     in_high_hazard: Callable[[People, Array], Array],
     settings: FatalitySettings,
-    luck: Luck,
+    rng: RandomNumbers,
 ) -> Deaths:
     """One rate for each exposed group, then one draw for each person.
 
     `in_high_hazard` is given people and each one's place in `exposed`. It is asked only about groups in
     which somebody could die, which spares the draws of nearly everyone in low hazard.
     """
-    frequency = luck.draw("fatality rate", groups.keys[exposed])
+    frequency = rng.draw("fatality rate", groups.keys[exposed])
     at_risk = np.flatnonzero(may_be_high | (frequency < settings.low_hazard_harmless_from))
     high, low = (np.interp(frequency[at_risk], c.x, c.rows[0]) for c in (settings.high_hazard, settings.low_hazard))
     people = members(count, groups, exposed[at_risk])
     rate = np.where(in_high_hazard(people, at_risk[people.member_of]), high[people.member_of], low[people.member_of])
-    dead = np.bincount(people.member_of[luck.draw("dies", people.keys) < rate], minlength=len(at_risk))
+    dead = np.bincount(people.member_of[rng.draw("dies", people.keys) < rate], minlength=len(at_risk))
     struck = np.flatnonzero(dead)
     return Deaths(exposed[at_risk[struck]], dead[struck])

@@ -9,7 +9,7 @@ import numpy as np
 from ..common.arrays import Array, run_min, starts
 from ..inventory.population import Groups, Headcount, People, PopulationSettings, members
 from ..inventory.stability import Footing
-from ..sampling.luck import Luck, keys_of
+from ..sampling.random_numbers import RandomNumbers, keys_of
 from .buildings import Buildings, Loads
 from .fatalities import Deaths, FatalitySettings, Water, sample_deaths, withstood
 
@@ -64,9 +64,9 @@ class Shelter:
         self._criteria = [(each, np.flatnonzero([c == each for c in criteria])) for each in dict.fromkeys(criteria)]
         self._criteria_keys = criteria_keys(buildings.type_names.tolist())
 
-    def submergence(self, luck: Luck) -> Submergence:
+    def submergence(self, rng: RandomNumbers) -> Submergence:
         """Sampled for each occupancy type (manual 10.3.5)."""
-        sampled = luck.draw("submergence", self._criteria_keys)
+        sampled = rng.draw("submergence", self._criteria_keys)
         for criterion, places in self._criteria:
             sampled[places] = criterion.ppf(sampled[places])
         above_floor, air_pocket, above_roof = (each[self._buildings.type_of] for each in sampled.reshape(3, -1))
@@ -78,7 +78,7 @@ class Shelter:
         )
 
     def deaths(
-        self, count: Headcount, groups: Groups, left_min: Array, loads: Loads, collapsed: Array, luck: Luck
+        self, count: Headcount, groups: Groups, left_min: Array, loads: Loads, collapsed: Array, rng: RandomNumbers
     ) -> Deaths:
         """Everyone who is in a structure once it floods is in low hazard at least, even if its floor is dry.
 
@@ -86,32 +86,28 @@ class Shelter:
         """
         exposed = np.flatnonzero(left_min > self._wet_min[groups.structure])
         row_of, stayed = self._flooded_row[groups.structure[exposed]], left_min[exposed] == np.inf
-        limits = self.submergence(luck)
+        limits = self.submergence(rng)
         endangers = self._endangers(loads, limits)
 
         def in_high_hazard(people: People, place: Array) -> Array:
             row = row_of[place]
             high = collapsed[row] & ~self._buildings.outdoors[row]
             some = np.flatnonzero(~high & endangers[row])
-            high[some] = loads.inside.take(row[some]).passes(
-                self._withstood(people.take(some), row[some], limits, luck)
-            )
+            high[some] = loads.inside.take(row[some]).passes(self._withstood(people.take(some), row[some], limits, rng))
             return high & stayed[place] & ~self._buildings.sheltered[row]
 
         may_be_high = (collapsed | endangers)[row_of] & stayed
-        return sample_deaths(count, groups, exposed, may_be_high, in_high_hazard, self._fatality, luck)
+        return sample_deaths(count, groups, exposed, may_be_high, in_high_hazard, self._fatality, rng)
 
     def overwhelmed(
-        self, count: Headcount, groups: Groups, chosen: Array, loads: Loads, limits: Submergence, luck: Luck
+        self, count: Headcount, groups: Groups, chosen: Array, loads: Loads, limits: Submergence, rng: RandomNumbers
     ) -> tuple[Array, Water]:
         """Which of these groups have a member whom the flood overwhelms, and the water on the ground that does so."""
         row = self._flooded_row[groups.structure[chosen]]
         place = np.flatnonzero(np.append(self._endangers(loads, limits), False)[row])
         row, people = row[place], members(count, groups, chosen[place])
         start = starts(groups.people[chosen[place]])
-        weakest = Water(
-            *(run_min(each, start) for each in self._withstood(people, row[people.member_of], limits, luck))
-        )
+        weakest = Water(*(run_min(each, start) for each in self._withstood(people, row[people.member_of], limits, rng)))
         is_high = loads.inside.take(row).passes(weakest)
         return place[is_high], weakest._replace(depth_m=weakest.depth_m + loads.foundation_m[row]).take(is_high)
 
@@ -119,16 +115,16 @@ class Shelter:
         """Where the water could overwhelm somebody without a collapse."""
         return loads.inside.depth_m > np.where(self._buildings.outdoors, 0, limits.lowest())
 
-    def _withstood(self, people: People, row: Array, limits: Submergence, luck: Luck) -> Water:
+    def _withstood(self, people: People, row: Array, limits: Submergence, rng: RandomNumbers) -> Water:
         water, outdoors = np.full((3, len(row)), np.inf), self._buildings.outdoors[row]
         if len(some := np.flatnonzero(outdoors)):
-            water[:, some] = withstood(people.take(some), self._human, self._population, luck)
+            water[:, some] = withstood(people.take(some), self._human, self._population, rng)
         if len(some := np.flatnonzero(~outdoors)):
-            water[0, some] = self._reached(people.take(some), row[some], limits, luck)
+            water[0, some] = self._reached(people.take(some), row[some], limits, rng)
         return Water(*water)
 
-    def _reached(self, people: People, row: Array, limits: Submergence, luck: Luck) -> Array:
-        climbs = luck.draw("roof or attic access", people.keys) < self._access[row]
-        to_roof = luck.draw("roof", people.keys) < self._roof_share[row]
+    def _reached(self, people: People, row: Array, limits: Submergence, rng: RandomNumbers) -> Array:
+        climbs = rng.draw("roof or attic access", people.keys) < self._access[row]
+        to_roof = rng.draw("roof", people.keys) < self._roof_share[row]
         able = np.where(climbs, np.where(to_roof, limits.roof[row], limits.attic[row]), limits.top_floor[row])
-        return np.where(people.limited(luck), limits.limited_mobility[row], able)
+        return np.where(people.limited(rng), limits.limited_mobility[row], able)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..sampling.distributions import uniform
-from ..sampling.luck import Luck, keys_of
+from ..sampling.random_numbers import RandomNumbers, keys_of
 from .flood import ORIGIN
 
 Feature = tuple[str, dict[str, Any]]
@@ -87,9 +87,9 @@ def buildings() -> list[Feature]:
         for along in range(30, 200, 28)
         for setback in (-22, 22)
     ]
-    luck, keys = Luck(0, 0), keys_of(map(str, range(len(lots))))
-    kinds = np.searchsorted(np.cumsum([kind[0] for kind in _KINDS[:-1]]), luck.draw("kind", keys))
-    built = np.flatnonzero(luck.draw("built", keys) < 0.85)
+    rng, keys = RandomNumbers(0, 0), keys_of(map(str, range(len(lots))))
+    kinds = np.searchsorted(np.cumsum([kind[0] for kind in _KINDS[:-1]]), rng.draw("kind", keys))
+    built = np.flatnonzero(rng.draw("built", keys) < 0.85)
     found = [_building(lots[lot][0], lots[lot][1], int(lot) + 1, _KINDS[kinds[lot]], 0.17) for lot in built]
     found.append(_building(3900, 280, 9001, (0, "RES6", "M", 1, 0.5, 2_500_000, 45.0, 55.0), 0.8))
     found.append(_building(4300, -400, 9002, (0, "EDU1", "C", 2, 1.0, 6_000_000, 0.0, 320.0), 0.02))

@@ -12,23 +12,23 @@ from ..common.arrays import Array
 from ..common.errors import InputError
 from ..common.monitor import Monitor
 from ..hydraulics.event import FloodEvent
-from ..sampling.luck import Luck, Median
-from ..simulation.ledger import Ledger
+from ..sampling.random_numbers import MedianNumbers, RandomNumbers
+from ..simulation.accumulator import Accumulator
 from ..simulation.model import Model
+from ..simulation.outcome import DAMAGES, TOTALS, Outcome
 from ..simulation.prepared import prepared_of
 from ..simulation.provenance import flood_source
 from ..simulation.results import DAMAGE_ONLY, Results, hour_results
 from ..simulation.run import results_of
 from ..simulation.stand_ins import stability_stand_ins
 from ..simulation.study import Inputs, prepare
-from ..simulation.tallies import DAMAGES, TOTALS, Outcome
 
 
-def _sample(model: Model, luck: Luck) -> tuple[Array, Array]:
+def _sample(model: Model, rng: RandomNumbers) -> tuple[Array, Array]:
     """The collapse of every structure, flooded or not, and its damage by component."""
-    loads, size = model.buildings.sample_loads(luck), len(model.keys)
-    fell, collapsed, damage = model.buildings.collapsed(loads, luck), np.zeros(size, bool), np.zeros((4, size))
-    collapsed[model.buildings.rows], damage[:, model.buildings.rows] = fell, model.damage.sample(loads, fell, {}, luck)
+    loads, size = model.buildings.sample_loads(rng), len(model.keys)
+    fell, collapsed, damage = model.buildings.collapsed(loads, rng), np.zeros(size, bool), np.zeros((4, size))
+    collapsed[model.buildings.rows], damage[:, model.buildings.rows] = fell, model.damage.sample(loads, fell, {}, rng)
     return collapsed, damage
 
 
@@ -52,28 +52,28 @@ def run_damage(
     study = replace(studies[0], exposure=replace(studies[0].exposure, depth_m=deepest, in_model=in_model))
     whole = models[0] if len(floods) == 1 else Model(study, inputs.alternative, monitor)
     values, rows, (wait, span) = study.structures.values.clip(1e-300), whole.buildings.rows, rebuilding_days
-    ledger, by_flood = Ledger(), np.zeros((2, len(floods)))
+    accumulator, by_flood = Accumulator(), np.zeros((2, len(floods)))
     for number in range(1, (iterations or 1) + 1):
         monitor.progress(0.5 + 0.5 * number / (iterations or 1))
-        luck, (missing, total), fell = (
-            (Luck if iterations else Median)(seed, number),
+        rng, (missing, total), fell = (
+            (RandomNumbers if iterations else MedianNumbers)(seed, number),
             np.zeros((2, *values.shape)),
             False,
         )
-        values[:, rows] = whole.damage.values(luck).clip(1e-300)
+        values[:, rows] = whole.damage.values(rng).clip(1e-300)
         for place, (model, gap) in enumerate(zip(models, [0.0, *gaps])):
             missing *= 1 - np.clip((gap - wait) / max(span, 1e-9), 0, 1)
-            collapsed, at_full_value = _sample(model, luck)
+            collapsed, at_full_value = _sample(model, rng)
             damage = at_full_value * (1 - missing)
             missing, total, fell = (missing + damage / values).clip(0, 1), total + damage, fell | collapsed
             by_flood[:, place] += damage.sum(), at_full_value.sum()
         totals = {"damage": total.sum(), **dict(zip(DAMAGES, total.sum(axis=1))), "collapsed": np.sum(fell)}
         sums = {"collapsed": np.asarray(fell)[rows], "damage": total[:, rows].ravel()}
         nobody = np.zeros((0, 3), np.int32)
-        ledger.add(Outcome([totals.get(name, 0.0) for name in TOTALS], [0.0], nobody, sums, 0, np.zeros((3, 0))))
+        accumulator.add(Outcome([totals.get(name, 0.0) for name in TOTALS], [0.0], nobody, sums, 0, np.zeros((3, 0))))
     used = stability_stand_ins(whole) if any(event.has_velocity for event, _ in floods) else {}
     results = results_of(
-        prepared_of(inputs, whole.study, monitor), whole, seed, [hour_results(whole, 0.0, ledger)], used, monitor
+        prepared_of(inputs, whole.study, monitor), whole, seed, [hour_results(whole, 0.0, accumulator)], used, monitor
     )
     results = replace(results, study=whole.study.without_history(), method=DAMAGE_ONLY, is_deterministic=not iterations)
     if len(floods) == 1:

@@ -11,8 +11,8 @@ from ..common.monitor import Monitor
 from ..hydraulics.event import FloodEvent
 from ..simulation.prepared import Prepared, prepare_run
 from ..simulation.results import write_results
-from ..simulation.run import Means, run_prepared
-from ..simulation.runner import Course, in_order, threads
+from ..simulation.run import Resources, run_prepared
+from ..simulation.runner import RunOptions, in_order, threads
 from ..simulation.study import Inputs
 from .matching import Run, flood_names
 
@@ -20,7 +20,12 @@ _AT_ONCE_ON_A_CLUSTER = 3
 
 
 def run_members(
-    inputs: Inputs, events: Sequence[FloodEvent], course: Course, folder: Path, monitor: Monitor, means: Means
+    inputs: Inputs,
+    events: Sequence[FloodEvent],
+    options: RunOptions,
+    folder: Path,
+    monitor: Monitor,
+    resources: Resources,
 ) -> Iterator[Run]:
     """Each is the run that its flood would have alone, with its own warnings.
 
@@ -37,8 +42,8 @@ def run_members(
 
     def run(member: tuple[int, Prepared, Monitor]) -> Run:
         number, study, part = member
-        write_results(folder / f"flood_{number:02d}.hgr", results := run_prepared(study, course, part, means))
+        write_results(folder / f"flood_{number:02d}.hgr", results := run_prepared(study, options, part, resources))
         return Run(part.subject, results)
 
-    at_once = 1 if means.workforce is threads else _AT_ONCE_ON_A_CLUSTER
+    at_once = 1 if resources.executor is threads else _AT_ONCE_ON_A_CLUSTER
     return in_order(run, prepared(), at_once, at_once - 1)

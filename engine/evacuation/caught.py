@@ -11,7 +11,7 @@ from ..consequences.fatalities import FatalitySettings, Water, sample_deaths, wi
 from ..inventory.population import Groups, Headcount, People, PopulationSettings
 from ..inventory.stability import Footing
 from ..roads.network import DRIVE
-from ..sampling.luck import Luck
+from ..sampling.random_numbers import RandomNumbers
 from .kernel.records import SAFE, SWEPT, TRAPPED
 from .traffic import Traffic
 from .trips import Evacuation
@@ -37,7 +37,7 @@ def fate_of_caught(
     population: PopulationSettings,
     human: Footing,
     fatality: FatalitySettings,
-    luck: Luck,
+    rng: RandomNumbers,
 ) -> Caught:
     if traffic is None or evacuation.travellers is None:
         return NOBODY
@@ -56,10 +56,10 @@ def fate_of_caught(
     unsheltered = (on_foot | vehicle_lost)[wet]
 
     def in_high_hazard(people: People, place: Array) -> Array:
-        return unsheltered[place] & water.take(wet[place]).passes(withstood(people, human, population, luck))
+        return unsheltered[place] & water.take(wet[place]).passes(withstood(people, human, population, rng))
 
     group = group[caught]
-    struck = sample_deaths(count, groups, group[wet], unsheltered, in_high_hazard, fatality, luck)
+    struck = sample_deaths(count, groups, group[wet], unsheltered, in_high_hazard, fatality, rng)
     deaths = np.zeros(len(groups.people), np.int64)
     deaths[struck.group] = struck.people
     return Caught(group, traffic.network.road_piece[agents["link"] >> 1], on_foot, deaths[group])

@@ -14,7 +14,7 @@ from ..hydraulics.hydrographs import Hydrographs
 from ..hydraulics.spells import Limits, first_beyond, first_within, spells_beyond
 from ..inventory.population import Groups, Headcount, members
 from ..inventory.stability import Footing
-from ..sampling.luck import Luck
+from ..sampling.random_numbers import RandomNumbers
 from .settings import EvacuationSettings
 
 # How closely DV is followed between two steps, in m²/s.
@@ -22,9 +22,9 @@ DV_TOLERANCE = 0.02
 MOMENT_MIN = 1e-4
 
 
-def party_footing(human: Footing, count: Headcount, groups: Groups, chosen: Array, luck: Luck) -> Limits:
+def party_footing(human: Footing, count: Headcount, groups: Groups, chosen: Array, rng: RandomNumbers) -> Limits:
     """A party keeps together, so it withstands what its weakest member does."""
-    footing = luck.draw("footing", members(count, groups, chosen).keys)
+    footing = rng.draw("footing", members(count, groups, chosen).keys)
     return human.limits(np.minimum.reduceat(footing, starts(groups.people[chosen])[:-1]) if len(chosen) else footing)
 
 
@@ -80,15 +80,15 @@ class Exits:
     """
 
     def __init__(
-        self, leaving: Leaving, count: Headcount, groups: Groups, loads: Loads, collapsed: Array, luck: Luck
+        self, leaving: Leaving, count: Headcount, groups: Groups, loads: Loads, collapsed: Array, rng: RandomNumbers
     ) -> None:
-        self._leaving, self._count, self._groups, self._loads, self._luck = leaving, count, groups, loads, luck
+        self._leaving, self._count, self._groups, self._loads, self._rng = leaving, count, groups, loads, rng
         self.cut_off = leaving.cut_off
         rows = leaving.buildings.rows
         self._last_min = leaving.stay_min.copy()
-        self._last_min[rows] = np.minimum(self._last_min[rows], leaving.cut_off.collapse.sample(loads, collapsed, luck))
+        self._last_min[rows] = np.minimum(self._last_min[rows], leaving.cut_off.collapse.sample(loads, collapsed, rng))
         self._free_until_min = np.minimum(leaving.calm_until_min, self._last_min)
-        self._submergence = leaving.shelter.submergence(luck)
+        self._submergence = leaving.shelter.submergence(rng)
         # With a very large non-evacuation depth, water can endanger people indoors before it keeps them in.
         low = rows[self._submergence.lowest() + loads.foundation_m < leaving.depth_m]
         self._free_until_min[low] = np.minimum(self._free_until_min[low], leaving.water.begins_min[low])
@@ -106,17 +106,17 @@ class Exits:
         return Window(from_min, until_min)
 
     def _in_water(self, group: Array, ready_min: Array) -> Window:
-        leaving, count, groups, luck = self._leaving, self._count, self._groups, self._luck
+        leaving, count, groups, rng = self._leaving, self._count, self._groups, self._rng
         structure, water = groups.structure[group], leaving.water
         from_min, until_min, worst_min = ready_min.copy(), self._last_min[structure], self.cut_off.worst_min[structure]
         if len(wet := np.flatnonzero(ready_min < water.ends_min[structure])):
-            depth_m, *flow = party_footing(leaving.human, count, groups, group[wet], luck)
+            depth_m, *flow = party_footing(leaving.human, count, groups, group[wet], rng)
             limits = (np.minimum(depth_m, leaving.depth_m), *flow)
             found = first_within(water, structure[wet], ready_min[wet], limits)
             from_min[wet] = np.where((found == ready_min[wet]) | (found < worst_min[wet]), found, np.inf)
             closes_min = first_beyond(water, structure[wet], from_min[wet] + MOMENT_MIN, limits)
             until_min[wet] = np.minimum(until_min[wet], closes_min)
-        place, limits = leaving.shelter.overwhelmed(count, groups, group, self._loads, self._submergence, luck)
+        place, limits = leaving.shelter.overwhelmed(count, groups, group, self._loads, self._submergence, rng)
         until_min[place] = np.minimum(until_min[place], worst_min[place])
         early = np.flatnonzero(from_min[place] < worst_min[place])
         place, limits = place[early], limits.take(early)

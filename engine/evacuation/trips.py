@@ -10,7 +10,7 @@ from ..common.arrays import Array, starts
 from ..hydraulics.event import FILM_M
 from ..inventory.population import Groups, Headcount
 from ..roads.network import DRIVE, WALK
-from ..sampling.luck import Luck
+from ..sampling.random_numbers import RandomNumbers
 from .kernel.records import FIRST_EPOCH, LAST_EPOCH, LIMITS, NONE, SAFE, STAYED
 from .leaving import Exits, Window, party_footing
 from .settings import EvacuationSettings
@@ -61,7 +61,7 @@ def evacuate(
     groups: Groups,
     ready_min: Array,
     first_warning_min: float,
-    luck: Luck,
+    rng: RandomNumbers,
     watcher: Watcher | None = None,
 ) -> Evacuation:
     every = np.arange(len(ready_min))
@@ -70,7 +70,7 @@ def evacuate(
         return Evacuation(left_min, left_min, np.zeros(0, np.int64), None)
 
     routes, settings, uses_roads = traffic.routes, traffic.settings, doorsteps.uses_roads[groups.structure]
-    walks = luck.draw("drives", groups.keys) >= doorsteps.vehicle_share[groups.structure]
+    walks = rng.draw("drives", groups.keys) >= doorsteps.vehicle_share[groups.structure]
     start = groups.structure + walks * len(doorsteps.uses_roads)
     # On the few steps to a road that is close by, a group has the water of its structure.
     ready_min = ready_min + uses_roads * routes.approach_min[start]
@@ -79,10 +79,10 @@ def evacuate(
     group, no_route = np.flatnonzero(tries & ~is_lost), np.flatnonzero(tries & is_lost)
     left_min[no_route] = np.inf
     keys = groups.keys[group]
-    kind = np.maximum(luck.draw("clearance", keys) >= settings.low_clearance_share, walks[group] * ON_FOOT)
-    limits = _limits(kind, settings, count, groups, group, luck)
+    kind = np.maximum(rng.draw("clearance", keys) >= settings.low_clearance_share, walks[group] * ON_FOOT)
+    limits = _limits(kind, settings, count, groups, group, rng)
 
-    epoch = np.array([LAST_EPOCH, FIRST_EPOCH])[(luck.draw("reroutes", keys) < settings.reroute_share) * 1]
+    epoch = np.array([LAST_EPOCH, FIRST_EPOCH])[(rng.draw("reroutes", keys) < settings.reroute_share) * 1]
     way = WayOut(traffic, exits, group, groups.structure[group], start[group], limits)
     plan = way.after_waiting(
         np.arange(len(group)), ready_min[group], Window(left_min[group], until_min[group]), "fording"
@@ -119,7 +119,7 @@ def _departure_order(ready_s: Array, step_s: float) -> Array:
 
 
 def _limits(
-    kind: Array, settings: EvacuationSettings, count: Headcount, groups: Groups, group: Array, luck: Luck
+    kind: Array, settings: EvacuationSettings, count: Headcount, groups: Groups, group: Array, rng: RandomNumbers
 ) -> Array:
     """Samples the water that each group will enter and can withstand: a row for driving, and one for walking."""
     limits = np.zeros((2, len(group)), LIMITS)
@@ -144,8 +144,8 @@ def _limits(
     ):
         which = np.flatnonzero(kind == vehicle)
         keys = groups.keys[group[which]]
-        enters = np.maximum(fording.ppf(luck.draw("fording", keys)), puddle)
-        fill(DRIVE, which, enters, puddle, *stability.limits(luck.draw("vehicle stability", keys)))
-    footing = party_footing(settings.human_stability, count, groups, group, luck)
+        enters = np.maximum(fording.ppf(rng.draw("fording", keys)), puddle)
+        fill(DRIVE, which, enters, puddle, *stability.limits(rng.draw("vehicle stability", keys)))
+    footing = party_footing(settings.human_stability, count, groups, group, rng)
     fill(WALK, slice(None), settings.wading_depth_m, FILM_M, *footing)
     return limits

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..common.arrays import Array, expand
 from ..sampling.curves import UncertainCurve, certain_curve
-from ..sampling.luck import Luck, member_keys
+from ..sampling.random_numbers import RandomNumbers, member_keys
 from ..settings.declaration import flag, setting, share
 from .structures import Structures
 
@@ -66,11 +66,13 @@ class People(NamedTuple):
     def take(self, some: Array) -> People:
         return People(*(each[some] for each in self))
 
-    def limited(self, luck: Luck) -> Array:
-        return luck.draw("limited mobility", self.keys) < self.limited_share
+    def limited(self, rng: RandomNumbers) -> Array:
+        return rng.draw("limited mobility", self.keys) < self.limited_share
 
 
-def count_people(population: Array, limited_shares: Array, day_share: Array, keys: Array, luck: Luck) -> Headcount:
+def count_people(
+    population: Array, limited_shares: Array, day_share: Array, keys: Array, rng: RandomNumbers
+) -> Headcount:
     """Fractions of a person are rounded at random, so that totals are right on average."""
     counts = []
     for age, night, day in (
@@ -78,7 +80,7 @@ def count_people(population: Array, limited_shares: Array, day_share: Array, key
         ("over 65", population[1], population[3]),
     ):
         expected = night + day_share * (day - night)
-        counts.append((expected + luck.draw(f"rounding {age}", keys)).astype(np.int64))
+        counts.append((expected + rng.draw(f"rounding {age}", keys)).astype(np.int64))
     return Headcount(keys, counts[0], counts[0] + counts[1], limited_shares)
 
 

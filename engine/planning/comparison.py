@@ -1,4 +1,4 @@
-"""Runs against a baseline, iteration by iteration. With one seed, luck cancels out of their difference."""
+"""Runs against a baseline, iteration by iteration. With one seed, chance cancels out of their difference."""
 
 from __future__ import annotations
 

@@ -22,10 +22,10 @@ from ..evacuation.trips import Evacuation, evacuate
 from ..inventory.population import Groups, Headcount
 from ..roads.network import DRIVE, WALK
 from ..sampling.curves import UncertainCurve
-from ..sampling.luck import Luck
+from ..sampling.random_numbers import RandomNumbers
 from ..simulation.iteration import warn_people
 from ..simulation.model import Model
-from ..simulation.runner import Course, on_threads
+from ..simulation.runner import RunOptions, on_threads
 
 T = TypeVar("T")
 _ALL, _NONE = (UncertainCurve("fixed", np.array([0.0, 1.0]), np.full((1, 2), rate)) for rate in (1.0, 0.0))
@@ -81,8 +81,8 @@ class Probes(NamedTuple):
 
 
 class Trials:
-    def __init__(self, model: Model, course: Course) -> None:
-        self._model, self._course, self._size = model, course, len(model.keys)
+    def __init__(self, model: Model, options: RunOptions) -> None:
+        self._model, self._options, self._size = model, options, len(model.keys)
         settings, rates = model.alternative, model.alternative.fatality
         self._high, self._low = (trapezoid(each.rows[0], each.x) for each in (rates.high_hazard, rates.low_hazard))
         self._human = settings.evacuation.human_stability
@@ -91,7 +91,7 @@ class Trials:
 
     def risks(self, monitor: Monitor) -> tuple[Risk, Risk, float]:
         """Of sheltering; of leaving, for those who do so under the plan; and the longest trip in minutes."""
-        count, hours = self._course.iterations, len(self._course.hours)
+        count, hours = self._options.iterations, len(self._options.hours)
         sums, longest = np.zeros((5, 2, self._size)), 0.0
         for trials in self._each(self._as_planned, range(1, count + 1), monitor):
             deaths, people = np.sum([each for each, _ in trials], axis=0)
@@ -107,7 +107,7 @@ class Trials:
     def probes(self, longest_trip_min: float, accepted: float, monitor: Monitor) -> Probes:
         """Half of the iterations try all times that could matter, and the rest those near each last safe one."""
         first, last = self._window(longest_trip_min)
-        count, half = self._course.iterations, (self._course.iterations + 1) // 2
+        count, half = self._options.iterations, (self._options.iterations + 1) // 2
         rough = self._probed(first, last, range(1, half + 1), monitor.part(0, 0.5))
         centre = np.clip(np.nan_to_num(rough.safe_min(accepted, self._size, _ONE_FAILURE), nan=np.inf), first, last)
         reach = (last - first) * np.maximum(0.1, 3 / np.bincount(rough.structure, minlength=self._size).clip(3))
@@ -115,21 +115,21 @@ class Trials:
         fine = self._probed(*near, range(half + 1, count + 1), monitor.part(0.5, 1))
         return Probes(*map(np.concatenate, zip(rough, fine)))
 
-    def _each(self, trial: Callable[[float, Luck], T], numbers: range, monitor: Monitor) -> Iterator[list[T]]:
-        hours, _, seed, workers, _ = self._course
-        found = on_threads(self._model, lambda n: [trial(hour, Luck(seed, n)) for hour in hours], numbers, workers)
+    def _each(self, trial: Callable[[float, RandomNumbers], T], numbers: range, monitor: Monitor) -> Iterator[list[T]]:
+        hours, _, seed, workers, _ = self._options
+        found = on_threads(
+            self._model, lambda n: [trial(hour, RandomNumbers(seed, n)) for hour in hours], numbers, workers
+        )
         for done, each in enumerate(found, 1):
             monitor.progress(done / len(numbers))
             yield each
 
-    def _as_planned(self, hour: float, luck: Luck) -> tuple[Array, float]:
-        timelines, count, groups, response = warn_people(self._model, hour, luck)
-        evacuation, on_roads = self._leave(
-            count, groups, response.ready_min, min(t.issued_min for t in timelines), luck
-        )
+    def _as_planned(self, hour: float, rng: RandomNumbers) -> tuple[Array, float]:
+        timelines, count, groups, response = warn_people(self._model, hour, rng)
+        evacuation, on_roads = self._leave(count, groups, response.ready_min, min(t.issued_min for t in timelines), rng)
         buildings, never = self._model.buildings, np.full(len(groups.people), np.inf)
-        loads = buildings.sample_loads(luck)
-        high = self._shelter.deaths(count, groups, never, loads, buildings.collapsed(loads, luck), luck)
+        loads = buildings.sample_loads(rng)
+        high = self._shelter.deaths(count, groups, never, loads, buildings.collapsed(loads, rng), rng)
         indoors = (self._high - self._low) * sum_by(groups.structure[high.group], high.people, self._size)
         indoors[buildings.rows] += self._low * count.people[buildings.rows]
         flees = evacuation.left_min < self._model.sat_out_min[groups.structure]
@@ -141,16 +141,16 @@ class Trials:
         return np.array([[indoors, deaths], [count.people, leavers]]), longest
 
     def _leave(
-        self, count: Headcount, groups: Groups, ready_min: Array, warning_min: float, luck: Luck
+        self, count: Headcount, groups: Groups, ready_min: Array, warning_min: float, rng: RandomNumbers
     ) -> tuple[Evacuation, Array]:
         """And each group's expected deaths on the way. A refuge that is overtopped was not safe."""
         model, deaths = self._model, np.zeros(len(groups.people))
-        loads = model.buildings.sample_loads(luck)
-        exits = Exits(model.leaving, count, groups, loads, model.buildings.collapsed(loads, luck), luck)
-        evacuation = evacuate(model.traffic, model.doorsteps, exits, count, groups, ready_min, warning_min, luck)
+        loads = model.buildings.sample_loads(rng)
+        exits = Exits(model.leaving, count, groups, loads, model.buildings.collapsed(loads, rng), rng)
+        evacuation = evacuate(model.traffic, model.doorsteps, exits, count, groups, ready_min, warning_min, rng)
         for rates, rate in ((_IN_HIGH_HAZARD, self._high - self._low), (_IN_WATER, self._low)):
             caught = fate_of_caught(
-                model.traffic, count, groups, evacuation, model.alternative.population, self._human, rates, luck
+                model.traffic, count, groups, evacuation, model.alternative.population, self._human, rates, rng
             )
             deaths[caught.group] += rate * caught.deaths
         evacuation.safe_min[caught.group] = np.inf
@@ -172,14 +172,14 @@ class Trials:
         return np.full(self._size, moments.min() - lead), np.minimum(arrival, moments.max())
 
     def _probed(self, first: Array, last: Array, numbers: range, monitor: Monitor) -> Probes:
-        def trial(hour: float, luck: Luck) -> Probes:
-            timelines, count, groups, response = warn_people(self._model, hour, luck)
+        def trial(hour: float, rng: RandomNumbers) -> Probes:
+            timelines, count, groups, response = warn_people(self._model, hour, rng)
             share = max(_PROBE_SHARE, _LEAST_PROBES / max(len(groups.keys), 1))
-            chosen = np.flatnonzero(luck.draw(f"probe {hour}", groups.keys) < share)
+            chosen = np.flatnonzero(rng.draw(f"probe {hour}", groups.keys) < share)
             chosen = chosen[self._model.doorsteps.uses_roads[groups.structure[chosen]]]
             at, ready_min = groups.structure[chosen], response.ready_min
-            ready_min[chosen] = first[at] + luck.draw(f"probe time {hour}", groups.keys[chosen]) * (last - first)[at]
-            evacuation, deaths = self._leave(count, groups, ready_min, min(t.issued_min for t in timelines), luck)
+            ready_min[chosen] = first[at] + rng.draw(f"probe time {hour}", groups.keys[chosen]) * (last - first)[at]
+            evacuation, deaths = self._leave(count, groups, ready_min, min(t.issued_min for t in timelines), rng)
             got_away, has_left = (each[chosen] < np.inf for each in (evacuation.safe_min, evacuation.left_min))
             return Probes(at, ready_min[chosen], got_away, has_left, deaths[chosen] / groups.people[chosen])
 

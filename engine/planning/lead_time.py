@@ -14,11 +14,11 @@ from ..common.errors import InputError, listing
 from ..common.monitor import Monitor
 from ..ensembles.weights import numbers_of
 from ..simulation.alternative import alternative_of
+from ..simulation.outcome import INDOORS
 from ..simulation.precision import estimate
 from ..simulation.results import HourResults, Results
-from ..simulation.runner import Course
+from ..simulation.runner import RunOptions
 from ..simulation.study import Study
-from ..simulation.tallies import INDOORS
 from ..warning.plan import MONTH_MIN
 from .rank_tests import mann_whitney
 from .reruns import rerun
@@ -114,7 +114,7 @@ def warning_times(text: str, study: Study) -> Array:
     return minutes
 
 
-def lead_times(results: Results, minutes: Array, tolerance: float, course: Course, monitor: Monitor) -> LeadTimes:
+def lead_times(results: Results, minutes: Array, tolerance: float, options: RunOptions, monitor: Monitor) -> LeadTimes:
     """Every zone is warned at each time in turn, so each run is that of Run simulation with WARNING_TIME."""
     study, alternative, found = results.study, alternative_of(results.alternative), []
     water_min = _water_min(study)
@@ -125,8 +125,8 @@ def lead_times(results: Results, minutes: Array, tolerance: float, course: Cours
         )
     for done, minute in enumerate(minutes.tolist()):
         part, issued = monitor.part(done / len(minutes), (done + 1) / len(minutes)), alternative.issued_at(minute)
-        warned = rerun(study, issued, course, part.part(0, 0.8))
-        unwarned = rerun(study, issued.with_warning(lambda *_: {"destinations": []}), course, part.part(0.8, 1))
+        warned = rerun(study, issued, options, part.part(0, 0.8))
+        unwarned = rerun(study, issued.with_warning(lambda *_: {"destinations": []}), options, part.part(0.8, 1))
         by_zone = (deaths_by_zone(warned, study), deaths_by_zone(unwarned, study), *_means(warned, study))
         found.append([np.concatenate([each.sum(axis=0, keepdims=True), each]) for each in by_zone])
     shown = slice(None if len(study.zone_names) > 1 else 1)

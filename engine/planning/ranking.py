@@ -1,4 +1,4 @@
-"""Candidate measures, each run with the baseline's luck, and ranked by the lives that they save."""
+"""Candidate measures, each run with the baseline's random numbers, and ranked by the lives that they save."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from ..sampling.curves import UncertainCurve
 from ..simulation.alternative import Alternative, alternative_of
 from ..simulation.precision import estimate
 from ..simulation.results import HourResults, Results
-from ..simulation.runner import Course
+from ..simulation.runner import RunOptions
 from ..simulation.study import Study, Ways, prepare_ways
 from ..warning import presets
 from ..warning.plan import WarningPlan
@@ -36,7 +36,7 @@ _COMPARED_MIN = np.arange(181.0)
 class Candidate(NamedTuple):
     name: str
     kind: str
-    run: Callable[[Course, Monitor], Sequence[HourResults]]
+    run: Callable[[RunOptions, Monitor], Sequence[HourResults]]
 
 
 def _presets_ahead(plan: WarningPlan) -> dict[str, Any]:
@@ -124,11 +124,11 @@ def _rebuilt(
     event: FloodEvent,
     roads: Roads,
     places: Destinations,
-    course: Course,
+    options: RunOptions,
     monitor: Monitor,
 ) -> list[HourResults]:
     ways = prepare_ways(event, roads, places, study.structures, alternative, monitor.part(0, 0.1))
-    return rerun(replace(study, ways=ways), alternative, course, monitor.part(0.1, 1))
+    return rerun(replace(study, ways=ways), alternative, options, monitor.part(0.1, 1))
 
 
 def road_candidates(
@@ -189,7 +189,9 @@ def finished_candidate(first: Run, other: Run, iterations: int, may_differ: bool
     return Candidate(other.name, "own", lambda *_: other.results.hours)
 
 
-def rank(results: Results, candidates: Sequence[Candidate], course: Course, monitor: Monitor) -> tuple[Columns, float]:
+def rank(
+    results: Results, candidates: Sequence[Candidate], options: RunOptions, monitor: Monitor
+) -> tuple[Columns, float]:
     """The ranking, and the baseline's life loss."""
     if not candidates:
         raise InputError("There is no measure to try. Give an earlier warning, roads, shelters or finished runs.")
@@ -197,8 +199,8 @@ def rank(results: Results, candidates: Sequence[Candidate], course: Course, moni
     runs.insert(0, partial(rerun, results.study, alternative_of(results.alternative)))
     losses = []
     for done, run in enumerate(runs):
-        hours = run(course, monitor.part(done / len(runs), (done + 1) / len(runs)))
-        losses.append([over_hours(hours, name)[: course.iterations] for name in ("ll_total", "ll_road")])
+        hours = run(options, monitor.part(done / len(runs), (done + 1) / len(runs)))
+        losses.append([over_hours(hours, name)[: options.iterations] for name in ("ll_total", "ll_road")])
     total, on_roads = np.swapaxes(losses, 0, 1)
     order = np.argsort(total[1:].mean(axis=1), kind="stable")
     lost, saved = total[1:][order], estimate(total[0] - total[1:][order])

@@ -11,16 +11,16 @@ from ..simulation.alternative import Alternative
 from ..simulation.model import Model
 from ..simulation.results import FULL, HourResults, Results
 from ..simulation.run import runnable
-from ..simulation.runner import Course, simulate
+from ..simulation.runner import RunOptions, simulate
 from ..simulation.study import Study
 from ..simulation.upgrade import toll
 
 
-def course_of(results: Results, iterations: int, workers: int, what: str) -> Course:
-    """For further runs that share the luck of these results."""
+def options_of(results: Results, iterations: int, workers: int, what: str) -> RunOptions:
+    """For further runs that use the random numbers of these results."""
     if results.method != FULL:
         raise InputError(f"{what} needs results of Run simulation. These are of the {results.method} method.")
-    return Course([each.hour for each in results.hours], iterations, results.seed, workers)
+    return RunOptions([each.hour for each in results.hours], iterations, results.seed, workers)
 
 
 def for_further_runs(results: Results, name: str, monitor: Monitor) -> Results:
@@ -34,6 +34,6 @@ def for_further_runs(results: Results, name: str, monitor: Monitor) -> Results:
     return replace(runnable(results, monitor), method_version=METHOD_VERSION)
 
 
-def rerun(study: Study, alternative: Alternative, course: Course, monitor: Monitor) -> list[HourResults]:
+def rerun(study: Study, alternative: Alternative, options: RunOptions, monitor: Monitor) -> list[HourResults]:
     model = Model(study, alternative, monitor)
-    return simulate(model, course.hours, course.iterations, course.seed, course.workers, monitor)
+    return simulate(model, options.hours, options.iterations, options.seed, options.workers, monitor)

@@ -17,7 +17,7 @@ from ..simulation.alternative import alternative_of
 from ..simulation.model import Model
 from ..simulation.precision import Estimate, estimate
 from ..simulation.results import Results
-from ..simulation.runner import Course
+from ..simulation.runner import RunOptions
 from ..simulation.study import Study
 from .departures import Trials
 from .reruns import rerun
@@ -37,7 +37,7 @@ class Choices(NamedTuple):
     """The iterations behind those two, and the zones' figures."""
 
 
-def stay_or_go(results: Results, accepted: float, course: Course, monitor: Monitor) -> Choices:
+def stay_or_go(results: Results, accepted: float, options: RunOptions, monitor: Monitor) -> Choices:
     """Any earlier advice, or order to stay put, is lifted first."""
     study = replace(results.study, leave_by_min=None)
     alternative = alternative_of(results.alternative).with_warning(
@@ -49,9 +49,11 @@ def stay_or_go(results: Results, accepted: float, course: Course, monitor: Monit
             "Without traffic, leaving is taken to be safe, so there is nothing to weigh against staying. Run the "
             "simulation with roads and destinations, and with simulate_traffic in every zone."
         )
-    structures = _by_structure(model, accepted, course, monitor.part(0, 0.7))
-    # Totals need fewer iterations than single structures. Fresh luck keeps the advice from being judged on its own.
-    check = course._replace(iterations=max(course.iterations // 5, min(course.iterations, 50)), seed=course.seed + 1)
+    structures = _by_structure(model, accepted, options, monitor.part(0, 0.7))
+    # Totals need fewer iterations than single structures. Fresh draws keep the advice from being judged on its own.
+    check = options._replace(
+        iterations=max(options.iterations // 5, min(options.iterations, 50)), seed=options.seed + 1
+    )
     advised = np.where(structures["advice"] == STAY, -np.inf, np.nan_to_num(structures["leave_by"], nan=np.inf))
 
     def loss(leave_by_min: Array | None, part: Monitor) -> Array:
@@ -94,8 +96,8 @@ def _by_zone(study: Study, all_go: Array, loss: Callable[[Array, Monitor], Array
     }
 
 
-def _by_structure(model: Model, accepted: float, course: Course, monitor: Monitor) -> Columns:
-    study, size, trials = model.study, len(model.keys), Trials(model, course)
+def _by_structure(model: Model, accepted: float, options: RunOptions, monitor: Monitor) -> Columns:
+    study, size, trials = model.study, len(model.keys), Trials(model, options)
     staying, leaving, longest_min = trials.risks(monitor.part(0, 0.55))
     probes = trials.probes(longest_min, accepted, monitor.part(0.55, 1))
     tried, arrival_min = np.bincount(probes.structure, minlength=size), study.exposure.arrival_min
@@ -113,7 +115,7 @@ def _by_structure(model: Model, accepted: float, course: Course, monitor: Monito
     # Where the way out can fail, a risk of leaving too small to show in the trials may still exceed that of a safe
     # house. So it counts as no less than half a death in all of them (Jeffreys's prior).
     can_fail = sum_by(probes.structure, probes.has_left & ~probes.got_away, size) > 0
-    unseen = can_fail * 0.5 / np.maximum(tried + leaving.people * course.iterations * len(course.hours), 1)
+    unseen = can_fail * 0.5 / np.maximum(tried + leaving.people * options.iterations * len(options.hours), 1)
     is_stuck = (model.no_route | (tried > 0)) & (sum_by(probes.structure, probes.has_left, size) + leaving.people == 0)
     goes = (staying.chance > np.fmax(leaving.chance, unseen)) & (leave_by != -np.inf) & ~is_stuck
     is_clear = (staying.chance - leaving.chance) * np.where(goes, 1, -1) > 1.96 * np.hypot(staying.error, leaving.error)

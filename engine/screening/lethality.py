@@ -10,7 +10,7 @@ from ..common.errors import InputError, listing
 from ..consequences.buildings import Buildings, Loads
 from ..hydraulics.exposure import Peaks
 from ..hydraulics.hydrographs import Hydrographs
-from ..sampling.luck import Luck, keys_of
+from ..sampling.random_numbers import RandomNumbers, keys_of
 from ..settings.units import FOOT_M
 from ..simulation.simplified_settings import SimplifiedSettings
 
@@ -68,11 +68,11 @@ class Lethality:
         zone = np.maximum(zone, np.where(collapsed, CHANCE, (loads.collapse_chance > 0) | is_battered))
         return np.where(self._buildings.sheltered, SAFE, zone)
 
-    def rates(self, luck: Luck | None) -> Array:
+    def rates(self, rng: RandomNumbers | None) -> Array:
         """Their means, or else one sample for the whole iteration."""
         settings = self._settings
         rates = np.array([settings.safe_rate, settings.compromised_rate, settings.chance_rate])
-        draws = luck.draw("zone rate", self._keys) if luck else ()
+        draws = rng.draw("zone rate", self._keys) if rng else ()
         for zone, (name, (low, high)), u in zip((COMPROMISED, CHANCE), RANGES.items(), draws):
             if not low < rates[zone] < high:
                 raise InputError(f"With uncertainty, simplified.{name} must lie between {low:g} and {high:g}.")

@@ -15,10 +15,11 @@ from ..consequences.buildings import Loads
 from ..consequences.fatalities import Water
 from ..evacuation.leaving import DV_TOLERANCE, CutOff
 from ..hydraulics.spells import first_beyond
-from ..sampling.luck import Luck, Median
+from ..sampling.random_numbers import MedianNumbers, RandomNumbers
 from ..settings.declaration import defaults_of, settings_of
-from ..simulation.ledger import Ledger
+from ..simulation.accumulator import Accumulator
 from ..simulation.model import Model, Zone
+from ..simulation.outcome import DAMAGES, INDOORS, ON_THE_WAY, TOTALS, Outcome
 from ..simulation.overrides import warn_of_overrides
 from ..simulation.prepared import prepared_of
 from ..simulation.results import SIMPLIFIED, Fatalities, HourResults, Results, hour_results
@@ -26,7 +27,6 @@ from ..simulation.run import results_of
 from ..simulation.simplified_settings import SimplifiedSettings
 from ..simulation.stand_ins import delay_stand_ins, labelled, stability_stand_ins
 from ..simulation.study import Inputs, prepare
-from ..simulation.tallies import DAMAGES, INDOORS, ON_THE_WAY, TOTALS, Outcome
 from ..warning.plan import WarningPlan
 from ..warning.systems import SYSTEMS, mobilised_by_minute, warned_by_minute
 from ..warning.timeline import issuance
@@ -66,16 +66,16 @@ class Simplified:
         self._battered_early_m = self._lethality.battered_below_m(cut_off.collapse.water)
         self._spans = [slice(first, last) for first, last in zip(model.zone_start, model.zone_start[1:])]
 
-    def iteration(self, hour: float, luck: Luck) -> tuple[Outcome, Array]:
+    def iteration(self, hour: float, rng: RandomNumbers) -> tuple[Outcome, Array]:
         """The outcome, whose deaths are left empty; and each structure's, indoors and on the way."""
         model, flooded = self._model, self._model.buildings.rows
-        warnings = [self._warning(zone, hour, luck) for zone in model.zones]
+        warnings = [self._warning(zone, hour, rng) for zone in model.zones]
         issued = [each.issued_min for each in warnings]
         night, day = model.study.structures.population.reshape(2, 2, -1)
         by_age = night + model.day_shares(hour, issued) * (day - night)
-        people, loads = by_age.sum(axis=0), model.buildings.sample_loads(luck)
-        collapsed = model.buildings.collapsed(loads, luck)
-        lost_min = np.minimum(self._cut_off.collapse.sample(loads, collapsed, luck), self._swept_min(loads, luck))
+        people, loads = by_age.sum(axis=0), model.buildings.sample_loads(rng)
+        collapsed = model.buildings.collapsed(loads, rng)
+        lost_min = np.minimum(self._cut_off.collapse.sample(loads, collapsed, rng), self._swept_min(loads, rng))
         shares, is_lost = self._shares(warnings, lost_min), lost_min < np.inf
         # Those who stay count as cleared where the water is under 2 ft, or under the floor.
         depth_m = model.alternative.evacuation.non_evacuation_depth_m
@@ -83,7 +83,7 @@ class Simplified:
         stayed[flooded] = (1 - left[flooded]) * (
             ((model.buildings.depth_m > depth_m) & (loads.inside.depth_m > 0)) | is_lost
         )
-        rates = self._lethality.rates(None if isinstance(luck, Median) else luck)
+        rates = self._lethality.rates(None if isinstance(rng, MedianNumbers) else rng)
         deaths = np.array([stayed, people * caught * rates[CHANCE]])
         deaths[0, flooded] *= (by_age[:, flooded] * rates[self._lethality.zones(loads, is_lost, self._battered_m)]).sum(
             axis=0
@@ -93,9 +93,9 @@ class Simplified:
             zones = self._lethality.zones(early, np.zeros(len(flooded), bool), self._battered_early_m)
             met = (by_age[:, flooded] * rates[zones]).sum(axis=0)
             deaths[0, flooded] += met * (early.inside.depth_m > 0) * (shares.later - shares.caught_later)[flooded]
-        if not isinstance(luck, Median):  # Right on average, and a small file however many structures flood.
-            deaths = np.floor(deaths + [luck.draw(f"deaths {where}", model.keys) for where in ("indoors", "away")])
-        damage = model.damage.sample(loads, collapsed, model.saved(issued, luck), luck)
+        if not isinstance(rng, MedianNumbers):  # Right on average, and a small file however many structures flood.
+            deaths = np.floor(deaths + [rng.draw(f"deaths {where}", model.keys) for where in ("indoors", "away")])
+        damage = model.damage.sample(loads, collapsed, model.saved(issued, rng), rng)
         indirect = model.alternative.consequences.indirect_deaths(people, people * left, flooded)
         totals = {
             "people": people.sum(),
@@ -117,11 +117,11 @@ class Simplified:
         rows, timeline = np.zeros((0, 3), np.int32), self._timeline(warnings, people, shares.last_min)
         return Outcome([float(totals[name]) for name in TOTALS], issued, rows, sums, *timeline), deaths
 
-    def _swept_min(self, loads: Loads, luck: Luck) -> Array:
+    def _swept_min(self, loads: Loads, rng: RandomNumbers) -> Array:
         """By flooded structure: when the flow sweeps people off a place with no stories."""
         buildings, cut_off = self._model.buildings, self._cut_off
         minutes, some = np.full(len(buildings.rows), np.inf), np.flatnonzero(buildings.outdoors)
-        _, *flow = self._model.alternative.evacuation.human_stability.limits(luck.draw("footing", buildings.keys[some]))
+        _, *flow = self._model.alternative.evacuation.human_stability.limits(rng.draw("footing", buildings.keys[some]))
         limits = Water(np.full(len(some), np.inf), *flow)
         is_swept = loads.inside.take(some).passes(limits)
         rows = buildings.rows[some[is_swept]]
@@ -157,9 +157,9 @@ class Simplified:
         caught_later, last_min = sum_by(at, too_late, size), np.maximum(run_max(until_min, start, -np.inf), first_min)
         return _Shares(at_first, later, caught + caught_later, caught_later, last_min)
 
-    def _warning(self, zone: Zone, hour: float, luck: Luck) -> _Warning:
+    def _warning(self, zone: Zone, hour: float, rng: RandomNumbers) -> _Warning:
         plan = zone.plan
-        issued_min, alert, action = issuance(plan, zone.keys, luck)
+        issued_min, alert, action = issuance(plan, zone.keys, rng)
         activity = np.interp((hour + issued_min / 60) % 24, plan.activity_factor.x, plan.activity_factor.rows[0])
         warned = warned_by_minute(plan.warning_system, float(activity), alert)
         return _Warning(issued_min, warned, mobilised_by_minute(warned, plan.mobilisation, action))
@@ -179,15 +179,15 @@ class Simplified:
 
     def hour(self, hour: float, iterations: int | None, seed: int, monitor: Monitor) -> HourResults:
         """With no iterations it is deterministic."""
-        ledger, counts = Ledger(), np.zeros(0)
+        accumulator, counts = Accumulator(), np.zeros(0)
         for number in range(1, (iterations or 1) + 1):
-            outcome, deaths = self.iteration(hour, (Luck if iterations else Median)(seed, number))
+            outcome, deaths = self.iteration(hour, (RandomNumbers if iterations else MedianNumbers)(seed, number))
             place, structure = np.nonzero(deaths)
             counts = deaths[place, structure]
             rows = np.column_stack([structure, np.array([INDOORS, ON_THE_WAY])[place], counts]).astype(np.int32)
-            ledger.add(outcome._replace(deaths=rows))
+            accumulator.add(outcome._replace(deaths=rows))
             monitor.progress(number / (iterations or 1))
-        results = hour_results(self._model, hour, ledger)
+        results = hour_results(self._model, hour, accumulator)
         dead = results.fatalities
         return (
             results

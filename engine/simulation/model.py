@@ -20,7 +20,7 @@ from ..evacuation.trips import Doorsteps
 from ..hydraulics.spells import first_beyond, spells_beyond
 from ..roads.classes import RoadClass
 from ..roads.network import DRIVE, WALK
-from ..sampling.luck import Luck, keys_of
+from ..sampling.random_numbers import RandomNumbers, keys_of
 from ..warning.plan import WarningPlan
 from ..warning.timeline import zone_keys
 from .alternative import Alternative
@@ -125,7 +125,7 @@ class Model:
         shares[late] = share_at(self.counted_by_min[late])
         return shares
 
-    def saved(self, issued_min: list[float], luck: Luck) -> dict[str, Array]:
+    def saved(self, issued_min: list[float], rng: RandomNumbers) -> dict[str, Array]:
         """The share of each flooded structure's contents and vehicles that the warning's lead saves."""
         shares: dict[str, Array] = {}
         exposure, rows = self.study.exposure, self.buildings.rows
@@ -135,7 +135,7 @@ class Model:
                     own = slice(*np.searchsorted(rows, self.zone_start[place : place + 2]))
                     wet_min = (exposure.arrival_min if exposure.wet_min is None else exposure.wet_min)[rows[own]]
                     lead_min = np.where(np.isfinite(wet_min), wet_min - issued_min[place], -1)
-                    by_lead = np.interp(lead_min, curve.x, curve.sample(luck.draw(f"{name} saved", keys)[0]), left=0)
+                    by_lead = np.interp(lead_min, curve.x, curve.sample(rng.draw(f"{name} saved", keys)[0]), left=0)
                     shares.setdefault(name, np.zeros(len(rows)))[own] = by_lead
         return shares
 

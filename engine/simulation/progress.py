@@ -14,10 +14,10 @@ from ..common.errors import HighgroundError, InputError
 from ..common.monitor import Monitor
 from ..storage.archive import read_archive, write_archive
 from ..storage.files import keep_newest
-from .ledger import Batch, Ledger
+from .accumulator import Accumulator, Batch
 from .model import Model
 from .provenance import digest
-from .runner import Course
+from .runner import RunOptions
 
 FORMAT_VERSION = 1
 EVERY_S = 30.0
@@ -26,7 +26,7 @@ _SUFFIX = ".hgprogress"
 
 
 @dataclass(frozen=True)
-class Saved:
+class Checkpoint:
     hours: list[Batch]
     method_version: int = 1
 
@@ -39,22 +39,22 @@ class Progress:
     _started_s: float = field(default_factory=time.monotonic)
     _paths: list[Path] = field(default_factory=list)
 
-    def path_of(self, model: Model, course: Course) -> Path:
-        what = [digest(model.study), {**model.alternative.document, "name": ""}, course._replace(workers=0)]
+    def path_of(self, model: Model, options: RunOptions) -> Path:
+        what = [digest(model.study), {**model.alternative.document, "name": ""}, options._replace(workers=0)]
         self._paths.append(self.folder / f"run-{digest(what)[:24]}{_SUFFIX}")
         return self._paths[-1]
 
     @contextmanager
-    def keeping(self, path: Path, ledgers: list[Ledger], monitor: Monitor) -> Iterator[Callable[[], None]]:
+    def keeping(self, path: Path, accumulators: list[Accumulator], monitor: Monitor) -> Iterator[Callable[[], None]]:
         """Gives what to call after each iteration. A long job also saves at its end, in case its results cannot be."""
-        due_s, had = time.monotonic() + EVERY_S, sum(map(len, ledgers))
+        due_s, had = time.monotonic() + EVERY_S, sum(map(len, accumulators))
 
         def save() -> bool:
             nonlocal due_s, had
-            began_s, count = time.monotonic(), sum(each.settled_count() for each in ledgers)
+            began_s, count = time.monotonic(), sum(each.settled_count() for each in accumulators)
             try:
                 if count > had:
-                    saved = Saved([each.settled_batch() for each in ledgers], METHOD_VERSION)
+                    saved = Checkpoint([each.settled_batch() for each in accumulators], METHOD_VERSION)
                     write_archive(path, "progress", FORMAT_VERSION, saved)
                     keep_newest(self.folder, (_SUFFIX,), _MOST_BYTES)
                     had = count
@@ -84,10 +84,10 @@ class Progress:
                     each.unlink()
 
 
-def read_progress(path: Path) -> list[Ledger]:
+def read_progress(path: Path) -> list[Accumulator]:
     """None of an earlier method's iterations count."""
     try:
-        saved = read_archive(path, "progress", FORMAT_VERSION, Saved)
-        return list(map(Ledger, saved.hours)) if saved.method_version == METHOD_VERSION else []
+        saved = read_archive(path, "progress", FORMAT_VERSION, Checkpoint)
+        return list(map(Accumulator, saved.hours)) if saved.method_version == METHOD_VERSION else []
     except InputError as error:
         raise InputError(f"{error} It is this run's saved progress: delete it to start afresh.") from error

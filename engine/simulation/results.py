@@ -11,11 +11,11 @@ import numpy as np
 from ..common.arrays import Array, run_max, starts, sum_by
 from ..common.errors import InputError
 from ..storage.archive import read_archive, write_archive
+from .accumulator import Accumulator, Sums
 from .economic_losses import CropLosses, IndirectLosses
-from .ledger import Ledger, Sums
 from .model import Model
+from .outcome import TOTALS
 from .study import Study
-from .tallies import TOTALS
 
 FORMAT_VERSION = 1
 FULL, SIMPLIFIED, DAMAGE_ONLY = "full", "simplified", "damage-only"
@@ -122,8 +122,8 @@ class Results:
         return float(np.mean([each.total(name) for each in self.hours]))
 
 
-def hour_results(model: Model, hour: float, ledger: Ledger) -> HourResults:
-    iterations, batch, ways = len(ledger), ledger.batch(), model.study.ways
+def hour_results(model: Model, hour: float, accumulator: Accumulator) -> HourResults:
+    iterations, batch, ways = len(accumulator), accumulator.batch(), model.study.ways
 
     def mean(name: str, size: int) -> Array:
         return batch.sums.arrays.get(name, np.zeros(size)) / iterations

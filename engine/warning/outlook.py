@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..sampling.curves import UncertainCurve
-from ..sampling.luck import Luck, keys_of
+from ..sampling.random_numbers import RandomNumbers, keys_of
 from .plan import WarningPlan
 from .timeline import respond, sample_timeline, zone_keys
 
@@ -28,10 +28,10 @@ def outlook(plan: WarningPlan, day_share: UncertainCurve, hour: float) -> Outloo
     """By the run's own sampling, until most who will leave have left."""
     zone, keys = zone_keys("", plan), keys_of(map(str, range(_HOUSEHOLDS)))
     issued, responses = [], []
-    for luck in (Luck(0, number) for number in range(_ITERATIONS)):
-        timeline = sample_timeline(plan, zone, hour, day_share, luck)
+    for rng in (RandomNumbers(0, number) for number in range(_ITERATIONS)):
+        timeline = sample_timeline(plan, zone, hour, day_share, rng)
         issued.append(timeline.issued_min)
-        responses.append(respond(plan, timeline, keys, keys, luck))
+        responses.append(respond(plan, timeline, keys, keys, rng))
     times = np.sort(responses, axis=2)
     ever = np.append(times[np.isfinite(times)], issued)
     first = min(np.quantile(ever, 0.001), *issued, 0) - 5

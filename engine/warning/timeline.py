@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..sampling.curves import UncertainCurve, first_reached
-from ..sampling.luck import Luck, Median, keys_of
+from ..sampling.random_numbers import MedianNumbers, RandomNumbers, keys_of
 from .plan import WarningPlan
 
 NO_ZONE = "(no zone)"
@@ -36,19 +36,19 @@ def zone_keys(name: str, plan: WarningPlan) -> Array:
     return keys_of(f"{NO_ZONE if purpose in shared else name}: {purpose}" for purpose in _ZONE_DRAWS)
 
 
-def issuance(plan: WarningPlan, keys: Array, luck: Luck) -> tuple[float, float, float]:
+def issuance(plan: WarningPlan, keys: Array, rng: RandomNumbers) -> tuple[float, float, float]:
     """When a zone's warning is issued (manual equation 10-1), and its draws for its two curves."""
-    identified, told, issued, alert, action = luck.draw("zone", keys).tolist()
+    identified, told, issued, alert, action = rng.draw("zone", keys).tolist()
     delays = [(plan.hazard_identified_min, identified), (plan.communication_delay_min, told)]
     parts = [*delays, (plan.issuance_delay_min, issued)] if plan.issued_min is None else [(plan.issued_min, issued)]
     minutes = plan.issuance_shift_min
     for each, u in parts:
-        minutes += each.median() if isinstance(luck, Median) else each.at(u)
+        minutes += each.median() if isinstance(rng, MedianNumbers) else each.at(u)
     return minutes, alert, action
 
 
-def sample_timeline(plan: WarningPlan, keys: Array, hour: float, day: UncertainCurve, luck: Luck) -> Timeline:
-    issued_min, alert, action = issuance(plan, keys, luck)
+def sample_timeline(plan: WarningPlan, keys: Array, hour: float, day: UncertainCurve, rng: RandomNumbers) -> Timeline:
+    issued_min, alert, action = issuance(plan, keys, rng)
     day_share = float(np.interp((hour + issued_min / 60) % 24, day.x, day.rows[0]))
     night = plan.first_alert_night or plan.first_alert
     alert_curve = _blend(plan.first_alert, night, day_share, alert)
@@ -67,12 +67,14 @@ def _blend(day: UncertainCurve, night: UncertainCurve, day_share: float, u: floa
     return minutes, day_share * by_day + (1 - day_share) * by_night
 
 
-def respond(plan: WarningPlan, timeline: Timeline, alert_keys: Array, action_keys: Array, luck: Luck) -> Response:
+def respond(
+    plan: WarningPlan, timeline: Timeline, alert_keys: Array, action_keys: Array, rng: RandomNumbers
+) -> Response:
     """Groups that are warned, or that act, together have the same key and so the same draw."""
-    alerted = timeline.issued_min + first_reached(*timeline.alert, luck.draw("alerted", alert_keys))
-    ready = alerted + first_reached(*timeline.action, luck.draw("mobilised", action_keys))
+    alerted = timeline.issued_min + first_reached(*timeline.alert, rng.draw("alerted", alert_keys))
+    ready = alerted + first_reached(*timeline.action, rng.draw("mobilised", action_keys))
     if plan.leave_early_share:
-        early = np.flatnonzero(luck.draw("leaves early", action_keys) < plan.leave_early_share)
-        lead = plan.leave_early_lead_min.ppf(luck.draw("early lead", action_keys[early]))
+        early = np.flatnonzero(rng.draw("leaves early", action_keys) < plan.leave_early_share)
+        lead = plan.leave_early_lead_min.ppf(rng.draw("early lead", action_keys[early]))
         alerted[early] = ready[early] = timeline.issued_min - lead
     return Response(alerted, ready)

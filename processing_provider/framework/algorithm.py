@@ -115,7 +115,7 @@ class Job:
     feedback: Any
     monitor: Monitor = field(default_factory=Monitor)
     _relayed: int = 0
-    _errands: SimpleQueue[Callable[[], None]] = field(default_factory=SimpleQueue)
+    _calls: SimpleQueue[Callable[[], None]] = field(default_factory=SimpleQueue)
     _time_left: TimeLeft = field(default_factory=TimeLeft)
     _started: str = field(default_factory=lambda: time.strftime("%H:%M:%S"))
 
@@ -206,11 +206,11 @@ class Job:
         """Runs engine code on a thread that Python made: pyproj can crash on one of Qt's."""
         with ThreadPoolExecutor(1, "highground") as pool:
             future = pool.submit(copy_context().run, work, self.monitor.part(start, end))
-            future.add_done_callback(lambda _: self._errands.put(lambda: None))
+            future.add_done_callback(lambda _: self._calls.put(lambda: None))
             try:
                 while not future.done():
                     with suppress(Empty):
-                        self._errands.get(timeout=0.1)()
+                        self._calls.get(timeout=0.1)()
                     self.relay()
             except BaseException:  # Ctrl+C in a script must stop the engine too.
                 self.monitor.status.cancelled = True
@@ -220,7 +220,7 @@ class Job:
         self.progress(end)
         return result
 
-    def errand(self, work: Callable[[], T]) -> T:
+    def on_algorithm_thread(self, work: Callable[[], T]) -> T:
         """Lets the engine have something done on the algorithm's own thread, as Qt's network needs."""
         result: Future[T] = Future()
 
@@ -230,7 +230,7 @@ class Job:
             except Exception as error:
                 result.set_exception(error)
 
-        self._errands.put(run)
+        self._calls.put(run)
         while not wait([result], timeout=0.1).done:
             self.monitor.stop_if_cancelled()
         return result.result()

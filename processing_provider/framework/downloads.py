@@ -37,7 +37,7 @@ def download_parameters(**addresses: tuple[str, str]) -> list[Any]:
 
 def downloader(job: Job) -> Downloader:
     def transport(url: str, request: Request, file: BinaryIO) -> Reply:
-        return job.errand(partial(_fetch, job, url, request, file))
+        return job.on_algorithm_thread(partial(_fetch, job, url, request, file))
 
     return Downloader(transport, cache_folder() / "downloads", job.flag("DOWNLOAD_AGAIN"))
 

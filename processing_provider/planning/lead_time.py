@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...engine.planning.lead_time import lead_times, warning_times
-from ...engine.planning.reruns import course_of
+from ...engine.planning.reruns import options_of
 from ...engine.report.timing import lead_time_finding
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
@@ -67,9 +67,9 @@ class LeadTime(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         results, tolerance = open_to_run(job), job.number("TOLERANCE") / 100
-        course = course_of(results, job.whole("ITERATIONS"), job.whole("WORKERS"), "Lead time")
+        run_options = options_of(results, job.whole("ITERATIONS"), job.whole("WORKERS"), "Lead time")
         minutes = warning_times(job.text("WARNING_TIMES"), results.study)
-        found = job.engine(lambda monitor: lead_times(results, minutes, tolerance, course, monitor), 0.03, 0.95)
+        found = job.engine(lambda monitor: lead_times(results, minutes, tolerance, run_options, monitor), 0.03, 0.95)
         return {
             **write_tables(job, OUTPUT=found.curve_columns(), BY_ZONE=found.zone_columns()),
             **write_finding(job, lambda: lead_time_finding(found, results)),

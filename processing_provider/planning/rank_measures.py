@@ -6,7 +6,7 @@ from ...engine.analysis.tables import Columns
 from ...engine.common.monitor import Monitor
 from ...engine.ensembles.matching import Run
 from ...engine.planning import ranking
-from ...engine.planning.reruns import course_of
+from ...engine.planning.reruns import options_of
 from ...engine.report.differences import ranking_finding
 from ...engine.roads.network import read_destinations
 from ..framework import declare
@@ -80,7 +80,7 @@ class RankMeasures(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         results, event = open_to_run(job), open_event(job) if job.given("EVENT") else None
-        course = course_of(results, job.whole("ITERATIONS"), job.whole("WORKERS"), "What helps most")
+        run_options = options_of(results, job.whole("ITERATIONS"), job.whole("WORKERS"), "What helps most")
         warnings = (job.number("EARLIER"), job.number("STAGE_GAP"), job.flag("BY_ZONE"))
         others, may_differ, roads, shelters = job.paths("OTHER_RESULTS"), job.flag("CHANGED_INVENTORY"), None, None
         if job.given("ROADS"):
@@ -98,14 +98,16 @@ class RankMeasures(Algorithm):
                 candidates += ranking.shelter_candidates(results, event, read_destinations(*shelters))
             for run in runs_of(others):
                 candidates.append(
-                    ranking.finished_candidate(Run("RESULTS", results), run, course.iterations, may_differ, monitor)
+                    ranking.finished_candidate(
+                        Run("RESULTS", results), run, run_options.iterations, may_differ, monitor
+                    )
                 )
-            return ranking.rank(results, candidates, course, monitor)
+            return ranking.rank(results, candidates, run_options, monitor)
 
         columns, baseline = job.engine(ranked, 0.03, 0.95)
         return {
             **write_tables(job, OUTPUT=columns),
-            **write_finding(job, lambda: ranking_finding(columns, baseline, results, course.iterations)),
+            **write_finding(job, lambda: ranking_finding(columns, baseline, results, run_options.iterations)),
             "BEST": str(columns["measure"][0]),
             "LIVES_SAVED": float(columns["saved"][0]),
         }

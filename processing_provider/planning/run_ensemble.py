@@ -6,12 +6,12 @@ from ...engine.common.monitor import Monitor
 from ...engine.ensembles.ensemble import Ensemble, combine
 from ...engine.ensembles.members import run_members
 from ...engine.ensembles.weights import hour_weights
-from ...engine.simulation.run import Means
+from ...engine.simulation.run import Resources
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
 from ..shared.flood_events import events_parameters, open_events
 from ..shared.long_runs import long_run, scheduler_parameter
-from ..shared.runs import course, input_parameters, iterations_parameter, workers_parameter
+from ..shared.runs import input_parameters, iterations_parameter, run_options, workers_parameter
 from ..shared.study_inputs import read_inputs, traffic_parameters
 from .ensemble_outputs import ensemble_parameters, weighing_of, write_ensemble
 
@@ -35,13 +35,13 @@ class RunEnsemble(Algorithm):
         return [*events_parameters(), *inputs, *ensemble_parameters(), folder]
 
     def work(self, job: Job) -> dict[str, Any]:
-        wanted, events, folder = course(job), open_events(job), job.output_path("FOLDER")
+        wanted, events, folder = run_options(job), open_events(job), job.output_path("FOLDER")
         weighing, limits = weighing_of(job, len(events))
         hour_weights(weighing.hours, wanted.hours, Monitor())  # Refused now, and not after the first flood.
         inputs = read_inputs(job, events[0])
 
-        def run(monitor: Monitor, means: Means) -> Ensemble:
-            return combine(run_members(inputs, events, wanted, folder, monitor, means), weighing, False, monitor)
+        def run(monitor: Monitor, resources: Resources) -> Ensemble:
+            return combine(run_members(inputs, events, wanted, folder, monitor, resources), weighing, False, monitor)
 
         with long_run(job, run) as ensemble:
             return {**write_ensemble(job, ensemble, limits), "FOLDER": str(folder)}

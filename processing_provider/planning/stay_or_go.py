@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...engine.planning.reruns import course_of
+from ...engine.planning.reruns import options_of
 from ...engine.planning.stay_or_go import stay_or_go
 from ...engine.report.timing import choices_finding
 from ..framework import declare
@@ -51,11 +51,11 @@ class StayOrGo(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         results, accepted = open_to_run(job), job.number("ACCEPTED") / 100
-        course = course_of(results, job.whole("ITERATIONS"), job.whole("WORKERS"), "Stay or go")
-        choices = job.engine(lambda monitor: stay_or_go(results, accepted, course, monitor), 0.03, 0.95)
+        run_options = options_of(results, job.whole("ITERATIONS"), job.whole("WORKERS"), "Stay or go")
+        choices = job.engine(lambda monitor: stay_or_go(results, accepted, run_options, monitor), 0.03, 0.95)
         return {
             **write_structures(job, "OUTPUT", results, [choices.structures], planning_styles.advice),
             **write_tables(job, BY_ZONE=choices.zones),
-            **write_finding(job, lambda: choices_finding(choices, accepted, results, course.iterations)),
+            **write_finding(job, lambda: choices_finding(choices, accepted, results, run_options.iterations)),
             "LIVES_SAVED": float(choices.saved.mean),
         }

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Callable, TypeVar
 
-from ...engine.cluster.client import workforce_at
+from ...engine.cluster.client import executor_at
 from ...engine.common.monitor import Monitor
 from ...engine.simulation.progress import Progress
-from ...engine.simulation.run import Means
+from ...engine.simulation.run import Resources
 from ..framework import declare
 from ..framework.algorithm import Job
 from ..framework.cache import cache_folder
@@ -31,13 +31,13 @@ def precision_parameter() -> Any:
 
 
 @contextmanager
-def long_run(job: Job, work: Callable[[Monitor, Means], T]) -> Iterator[T]:
+def long_run(job: Job, work: Callable[[Monitor, Resources], T]) -> Iterator[T]:
     """Gives what the work made. Its saved progress goes only once the outputs have been written."""
     address, progress = job.text("SCHEDULER"), Progress(cache_folder() / "progress")
 
     def with_means(monitor: Monitor) -> T:
-        with workforce_at(address, monitor) as workforce:
-            return work(monitor, Means(workforce, progress))
+        with executor_at(address, monitor) as executor:
+            return work(monitor, Resources(executor, progress))
 
     yield job.engine(with_means, 0.05, 0.92)
     progress.discard()

@@ -5,9 +5,9 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 
-class _Announcer(QObject):
+class _RunSignal(QObject):
     finished = pyqtSignal(str)
     """With the path of the results file."""
 
 
-announcer = _Announcer()
+run_signal = _RunSignal()

@@ -13,7 +13,7 @@ from ...engine.report.html import figure
 from ...engine.report.report import write_report
 from ...engine.settings.units import SYSTEMS
 from ...engine.simulation.results import DAMAGE_ONLY, Results, write_results
-from ...engine.simulation.runner import Course, parse_hours
+from ...engine.simulation.runner import RunOptions, parse_hours
 from ...engine.warning.plan import MONTH_MIN
 from ..framework import declare
 from ..framework.algorithm import Job
@@ -21,7 +21,7 @@ from ..framework.python_command import command_of
 from ..layers import styles
 from ..layers.writing import LINE, POINT, line_shapes, point_shapes, write_layer
 from .flood_events import event_parameters
-from .run_signal import announcer
+from .run_signal import run_signal
 from .study_inputs import zone_parameters
 
 HEADLINES = {
@@ -47,9 +47,9 @@ def precision_of(job: Job) -> float | None:
     return job.number("PRECISION") / 100 if job.given("PRECISION") else None
 
 
-def course(job: Job) -> Course:
+def run_options(job: Job) -> RunOptions:
     hours, workers = parse_hours(job.text("HOURS")), job.optional_whole("WORKERS") or 0
-    return Course(hours, job.whole("ITERATIONS"), job.whole("SEED"), workers, precision_of(job)).checked()
+    return RunOptions(hours, job.whole("ITERATIONS"), job.whole("SEED"), workers, precision_of(job)).checked()
 
 
 def input_parameters(ways: list[Any], iterations: Any) -> list[Any]:
@@ -157,7 +157,7 @@ def write_outputs(job: Job, results: Results, name: str = "RESULTS") -> dict[str
     path, command = job.output_path(name), f"{results.command}\n{command_of(job)}".strip()
     results = replace(results, command=command, versions={"QGIS": Qgis.QGIS_VERSION, **(results.versions or {})})
     job.engine(lambda _: write_results(path, results), 0.92, 0.94)
-    announcer.finished.emit(str(path))
+    run_signal.finished.emit(str(path))
     return {name: str(path), **write_views(job, results)}
 
 

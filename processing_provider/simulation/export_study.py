@@ -6,7 +6,7 @@ from ...engine.common.monitor import Monitor
 from ...engine.simulation.prepared import StudyFile, prepare_run, write_study
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
-from ..shared.runs import course, input_parameters, iterations_parameter
+from ..shared.runs import input_parameters, iterations_parameter, run_options
 from ..shared.study_inputs import read_inputs, traffic_parameters
 
 
@@ -27,7 +27,7 @@ class ExportStudy(Algorithm):
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
-        wanted, inputs, path = course(job), read_inputs(job), job.output_path("OUTPUT")
+        wanted, inputs, path = run_options(job), read_inputs(job), job.output_path("OUTPUT")
 
         def export(monitor: Monitor) -> None:
             write_study(

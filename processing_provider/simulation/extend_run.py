@@ -31,5 +31,5 @@ class ExtendRun(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         more = (open_results(job), job.whole("ITERATIONS"), job.whole("WORKERS"), precision_of(job))
-        with long_run(job, lambda monitor, means: extend(*more, monitor, means)) as results:
+        with long_run(job, lambda monitor, resources: extend(*more, monitor, resources)) as results:
             return write_outputs(job, results, "NEW_RESULTS")

@@ -7,7 +7,7 @@ from ...engine.simulation.run import run_study
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
 from ..shared.long_runs import long_run, precision_parameter, scheduler_parameter
-from ..shared.runs import course, iterations_parameter, run_parameters, write_outputs
+from ..shared.runs import iterations_parameter, run_options, run_parameters, write_outputs
 from ..shared.study_inputs import read_inputs, traffic_parameters
 
 
@@ -33,6 +33,6 @@ class RunSimulation(Algorithm):
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
-        wanted, inputs = course(job), read_inputs(job)
+        wanted, inputs = run_options(job), read_inputs(job)
         with long_run(job, partial(run_study, inputs, wanted)) as results:
             return {**write_outputs(job, results), "ITERATIONS_RUN": results.iterations}

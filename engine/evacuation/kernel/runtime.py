@@ -13,7 +13,7 @@ import numpy as np
 
 from ...common.installation import how_to_install
 from ...common.monitor import Monitor
-from ...common.numpy_lock import out_of_turn
+from ...common.numpy_lock import lock_released
 from ...hydraulics.event import FILM_M
 from ...roads.network import DRIVE, WALK
 from ...storage.files import sha256_of
@@ -98,7 +98,7 @@ class Run:
 
     def until(self, time_s: float, monitor: Monitor) -> bool:
         """Whether everyone has finished."""
-        with out_of_turn() if self._state is self._arrays else nullcontext():
+        with lock_released() if self._state is self._arrays else nullcontext():
             while not self._advance(self._roads, self._state, time_s, self._moves):
                 monitor.stop_if_cancelled()
                 if self.read("tally")["now"][0] >= time_s:

@@ -32,7 +32,7 @@ def member_keys(keys: Array, places: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Luck:
+class RandomNumbers:
     """Every random number of one iteration."""
 
     seed: int
@@ -52,8 +52,8 @@ class Luck:
         return uniform
 
 
-class Median(Luck):
-    """No luck: every draw is the middle one."""
+class MedianNumbers(RandomNumbers):
+    """Every draw is the middle one."""
 
     def draw(self, purpose: str, keys: Array) -> Array:
         return np.full(len(keys), 0.5)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Array
-from .tallies import TOTALS, Outcome
+from .outcome import TOTALS, Outcome
 
 BLOCK = 20
 
@@ -52,7 +52,7 @@ class Batch:
     sums: Sums
 
 
-class Ledger:
+class Accumulator:
     def __init__(self, settled: Batch | None = None) -> None:
         # These grow in place, so there is no second copy of what may be the bulk of the results.
         self._totals, self._issued, self._death_counts, self._deaths = array("d"), array("d"), array("q"), array("i")
