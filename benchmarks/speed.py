@@ -74,7 +74,7 @@ def profile() -> None:
     def row(name: str, traffic: str) -> list[str]:
         model, run_until, spent = towns.model_of(towns.study(name, traffic)), Run.until, [0.0]
         journeys = traced_iteration(model).evacuation.travellers.journeys
-        on_road_s = (journeys.agents["clock"] - journeys.diaries["left"])[np.unique(journeys.trail["agent"])]
+        on_road_s = (journeys.agents["clock"] - journeys.trips["left"])[np.unique(journeys.trail["agent"])]
         steps = np.sum(on_road_s / model.alternative.evacuation.time_step_s + 1)
 
         def timed(*arguments: Any) -> bool:

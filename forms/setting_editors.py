@@ -11,7 +11,7 @@ from ..engine.settings.declaration import Setting, share
 from ..engine.settings.units import Unit, unit_of
 from ..engine.warning import presets, systems
 from ..translation import tr
-from .uncertain import Axes, curve_forms, distribution_forms, footing
+from .uncertain import Axes, criteria, curve_forms, distribution_forms
 from .values import SHARE, Choice, Editor, Flag, Form, Number, Record, Rows, Text, constant
 
 
@@ -48,8 +48,8 @@ def editor_for(name: str, kind: str, setting: Setting, unset: str, system: str, 
         return Flag()
     if kind.startswith(("float", "int")):
         return Number(unit, unset)
-    if kind == "Footing":
-        return footing(distribution(0), system)
+    if kind == "StabilityCriteria":
+        return criteria(distribution(0), system)
     if kind == "str | None":
         return Text(unset)
     if kind.startswith("Distribution"):

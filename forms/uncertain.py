@@ -183,7 +183,7 @@ def curve_forms(read: Reader, axes: Axes, is_certain: bool, has_plot: bool) -> l
     ]
 
 
-def footing(read: Reader, system: str) -> Editor:
+def criteria(read: Reader, system: str) -> Editor:
     labels = {"depth_m": tr("Depth"), "velocity_ms": tr("Velocity"), "dv_m2s": tr("DV")}
     return Record(
         {key: (label, Choice(distribution_forms(read, unit_of(key, system)))) for key, label in labels.items()}

@@ -213,7 +213,7 @@ def report_of(outputs):
     return html.unescape(re.sub(r"(\s*<[^>]*>\s*)+", " ", Path(outputs["REPORT"]).read_text(encoding="utf-8")))
 
 
-def fixed_footing(depth_m=99, velocity_ms=99, dv_m2s=99):
+def fixed_criteria(depth_m=99, velocity_ms=99, dv_m2s=99):
     return {"depth_m": depth_m, "velocity_ms": velocity_ms, "dv_m2s": dv_m2s}
 
 
@@ -260,12 +260,12 @@ class Scene:
         """Steps of minute, depth and velocity, over a rectangle."""
         self.pools.append((bounds, np.array(steps, float)))
 
-    def drivers(self, fording_m, **footing):
+    def drivers(self, fording_m, **criteria):
         """Makes every vehicle alike."""
         self.settings["evacuation"] |= {
             "low_clearance_share": 1,
             "low_clearance_fording_m": fording_m,
-            "low_clearance_stability": fixed_footing(**footing),
+            "low_clearance_stability": fixed_criteria(**criteria),
         }
 
     def occupancy(self, **settings):

@@ -1,7 +1,7 @@
 """The ladder's wet rungs: fording, turning back, stalling and being caught."""
 
 import pytest
-from scenes import CERTAIN_DEATH, FOOT, MPH, assert_share, fixed_footing
+from scenes import CERTAIN_DEATH, FOOT, MPH, assert_share, fixed_criteria
 from scipy import stats
 
 FORD = (500, -20, 600, 20)
@@ -38,7 +38,7 @@ def test_water_is_forded_at_stop_and_go_speed(scene):
 def test_the_manuals_shares_of_drivers_enter(scene, cars, feet, share):
     crossing(scene, feet * FOOT)
     scene.house(0)
-    unsinkable = {f"{each}_clearance_stability": fixed_footing() for each in ("low", "high")}
+    unsinkable = {f"{each}_clearance_stability": fixed_criteria() for each in ("low", "high")}
     scene.settings["evacuation"] |= {"low_clearance_share": cars, **unsinkable}
     assert_share(scene.run(1200).mean("cleared"), share, 1200)
 
@@ -66,7 +66,7 @@ def test_figure_10_12b_and_c_one_passes_and_is_swept_and_then_nobody_enters(scen
     scene.settings["evacuation"] |= {
         "low_clearance_share": 0.7,
         "high_clearance_fording_m": 0.6,
-        "high_clearance_stability": fixed_footing(depth_m=0.45),
+        "high_clearance_stability": fixed_criteria(depth_m=0.45),
     }
     groups = scene.replay(seed=3)
     first_truck = [group["mode"] for group in groups].index("SUV or truck")

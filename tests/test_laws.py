@@ -172,9 +172,9 @@ def water_at(town, x, y, minutes):
 def test_nobody_is_counted_safe_who_was_in_water_that_they_could_not_withstand(tmp_path, seed, has_roads):
     town = random_town(tmp_path, seed, has_roads)
     # People and vehicles stand a DV of 0.8 and 1.2 m of water, and buildings a DV of 1.
-    footing = {"depth_m": 1.2, "velocity_ms": 99, "dv_m2s": 0.8}
+    criteria = {"depth_m": 1.2, "velocity_ms": 99, "dv_m2s": 0.8}
     town.settings["evacuation"] |= {
-        f"{each}_stability": footing for each in ("human", "low_clearance", "high_clearance")
+        f"{each}_stability": criteria for each in ("human", "low_clearance", "high_clearance")
     }
     town.settings["population"]["can_swim"] = 0
     curves = ("wood_buoyant", "wood_anchored", "masonry", "manufactured")

@@ -61,7 +61,7 @@ class _Camera:
             finished = run.until(time, self.monitor)
             agents = run.read("agents")
             shown = np.flatnonzero(np.isin(agents["status"], (MOVING, HALTED, SWEPT, TRAPPED)))
-            vehicles = np.array([run.read("links")["vehicles"], run.read("annexes")["caught"]])
+            vehicles = np.array([run.read("links")["vehicles"], run.read("link_details")["caught"]])
             self.frames.append(Frame(time / 60, shown, agents[shown], vehicles))
             rows += len(shown) + vehicles.shape[1] // 50
             if rows > _MOST_ROWS:
@@ -136,11 +136,11 @@ def group_columns(replayed: Replay) -> Columns:
     ended_min = evacuation.safe_min.copy()
     mode, destination, route = (np.full(size, "", object) for _ in range(3))
     if evacuation.travellers and study.ways:
-        group, _, kind, (agents, _, diaries, _, _) = evacuation.travellers
+        group, _, kind, (agents, _, trips, _, _) = evacuation.travellers
         network, status = study.ways.network, agents["status"]
         mode[group] = KINDS[kind]
         destination[group] = np.append(network.destinations.names, "")[
-            np.where(status == SAFE, diaries["destination"].astype(np.int64), -1)
+            np.where(status == SAFE, trips["destination"].astype(np.int64), -1)
         ]
         reasons = {SAFE: "", SWEPT: "lost stability", TRAPPED: "no way on"}
         detail[group] = [reasons.get(each, "could not join the road") for each in status.tolist()]

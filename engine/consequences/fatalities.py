@@ -11,7 +11,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..defaults import tables
 from ..inventory.population import Groups, Headcount, People, PopulationSettings, members
-from ..inventory.stability import Footing
+from ..inventory.stability import StabilityCriteria
 from ..sampling.curves import UncertainCurve, certain_curve
 from ..sampling.random_numbers import RandomNumbers
 from ..settings.declaration import setting
@@ -62,7 +62,7 @@ class Deaths(NamedTuple):
     people: Array
 
 
-def withstood(people: People, human: Footing, population: PopulationSettings, rng: RandomNumbers) -> Water:
+def withstood(people: People, human: StabilityCriteria, population: PopulationSettings, rng: RandomNumbers) -> Water:
     """Manual 4.7.3: fast water overwhelms anyone; deep, slow water those who cannot swim."""
     depth_m, velocity_ms, dv_m2s = human.limits(rng.draw("footing", people.keys))
     swims = (rng.draw("swims", people.keys) < population.can_swim) & ~people.limited(rng)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Array, run_min, starts
 from ..inventory.population import Groups, Headcount, People, PopulationSettings, members
-from ..inventory.stability import Footing
+from ..inventory.stability import StabilityCriteria
 from ..sampling.random_numbers import RandomNumbers, keys_of
 from .buildings import Buildings, Loads
 from .fatalities import Deaths, FatalitySettings, Water, sample_deaths, withstood
@@ -38,7 +38,7 @@ class Shelter:
         buildings: Buildings,
         wet_min: Array,
         population: PopulationSettings,
-        human: Footing,
+        human: StabilityCriteria,
         fatality: FatalitySettings,
     ) -> None:
         self._buildings, self._population, self._human, self._fatality = (

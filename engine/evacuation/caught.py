@@ -9,7 +9,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..consequences.fatalities import FatalitySettings, Water, sample_deaths, withstood
 from ..inventory.population import Groups, Headcount, People, PopulationSettings
-from ..inventory.stability import Footing
+from ..inventory.stability import StabilityCriteria
 from ..roads.network import DRIVE
 from ..sampling.random_numbers import RandomNumbers
 from .kernel.records import SAFE, SWEPT, TRAPPED
@@ -35,7 +35,7 @@ def fate_of_caught(
     groups: Groups,
     evacuation: Evacuation,
     population: PopulationSettings,
-    human: Footing,
+    human: StabilityCriteria,
     fatality: FatalitySettings,
     rng: RandomNumbers,
 ) -> Caught:
@@ -43,9 +43,9 @@ def fate_of_caught(
         return NOBODY
     group, _, _, journeys = evacuation.travellers
     status = journeys.agents["status"]
-    caught = np.flatnonzero((status == SWEPT) | (status == TRAPPED) | (journeys.diaries["worst_depth"] > 0))
-    agents, limits, diaries = journeys.agents[caught], journeys.limits[DRIVE, caught], journeys.diaries[caught]
-    water = Water(diaries["worst_depth"], diaries["worst_velocity"], diaries["worst_dv"])
+    caught = np.flatnonzero((status == SWEPT) | (status == TRAPPED) | (journeys.trips["worst_depth"] > 0))
+    agents, limits, trips = journeys.agents[caught], journeys.limits[DRIVE, caught], journeys.trips[caught]
+    water = Water(trips["worst_depth"], trips["worst_velocity"], trips["worst_dv"])
     on_foot = (agents["mode"] != DRIVE) | (traffic.links["is_path"][agents["link"]] == 1) | (agents["status"] == SAFE)
     vehicle_lost = (water.depth_m > limits["puddle"]) & (
         (water.depth_m > limits["max_depth"])

@@ -13,7 +13,7 @@ from ..consequences.shelter import Shelter
 from ..hydraulics.hydrographs import Hydrographs
 from ..hydraulics.spells import Limits, first_beyond, first_within, spells_beyond
 from ..inventory.population import Groups, Headcount, members
-from ..inventory.stability import Footing
+from ..inventory.stability import StabilityCriteria
 from ..sampling.random_numbers import RandomNumbers
 from .settings import EvacuationSettings
 
@@ -22,13 +22,15 @@ DV_TOLERANCE = 0.02
 MOMENT_MIN = 1e-4
 
 
-def party_footing(human: Footing, count: Headcount, groups: Groups, chosen: Array, rng: RandomNumbers) -> Limits:
+def party_limits(
+    human: StabilityCriteria, count: Headcount, groups: Groups, chosen: Array, rng: RandomNumbers
+) -> Limits:
     """A party keeps together, so it withstands what its weakest member does."""
-    footing = rng.draw("footing", members(count, groups, chosen).keys)
-    return human.limits(np.minimum.reduceat(footing, starts(groups.people[chosen])[:-1]) if len(chosen) else footing)
+    criteria = rng.draw("footing", members(count, groups, chosen).keys)
+    return human.limits(np.minimum.reduceat(criteria, starts(groups.people[chosen])[:-1]) if len(chosen) else criteria)
 
 
-class Lulls(NamedTuple):
+class Recessions(NamedTuple):
     """The times before a structure's worst water when an earlier flood has fallen back within the limits."""
 
     structure: Array
@@ -46,12 +48,12 @@ class CutOff:
         """The first is the flood's worst itself, where that is within the limits."""
         structure = owners(spells.start)
         next_min = np.where(np.diff(structure, append=-1) == 0, np.roll(spells.from_min, -1), np.inf)
-        lulls = np.flatnonzero(spells.until_min < worst_min[structure])
-        self.lulls = Lulls(structure[lulls], spells.until_min[lulls], next_min[lulls])
+        recessions = np.flatnonzero(spells.until_min < worst_min[structure])
+        self.recessions = Recessions(structure[recessions], spells.until_min[recessions], next_min[recessions])
         self.collapse = CollapseTimes(buildings, water, self.from_min, worst_min)
 
 
-class Window(NamedTuple):
+class DepartureWindow(NamedTuple):
     """By group: when it can leave, and until when it then could. Infinity for the first is never."""
 
     from_min: Array
@@ -93,7 +95,7 @@ class Exits:
         low = rows[self._submergence.lowest() + loads.foundation_m < leaving.depth_m]
         self._free_until_min[low] = np.minimum(self._free_until_min[low], leaving.water.begins_min[low])
 
-    def window(self, group: Array, ready_min: Array) -> Window:
+    def window(self, group: Array, ready_min: Array) -> DepartureWindow:
         cut_off, structure = self.cut_off, self._groups.structure[group]
         until_min = self._free_until_min[structure]
         is_free = ready_min < until_min
@@ -103,14 +105,14 @@ class Exits:
         late = late[(minute < cut_off.from_min[at]) | (minute >= cut_off.until_min[at])]
         if len(late):
             from_min[late], until_min[late] = self._in_water(group[late], ready_min[late])
-        return Window(from_min, until_min)
+        return DepartureWindow(from_min, until_min)
 
-    def _in_water(self, group: Array, ready_min: Array) -> Window:
+    def _in_water(self, group: Array, ready_min: Array) -> DepartureWindow:
         leaving, count, groups, rng = self._leaving, self._count, self._groups, self._rng
         structure, water = groups.structure[group], leaving.water
         from_min, until_min, worst_min = ready_min.copy(), self._last_min[structure], self.cut_off.worst_min[structure]
         if len(wet := np.flatnonzero(ready_min < water.ends_min[structure])):
-            depth_m, *flow = party_footing(leaving.human, count, groups, group[wet], rng)
+            depth_m, *flow = party_limits(leaving.human, count, groups, group[wet], rng)
             limits = (np.minimum(depth_m, leaving.depth_m), *flow)
             found = first_within(water, structure[wet], ready_min[wet], limits)
             from_min[wet] = np.where((found == ready_min[wet]) | (found < worst_min[wet]), found, np.inf)
@@ -121,4 +123,4 @@ class Exits:
         early = np.flatnonzero(from_min[place] < worst_min[place])
         place, limits = place[early], limits.take(early)
         until_min[place] = np.minimum(until_min[place], first_beyond(water, structure[place], -np.inf, limits))
-        return Window(np.where(from_min < until_min, from_min, np.inf), until_min)
+        return DepartureWindow(np.where(from_min < until_min, from_min, np.inf), until_min)

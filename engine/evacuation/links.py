@@ -12,7 +12,7 @@ from ..roads.classes import RoadClass
 from ..roads.graph import arcs_for_drivers
 from ..roads.network import DRIVE, WALK, Network
 from ..settings.units import KMH_MS
-from .kernel.records import ANNEX, ARC, FIRST_EPOCH, KIND, LINK, NODE, NONE, PACE, PACE_STEPS, WATER, Roads
+from .kernel.records import ARC, FIRST_EPOCH, KIND, LINK, LINK_DETAIL, NODE, NONE, PACE, PACE_STEPS, WATER, Roads
 from .settings import EvacuationSettings
 
 
@@ -60,7 +60,7 @@ def _kind(road: RoadClass, settings: EvacuationSettings) -> Array:
 def build_links(
     network: Network, water: Hydrographs, classes: Mapping[str, RoadClass], settings: EvacuationSettings
 ) -> tuple[Array, Array, Array]:
-    """The links, their annexes, and each link's time when empty by mode (infinite where it is forbidden)."""
+    """The links, their details, and each link's time when empty by mode (infinite where it is forbidden)."""
     pieces, roads, size = network.all_pieces, network.roads, len(network.all_pieces)
     used, kind = roads.kinds(classes)
     road, is_spur = network.pieces.road[network.road_piece], np.arange(size) >= len(network.pieces)
@@ -70,9 +70,9 @@ def build_links(
         return np.array([getattr(each, name) for each in used])[kind]
 
     gates, is_path = network.destination_node.size, is_spur | ~by_class("vehicles")
-    pairs, annexes = (np.zeros((size + gates, 2), record) for record in (LINK, ANNEX))
+    pairs, link_details = (np.zeros((size + gates, 2), record) for record in (LINK, LINK_DETAIL))
     pairs["queue_first"] = pairs["destination"] = pairs["road"] = NONE
-    annexes["queue_last"] = annexes["memories"] = annexes["waiter"] = annexes["onward"] = NONE
+    link_details["queue_last"] = link_details["memories"] = link_details["waiter"] = link_details["onward"] = NONE
     pairs["slowest"], pairs["next_slot"], pairs["is_path"] = 1.0, -np.inf, 1
     pairs["destination"][size:, 0] = np.arange(gates) % len(network.destinations.names)
 
@@ -87,9 +87,9 @@ def build_links(
     for name, values in columns.items():
         pairs[name][:size] = np.reshape(values, (-1, 1))
     # `water` holds the pieces, and then each destination's for driving and again for walking.
-    pairs["wet_from"], annexes["wet_until"] = 60 * water.begins_min[:, None], 60 * water.ends_min[:, None]
-    annexes["water_first"] = annexes["water_cursor"] = water.start[:-1, None]
-    annexes["water_end"] = water.start[1:, None]
+    pairs["wet_from"], link_details["wet_until"] = 60 * water.begins_min[:, None], 60 * water.ends_min[:, None]
+    link_details["water_first"] = link_details["water_cursor"] = water.start[:-1, None]
+    link_details["water_end"] = water.start[1:, None]
 
     costs = np.full((2, *pairs.shape), np.inf)
     walking_ms, is_open = settings.walking_speed_kmh * KMH_MS, arcs_for_drivers(network, ~is_path)
@@ -101,9 +101,9 @@ def build_links(
 
     tails = np.column_stack([pieces.tail, pieces.head])
     turn_offs = np.append(tails[is_open & is_path[:, None]], network.destination_node[DRIVE])
-    annexes["onward"][:size] = _onward(tails, ~is_path, columns["no_turning"], turn_offs)
-    pairs["commits"] = annexes["onward"] != NONE
-    return pairs.reshape(-1), annexes.reshape(-1), costs.reshape(2, -1)
+    link_details["onward"][:size] = _onward(tails, ~is_path, columns["no_turning"], turn_offs)
+    pairs["commits"] = link_details["onward"] != NONE
+    return pairs.reshape(-1), link_details.reshape(-1), costs.reshape(2, -1)
 
 
 def _onward(tails: Array, is_road: Array, no_turning: Array, turn_offs: Array) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ..inventory.stability import Footing, read_footing
+from ..inventory.stability import StabilityCriteria, read_criteria
 from ..sampling.distributions import Distribution, distribution, triangular, uniform
 from ..settings.declaration import choice, flag, number, optional, setting, share
 from ..settings.units import MILE_KM, feet
@@ -25,7 +25,7 @@ def _puddle(depth_m: float) -> Any:
 
 def _vehicle(clearance: str, *limits: tuple[float, float, float]) -> Any:
     default = {name: triangular(*each) for name, each in zip(("depth_m", "velocity_ms", "dv_m2s"), limits)}
-    return setting(default, read_footing, f"Water that sweeps away a {clearance} vehicle", "Manual table 6-4")
+    return setting(default, read_criteria, f"Water that sweeps away a {clearance} vehicle", "Manual table 6-4")
 
 
 @dataclass(frozen=True)
@@ -44,13 +44,15 @@ class EvacuationSettings:
     live_traffic_interval_min: float = setting(5, number(0.1, 1440), "How often traffic news is updated", _TABLE)
     low_clearance_fording_m: Distribution = _fording("low-clearance", 0.35)
     low_clearance_puddle_m: float = _puddle(0.06)
-    low_clearance_stability: Footing = _vehicle("low-clearance", (0.3, 1.2, 1.5), (3, 4.5, 6), (0.3, 0.8, 1.3))
+    low_clearance_stability: StabilityCriteria = _vehicle(
+        "low-clearance", (0.3, 1.2, 1.5), (3, 4.5, 6), (0.3, 0.8, 1.3)
+    )
     high_clearance_fording_m: Distribution = _fording("high-clearance", 0.52)
     high_clearance_puddle_m: float = _puddle(0.1)
-    high_clearance_stability: Footing = _vehicle("high-clearance", (0.5, 1.5, 2), (3, 6, 6), (0.6, 1.2, 2.4))
-    human_stability: Footing = setting(
+    high_clearance_stability: StabilityCriteria = _vehicle("high-clearance", (0.5, 1.5, 2), (3, 6, 6), (0.6, 1.2, 2.4))
+    human_stability: StabilityCriteria = setting(
         {"depth_m": 1.2, "velocity_ms": 3, "dv_m2s": uniform(0.6, 1.0)},
-        read_footing,
+        read_criteria,
         "Water that a person cannot stand in; swimmers survive depth alone",
         "Thesis table 3.5, classes 3 and 4, and the lowest velocity in manual table 6-4",
         stand_in=True,

@@ -30,7 +30,7 @@ Watcher = Callable[[Run], None]
 class Journeys(NamedTuple):
     agents: Array
     limits: Array
-    diaries: Array
+    trips: Array
     links: Array
     trail: Array
 
@@ -50,7 +50,7 @@ class Traffic:
     ) -> None:
         self.network, self.water, self.settings, self._monitor = network, water, settings, monitor
         self.roads, self._nodes = build_roads(network, water, classes, settings)
-        self.links, self._annexes, costs = build_links(network, water, classes, settings)
+        self.links, self._link_details, costs = build_links(network, water, classes, settings)
         self.routes = plan_routes(
             network, self.roads.arcs, self.links, costs, allowed, zone, settings.walking_speed_kmh
         )
@@ -72,22 +72,22 @@ class Traffic:
             if watcher:
                 watcher(run)
             run.until(math.inf, self._monitor)
-            tally = run.read("tally")[0]
-            if not tally["overflow"]:
-                trail = run.read("trail")[: tally["trail"]]
-                return Journeys(run.read("agents"), limits, run.read("diaries"), run.read("links"), trail)
+            counters = run.read("counters")[0]
+            if not counters["overflow"]:
+                trail = run.read("trail")[: counters["trail"]]
+                return Journeys(run.read("agents"), limits, run.read("trips"), run.read("links"), trail)
             self._spare = max(self._spare, 4 * spare)
 
     def _state(self, agents: Array, limits: Array, first_warning_min: float, keeps_trail: bool) -> State:
         settings, known_hops = self.settings, len(self.routes.hops)
-        rules, tally = np.zeros(1, records.RULES), np.zeros(1, records.TALLY)
+        rules, counters = np.zeros(1, records.RULES), np.zeros(1, records.COUNTERS)
         rules["step"], rules["look_ahead"] = settings.time_step_s, settings.look_ahead_m
         rules["walking"] = settings.walking_speed_kmh / 3.6
         rules["live_interval"] = settings.live_traffic_interval_min * 60
         rules["fade_from"] = first_warning_min * 60
         rules["fade_span"] = (settings.background_clears_min or math.inf) * 60
         rules["horizon"] = agents["clock"].max(initial=0) + _HORIZON_S
-        tally["step"], tally["live_epoch"], tally["hops"], tally["memories"] = (
+        counters["step"], counters["live_epoch"], counters["hops"], counters["memories"] = (
             -np.inf,
             FIRST_EPOCH,
             known_hops,
@@ -99,13 +99,13 @@ class Traffic:
         memories[:2] = (NONE,) * 4
         return State(
             rules=rules,
-            tally=tally,
+            counters=counters,
             agents=_copy(agents),
             limits=limits,
-            diaries=np.zeros(len(agents), records.DIARY),
+            trips=np.zeros(len(agents), records.TRIP),
             on_road=np.empty(len(agents), np.uint32),
             links=_copy(self.links),
-            annexes=_copy(self._annexes),
+            link_details=_copy(self._link_details),
             queues=np.empty(len(self.links), np.uint32),
             pending=np.empty(len(self.links), np.uint32),
             places=self.network.destinations.capacity.copy(),

@@ -12,7 +12,7 @@ from ..inventory.population import Groups, Headcount
 from ..roads.network import DRIVE, WALK
 from ..sampling.random_numbers import RandomNumbers
 from .kernel.records import FIRST_EPOCH, LAST_EPOCH, LIMITS, NONE, SAFE, STAYED
-from .leaving import Exits, Window, party_footing
+from .leaving import DepartureWindow, Exits, party_limits
 from .settings import EvacuationSettings
 from .traffic import Journeys, Traffic, Watcher
 from .way_out import WayOut
@@ -46,7 +46,7 @@ class Evacuation(NamedTuple):
     travellers: Travellers | None
 
 
-class Doorsteps(NamedTuple):
+class TravelModes(NamedTuple):
     """By structure."""
 
     uses_roads: Array
@@ -55,7 +55,7 @@ class Doorsteps(NamedTuple):
 
 def evacuate(
     traffic: Traffic | None,
-    doorsteps: Doorsteps,
+    travel_modes: TravelModes,
     exits: Exits,
     count: Headcount,
     groups: Groups,
@@ -69,9 +69,9 @@ def evacuate(
         left_min = exits.window(every, ready_min).from_min
         return Evacuation(left_min, left_min, np.zeros(0, np.int64), None)
 
-    routes, settings, uses_roads = traffic.routes, traffic.settings, doorsteps.uses_roads[groups.structure]
-    walks = rng.draw("drives", groups.keys) >= doorsteps.vehicle_share[groups.structure]
-    start = groups.structure + walks * len(doorsteps.uses_roads)
+    routes, settings, uses_roads = traffic.routes, traffic.settings, travel_modes.uses_roads[groups.structure]
+    walks = rng.draw("drives", groups.keys) >= travel_modes.vehicle_share[groups.structure]
+    start = groups.structure + walks * len(travel_modes.uses_roads)
     # On the few steps to a road that is close by, a group has the water of its structure.
     ready_min = ready_min + uses_roads * routes.approach_min[start]
     left_min, until_min = exits.window(every, ready_min)
@@ -85,7 +85,7 @@ def evacuate(
     epoch = np.array([LAST_EPOCH, FIRST_EPOCH])[(rng.draw("reroutes", keys) < settings.reroute_share) * 1]
     way = WayOut(traffic, exits, group, groups.structure[group], start[group], limits)
     plan = way.after_waiting(
-        np.arange(len(group)), ready_min[group], Window(left_min[group], until_min[group]), "fording"
+        np.arange(len(group)), ready_min[group], DepartureWindow(left_min[group], until_min[group]), "fording"
     )
     for attempt in range(_ATTEMPTS):
         order = np.flatnonzero(plan.from_min < np.inf)
@@ -105,7 +105,7 @@ def evacuate(
 
     left_min[group] = np.inf
     safe_min, group = left_min.copy(), group[order]
-    left_min[group] = np.where(status == STAYED, np.inf, journeys.diaries["left"] / 60)
+    left_min[group] = np.where(status == STAYED, np.inf, journeys.trips["left"] / 60)
     safe_min[group] = np.where(status == SAFE, journeys.agents["clock"] / 60, np.inf)
     return Evacuation(left_min, safe_min, no_route, Travellers(group, plan.from_min[order], kind[order], journeys))
 
@@ -146,6 +146,6 @@ def _limits(
         keys = groups.keys[group[which]]
         enters = np.maximum(fording.ppf(rng.draw("fording", keys)), puddle)
         fill(DRIVE, which, enters, puddle, *stability.limits(rng.draw("vehicle stability", keys)))
-    footing = party_footing(settings.human_stability, count, groups, group, rng)
-    fill(WALK, slice(None), settings.wading_depth_m, FILM_M, *footing)
+    criteria = party_limits(settings.human_stability, count, groups, group, rng)
+    fill(WALK, slice(None), settings.wading_depth_m, FILM_M, *criteria)
     return limits

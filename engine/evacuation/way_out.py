@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Array, owners, pick, run_max
 from ..hydraulics.spells import first_within
-from .leaving import MOMENT_MIN, Exits, Window
+from .leaving import MOMENT_MIN, DepartureWindow, Exits
 from .traffic import Traffic
 
 
@@ -22,7 +22,7 @@ class WayOut(NamedTuple):
     start: Array
     limits: Array
 
-    def after_waiting(self, which: Array, ready_min: Array, door: Window, enters: str) -> Window:
+    def after_waiting(self, which: Array, ready_min: Array, door: DepartureWindow, enters: str) -> DepartureWindow:
         """`door` is when they could step out, and `enters` the limit on the water that they would go into.
 
         Those who had to wait go on waiting until only puddles are left, or for half of the time that remains.
@@ -39,7 +39,7 @@ class WayOut(NamedTuple):
             door.from_min[some], door.until_min[some] = self.exits.window(self.group[which[some]], minutes + MOMENT_MIN)
         return door
 
-    def second_chances(self, which: Array, failed_min: Array) -> tuple[Array, Window]:
+    def second_chances(self, which: Array, failed_min: Array) -> tuple[Array, DepartureWindow]:
         """Of those whom a queue or a stalled vehicle kept off the road, the ones who can try again; and when."""
         is_early = failed_min < self.exits.cut_off.from_min[self.structure[which]]
         which, failed_min = which[is_early], failed_min[is_early]
@@ -47,7 +47,7 @@ class WayOut(NamedTuple):
         again = self.after_waiting(which, failed_min + MOMENT_MIN, door, "puddle")
         has_ebbed = self.exits.cut_off.water.falls_min[self.structure[which]] < failed_min  # While they queued.
         tries = (has_ebbed | (again.from_min > failed_min + 2 * MOMENT_MIN)) & (again.from_min < np.inf)
-        return which[tries], Window(*(each[tries] for each in again))
+        return which[tries], DepartureWindow(*(each[tries] for each in again))
 
     def _falls_min(self, which: Array, minutes: Array, limit: str) -> Array:
         """When all the pieces in sight are next within that limit at once."""

@@ -109,7 +109,7 @@ def read_building_curve(value: Any, where: str) -> BuildingCurve:
 
 
 @dataclass(frozen=True)
-class Footing:
+class StabilityCriteria:
     """The water that a vehicle or a person withstands (manual 4.7.3 and 6.2.3)."""
 
     depth_m: Distribution
@@ -121,7 +121,7 @@ class Footing:
         return self.depth_m.ppf(u), self.velocity_ms.ppf(u), self.dv_m2s.ppf(u)
 
 
-def read_footing(value: Any, where: str) -> Footing:
+def read_criteria(value: Any, where: str) -> StabilityCriteria:
     names = ("depth_m", "velocity_ms", "dv_m2s")
     given = entries(value, where, names, names)
-    return Footing(*(distribution(0)(given[name], f"{where}.{name}") for name in names))
+    return StabilityCriteria(*(distribution(0)(given[name], f"{where}.{name}") for name in names))

@@ -147,7 +147,7 @@ class Trials:
         model, deaths = self._model, np.zeros(len(groups.people))
         loads = model.buildings.sample_loads(rng)
         exits = Exits(model.leaving, count, groups, loads, model.buildings.collapsed(loads, rng), rng)
-        evacuation = evacuate(model.traffic, model.doorsteps, exits, count, groups, ready_min, warning_min, rng)
+        evacuation = evacuate(model.traffic, model.travel_modes, exits, count, groups, ready_min, warning_min, rng)
         for rates, rate in ((_IN_HIGH_HAZARD, self._high - self._low), (_IN_WATER, self._low)):
             caught = fate_of_caught(
                 model.traffic, count, groups, evacuation, model.alternative.population, self._human, rates, rng
@@ -166,7 +166,7 @@ class Trials:
         peaks = -run_max(np.where(at_peak, -water.time_min, -np.inf), water.start, -np.inf)
         moments = np.concatenate([water.first_above_min(0.0), peaks, arrival])
         moments = moments[np.isfinite(moments)] if np.isfinite(moments).any() else np.zeros(1)
-        modes = [DRIVE, WALK] if (model.doorsteps.vehicle_share < 1).any() else [DRIVE]
+        modes = [DRIVE, WALK] if (model.travel_modes.vehicle_share < 1).any() else [DRIVE]
         empty_s = model.traffic.routes.trees["time"][modes]
         lead = 1.25 * max(longest_trip_min, empty_s[np.isfinite(empty_s)].max() / 60) + 5
         return np.full(self._size, moments.min() - lead), np.minimum(arrival, moments.max())
@@ -176,7 +176,7 @@ class Trials:
             timelines, count, groups, response = warn_people(self._model, hour, rng)
             share = max(_PROBE_SHARE, _LEAST_PROBES / max(len(groups.keys), 1))
             chosen = np.flatnonzero(rng.draw(f"probe {hour}", groups.keys) < share)
-            chosen = chosen[self._model.doorsteps.uses_roads[groups.structure[chosen]]]
+            chosen = chosen[self._model.travel_modes.uses_roads[groups.structure[chosen]]]
             at, ready_min = groups.structure[chosen], response.ready_min
             ready_min[chosen] = first[at] + rng.draw(f"probe time {hour}", groups.keys[chosen]) * (last - first)[at]
             evacuation, deaths = self._leave(count, groups, ready_min, min(t.issued_min for t in timelines), rng)

@@ -142,11 +142,11 @@ class Simplified:
         first_min = np.minimum(arrival_min, last_min)
         at_first = gone_by(first_min)
         caught = at_first - gone_by(np.minimum(arrival_min - self._travel_min, first_min))
-        lulls, size = cut_off.lulls, len(last_min)
-        until_min = np.minimum(lulls.until_min, np.minimum(last_min, cut_off.from_min)[lulls.structure])
-        is_open = lulls.from_min < until_min
-        at, from_min, until_min = lulls.structure[is_open], lulls.from_min[is_open], until_min[is_open]
-        in_time_min = lulls.until_min[is_open] - self._travel_min[at]
+        recessions, size = cut_off.recessions, len(last_min)
+        until_min = np.minimum(recessions.until_min, np.minimum(last_min, cut_off.from_min)[recessions.structure])
+        is_open = recessions.from_min < until_min
+        at, from_min, until_min = recessions.structure[is_open], recessions.from_min[is_open], until_min[is_open]
+        in_time_min = recessions.until_min[is_open] - self._travel_min[at]
         gone = gone_by(until_min, at)
         too_late = (gone - gone_by(np.maximum(in_time_min, from_min), at)).clip(0)
         # Those who waited leave only in a lull that is long enough to get away in.

@@ -49,7 +49,7 @@ def run_iteration(model: Model, hour: float, rng: RandomNumbers, watcher: Watche
     collapsed = model.buildings.collapsed(loads, rng)
     exits = Exits(model.leaving, count, groups, loads, collapsed, rng)
     evacuation = evacuate(
-        model.traffic, model.doorsteps, exits, count, groups, response.ready_min, first_warning, rng, watcher
+        model.traffic, model.travel_modes, exits, count, groups, response.ready_min, first_warning, rng, watcher
     )
     caught = fate_of_caught(
         model.traffic,

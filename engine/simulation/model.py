@@ -16,7 +16,7 @@ from ..consequences.shelter import Shelter
 from ..evacuation.kernel.records import NONE
 from ..evacuation.leaving import MOMENT_MIN, CutOff, Leaving
 from ..evacuation.traffic import Traffic
-from ..evacuation.trips import Doorsteps
+from ..evacuation.trips import TravelModes
 from ..hydraulics.spells import first_beyond, spells_beyond
 from ..roads.classes import RoadClass
 from ..roads.network import DRIVE, WALK
@@ -59,7 +59,7 @@ class Model:
         self.stay_min = np.where(stays, -np.inf, np.inf if study.leave_by_min is None else study.leave_by_min)
         """By structure: from when its people are told to stay."""
         uses_roads = np.array([plan.simulate_traffic for plan in plans])[study.zone] & (self.stay_min > -np.inf)
-        self.doorsteps = Doorsteps(uses_roads, by_type("vehicle_share"))
+        self.travel_modes = TravelModes(uses_roads, by_type("vehicle_share"))
         self.traffic = None
         self.no_route = np.zeros(len(structures), bool)
         if study.ways and uses_roads.any():
@@ -145,7 +145,7 @@ class Model:
         return ways.network.roads.kinds(self.alternative.road_classes) if ways else ([], np.zeros(0, np.int64))
 
     def _check_routes(self, lost: Array, monitor: Monitor) -> None:
-        uses_roads, vehicle_share = self.doorsteps
+        uses_roads, vehicle_share = self.travel_modes
         drive, walk = uses_roads & (vehicle_share > 0), uses_roads & (vehicle_share < 1)
         self.no_route = (drive & lost[DRIVE]) | (walk & lost[WALK])
         if not ((drive & ~lost[DRIVE]) | (walk & ~lost[WALK])).any():

@@ -123,7 +123,7 @@ def _road_sums(model: Model, iteration: Iteration) -> dict[str, Array]:
     if model.traffic is None or iteration.evacuation.travellers is None:
         return {}
     network, caught = model.traffic.network, iteration.caught
-    agents, _, diaries, links, _ = iteration.evacuation.travellers.journeys
+    agents, _, trips, links, _ = iteration.evacuation.travellers.journeys
     roads, on_roads = len(network.roads.ids), slice(0, 2 * len(network.pieces))
     road, people = network.pieces.road[caught.piece], iteration.groups.people[caught.group]
     arrived = agents["people"] * (agents["status"] == SAFE)
@@ -132,5 +132,5 @@ def _road_sums(model: Model, iteration: Iteration) -> dict[str, Array]:
         "congestion": 1 - links["slowest"][on_roads],
         "caught_driving": sum_by(road, people * ~caught.on_foot, roads),
         "caught_on_foot": sum_by(road, people * caught.on_foot, roads),
-        "arrivals": sum_by(diaries["destination"], arrived, len(network.destinations.names)),
+        "arrivals": sum_by(trips["destination"], arrived, len(network.destinations.names)),
     }

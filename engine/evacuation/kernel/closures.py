@@ -22,15 +22,15 @@ def _is_too_deep(roads: Roads, state: State, index: int, onto: int, depth: float
     """Those around whom the water has risen press on through it, unless it gets deeper still."""
     if depth <= limits_on(state, index, onto).fording:
         return False
-    here, diary = _depth_here(roads, state, index), state.diaries[index]
+    here, trip = _depth_here(roads, state, index), state.trips[index]
     if here <= limits_on(state, index, state.agents[index].link).fording:
-        diary.presses_on = 0.0
-    elif here > diary.presses_on:
-        diary.presses_on = here + _UNNOTICED_M
+        trip.presses_on = 0.0
+    elif here > trip.presses_on:
+        trip.presses_on = here + _UNNOTICED_M
     else:  # What they will enter rises with the flood, but not as they go down a slope.
-        diary.presses_on = min(diary.presses_on + max(here - diary.last_depth, 0.0), here + _UNNOTICED_M)
-    diary.last_depth = here
-    return depth > diary.presses_on
+        trip.presses_on = min(trip.presses_on + max(here - trip.last_depth, 0.0), here + _UNNOTICED_M)
+    trip.last_depth = here
+    return depth > trip.presses_on
 
 
 @kernel
@@ -47,7 +47,7 @@ def _is_barred(roads: Roads, state: State, index: int, onto: int, hop: int) -> b
         return False
     sight = state.rules[0].look_ahead
     while sight > 0 and not state.links[onto].is_path and depth_at(roads, state, onto, agent.clock) > puddle:
-        if state.annexes[onto].stalled + state.annexes[onto ^ 1].stalled > 0:
+        if state.link_details[onto].stalled + state.link_details[onto ^ 1].stalled > 0:
             return True
         if hop == NONE:
             break
@@ -87,11 +87,11 @@ def is_dead_end(roads: Roads, state: State, index: int, onto: int) -> bool:
     """Whether a road with no turning is barred somewhere along it, or holds as many caught vehicles as it can."""
     room = 1e-6
     while True:
-        link, annex = state.links[onto], state.annexes[onto]
-        room += link.length * roads.kinds[link.kind].storage - annex.caught
+        link, detail = state.links[onto], state.link_details[onto]
+        room += link.length * roads.kinds[link.kind].storage - detail.caught
         if not link.commits:
-            return annex.caught > 0 and room < 1
-        onto = annex.onward
+            return detail.caught > 0 and room < 1
+        onto = detail.onward
         if refuses(roads, state, index, onto, NONE):
             return True
 
@@ -99,7 +99,7 @@ def is_dead_end(roads: Roads, state: State, index: int, onto: int) -> bool:
 @kernel
 def reopens(roads: Roads, state: State, index: int) -> float:
     """When the water first falls on a link that the group has found closed."""
-    agent, memory, first = state.agents[index], state.diaries[index].memory, inf
+    agent, memory, first = state.agents[index], state.trips[index].memory, inf
     closed = state.hops[agent.hop].link
     while closed != NONE:
         if state.links[closed].destination == NONE and state.links[closed].wet_from <= agent.clock:

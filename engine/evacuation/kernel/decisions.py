@@ -22,7 +22,7 @@ def must_queue(roads: Roads, state: State, agent: Any, link: Any) -> bool:
 @hot
 def set_out(roads: Roads, state: State, index: int, has_waited: bool) -> None:
     """The three checks of manual 10.4."""
-    agent, tally = state.agents[index], state.tally[0]
+    agent, counters = state.agents[index], state.counters[0]
     link = state.links[agent.link]
     if agent.clock >= state.limits[DRIVE][index].deadline or refuses_to_set_out(roads, state, index):
         agent.status = STAYED
@@ -32,10 +32,10 @@ def set_out(roads: Roads, state: State, index: int, has_waited: bool) -> None:
     else:
         join(roads, state, index, agent.link, agent.position)
         agent.status = MOVING
-        state.diaries[index].left, state.diaries[index].memory = agent.clock, agent.mode
+        state.trips[index].left, state.trips[index].memory = agent.clock, agent.mode
         link.passed += agent.people
-        state.on_road[tally.on_road] = index
-        tally.on_road += 1
+        state.on_road[counters.on_road] = index
+        counters.on_road += 1
 
 
 @kernel
@@ -49,9 +49,9 @@ def stop(roads: Roads, state: State, index: int, status: int) -> None:
 @kernel
 def _halt(roads: Roads, state: State, index: int) -> None:
     """With no way on, a group is caught, unless a way reopens before water that would sweep it away."""
-    agent, diary = state.agents[index], state.diaries[index]
-    diary.resumes = max(reopens(roads, state, index), state.tally[0].end)
-    if is_swept_after(roads, state, index, diary.resumes):
+    agent, trip = state.agents[index], state.trips[index]
+    trip.resumes = max(reopens(roads, state, index), state.counters[0].end)
+    if is_swept_after(roads, state, index, trip.resumes):
         agent.status = HALTED
         pull_over(state, agent)
     else:
@@ -61,10 +61,10 @@ def _halt(roads: Roads, state: State, index: int) -> None:
 @kernel
 def wait_for_water(roads: Roads, state: State, index: int) -> None:
     """A halted group then tries afresh. One that the water overwhelms first is stopped as it moves."""
-    agent, diary = state.agents[index], state.diaries[index]
-    agent.clock = state.tally[0].now
-    if agent.clock >= diary.resumes or is_swept(roads, state, index, depth_at(roads, state, agent.link, agent.clock)):
-        agent.status, diary.memory = MOVING, agent.mode
+    agent, trip = state.agents[index], state.trips[index]
+    agent.clock = state.counters[0].now
+    if agent.clock >= trip.resumes or is_swept(roads, state, index, depth_at(roads, state, agent.link, agent.clock)):
+        agent.status, trip.memory = MOVING, agent.mode
         rejoin(state, agent)
 
 
@@ -84,11 +84,11 @@ def cross(roads: Roads, state: State, index: int) -> None:
 @hot
 def _detour(roads: Roads, state: State, index: int) -> bool:
     """Manual 10.4.2.1: the group remembers that its next link is closed, and seeks any destination on empty roads."""
-    agent, diary = state.agents[index], state.diaries[index]
-    memory = remember(roads, state, agent.mode, diary.memory, state.hops[agent.hop].link)
+    agent, trip = state.agents[index], state.trips[index]
+    memory = remember(roads, state, agent.mode, trip.memory, state.hops[agent.hop].link)
     if state.memories[memory].hop == NONE:
         return False
-    diary.memory, agent.hop = memory, state.memories[memory].hop
+    trip.memory, agent.hop = memory, state.memories[memory].hop
     return True
 
 
@@ -104,7 +104,7 @@ def _turn_away(roads: Roads, state: State, index: int) -> bool:
     on_foot = state.trees[WALK][roads.arcs[agent.link].head].hop
     if agent.mode != DRIVE or not link.is_path or on_foot == NONE:
         return False
-    agent.mode, agent.hop, state.diaries[index].memory = WALK, on_foot, WALK
+    agent.mode, agent.hop, state.trips[index].memory = WALK, on_foot, WALK
     return True
 
 
@@ -135,7 +135,7 @@ def _pass_junction(roads: Roads, state: State, index: int) -> bool:
     link = state.links[onto]
     if link.destination != NONE:
         leave(state, agent)
-        agent.status, state.diaries[index].destination = SAFE, link.destination
+        agent.status, state.trips[index].destination = SAFE, link.destination
         state.places[link.destination] -= agent.people
         if link.wet_from < inf:  # A refuge that the flood overtops.
             record_worst(roads, state, index, onto)
@@ -150,7 +150,7 @@ def _pass_junction(roads: Roads, state: State, index: int) -> bool:
 @hot
 def move(roads: Roads, state: State, index: int) -> None:
     """To the end of the time step, over as many links as that takes."""
-    agent, end = state.agents[index], state.tally[0].end
+    agent, end = state.agents[index], state.counters[0].end
     while True:
         link = state.links[agent.link]
         kind, depth = roads.kinds[link.kind], depth_at(roads, state, agent.link, agent.clock)
@@ -177,21 +177,21 @@ def move(roads: Roads, state: State, index: int) -> None:
 @kernel
 def seek_way_round_jam(roads: Roads, state: State, index: int) -> None:
     """Takes the fastest route by live traffic, turning on the spot where that is allowed and quicker."""
-    agent, diary, tally = state.agents[index], state.diaries[index], state.tally[0]
+    agent, trip, counters = state.agents[index], state.trips[index], state.counters[0]
     link, arc, back = state.links[agent.link], roads.arcs[agent.link], agent.link ^ 1
     if link.commits or link.is_path:
         return
-    if tally.live_epoch != tally.epoch:
+    if counters.live_epoch != counters.epoch:
         update_live_traffic(roads, state)
-    agent.epoch = tally.epoch
+    agent.epoch = counters.epoch
     done = agent.position / link.length
-    hop, onward = live_route(roads, state, arc.head, diary.memory)
+    hop, onward = live_route(roads, state, arc.head, trip.memory)
     onward += (1 - done) * state.costs[LIVE][agent.link]
     if not link.no_turning:
         to_tail = done * state.costs[LIVE][back]
         may_help = to_tail + time_to_safety(roads, state, LIVE, arc.tail) < onward
         if may_help and not must_queue(roads, state, agent, state.links[back]):
-            back_hop, from_tail = live_route(roads, state, arc.tail, diary.memory)
+            back_hop, from_tail = live_route(roads, state, arc.tail, trip.memory)
             if to_tail + from_tail < onward and not refuses(roads, state, index, back, back_hop):
                 leave_queue(state, index)
                 leave(state, agent)

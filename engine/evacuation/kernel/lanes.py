@@ -16,12 +16,12 @@ _SHORT_LINK = 4
 @hot
 def has_room(roads: Roads, state: State, link: Any) -> bool:
     """Manual 6.2.4.5. Part of a vehicle's length counts as room on a short link, and in water."""
-    kind, tally = roads.kinds[link.kind], state.tally[0]
+    kind, counters = roads.kinds[link.kind], state.counters[0]
     # The allowance keeps a road that is a whole number of vehicles long from losing or gaining one to rounding.
-    spare = link.length * (kind.storage - kind.background * tally.background) - link.vehicles
+    spare = link.length * (kind.storage - kind.background * counters.background) - link.vehicles
     if link.vehicles == 0 or spare >= 1 - 1e-6:
         return True
-    return spare > 1e-6 and (link.vehicles < _SHORT_LINK or tally.now >= link.wet_from)
+    return spare > 1e-6 and (link.vehicles < _SHORT_LINK or counters.now >= link.wet_from)
 
 
 @hot
@@ -35,36 +35,36 @@ def queue_speed(kind: Any, link: Any) -> float:
 
 @hot
 def admits(roads: Roads, state: State, link: Any) -> bool:
-    return link.next_slot < state.tally[0].end and has_room(roads, state, link)
+    return link.next_slot < state.counters[0].end and has_room(roads, state, link)
 
 
 @hot
 def join(roads: Roads, state: State, index: int, onto: int, position: float) -> None:
-    agent, link, tally = state.agents[index], state.links[onto], state.tally[0]
+    agent, link, counters = state.agents[index], state.links[onto], state.counters[0]
     depth = depth_at(roads, state, onto, agent.clock)
     if depth > 0:
-        state.diaries[index].last_depth += depth - depth_at(roads, state, agent.link, agent.clock)
+        state.trips[index].last_depth += depth - depth_at(roads, state, agent.link, agent.clock)
     agent.link, agent.position = onto, position
     if drives(agent, link):
         # A busy link keeps the slots left over from the step before, or each cut in a road would cost it some flow.
         step, kind = state.rules[0].step, roads.kinds[link.kind]
-        slot = max(link.next_slot, tally.now - step * (link.next_slot > tally.now - _BUSY_S))
+        slot = max(link.next_slot, counters.now - step * (link.next_slot > counters.now - _BUSY_S))
         link.next_slot = slot + kind.headway
         if depth >= FILM_M:  # Vehicles go through water nose to tail at a crawl.
             link.next_slot = max(link.next_slot, slot + 1 / (kind.storage * kind.crawl))
-        if slot < tally.end:
+        if slot < counters.end:
             agent.clock = max(agent.clock, slot)
         agent.ticket = link.gone + link.vehicles
         link.vehicles += 1
         link.slowest = min(link.slowest, agent.pace)
     else:
         agent.jammed = 0
-    if tally.trail < len(state.trail):
-        mark = state.trail[tally.trail]
+    if counters.trail < len(state.trail):
+        mark = state.trail[counters.trail]
         mark.agent, mark.link, mark.clock, mark.position = index, onto, agent.clock, position
-        tally.trail += 1
+        counters.trail += 1
     elif len(state.trail):
-        tally.overflow = 1
+        counters.overflow = 1
 
 
 @hot
@@ -82,8 +82,8 @@ def pull_over(state: State, agent: Any) -> None:
     """Others pass a caught vehicle (manual figure 10-12), so it takes no room."""
     leave(state, agent)
     if drives(agent, state.links[agent.link]):
-        state.annexes[agent.link].caught += 1
-        state.annexes[agent.link].stalled += agent.status == SWEPT
+        state.link_details[agent.link].caught += 1
+        state.link_details[agent.link].stalled += agent.status == SWEPT
 
 
 @hot
@@ -91,39 +91,39 @@ def rejoin(state: State, agent: Any) -> None:
     """After pulling over at the end of its link, so it is ahead of everyone there."""
     link = state.links[agent.link]
     if drives(agent, link):
-        state.annexes[agent.link].caught -= 1
+        state.link_details[agent.link].caught -= 1
         link.gone -= 1
         link.vehicles += 1
 
 
 @hot
 def call_queue(state: State, onto: int) -> None:
-    annex, tally = state.annexes[onto], state.tally[0]
-    if not annex.pending:
-        annex.pending = 1
-        state.pending[tally.pending] = onto
-        tally.pending += 1
+    detail, counters = state.link_details[onto], state.counters[0]
+    if not detail.pending:
+        detail.pending = 1
+        state.pending[counters.pending] = onto
+        counters.pending += 1
 
 
 @hot
 def join_queue(state: State, index: int, onto: int) -> None:
-    agent, annex, tally = state.agents[index], state.annexes[onto], state.tally[0]
-    agent.queued_for, state.diaries[index].held_since = onto, agent.clock
-    _chain_queue(state, onto, annex.queue_last, index)
+    agent, detail, counters = state.agents[index], state.link_details[onto], state.counters[0]
+    agent.queued_for, state.trips[index].held_since = onto, agent.clock
+    _chain_queue(state, onto, detail.queue_last, index)
     _chain_queue(state, onto, index, NONE)
-    if not annex.listed:
-        annex.listed = 1
-        state.queues[tally.queues] = onto
-        tally.queues += 1
+    if not detail.listed:
+        detail.listed = 1
+        state.queues[counters.queues] = onto
+        counters.queues += 1
 
 
 @hot
 def leave_queue(state: State, index: int) -> None:
-    agent, diary = state.agents[index], state.diaries[index]
+    agent, trip = state.agents[index], state.trips[index]
     if agent.queued_for != NONE:
-        _chain_queue(state, agent.queued_for, diary.queue_before, diary.queue_after)
+        _chain_queue(state, agent.queued_for, trip.queue_before, trip.queue_after)
         agent.queued_for = NONE
-        agent.clock = max(agent.clock, state.tally[0].now)
+        agent.clock = max(agent.clock, state.counters[0].now)
 
 
 @hot
@@ -131,8 +131,8 @@ def _chain_queue(state: State, onto: int, before: int, after: int) -> None:
     if before == NONE:
         state.links[onto].queue_first = after
     else:
-        state.diaries[before].queue_after = after
+        state.trips[before].queue_after = after
     if after == NONE:
-        state.annexes[onto].queue_last = before
+        state.link_details[onto].queue_last = before
     else:
-        state.diaries[after].queue_before = before
+        state.trips[after].queue_before = before

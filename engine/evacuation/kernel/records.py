@@ -40,7 +40,7 @@ free-flow speed; `hop` leads on from its link; `ticket` is how many joined that 
 jam in any epoch after `epoch`."""
 LIMITS = _record("f8 fording puddle max_depth max_velocity max_dv deadline")
 """The water that an agent enters and withstands. It cannot leave home after `deadline`."""
-DIARY = _record(
+TRIP = _record(
     "f8 left held_since resumes presses_on last_depth worst_depth worst_velocity worst_dv",
     "u4 memory destination queue_before queue_after",
 )
@@ -55,7 +55,7 @@ LINK = _record(
 )
 """`gone` counts the vehicles that have left it or been caught. The queue is of those waiting to come onto the link.
 Everyone walks on a path. A link `commits` a driver if there is no turning, on it or at its end."""
-ANNEX = _record(
+LINK_DETAIL = _record(
     "f8 wet_until",
     "u4 water_first water_end water_cursor queue_last memories waiter ring shut onward caught stalled",
     "u1 listed pending",
@@ -84,7 +84,7 @@ HEAP_ITEM = _record("f8 key", "u4 node")
 """A heap's first item holds no node, but the heap's size."""
 TRAIL = _record("f8 clock position", "u4 agent link")
 RULES = _record("f8 step look_ahead walking live_interval fade_from fade_span horizon")
-TALLY = _record(
+COUNTERS = _record(
     "f8 step now end background",
     "u4 departed on_road queues pending hops memories trail stamp overflow",
     "i4 epoch live_epoch",
@@ -103,15 +103,15 @@ class Roads(NamedTuple):
 
 class State(NamedTuple):
     rules: Any
-    tally: Any
+    counters: Any
     agents: Any
     """In order of departure."""
     limits: Any
     """By mode, and then by agent."""
-    diaries: Any
+    trips: Any
     on_road: Any
     links: Any
-    annexes: Any
+    link_details: Any
     queues: Any
     pending: Any
     places: Any

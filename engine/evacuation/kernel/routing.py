@@ -39,27 +39,27 @@ def _pop(heap: Any) -> int:
 
 @hot
 def _new_hop(state: State, link: int, onward: int) -> int:
-    tally = state.tally[0]
-    if tally.hops == len(state.hops):
-        tally.overflow = 1
+    counters = state.counters[0]
+    if counters.hops == len(state.hops):
+        counters.overflow = 1
         return NONE
-    hop = state.hops[tally.hops]
+    hop = state.hops[counters.hops]
     hop.link, hop.next = link, onward
-    tally.hops += 1
-    return tally.hops - 1
+    counters.hops += 1
+    return counters.hops - 1
 
 
 @kernel
 def update_live_traffic(roads: Roads, state: State) -> None:
     """Notes the time that each link takes now, and starts a new tree of routes on those times."""
-    tally, costs, tree = state.tally[0], state.costs[LIVE], state.trees[LIVE]
-    tally.live_epoch = tally.epoch
+    counters, costs, tree = state.counters[0], state.costs[LIVE], state.trees[LIVE]
+    counters.live_epoch = counters.epoch
     for index in range(len(state.links)):
         link = state.links[index]
         costs[index] = state.costs[DRIVE][index]
         kind = roads.kinds[link.kind]
         if not link.is_path and (link.vehicles > 0 or kind.background > 0):
-            per_metre = link.vehicles / link.length + kind.background * tally.background
+            per_metre = link.vehicles / link.length + kind.background * counters.background
             costs[index] /= pace_at(roads, link, per_metre / kind.lanes)
     for node in range(len(tree)):
         tree[node].time, tree[node].link, tree[node].hop = inf, NONE, NONE
@@ -71,7 +71,7 @@ def update_live_traffic(roads: Roads, state: State) -> None:
 @hot
 def time_to_safety(roads: Roads, state: State, table: int, start: int) -> float:
     """By a table's tree. The live one grows, by Dijkstra's method, only as far as it is asked about."""
-    tree, costs, heap, epoch = state.trees[table], state.costs[table], state.live_heap, state.tally[0].epoch
+    tree, costs, heap, epoch = state.trees[table], state.costs[table], state.live_heap, state.counters[0].epoch
     while table == LIVE and state.nodes[start].live_epoch != epoch and heap[0].node:
         node = _pop(heap)
         if state.nodes[node].live_epoch != epoch:
@@ -106,10 +106,10 @@ def _tree_route(roads: Roads, state: State, table: int, start: int) -> int:
 @hot
 def _is_clear(roads: Roads, state: State, table: int, start: int) -> bool:
     """Whether the tree's route from a node avoids this search's closures."""
-    tree, stamp, node = state.trees[table], state.tally[0].stamp, start
+    tree, stamp, node = state.trees[table], state.counters[0].stamp, start
     while state.nodes[node].judged != stamp:
         link = tree[node].link
-        if link == NONE or state.annexes[link].shut == stamp:
+        if link == NONE or state.link_details[link].shut == stamp:
             state.nodes[node].judged, state.nodes[node].clear = stamp, 1 if link == NONE else 0
         else:
             node = roads.arcs[link].head
@@ -127,14 +127,14 @@ def find_route(roads: Roads, state: State, table: int, start: int, memory: int) 
     This is A*, with the table's tree as its estimate. It stops at the first node whose tree route is open,
     so a detour costs about as much as it is long, and ends on hops that already exist.
     """
-    tally, costs, tree = state.tally[0], state.costs[table], state.trees[table]
+    counters, costs, tree = state.counters[0], state.costs[table], state.trees[table]
     if time_to_safety(roads, state, table, start) == inf:
         return NONE, inf
-    tally.stamp += 1
-    stamp = tally.stamp
+    counters.stamp += 1
+    stamp = counters.stamp
     while state.memories[memory].closed != NONE:
         closed = state.memories[memory].closed
-        state.annexes[closed].shut = state.annexes[closed ^ 1].shut = stamp
+        state.link_details[closed].shut = state.link_details[closed ^ 1].shut = stamp
         memory = state.memories[memory].earlier
     state.nodes[start].seen, state.nodes[start].spent = stamp, 0.0
     state.heap[0].node = 0
@@ -150,13 +150,13 @@ def find_route(roads: Roads, state: State, table: int, start: int, memory: int) 
             while at != start:
                 hop = _new_hop(state, state.nodes[at].via, hop)
                 at = roads.arcs[state.nodes[at].via].tail
-            return (NONE, inf) if tally.overflow else (hop, time)
+            return (NONE, inf) if counters.overflow else (hop, time)
         index = node.first_out
         while index != NONE:
             arc = roads.arcs[index]
             onward, spent = state.nodes[arc.head], node.spent + costs[index]
             shorter = onward.seen != stamp or (spent < onward.spent and onward.settled != stamp)
-            if shorter and spent < inf and state.annexes[index].shut != stamp:
+            if shorter and spent < inf and state.link_details[index].shut != stamp:
                 estimate = spent + time_to_safety(roads, state, table, arc.head)
                 if estimate < inf:
                     onward.seen, onward.spent, onward.via = stamp, spent, index
@@ -168,20 +168,20 @@ def find_route(roads: Roads, state: State, table: int, start: int, memory: int) 
 @kernel
 def remember(roads: Roads, state: State, table: int, earlier: int, closed: int) -> int:
     """The memory that adds a closed link to an earlier one, holding the route from that link's start."""
-    annex, tally = state.annexes[closed], state.tally[0]
-    index = annex.memories
+    detail, counters = state.link_details[closed], state.counters[0]
+    index = detail.memories
     while index != NONE and state.memories[index].earlier != earlier:
         index = state.memories[index].sibling
     if index != NONE:
         return index
-    if tally.memories == len(state.memories):
-        tally.overflow = 1
+    if counters.memories == len(state.memories):
+        counters.overflow = 1
         return table
-    index = tally.memories
-    tally.memories += 1
+    index = counters.memories
+    counters.memories += 1
     memory = state.memories[index]
-    memory.closed, memory.earlier, memory.sibling = closed, earlier, annex.memories
-    annex.memories = index
+    memory.closed, memory.earlier, memory.sibling = closed, earlier, detail.memories
+    detail.memories = index
     memory.hop = find_route(roads, state, table, roads.arcs[closed].tail, index)[0]
     return index
 
@@ -189,7 +189,7 @@ def remember(roads: Roads, state: State, table: int, earlier: int, closed: int) 
 @kernel
 def live_route(roads: Roads, state: State, start: int, memory: int) -> tuple[int, float]:
     """Drivers in one jam mostly know the same closures, so each node keeps its last answer."""
-    node, epoch = state.nodes[start], state.tally[0].epoch
+    node, epoch = state.nodes[start], state.counters[0].epoch
     if node.cached_epoch != epoch or node.cached_memory != memory:
         node.cached_hop, node.cached_time = find_route(roads, state, LIVE, start, memory)
         node.cached_epoch, node.cached_memory = epoch, memory

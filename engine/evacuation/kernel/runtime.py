@@ -101,7 +101,7 @@ class Run:
         with lock_released() if self._state is self._arrays else nullcontext():
             while not self._advance(self._roads, self._state, time_s, self._moves):
                 monitor.stop_if_cancelled()
-                if self.read("tally")["now"][0] >= time_s:
+                if self.read("counters")["now"][0] >= time_s:
                     return False
         return True
 

@@ -40,6 +40,6 @@ def set_pace(roads: Roads, state: State, agent: Any) -> None:
         lane_metres += onward.length * kind.lanes
         remaining -= onward.length
         hop = state.hops[hop.next]
-    density = (vehicles + background * state.tally[0].background) / (lane_metres + remaining * kind.lanes)
+    density = (vehicles + background * state.counters[0].background) / (lane_metres + remaining * kind.lanes)
     agent.pace, agent.jammed = pace_at(roads, link, density), density >= roads.kinds[link.kind].jam_density
     link.slowest = min(link.slowest, agent.pace)

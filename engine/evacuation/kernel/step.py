@@ -15,26 +15,26 @@ STANDSTILL_S = 60.0
 
 @hot
 def _start_step(state: State) -> None:
-    tally, rules = state.tally[0], state.rules[0]
-    if tally.on_road + tally.queues == 0:
-        tally.step = max(tally.step, state.agents[tally.departed].clock // rules.step)
-    tally.now, tally.end = tally.step * rules.step, (tally.step + 1) * rules.step
-    tally.epoch = int(tally.now // rules.live_interval)
-    tally.background = min(max(1 - (tally.now - rules.fade_from) / rules.fade_span, 0.0), 1.0)
+    counters, rules = state.counters[0], state.rules[0]
+    if counters.on_road + counters.queues == 0:
+        counters.step = max(counters.step, state.agents[counters.departed].clock // rules.step)
+    counters.now, counters.end = counters.step * rules.step, (counters.step + 1) * rules.step
+    counters.epoch = int(counters.now // rules.live_interval)
+    counters.background = min(max(1 - (counters.now - rules.fade_from) / rules.fade_span, 0.0), 1.0)
 
 
 @hot
 def _depart(roads: Roads, state: State) -> None:
-    tally = state.tally[0]
-    while tally.departed < len(state.agents) and state.agents[tally.departed].clock < tally.end:
-        set_out(roads, state, tally.departed, False)
-        tally.departed += 1
+    counters = state.counters[0]
+    while counters.departed < len(state.agents) and state.agents[counters.departed].clock < counters.end:
+        set_out(roads, state, counters.departed, False)
+        counters.departed += 1
 
 
 @hot
 def _set_paces(roads: Roads, state: State) -> None:
     """All from the same picture of the roads, before anyone moves."""
-    for place in range(state.tally[0].on_road):
+    for place in range(state.counters[0].on_road):
         agent = state.agents[state.on_road[place]]
         if agent.status == MOVING and agent.queued_for == NONE and drives(agent, state.links[agent.link]):
             set_pace(roads, state, agent)
@@ -44,8 +44,8 @@ def _set_paces(roads: Roads, state: State) -> None:
 def _keep_waiting(roads: Roads, state: State, index: int) -> None:
     """Water reaches those in a queue too, and can close the road that they wait for."""
     agent = state.agents[index]
-    agent.clock, state.annexes[agent.link].waiter = state.tally[0].now, index
-    if agent.clock - state.diaries[index].held_since >= STANDSTILL_S and not state.links[agent.link].is_path:
+    agent.clock, state.link_details[agent.link].waiter = state.counters[0].now, index
+    if agent.clock - state.trips[index].held_since >= STANDSTILL_S and not state.links[agent.link].is_path:
         agent.jammed, state.links[agent.link].slowest = 1, 0.0
     depth = depth_at(roads, state, agent.link, agent.clock)
     if is_swept(roads, state, index, depth) or refuses_next(roads, state, index):
@@ -55,8 +55,8 @@ def _keep_waiting(roads: Roads, state: State, index: int) -> None:
 @hot
 def _move_all(roads: Roads, state: State) -> None:
     """And drops from the list those who finished in the step before."""
-    tally, kept = state.tally[0], 0
-    for place in range(tally.on_road):
+    counters, kept = state.counters[0], 0
+    for place in range(counters.on_road):
         index = state.on_road[place]
         agent = state.agents[index]
         if agent.status != MOVING and agent.status != HALTED:
@@ -69,24 +69,24 @@ def _move_all(roads: Roads, state: State) -> None:
                 continue
         if agent.queued_for != NONE:
             _keep_waiting(roads, state, index)
-        if agent.jammed & (agent.epoch < tally.epoch):
+        if agent.jammed & (agent.epoch < counters.epoch):
             seek_way_round_jam(roads, state, index)
         if agent.queued_for == NONE:
             move(roads, state, index)
-    tally.on_road = kept
+    counters.on_road = kept
 
 
 @kernel
 def _serve_queues(roads: Roads, state: State) -> None:
     """First come, first served. Each vehicle let through makes room behind it, within the same step."""
-    tally = state.tally[0]
-    for place in range(tally.queues):
+    counters = state.counters[0]
+    for place in range(counters.queues):
         call_queue(state, state.queues[place])
-    while tally.pending:
-        tally.pending -= 1
-        onto = state.pending[tally.pending]
+    while counters.pending:
+        counters.pending -= 1
+        onto = state.pending[counters.pending]
         link = state.links[onto]
-        state.annexes[onto].pending = 0
+        state.link_details[onto].pending = 0
         while link.queue_first != NONE and admits(roads, state, link):
             index = link.queue_first
             agent = state.agents[index]
@@ -100,18 +100,18 @@ def _serve_queues(roads: Roads, state: State) -> None:
                     set_pace(roads, state, agent)
                 move(roads, state, index)
     kept = 0
-    for place in range(tally.queues):
+    for place in range(counters.queues):
         if state.links[state.queues[place]].queue_first == NONE:
-            state.annexes[state.queues[place]].listed = 0
+            state.link_details[state.queues[place]].listed = 0
         else:
             state.queues[kept] = state.queues[place]
             kept += 1
-    tally.queues = kept
+    counters.queues = kept
 
 
 @hot
 def _waits_for(roads: Roads, state: State, index: int) -> int:
-    waiter = state.annexes[index].waiter
+    waiter = state.link_details[index].waiter
     if waiter == NONE or has_room(roads, state, state.links[index]) or state.agents[waiter].link != index:
         return NONE
     return state.agents[waiter].queued_for
@@ -123,29 +123,29 @@ def _turn_rings(roads: Roads, state: State) -> None:
 
     No link ends any fuller, which is all that the manual's spillback asks, and gridlock cannot last.
     """
-    tally = state.tally[0]
-    for place in range(tally.queues):
-        state.annexes[state.queues[place]].ring = NONE
-    for place in range(tally.queues):
+    counters = state.counters[0]
+    for place in range(counters.queues):
+        state.link_details[state.queues[place]].ring = NONE
+    for place in range(counters.queues):
         first = state.queues[place]
-        while first != NONE and state.annexes[first].ring == NONE:
-            state.annexes[first].ring = place
+        while first != NONE and state.link_details[first].ring == NONE:
+            state.link_details[first].ring = place
             first = _waits_for(roads, state, first)
-        if first != NONE and state.annexes[first].ring == place:
+        if first != NONE and state.link_details[first].ring == place:
             at = first
             while True:
-                index = state.annexes[at].waiter
+                index = state.link_details[at].waiter
                 at = state.agents[index].queued_for
                 leave_queue(state, index)
                 cross(roads, state, index)
-                state.agents[index].clock = tally.end
+                state.agents[index].clock = counters.end
                 if at == first:
                     break
 
 
 @kernel
 def _give_up(roads: Roads, state: State) -> None:
-    for place in range(state.tally[0].on_road):
+    for place in range(state.counters[0].on_road):
         if state.agents[state.on_road[place]].status == MOVING:
             stop(roads, state, state.on_road[place], TRAPPED)
 
@@ -153,19 +153,19 @@ def _give_up(roads: Roads, state: State) -> None:
 @kernel
 def advance(roads: Roads, state: State, until: float, budget: int) -> bool:
     """Runs up to a time, or for about `budget` moves. True when there is nothing more to do."""
-    tally = state.tally[0]
-    while not tally.overflow and tally.on_road + tally.queues + len(state.agents) > tally.departed:
+    counters = state.counters[0]
+    while not counters.overflow and counters.on_road + counters.queues + len(state.agents) > counters.departed:
         _start_step(state)
-        if tally.now >= until or budget <= 0:
+        if counters.now >= until or budget <= 0:
             return False
         _depart(roads, state)
         _set_paces(roads, state)
         _move_all(roads, state)
-        if tally.queues:
+        if counters.queues:
             _serve_queues(roads, state)
             _turn_rings(roads, state)
-        budget -= tally.on_road + 1
-        if tally.now > state.rules[0].horizon:
+        budget -= counters.on_road + 1
+        if counters.now > state.rules[0].horizon:
             _give_up(roads, state)
-        tally.step += 1
+        counters.step += 1
     return True

@@ -21,34 +21,34 @@ def limits_on(state: State, index: int, link: int) -> Any:
 
 
 @hot
-def _share(roads: Roads, annex: Any, time: float) -> float:
+def _share(roads: Roads, detail: Any, time: float) -> float:
     """Moves the link's cursor to the last point by this time, and gives the share of the way to the next."""
-    point = annex.water_cursor
-    while point + 1 < annex.water_end and roads.water[point + 1].time <= time:
+    point = detail.water_cursor
+    while point + 1 < detail.water_end and roads.water[point + 1].time <= time:
         point += 1
-    while point > annex.water_first and roads.water[point].time > time:
+    while point > detail.water_first and roads.water[point].time > time:
         point -= 1
-    annex.water_cursor = point
-    if point + 1 == annex.water_end:
+    detail.water_cursor = point
+    if point + 1 == detail.water_end:
         return 0.0
     return (time - roads.water[point].time) / (roads.water[point + 1].time - roads.water[point].time)
 
 
 @hot
 def depth_at(roads: Roads, state: State, link: int, time: float) -> float:
-    annex = state.annexes[link]
-    if time < state.links[link].wet_from or time > annex.wet_until:
+    detail = state.link_details[link]
+    if time < state.links[link].wet_from or time > detail.wet_until:
         return 0.0
-    share = _share(roads, annex, time)
-    before, after = roads.water[annex.water_cursor], roads.water[annex.water_cursor + 1]
+    share = _share(roads, detail, time)
+    before, after = roads.water[detail.water_cursor], roads.water[detail.water_cursor + 1]
     return before.depth + share * (after.depth - before.depth)
 
 
 @hot
-def _flow_at(roads: Roads, annex: Any, time: float) -> tuple[float, float]:
+def _flow_at(roads: Roads, detail: Any, time: float) -> tuple[float, float]:
     """Velocity and DV, where there is water."""
-    share = _share(roads, annex, time)
-    before, after = roads.water[annex.water_cursor], roads.water[annex.water_cursor + 1]
+    share = _share(roads, detail, time)
+    before, after = roads.water[detail.water_cursor], roads.water[detail.water_cursor + 1]
     return before.velocity + share * (after.velocity - before.velocity), before.dv + share * (after.dv - before.dv)
 
 
@@ -63,7 +63,7 @@ def is_swept(roads: Roads, state: State, index: int, depth: float) -> bool:
     if depth <= 0:
         return False
     agent = state.agents[index]
-    velocity, dv = _flow_at(roads, state.annexes[agent.link], agent.clock)
+    velocity, dv = _flow_at(roads, state.link_details[agent.link], agent.clock)
     return _sweeps(limits_on(state, index, agent.link), depth, velocity, dv)
 
 
@@ -71,8 +71,8 @@ def is_swept(roads: Roads, state: State, index: int, depth: float) -> bool:
 def is_swept_after(roads: Roads, state: State, index: int, time: float) -> bool:
     """Whether a group that stood where it is would be, at some later time."""
     link = state.agents[index].link
-    annex, limits = state.annexes[link], limits_on(state, index, link)
-    for point in range(annex.water_first, annex.water_end):
+    detail, limits = state.link_details[link], limits_on(state, index, link)
+    for point in range(detail.water_first, detail.water_end):
         water = roads.water[point]
         if water.time > time and _sweeps(limits, water.depth, water.velocity, water.dv):
             return True
@@ -82,10 +82,10 @@ def is_swept_after(roads: Roads, state: State, index: int, time: float) -> bool:
 @kernel
 def falls_to(roads: Roads, state: State, link: int, depth: float, time: float) -> float:
     """The first moment from then on at which a link is no deeper than this."""
-    annex, before = state.annexes[link], depth_at(roads, state, link, time)
+    detail, before = state.link_details[link], depth_at(roads, state, link, time)
     if before <= depth:
         return time
-    for point in range(annex.water_cursor + 1, annex.water_end):
+    for point in range(detail.water_cursor + 1, detail.water_end):
         water = roads.water[point]
         if water.depth <= depth:
             return time + (water.time - time) * (before - depth) / (before - water.depth)
@@ -96,11 +96,11 @@ def falls_to(roads: Roads, state: State, link: int, depth: float, time: float) -
 @kernel
 def record_worst(roads: Roads, state: State, index: int, link: int) -> None:
     """The worst that is still to come where a group has stopped. A wave that has gone by cannot hurt it."""
-    agent, diary = state.agents[index], state.diaries[index]
-    annex, depth = state.annexes[link], depth_at(roads, state, link, agent.clock)
-    velocity, dv = _flow_at(roads, annex, agent.clock) if depth >= FILM_M else (0.0, 0.0)
-    for point in range(annex.water_first, annex.water_end):
+    agent, trip = state.agents[index], state.trips[index]
+    detail, depth = state.link_details[link], depth_at(roads, state, link, agent.clock)
+    velocity, dv = _flow_at(roads, detail, agent.clock) if depth >= FILM_M else (0.0, 0.0)
+    for point in range(detail.water_first, detail.water_end):
         water = roads.water[point]
         if water.time > agent.clock:
             depth, velocity, dv = max(depth, water.depth), max(velocity, water.velocity), max(dv, water.dv)
-    diary.worst_depth, diary.worst_velocity, diary.worst_dv = max(depth, 0.0), velocity, dv
+    trip.worst_depth, trip.worst_velocity, trip.worst_dv = max(depth, 0.0), velocity, dv
