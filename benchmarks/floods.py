@@ -14,7 +14,7 @@ from pyproj import CRS
 from highground.engine.common.monitor import Monitor
 from highground.engine.hydraulics.event import FloodEvent
 from highground.engine.hydraulics.event_file import event_of, read_event, write_event
-from highground.engine.hydraulics.facts import Facts
+from highground.engine.hydraulics.metadata import FloodMetadata
 from highground.engine.hydraulics.readers.grid_import import SeriesSource, describe_series
 from highground.engine.hydraulics.readers.grids import STEP_GRIDS
 from highground.engine.hydraulics.readers.hecras import describe_plan
@@ -80,15 +80,18 @@ def large_plan() -> None:
     rows = []
     for compression in ("gzip", None):
         with tempfile.TemporaryDirectory() as folder:
-            path, facts = Path(folder) / "a.hdf", Facts(Path(folder) / "e.json", None, None, 0, "", None, False)
+            path, metadata = (
+                Path(folder) / "a.hdf",
+                FloodMetadata(Path(folder) / "e.json", None, None, 0, "", None, False),
+            )
             _write_plan(path, compression)
-            write_event(event_of(describe_plan(path, "", None, facts, Monitor()), facts.output, {}))
+            write_event(event_of(describe_plan(path, "", None, metadata, Monitor()), metadata.output, {}))
             reading, sampling = best_in_turns(
                 lambda path=path: best_seconds(lambda: _read_once(path), 1),
-                lambda file=facts.output: best_seconds(lambda: _sample(read_event(file, {}), POINTS, 10 * SIDE), 1),
+                lambda file=metadata.output: best_seconds(lambda: _sample(read_event(file, {}), POINTS, 10 * SIDE), 1),
             )
             kind = f"{'Compressed' if compression else 'Not compressed'}, {path.stat().st_size / 1e9:.1f} GB"
-            peak = _peak_gb(facts.output, POINTS, 10 * SIDE)
+            peak = _peak_gb(metadata.output, POINTS, 10 * SIDE)
             rows.append([kind, f"{reading:.1f} s", f"{sampling:.1f} s", f"{sampling / reading:.1f}", f"{peak:.2f} GB"])
     head = ["Plan", "Reading with h5py", "Sampling", "Ratio (aim 3 or less)", "Peak of the process (aim 2 GB)"]
     print_table(f"{POINTS:,} points from {SIDE**2:,} cells and {STEPS} steps", head, rows)
@@ -106,11 +109,11 @@ def sparse_raster() -> None:
             for x, y in houses:
                 grid.WriteRaster(x, side - 1 - y, 1, 1, np.float32(2).tobytes())
             del grid
-        facts = Facts(folder / "e.json", "metres", "minutes", 0, "", None, False)
+        metadata = FloodMetadata(folder / "e.json", "metres", "minutes", 0, "", None, False)
         patterns = dict(zip(STEP_GRIDS, ("depth*", "speed*", "")))
         source = SeriesSource(folder, patterns, dict.fromkeys(STEP_GRIDS, ""), None, None, False, {})
-        write_event(event_of(describe_series(source, facts, Monitor()), facts.output, {}))
-        wet, peak = _sample(read_event(facts.output, {}), 10, side), _peak_gb(facts.output, 10, side)
+        write_event(event_of(describe_series(source, metadata, Monitor()), metadata.output, {}))
+        wet, peak = _sample(read_event(metadata.output, {}), 10, side), _peak_gb(metadata.output, 10, side)
     head = ["Houses found wet", "Peak of the process (aim 500 MB)"]
     print_table(
         f"Ten houses on sparse grids of {side:,} by {side:,}", head, [[f"{wet * 10:.0f}", f"{peak * 1e3:.0f} MB"]]

@@ -15,8 +15,8 @@ from highground.engine.common.arrays import Array
 from highground.engine.common.monitor import Monitor
 from highground.engine.geometry.lines import Lines, lines_of
 from highground.engine.geometry.shapes import Points
-from highground.engine.hydraulics.event import Probe, Reading, SeriesEvent, Step
-from highground.engine.hydraulics.facts import Facts
+from highground.engine.hydraulics.event import PointSeries, Reading, SeriesEvent, Step
+from highground.engine.hydraulics.metadata import FloodMetadata
 from highground.engine.inventory.structures import Structures
 from highground.engine.roads.network import Destinations, Roads, read_roads
 from highground.engine.roads.preparing import prepare_roads
@@ -46,8 +46,8 @@ class Wave(SeriesEvent):
     """A flood given by its peak depth and its arrival at each place."""
 
     def __init__(self, shape: Callable[[Array, Array], tuple[Array, Array]]) -> None:
-        facts = Facts(Path("wave.json"), "metres", None, 0, LOCAL, None, False)
-        super().__init__(facts.document("wave", "wave", "", "", Monitor()), facts.output)
+        metadata = FloodMetadata(Path("wave.json"), "metres", None, 0, LOCAL, None, False)
+        super().__init__(metadata.document("wave", "wave", "", "", Monitor()), metadata.output)
         self.set_clock(np.arange(0, 241, 5), "wave")
         self._shape = shape
 
@@ -63,8 +63,8 @@ class Wave(SeriesEvent):
     def own_cell_m(self) -> float:
         return 20.0
 
-    def probe(self, x: Array, y: Array) -> Probe:
-        return Probe(self._steps(x, y))
+    def series_at(self, x: Array, y: Array) -> PointSeries:
+        return PointSeries(self._steps(x, y))
 
     def _steps(self, x: Array, y: Array) -> Iterator[Step]:
         peak_m, arrival_min = self._shape(x, y)

@@ -12,7 +12,7 @@ from ..engine.simulation.alternative import FORMAT_VERSION
 from ..engine.simulation.draft import Draft
 from ..translation import tr
 from .file_editor import FileEditor
-from .pages import Known, OccupancyPage, Page, RoadsPage, SectionPage, StabilityPage, WarningPage
+from .pages import OccupancyPage, Page, RoadsPage, SectionPage, StabilityPage, StudyNames, WarningPage
 from .setting_rows import Row
 
 
@@ -35,10 +35,10 @@ class AlternativeEditor(FileEditor):
     page: Page
 
     def __init__(
-        self, path: Path | None, parent: QWidget | None = None, page: str = "warning", known: Known | None = None
+        self, path: Path | None, parent: QWidget | None = None, page: str = "warning", known: StudyNames | None = None
     ) -> None:
         super().__init__(tr("Alternative"), path, parent)
-        self._known, self._shown = known or Known(), list(_pages()).index(page)
+        self._known, self._shown = known or StudyNames(), list(_pages()).index(page)
         self.name, self.notes, self.pages = QLineEdit(), QLineEdit(), QListWidget()
         self.name.setPlaceholderText(tr("The file's name"))
         self.pages.addItems([label for label, _ in _pages().values()])

@@ -13,7 +13,7 @@ from ..engine.report.plotting import BLUE, COLOURS, GREY, RED, STYLES
 from ..engine.roads.classes import RoadClass
 from ..engine.sampling.curves import UncertainCurve
 from ..engine.settings.units import Unit, unit_of
-from ..engine.warning.outlook import outlook
+from ..engine.warning.expected_curves import expected_curves
 from ..engine.warning.plan import WarningPlan
 from ..translation import tr
 
@@ -32,7 +32,7 @@ def curves(axes: Any, named: Mapping[str, UncertainCurve], x: str, y: str, unit:
 
 
 def warning(axes: Any, plan: WarningPlan, day_share: UncertainCurve, hour: float) -> None:
-    found = outlook(plan, day_share, hour)
+    found = expected_curves(plan, day_share, hour)
     for label, (low, middle, high), colour in (
         (tr("Warned"), found.warned, BLUE),
         (tr("Mobilised"), found.mobilised, RED),

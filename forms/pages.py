@@ -30,7 +30,7 @@ from .uncertain import building_curve
 from .values import laid_out
 
 
-class Known(NamedTuple):
+class StudyNames(NamedTuple):
     """Names from the study, where the editor was opened beside its layers."""
 
     zones: Sequence[str] = ()
@@ -41,13 +41,13 @@ class Page(QWidget):
     changed = pyqtSignal()
     form: Rows
 
-    def __init__(self, store: Any, system: str, known: Known) -> None:
+    def __init__(self, store: Any, system: str, known: StudyNames) -> None:
         super().__init__()
         self.store, self.system, self.known = store, system, known
 
 
 class SectionPage(Page):
-    def __init__(self, section: str, store: Any, system: str, known: Known) -> None:
+    def __init__(self, section: str, store: Any, system: str, known: StudyNames) -> None:
         super().__init__(store, system, known)
         self.form = section_rows(store, (section,), SECTIONS[section], system, ())
         self.form.changed.connect(self.changed)
@@ -57,7 +57,7 @@ class SectionPage(Page):
 class EntriesPage(Page):
     TABLE: str
 
-    def __init__(self, store: Any, system: str, known: Known) -> None:
+    def __init__(self, store: Any, system: str, known: StudyNames) -> None:
         super().__init__(store, system, known)
         self.entries, self.plot = QComboBox(), Plot(280, 240)
         self.add, self.remove = QPushButton(tr("Add…")), QPushButton(tr("Remove or reset"))
@@ -157,7 +157,7 @@ class EntriesPage(Page):
 class WarningPage(EntriesPage):
     TABLE = "zones"
 
-    def __init__(self, store: Any, system: str, known: Known) -> None:
+    def __init__(self, store: Any, system: str, known: StudyNames) -> None:
         self.hour = QComboBox()
         for hour in (2, 8, 14, 20):
             self.hour.addItem(tr("Plot a hazard at {time}").format(time=clock(hour)), hour)
@@ -213,7 +213,7 @@ class RoadsPage(EntriesPage):
 class OccupancyPage(EntriesPage):
     TABLE = "occupancy"
 
-    def __init__(self, store: Any, system: str, known: Known) -> None:
+    def __init__(self, store: Any, system: str, known: StudyNames) -> None:
         super().__init__(store, system, known)
         self.list_entries("RES1-1SNB")
 

@@ -19,7 +19,7 @@ from ..engine.simulation.zones import ZONE_FIELDS
 from ..processing_provider.layers.reading import attributes_of
 from ..translation import tr
 from .alternative_editor import AlternativeEditor
-from .pages import Known
+from .pages import StudyNames
 from .rules_editor import RulesEditor
 
 Sibling = Callable[[str], Any]
@@ -102,7 +102,7 @@ def _layer(value: Any, context: Any) -> Any:
     return QgsProcessingUtils.mapLayerFromString(source, context) if isinstance(source, str) and source else None
 
 
-def _known(sibling: Sibling, context: Any) -> Known:
+def _known(sibling: Sibling, context: Any) -> StudyNames:
     def names(layer_name: str, field_name: str, *recognised: str) -> list[str]:
         with suppress(InputError):
             if layer := _layer(sibling(layer_name), context):
@@ -110,6 +110,6 @@ def _known(sibling: Sibling, context: Any) -> Known:
                 return sorted(set(table.texts(table.chosen(sibling(field_name) or None, *recognised)).tolist()) - {""})
         return []
 
-    return Known(
+    return StudyNames(
         names("ZONES", "ZONE_FIELD", *ZONE_FIELDS), names("DESTINATIONS", "DESTINATION_FIELD", *DESTINATION_FIELDS)
     )

@@ -32,7 +32,7 @@ from ..translation import tr
 from .conditions import Conditions, cells_of
 from .file_editor import FileEditor
 from .own_curves import OwnCurves, OwnCurvesPage
-from .pages import Known
+from .pages import StudyNames
 from .setting_rows import Row, paragraph
 
 
@@ -119,7 +119,7 @@ class RulesEditor(FileEditor):
         if self.tabs.count() > 1:
             self.tabs.widget(1).deleteLater()
             self.tabs.removeTab(1)
-        self.curves = OwnCurvesPage(OwnCurves(self._document), self.system, Known())
+        self.curves = OwnCurvesPage(OwnCurves(self._document), self.system, StudyNames())
         self.curves.changed.connect(self._show_rule)
         self.curves.changed.connect(self.note_change)
         self.tabs.addTab(self.curves, tr("Curves"))

@@ -17,7 +17,7 @@ from highground.engine.settings.declaration import settings_of
 from highground.engine.simulation.alternative import SECTIONS, alternative_of
 from highground.forms.alternative_editor import AlternativeEditor
 from highground.forms.labels import LABELS
-from highground.forms.pages import Known
+from highground.forms.pages import StudyNames
 
 ODD = {
     "name": "Été <b>",
@@ -151,7 +151,7 @@ def test_settings_that_contradict_one_another_are_not_saved(edit):
 
 def test_a_zone_s_timeline_is_plotted_as_it_is_edited_and_then_runs(edit, scene):
     editor = edit(
-        known=Known(["Town"]), warning={"issued_min": 0, "first_alert": AT_ONCE, "protective_action": AT_ONCE}
+        known=StudyNames(["Town"]), warning={"issued_min": 0, "first_alert": AT_ONCE, "protective_action": AT_ONCE}
     )
 
     def share_by(line, minute):

@@ -40,7 +40,7 @@ class Frame(NamedTuple):
 
 
 @dataclass
-class _Camera:
+class _FrameRecorder:
     step_s: float
     every_s: float
     until_s: float | None
@@ -103,7 +103,9 @@ def replay(
     model = Model(results.study, alternative_of(results.alternative), monitor)
     ways, step_s = results.study.ways, model.alternative.evacuation.time_step_s
     flood_ends_s = float(ways.water.time_min.max(initial=0)) * 60 if ways else 0.0
-    camera = _Camera(step_s, every_min * 60, None if until_min is None else until_min * 60, flood_ends_s, monitor)
+    camera = _FrameRecorder(
+        step_s, every_min * 60, None if until_min is None else until_min * 60, flood_ends_s, monitor
+    )
     iteration = run_iteration(model, stored[0].hour, RandomNumbers(results.seed, number), camera)
     totals = summarise(model, iteration).totals
     repeated = [totals[TOTALS.index(name)] for name in stored[0].total_names]

@@ -25,7 +25,7 @@ from .problems import Problems
 
 
 @dataclass(frozen=True)
-class Parts:
+class StudyParts:
     event: FloodEvent | None
     structures: Structures | None
     roads: Roads | None
@@ -33,7 +33,7 @@ class Parts:
 
 
 def check_study(
-    parts: Parts, classes: Mapping[str, RoadClass], gap_m: float, far_m: float, monitor: Monitor
+    parts: StudyParts, classes: Mapping[str, RoadClass], gap_m: float, far_m: float, monitor: Monitor
 ) -> tuple[dict[str, Array], Points]:
     structures, roads, destinations = parts.structures, parts.roads, parts.destinations
     first = (
@@ -67,7 +67,7 @@ def _add_findings(sites: Sites, points: Points, names: Array, noun: str, problem
         )
 
 
-def _check_water(event: FloodEvent, parts: Parts, problems: Problems, monitor: Monitor) -> None:
+def _check_water(event: FloodEvent, parts: StudyParts, problems: Problems, monitor: Monitor) -> None:
     if places := parts.destinations:
         sites = find_sites(event, places.points, places.outlines, monitor)
         _add_findings(sites, places.points, places.names, "destination", problems)

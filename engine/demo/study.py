@@ -11,7 +11,7 @@ from ..common.arrays import Array
 from ..common.monitor import Monitor
 from ..geometry.lines import lines_of
 from ..geometry.shapes import Points, Polygons
-from ..hydraulics.event import Probe, Reading, SeriesEvent, Step
+from ..hydraulics.event import PointSeries, Reading, SeriesEvent, Step
 from ..hydraulics.raster import Layout
 from ..inventory.importing import import_inventory
 from ..inventory.structures import defaulted_counts, read_structures
@@ -26,8 +26,8 @@ from . import flood, town
 
 class _Flood(SeriesEvent):
     def __init__(self, name: str, monitor: Monitor) -> None:
-        facts = {"kind": "demo", "name": name, "crs": flood.CRS, "units": "metres", "hazard_time_min": 0}
-        super().__init__({**facts, "without_velocity": False, "terrain": None}, Path(name))
+        metadata = {"kind": "demo", "name": name, "crs": flood.CRS, "units": "metres", "hazard_time_min": 0}
+        super().__init__({**metadata, "without_velocity": False, "terrain": None}, Path(name))
         # As a GeoTIFF would hold them, so that the results are those of the demo in QGIS.
         self._grids = np.array([grids for _, *grids in flood.dam_break(name, monitor)], np.float32)
         self._layout = Layout(flood.TRANSFORM, *self._grids.shape[:1:-1])
@@ -45,11 +45,11 @@ class _Flood(SeriesEvent):
     def own_sources(self) -> list[Path]:
         return []
 
-    def probe(self, x: Array, y: Array) -> Probe:
+    def series_at(self, x: Array, y: Array) -> PointSeries:
         inside, column, row = self._layout.cells(x, y)
         values = np.full((*self._grids.shape[:2], len(x)), np.nan)
         values[:, :, inside] = self._grids[:, :, row, column]
-        return Probe(Step(Reading(depth, self.name), Reading(speed, self.name)) for depth, speed in values)
+        return PointSeries(Step(Reading(depth, self.name), Reading(speed, self.name)) for depth, speed in values)
 
 
 def _table(name: str, columns: dict[str, Array]) -> Table:

@@ -14,7 +14,7 @@ from ..common.arrays import Array
 from ..common.errors import InputError, listing
 from ..hydraulics.clock import MONTHS, moment
 from ..storage.attribute_table import as_number
-from ..storage.csv_reading import Sheet, read_sheet
+from ..storage.csv_reading import CsvSheet, read_sheet
 from ..storage.number_formats import number_of
 from ..storage.text_encoding import read_text
 
@@ -105,7 +105,7 @@ def _from_table(path: Path) -> list[Budget]:
     return budgets
 
 
-def _cell(sheet: Sheet, row: int, name: str) -> str:
+def _cell(sheet: CsvSheet, row: int, name: str) -> str:
     column = sheet.find(name) if name in ("dryout", "substitute") else sheet.require(name)
     if column is None or not (cell := sheet.rows[row][column]):
         return ""

@@ -55,7 +55,7 @@ def crop_losses(
         Layout((float(x0), a, b, float(y0), c, d), width, height),
         [0, int(np.clip(np.nan_to_num(band.GetNoDataValue() or 0), 0, _CODES - 1))],
     )
-    tally = _Tally(event, crs, layout, side, budgets, hazard, depth_m, monitor)
+    totals = _CropTotals(event, crs, layout, side, budgets, hazard, depth_m, monitor)
     rows = max(_STRIP_CELLS // (width * side), 1) * side
     with new_raster(output, layout, crs, 0.0) as apply:
         for first in range(0, height, rows):
@@ -64,12 +64,12 @@ def crop_losses(
             content = band.ReadRaster(left, top + first, width, count, buf_type=gdal.GDT_UInt16)
             if content is None:
                 raise InputError(f"{path.name} is damaged or incomplete: {gdal.GetLastErrorMsg()}")
-            if (damage := tally.add(np.frombuffer(content, np.uint16).reshape(count, width), first)) is not None:
+            if (damage := totals.add(np.frombuffer(content, np.uint16).reshape(count, width), first)) is not None:
                 apply(rows_from(first, damage.reshape(count, width)))
             source.FlushCache()
-    if not is_of_fields and (tally.acres[blanks].any() or _floods_beyond(event, raster.layout, crs, depth_m)):
+    if not is_of_fields and (totals.acres[blanks].any() or _floods_beyond(event, raster.layout, crs, depth_m)):
         monitor.warn(f"Some of the flood lies beyond {path.name}, or on its no data. Crops there are not counted.")
-    return tally.losses([*_NO_CROP, *blanks], hazard)
+    return totals.losses([*_NO_CROP, *blanks], hazard)
 
 
 def _floods_beyond(event: FloodEvent, layout: Layout, crs: str, depth_m: float) -> bool:
@@ -93,7 +93,7 @@ def _window(event: FloodEvent, layout: Layout, crs: str, name: str) -> tuple[int
     return left, top, right - left, bottom - top
 
 
-class _Tally:
+class _CropTotals:
     def __init__(
         self,
         event: FloodEvent,

@@ -11,7 +11,7 @@ from ..analysis.tables import Columns
 from ..common.arrays import Array
 from ..common.errors import InputError, listing
 from ..common.monitor import Monitor
-from ..storage.csv_reading import Sheet, folded
+from ..storage.csv_reading import CsvSheet, folded
 from .weights import numbers_of
 
 # Thesis table 3.1: narrow embankment dams that were overtopped.
@@ -68,7 +68,7 @@ def thesis_scenarios() -> Scenarios:
 
 
 def observed_scenarios(
-    sheet: Sheet, width_limits: Array, minute_limits: Array, mode: str, shape: str | None, monitor: Monitor
+    sheet: CsvSheet, width_limits: Array, minute_limits: Array, mode: str, shape: str | None, monitor: Monitor
 ) -> Scenarios:
     """As in the thesis, the failure mode and the dam's shape select the widths alone."""
     if sheet.find("width_ratio") is not None:
@@ -98,12 +98,12 @@ def observed_scenarios(
     )
 
 
-def _ratio(sheet: Sheet, above: str, below: str) -> Array:
+def _ratio(sheet: CsvSheet, above: str, below: str) -> Array:
     sheet.check_unit(sheet.require(above), sheet.unit(sheet.require(below)), f"as '{below}' is")
     return _positive(sheet, above) / _positive(sheet, below)
 
 
-def _positive(sheet: Sheet, name: str) -> Array:
+def _positive(sheet: CsvSheet, name: str) -> Array:
     values = np.array(sheet.numbers(column := sheet.require(name)))
     for row in np.flatnonzero(values <= 0):
         raise sheet.problem(row, column, "must be above 0. Leave it empty if it is not known.")

@@ -21,7 +21,7 @@ _TOTALS = ("ll_total", "par", "damage")
 _MEANS = ("people", "par", "ll_mean", "ll_away", "p_collapse", "dmg_mean")
 
 
-class Weighing(NamedTuple):
+class Weighting(NamedTuple):
     floods: Array
     annual: Array | None
     hours: str
@@ -97,15 +97,15 @@ class Ensemble:
         return {name: values, "chance": chances, "at_least": at_least, "annual": at_least * (self.annual or np.nan)}
 
 
-def combine(runs: Iterable[Run], weighing: Weighing, may_differ: bool, monitor: Monitor) -> Ensemble:
+def combine(runs: Iterable[Run], weighting: Weighting, may_differ: bool, monitor: Monitor) -> Ensemble:
     """Takes the runs one at a time and keeps only the first, so that memory does not grow with their number."""
     first, by_hour = None, np.zeros(0)
     names, totals, floods, warnings = [], [], [], []
     stand_ins: dict[str, str] = {}
     sums: Columns = {}
-    for run, weight in zip(runs, weighing.floods):
+    for run, weight in zip(runs, weighting.floods):
         if first is None:
-            first, by_hour = run, hour_weights(weighing.hours, [each.hour for each in run.results.hours], monitor)
+            first, by_hour = run, hour_weights(weighting.hours, [each.hour for each in run.results.hours], monitor)
         require_same_method(first, run)
         rows = matching_rows(first, run, may_differ, monitor)
         require_same_hours(first, run)
@@ -131,12 +131,12 @@ def combine(runs: Iterable[Run], weighing: Weighing, may_differ: bool, monitor: 
         stand_ins |= {row[0]: row[1] for row in run.results.stand_ins}
     if first is None:
         raise InputError("Give one or more floods.")
-    annual = None if weighing.annual is None else float(weighing.annual.sum())
+    annual = None if weighting.annual is None else float(weighting.annual.sum())
     sources, assumed = [*floods, *first.results.sources[1:]], [list(each) for each in stand_ins.items()]
     return Ensemble(
         replace(first.results, sources=sources, warnings=warnings, stand_ins=assumed),
         names,
-        np.outer(weighing.floods, by_hour),
+        np.outer(weighting.floods, by_hour),
         annual,
         dict(zip(_TOTALS, np.swapaxes(totals, 0, 1))),
         _structure_columns(first.results, sums, annual or np.nan),

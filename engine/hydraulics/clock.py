@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 from ..common.errors import InputError, counted
 from ..settings.units import TIME_UNITS_MIN
 from ..storage.attribute_table import as_number
-from ..storage.csv_reading import Sheet
+from ..storage.csv_reading import CsvSheet
 
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _SERIAL_DAYS = (20_000, 70_000)  # From 1954 to 2091.
@@ -62,7 +62,7 @@ def shifted(source: str, start_min: float) -> list[str]:
 TIME_HEADINGS = ("time", "date", "datetime", "date time", "date/time", "date / time")
 
 
-def sheet_minutes(sheet: Sheet, time_units: str | None) -> list[float]:
+def sheet_minutes(sheet: CsvSheet, time_units: str | None) -> list[float]:
     """A table's times on the model's clock: numbers in the stated unit, or dates counted from the first."""
     column, date = sheet.find(*TIME_HEADINGS) or 0, sheet.find("date")
     texts = sheet.texts(column)

@@ -10,7 +10,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.monitor import Monitor
 from .cached_sampling import measured
-from .event import WATER, FloodEvent, Gauge, Reading, SeriesEvent, SummaryEvent
+from .event import WATER, FloodEvent, Reading, SeriesEvent, SiConverter, SummaryEvent
 from .sampling import Places, single_points
 
 WET_M = 0.1
@@ -41,7 +41,7 @@ def _read(event: FloodEvent, places: Places, monitor: Monitor) -> _Deepest:
     for done, batch in enumerate(batches):
         x, y = places.x[batch], places.y[batch]
         water = _highest(event, x, y, monitor.part(done / len(batches), (done + 1) / len(batches)))
-        depth_m = Gauge(event, x, y, Monitor(), is_strict=False).depth(water)
+        depth_m = SiConverter(event, x, y, Monitor(), is_strict=False).depth(water)
         found[batch] = np.where(np.isnan(water.values), np.nan, depth_m)
     return _Deepest(found)
 
@@ -53,11 +53,11 @@ def _highest(event: FloodEvent, x: Array, y: Array, monitor: Monitor) -> Reading
         raise TypeError(event)
     event = copy(event)
     event.has_velocity = False  # So that its grids are not read.
-    probe, highest = event.probe(x, y), np.full(len(x), np.nan)
-    for number, step in enumerate(probe.steps):
+    series, highest = event.series_at(x, y), np.full(len(x), np.nan)
+    for number, step in enumerate(series.steps):
         monitor.progress(number / len(event.times_min))
         np.fmax(highest, step.water.values, out=highest)
-    for spike in probe.spikes():
-        if spike.channel == WATER:
-            np.fmax(highest, spike.peak.values, out=highest)
+    for stored in series.stored_peaks():
+        if stored.channel == WATER:
+            np.fmax(highest, stored.peak.values, out=highest)
     return Reading(highest, f"The flood '{event.name}'")

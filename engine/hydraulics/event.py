@@ -51,7 +51,7 @@ class Step(NamedTuple):
     """Whether `speed` is yet to be divided by the depth."""
 
 
-class Spike(NamedTuple):
+class StoredPeak(NamedTuple):
     """Each point's greatest water, speed or DV, where a model keeps that apart from its steps."""
 
     channel: int
@@ -61,9 +61,9 @@ class Spike(NamedTuple):
     peak: Reading
 
 
-class Probe(NamedTuple):
+class PointSeries(NamedTuple):
     steps: Iterator[Step]
-    spikes: Callable[[], list[Spike]] = list
+    stored_peaks: Callable[[], list[StoredPeak]] = list
     """To be asked after the steps."""
 
 
@@ -161,7 +161,7 @@ class SeriesEvent(FloodEvent):
     """What the log calls those that are found by their names."""
 
     @abstractmethod
-    def probe(self, x: Array, y: Array) -> Probe:
+    def series_at(self, x: Array, y: Array) -> PointSeries:
         """The flood at the points, for each time in turn."""
 
     def is_during(self, minutes: Array) -> Array:
@@ -188,19 +188,19 @@ class SummaryEvent(FloodEvent):
     def readings(self, x: Array, y: Array) -> tuple[Step, Reading | None, Array, Array]:
         """The greatest water and speed; the greatest DV; and the arrival and duration in minutes."""
 
-    def maxima(self, gauge: Gauge) -> Maxima:
-        step, dv, arrival_min, duration_min = self.readings(gauge.x, gauge.y)
-        depth, velocity = gauge.step(step)
+    def maxima(self, converter: SiConverter) -> Maxima:
+        step, dv, arrival_min, duration_min = self.readings(converter.x, converter.y)
+        depth, velocity = converter.step(step)
         if dv is None and self.has_velocity and not self.IS_STEADY:
-            gauge.monitor.warn(
+            converter.monitor.warn(
                 "The flood gives no maximum DV, so the greatest depth and the greatest velocity are taken to "
                 "come together. That overstates collapse."
             )
-        product = depth * velocity if dv is None else gauge.speed(dv, depth, is_dv=True)
+        product = depth * velocity if dv is None else converter.speed(dv, depth, is_dv=True)
         return Maxima(depth, velocity, product, arrival_min, duration_min)
 
 
-class Gauge:
+class SiConverter:
     """Turns an event's readings at some points into SI depths and speeds, both 0 where it is dry.
 
     It is strict where lives depend on the answer. For a map it passes over what only some places lack.

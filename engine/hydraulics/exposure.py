@@ -13,7 +13,7 @@ from ..common.errors import InputError, counted, listing
 from ..common.monitor import Monitor
 from ..geometry.shapes import Points, crs_name
 from .cached_sampling import sample
-from .event import DEEPEST_M, FloodEvent, Gauge, Maxima, SeriesEvent, SummaryEvent
+from .event import DEEPEST_M, FloodEvent, Maxima, SeriesEvent, SiConverter, SummaryEvent
 from .hydrographs import Hydrographs
 from .sites import find_sites, one_hydrograph, one_maximum
 
@@ -85,7 +85,7 @@ def expose(
     if isinstance(event, SummaryEvent):
         in_model = places.worst(event.covers(places.x, places.y))
         require_overlap(event, moved, in_model, "structures")
-        maxima = one_maximum(event.maxima(Gauge(event, places.x, places.y, monitor)), places, non_evacuation_m)
+        maxima = one_maximum(event.maxima(SiConverter(event, places.x, places.y, monitor)), places, non_evacuation_m)
         exposure = _from_maxima(maxima, in_model, ids, non_evacuation_m)
         time_min = np.where(exposure.depth_m > 0, maxima.arrival_min, np.nan)
         untimed = ~np.isfinite(time_min) & (maxima.dv_m2s > _HARMLESS_M2S)
@@ -106,7 +106,7 @@ def _time_around(event: SummaryEvent, points: Points) -> Array:
     found, left, radius_m = np.full(len(points), np.nan), np.arange(len(points)), event.cell_m()
     while len(left) and radius_m < _FARTHEST_M:
         ring = points.take(left).rings(radius_m, _BEARINGS)
-        maxima = event.maxima(Gauge(event, ring.x, ring.y, Monitor(), False))
+        maxima = event.maxima(SiConverter(event, ring.x, ring.y, Monitor(), False))
         times = np.where(maxima.depth_m > 0, maxima.arrival_min, np.nan).reshape(-1, _BEARINGS)
         found[left] = np.fmin.reduce(times, axis=1)
         left, radius_m = left[~np.isfinite(found[left])], radius_m * 1.5

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.monitor import Monitor
-from .event import SPEED, WATER, Gauge, SeriesEvent, Spike
+from .event import SPEED, WATER, SeriesEvent, SiConverter, StoredPeak
 
 _LATTICE = 48
 # Steps are too coarse at a place where one of them, longer than this, changes the depth by this much and by half of
@@ -16,13 +16,13 @@ _LATTICE = 48
 _LONG_MIN, _CHANGE_M, _SHARE = 5.0, 0.3, 0.25
 
 
-def warn_of_coarse_steps(event: SeriesEvent, depth_m: Array, spikes: list[Spike], monitor: Monitor) -> None:
+def warn_of_coarse_steps(event: SeriesEvent, depth_m: Array, stored_peaks: list[StoredPeak], monitor: Monitor) -> None:
     """`depth_m` is by step and place."""
     lacking = {WATER: "depth", **({SPEED: "velocity"} if event.has_velocity else {})}
-    for spike in spikes:
+    for stored in stored_peaks:
         # A run that was stopped early leaves its maxima unwritten.
-        if (~np.isnan(spike.peak.values) if spike.channel == WATER else spike.peak.values != 0).any():
-            lacking.pop(spike.channel, None)
+        if (~np.isnan(stored.peak.values) if stored.channel == WATER else stored.peak.values != 0).any():
+            lacking.pop(stored.channel, None)
     gaps, deepest = np.diff(event.times_min), depth_m.max(axis=0)
     if not lacking or gaps.max() <= _LONG_MIN:
         return
@@ -61,8 +61,8 @@ class Crests:
     @cached_property
     def _wet(self) -> tuple[Array, Array]:
         lattice = self._event.lattice(_LATTICE)
-        gauge = Gauge(self._event, lattice.x, lattice.y, Monitor(), is_strict=False)
-        depth = np.array([gauge.depth(step.water) for step in self._event.probe(lattice.x, lattice.y).steps])
+        converter = SiConverter(self._event, lattice.x, lattice.y, Monitor(), is_strict=False)
+        depth = np.array([converter.depth(step.water) for step in self._event.series_at(lattice.x, lattice.y).steps])
         rises = depth.max(axis=0) > depth[0]
         return np.column_stack([lattice.x, lattice.y])[rises], crest_min(self._event.times_min, depth[:, rises])
 

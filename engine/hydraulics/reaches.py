@@ -15,7 +15,7 @@ from ..common.arrays import Array
 from ..geometry.shapes import covers
 
 
-class Between(NamedTuple):
+class Interpolation(NamedTuple):
     """For the points that a model holds: two of its series, and the share of the way from one to the other."""
 
     points: Array
@@ -51,7 +51,7 @@ class Reaches:
     def corners(self) -> Array:
         return np.array([shape.bounds for shape, _, _ in self._spans]).reshape(-1, 2)
 
-    def locate(self, x: Array, y: Array) -> Between:
+    def locate(self, x: Array, y: Array) -> Interpolation:
         first, second, share = np.full(len(x), -1), np.full(len(x), -1), np.zeros(len(x))
         by_x = np.argsort(x)
         sorted_x = x[by_x]
@@ -65,7 +65,7 @@ class Reaches:
                 to_one, to_other = (_distance(self.sections[each], x[inside], y[inside]) for each in (one, other))
                 share[inside] = to_one / np.maximum(to_one + to_other, 1e-12)
         held = np.flatnonzero(first >= 0)
-        return Between(held, first[held], second[held], share[held])
+        return Interpolation(held, first[held], second[held], share[held])
 
 
 def _distance(line: Array, x: Array, y: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Array, expand, owners, pick, run_max, starts
 from ..common.monitor import Monitor
-from .event import DV, FILM_M, WATER, Gauge, SeriesEvent
+from .event import DV, FILM_M, WATER, SeriesEvent, SiConverter
 from .hydrographs import Hydrographs
 from .peaks import Crests, crest_min, warn_of_coarse_steps
 
@@ -117,19 +117,25 @@ def read_hydrographs(
 
 
 def read_hollows(event: SeriesEvent, places: Places, monitor: Monitor) -> Hollows:
-    gauge, start, most_m = Gauge(event, places.x, places.y, monitor), places.start, np.zeros(len(places.offset_m))
-    for number, step in enumerate(event.probe(places.x, places.y).steps):
+    converter, start, most_m = (
+        SiConverter(event, places.x, places.y, monitor),
+        places.start,
+        np.zeros(len(places.offset_m)),
+    )
+    for number, step in enumerate(event.series_at(places.x, places.y).steps):
         monitor.progress(number / len(event.times_min))
-        depth = gauge.depth(step.water)
+        depth = converter.depth(step.water)
         most_m = np.maximum(most_m, run_max(depth, start) - np.maximum(depth[start[:-1]], depth[start[1:] - 1]))
     return Hollows(most_m)
 
 
 def read_contrasts(event: SeriesEvent, places: Places, monitor: Monitor) -> Contrasts:
-    gauge, (total, lasting, step_m) = Gauge(event, places.x, places.y, monitor), np.zeros((3, len(places.x)))
-    for number, (step, minutes) in enumerate(zip(event.probe(places.x, places.y).steps, np.gradient(event.times_min))):
+    converter, (total, lasting, step_m) = SiConverter(event, places.x, places.y, monitor), np.zeros((3, len(places.x)))
+    for number, (step, minutes) in enumerate(
+        zip(event.series_at(places.x, places.y).steps, np.gradient(event.times_min))
+    ):
         monitor.progress(number / len(event.times_min))
-        depth, velocity = gauge.step(step)
+        depth, velocity = converter.step(step)
         depth = places.above(depth).clip(0) if places.offset_m.any() else depth
         for each in (depth, depth * velocity):
             total[:-1] += minutes * np.abs(np.diff(np.minimum(each, _IMPASSABLE)))
@@ -144,12 +150,12 @@ def _read(
     event: SeriesEvent, places: Places, crests: Crests, is_strict: bool, monitor: Monitor
 ) -> tuple[Array, list[_Peak]]:
     """Depth, velocity and DV by step and place, and the peaks that fall between steps."""
-    time, gauge = event.times_min, Gauge(event, places.x, places.y, monitor, is_strict)
-    probe, channels = event.probe(places.x, places.y), np.empty((3, len(time), len(places.offset_m)))
+    time, converter = event.times_min, SiConverter(event, places.x, places.y, monitor, is_strict)
+    series, channels = event.series_at(places.x, places.y), np.empty((3, len(time), len(places.offset_m)))
     has_offsets, deepest = places.offset_m.any(), np.zeros(len(places.x))
-    for number, step in enumerate(probe.steps):
+    for number, step in enumerate(series.steps):
         monitor.progress(number / len(time))
-        depth, velocity = gauge.step(step)
+        depth, velocity = converter.step(step)
         np.maximum(deepest, depth, out=deepest)
         if has_offsets:
             depth = places.above(depth)
@@ -157,22 +163,22 @@ def _read(
         for channel, values in zip(channels, (depth, velocity, depth * velocity)):
             channel[number] = places.worst(values)
     peaks: list[_Peak] = []
-    spikes = probe.spikes()
-    warn_of_coarse_steps(event, channels[WATER], spikes, monitor)
-    for spike in spikes:
-        if spike.channel == DV and event.terrain:
+    stored_peaks = series.stored_peaks()
+    warn_of_coarse_steps(event, channels[WATER], stored_peaks, monitor)
+    for stored in stored_peaks:
+        if stored.channel == DV and event.terrain:
             continue  # It is of the model's own depth.
-        if spike.channel == WATER:
-            deepest = np.maximum(deepest, gauge.depth(spike.peak))
+        if stored.channel == WATER:
+            deepest = np.maximum(deepest, converter.depth(stored.peak))
         values = places.above(deepest)
-        if spike.channel != WATER:
-            values = gauge.speed(spike.peak, values, is_dv=spike.channel == DV)
-        if spike.channel == DV and has_offsets:
+        if stored.channel != WATER:
+            values = converter.speed(stored.peak, values, is_dv=stored.channel == DV)
+        if stored.channel == DV and has_offsets:
             values = values * (places.above(deepest) / np.maximum(deepest, FILM_M)).clip(0)
-        value, in_steps = places.worst(values), np.maximum(channels[spike.channel].max(axis=0), 0)
+        value, in_steps = places.worst(values), np.maximum(channels[stored.channel].max(axis=0), 0)
         beats = value > in_steps + 1e-4
-        is_timed = (values == value[owners(places.start)]) & ~np.isnan(spike.time_min)
-        when = places.worst(np.where(is_timed, spike.time_min, -np.inf))
+        is_timed = (values == value[owners(places.start)]) & ~np.isnan(stored.time_min)
+        when = places.worst(np.where(is_timed, stored.time_min, -np.inf))
         untimed = np.flatnonzero(beats & np.isinf(when))
         if len(untimed):
             monitor.warn(
@@ -181,17 +187,17 @@ def _read(
             )
             when[untimed] = (
                 crest_min(time, channels[WATER][:, untimed], value[untimed])
-                if spike.channel == WATER
-                else _fastest_min(spike.channel, untimed, time, channels, peaks)
+                if stored.channel == WATER
+                else _fastest_min(stored.channel, untimed, time, channels, peaks)
             )
-            if spike.channel == WATER and len(dry := untimed[channels[WATER][:, untimed].max(axis=0) <= 0]):
+            if stored.channel == WATER and len(dry := untimed[channels[WATER][:, untimed].max(axis=0) <= 0]):
                 when[dry] = crests.near(places.x[places.start[dry]], places.y[places.start[dry]])
         # Strictly between two steps, and apart from the other kinds of peak.
         after = np.clip(np.searchsorted(time, when), 1, len(time) - 1)
-        margin = (time[after] - time[after - 1]) * 1e-4 * (1 + spike.channel)
+        margin = (time[after] - time[after - 1]) * 1e-4 * (1 + stored.channel)
         when = np.clip(when + margin, time[after - 1] + margin, time[after] - margin)
         most = np.where(value > 0, np.maximum(value, in_steps), np.inf)
-        peaks.append(_Peak(spike.channel, when, np.where(beats, value, np.nan), most))
+        peaks.append(_Peak(stored.channel, when, np.where(beats, value, np.nan), most))
     return channels, peaks
 
 

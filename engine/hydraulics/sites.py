@@ -23,7 +23,7 @@ from .walls import banks, own_water, walls_of
 _STEP_M, _DEEPER_NODES, _BLOCKED_M = 1.0, 7, 0.5
 
 
-class Finding(NamedTuple):
+class SiteProblem(NamedTuple):
     severity: str
     problem: str
     """Its name in Check a study."""
@@ -31,61 +31,61 @@ class Finding(NamedTuple):
     advice: str
 
 
-AT_WALLS = Finding(
+AT_WALLS = SiteProblem(
     "note",
     "structure flooded at its walls",
     "The water against the walls is deeper than at the point",
     "That water is used, as it must be for a building that is blocked out of the flood model.",
 )
-IN_VOID = Finding(
+IN_VOID = SiteProblem(
     "warning",
     "structure in a void of the flood",
     "The point lies in a small void of the flood model, with water all round",
     "The void is assumed to be a building that is blocked out of the model, so the water at its edge is used.",
 )
-RINGED = Finding(
+RINGED = SiteProblem(
     "warning",
     "dry structure ringed by water",
     "The point is on a small dry patch, with water around it or close on both sides",
     "The patch is assumed to be an island, so the water is not used. If buildings are blocked out of the flood "
     "model, import their footprints or move their points into the water.",
 )
-ON_ROOF = Finding(
+ON_ROOF = SiteProblem(
     "warning",
     "structure on a submerged block",
     "The point is on a small raised patch, with much deeper water all round",
     "The shallow water over the patch is used. If buildings are raised in the flood model's terrain, that is the "
     "water over the roof: import their footprints, or move their points into the street.",
 )
-BESIDE_WATER = Finding(
+BESIDE_WATER = SiteProblem(
     "warning",
     "dry footprint beside water",
     "Water touches a corner of the footprint, stops short of it, or lies below the ground beside it",
     "The building is assumed to stand on a bank or an island, so the water is not used. If it floods, put its point "
     "in the water.",
 )
-BESIDE_DEEPER = Finding(
+BESIDE_DEEPER = SiteProblem(
     "warning",
     "footprint beside deeper water",
     "The water a little way from the walls is much deeper than that against them",
     "The deeper water is assumed to be in a channel or down a slope, and is not used. If it reaches the building, put "
     "its point in that water.",
 )
-FROM_AFAR = Finding(
+FROM_AFAR = SiteProblem(
     "warning",
     "footprint flooded from a cell away",
     "The point is dry, and the water has its depth only about a cell from the walls",
     "The building is assumed to be blocked out of the flood model, so that depth is used. If it stands on a levee or a "
     "bank, give it as a point with no 'outline_m'.",
 )
-ON_ONE_SIDE = Finding(
+ON_ONE_SIDE = SiteProblem(
     "warning",
     "footprint flooded on one side",
     "The point and most of the walls are dry, but deep water stands against the rest",
     "That water is used. If the building stands above it on a quay or a bank, give the flood a terrain, or give the "
     "building as a point with no 'outline_m'.",
 )
-IN_BLOCK = Finding(
+IN_BLOCK = SiteProblem(
     "warning",
     "footprint inside a flooded block",
     "Other footprints enclose the building, and most of those round the block are flooded at their walls",
@@ -96,7 +96,7 @@ IN_BLOCK = Finding(
 class Sites(NamedTuple):
     places: Places
     """One for each structure: its point, and then any others whose water it takes."""
-    findings: dict[Finding, Array]
+    findings: dict[SiteProblem, Array]
     """The rows of the structures that each applies to."""
 
     def report(self, ids: Array, noun: str, monitor: Monitor) -> None:

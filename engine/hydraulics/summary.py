@@ -8,7 +8,7 @@ from ..common.arrays import Array, run_max
 from ..common.monitor import Monitor
 from ..geometry.shapes import Points
 from .cached_sampling import sample
-from .event import FILM_M, FloodEvent, Gauge, Maxima, SeriesEvent, SummaryEvent
+from .event import FILM_M, FloodEvent, Maxima, SeriesEvent, SiConverter, SummaryEvent
 from .exposure import wet_before
 from .hydrographs import Hydrographs
 from .sampling import Places, read_hydrographs, single_points
@@ -27,7 +27,7 @@ def summarise(
     """
     if isinstance(event, SummaryEvent):
         in_model = places.worst(event.covers(places.x, places.y))
-        maxima = event.maxima(Gauge(event, places.x, places.y, monitor, is_strict))
+        maxima = event.maxima(SiConverter(event, places.x, places.y, monitor, is_strict))
         if are_sites:
             maxima, first = one_maximum(maxima, places, depth_m), places.start[:-1]
             places = single_points(places.x[first], places.y[first], places.offset_m)

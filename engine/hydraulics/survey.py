@@ -9,14 +9,14 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.errors import InputError, listing
 from ..common.monitor import Monitor
-from .event import DEEPEST_M, LEVELS_CURE, FloodEvent, Gauge, SeriesEvent, SummaryEvent
+from .event import DEEPEST_M, LEVELS_CURE, FloodEvent, SeriesEvent, SiConverter, SummaryEvent
 from .peaks import warn_of_coarse_steps
 
 _LATTICE = 48
 _SUSPECT_M = 10.0
 
 
-class Example(NamedTuple):
+class SampleHydrograph(NamedTuple):
     """The flood at one place."""
 
     x: float
@@ -26,7 +26,7 @@ class Example(NamedTuple):
     velocity_ms: Array
 
 
-def survey(event: FloodEvent, monitor: Monitor) -> Example | None:
+def survey(event: FloodEvent, monitor: Monitor) -> SampleHydrograph | None:
     """Refuses an impossible flood. For a series, gives a hydrograph from a place where it rises much."""
     event.warn_of_limits(monitor)
     event.extent().lon_lat()
@@ -35,10 +35,10 @@ def survey(event: FloodEvent, monitor: Monitor) -> Example | None:
     inside = event.covers(x, y)
     if not inside.any():
         return None
-    gauge = Gauge(event, x[inside], y[inside], monitor, is_strict=False)
+    converter = SiConverter(event, x[inside], y[inside], monitor, is_strict=False)
     if isinstance(event, SummaryEvent):
-        step = event.readings(gauge.x, gauge.y)[0]
-        _judge(event.maxima(gauge).depth_m, step.water.source, bool(event.terrain), monitor)
+        step = event.readings(converter.x, converter.y)[0]
+        _judge(event.maxima(converter).depth_m, step.water.source, bool(event.terrain), monitor)
         return None
     if not isinstance(event, SeriesEvent):
         raise TypeError(event)
@@ -48,22 +48,22 @@ def survey(event: FloodEvent, monitor: Monitor) -> Example | None:
             f"The hazard time, {event.hazard_min:g} min, is not before the last step, at {last + event.hazard_min:g} "
             "min. Give it in minutes on the flood model's clock."
         )
-    series: list[tuple[Array, Array]] = []
-    probe = event.probe(gauge.x, gauge.y)
-    for step in probe.steps:
-        monitor.progress(len(series) / len(event.times_min))
-        series.append(gauge.step(step))
-    depth, velocity = np.transpose(series, (1, 2, 0))
+    steps: list[tuple[Array, Array]] = []
+    series = event.series_at(converter.x, converter.y)
+    for step in series.steps:
+        monitor.progress(len(steps) / len(event.times_min))
+        steps.append(converter.step(step))
+    depth, velocity = np.transpose(steps, (1, 2, 0))
     _judge(depth.max(axis=1), step.water.source, bool(event.terrain), monitor)
     monitor.info(f"{len(event.times_min)} steps, from {first:g} to {last:g} minutes after the hazard.")
     if event.stored_maxima:
         monitor.info(f"Peaks between the steps are read from {listing(event.stored_maxima)}.")
-    warn_of_coarse_steps(event, depth.T, probe.spikes(), monitor)
+    warn_of_coarse_steps(event, depth.T, series.stored_peaks(), monitor)
     # Not the very greatest rise, which is often at a boundary.
     rise = np.where(depth.max(axis=1) > 0, depth.max(axis=1) - depth[:, 0], -1)
     order = np.argsort(rise, kind="stable")
     chosen = order[-1 - np.count_nonzero(rise > 0) // 10]
-    return Example(gauge.x[chosen], gauge.y[chosen], event.times_min, depth[chosen], velocity[chosen])
+    return SampleHydrograph(converter.x[chosen], converter.y[chosen], event.times_min, depth[chosen], velocity[chosen])
 
 
 def _judge(deepest_m: Array, source: str, has_terrain: bool, monitor: Monitor) -> None:

@@ -9,7 +9,7 @@ from ..common.errors import InputError, listing
 from ..common.monitor import Monitor
 from ..geometry.shapes import LON_LAT, Points, crs_name, parse_crs
 from ..storage.attribute_table import Table
-from ..storage.csv_reading import Sheet
+from ..storage.csv_reading import CsvSheet
 from ..storage.unit_rows import unit_named
 
 _IN_DEGREES = (("longitude", "latitude"), ("lon", "lat"), ("long", "lat"), ("lng", "lat"), ("lon_dd", "lat_dd"))
@@ -32,7 +32,7 @@ def _coordinate_fields(table: Table, is_projected: bool) -> tuple[str, str] | No
 
 
 def table_points(
-    table: Table, crs: str, drawn: tuple[Array, Array] | None, monitor: Monitor, sheet: Sheet | None
+    table: Table, crs: str, drawn: tuple[Array, Array] | None, monitor: Monitor, sheet: CsvSheet | None
 ) -> Points:
     """`crs` is the one stated, if any. `drawn` is where QGIS has put the features, if it has."""
     system = parse_crs(crs or LON_LAT, "The parameter CRS")

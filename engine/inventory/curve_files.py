@@ -12,7 +12,7 @@ from ..common.monitor import Monitor
 from ..sampling.distributions import triangular
 from ..settings.units import length_unit
 from ..storage.attribute_table import as_number
-from ..storage.csv_reading import Sheet, sheet_of
+from ..storage.csv_reading import CsvSheet, sheet_of
 from ..storage.text_encoding import read_text
 from .occupancy import COMPONENTS, read_damage_curve
 
@@ -40,7 +40,7 @@ def _checked(depths: list[float], rows: dict[str, list[float]], unit_m: float, w
     return curve
 
 
-def _from_table(sheet: Sheet, unit_m: float) -> Sections:
+def _from_table(sheet: CsvSheet, unit_m: float) -> Sections:
     """A row for each point of each curve."""
     component, depth, category = sheet.require("component"), sheet.require("depth"), sheet.find("category")
     sheet.check_unit(depth, length_unit(unit_m), "as UNITS says")

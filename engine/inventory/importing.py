@@ -16,7 +16,7 @@ from ..defaults import buildings
 from ..geometry.shapes import Points
 from ..settings.units import FOOT_M, LENGTH_UNITS_M, feet, length_unit
 from ..storage.attribute_table import Table, as_text, stable_ids
-from ..storage.csv_reading import Sheet
+from ..storage.csv_reading import CsvSheet
 from .occupancy import built_in_types
 from .rules import DEFAULT_RULES, assign
 from .structures import DEFAULTED_FIELD, HEIGHTS, POPULATIONS, RANGES, VALUES
@@ -115,7 +115,7 @@ def height_unit_m(field: str, chosen: bool, units: str | None, monitor: Monitor)
     return implied
 
 
-def check_units(sheet: Sheet, table: Table, fields: Mapping[str, str], units: str | None) -> None:
+def check_units(sheet: CsvSheet, table: Table, fields: Mapping[str, str], units: str | None) -> None:
     """Sets a CSV file's row of units against the units that its fields are read in."""
     heights = {}
     for name in HEIGHTS:

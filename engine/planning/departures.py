@@ -80,7 +80,7 @@ class Probes(NamedTuple):
         return np.where(np.diff(start) == 0, np.nan, np.where(last == start[1:] - 1, np.inf, minutes))
 
 
-class Trials:
+class DepartureTrials:
     def __init__(self, model: Model, options: RunOptions) -> None:
         self._model, self._options, self._size = model, options, len(model.keys)
         settings, rates = model.alternative, model.alternative.fatality

@@ -19,14 +19,14 @@ from ..simulation.precision import Estimate, estimate
 from ..simulation.results import Results
 from ..simulation.runner import RunOptions
 from ..simulation.study import Study
-from .departures import Trials
+from .departures import DepartureTrials
 from .reruns import rerun
 
 AT_THE_DOOR, ON_THE_WAY, NO_LIMIT, NO_WAY = "water at the door", "water on the way", "none", "no safe time"
 _FEW_PROBES = 20
 
 
-class Choices(NamedTuple):
+class StayOrGoAdvice(NamedTuple):
     structures: Columns
     zones: Columns
     all_go: float
@@ -37,7 +37,7 @@ class Choices(NamedTuple):
     """The iterations behind those two, and the zones' figures."""
 
 
-def stay_or_go(results: Results, accepted: float, options: RunOptions, monitor: Monitor) -> Choices:
+def stay_or_go(results: Results, accepted: float, options: RunOptions, monitor: Monitor) -> StayOrGoAdvice:
     """Any earlier advice, or order to stay put, is lifted first."""
     study = replace(results.study, leave_by_min=None)
     alternative = alternative_of(results.alternative).with_warning(
@@ -62,7 +62,7 @@ def stay_or_go(results: Results, accepted: float, options: RunOptions, monitor: 
     all_go, followed = loss(None, monitor.part(0.7, 0.75)), loss(advised, monitor.part(0.75, 0.8))
     zones = _by_zone(study, all_go, loss, monitor.part(0.8, 1))
     zones["stay_count"] = sum_by(study.zone, structures["advice"] == STAY, len(study.zone_names)).astype(np.int64)
-    return Choices(structures, zones, float(all_go.mean()), estimate(all_go - followed), check.iterations)
+    return StayOrGoAdvice(structures, zones, float(all_go.mean()), estimate(all_go - followed), check.iterations)
 
 
 def _by_zone(study: Study, all_go: Array, loss: Callable[[Array, Monitor], Array], monitor: Monitor) -> Columns:
@@ -97,7 +97,7 @@ def _by_zone(study: Study, all_go: Array, loss: Callable[[Array, Monitor], Array
 
 
 def _by_structure(model: Model, accepted: float, options: RunOptions, monitor: Monitor) -> Columns:
-    study, size, trials = model.study, len(model.keys), Trials(model, options)
+    study, size, trials = model.study, len(model.keys), DepartureTrials(model, options)
     staying, leaving, longest_min = trials.risks(monitor.part(0, 0.55))
     probes = trials.probes(longest_min, accepted, monitor.part(0.55, 1))
     tried, arrival_min = np.bincount(probes.structure, minlength=size), study.exposure.arrival_min

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ..hydraulics.survey import Example
+from ..hydraulics.survey import SampleHydrograph
 from ..simulation.results import HourResults, Results
 from .plotting import COLOURS, STYLES, clock, line, panels_of, png
 
@@ -60,7 +60,7 @@ def draw_evacuation(axes: Any, results: Results, hour: HourResults, labels: Sequ
     axes.set_ylim(0, None)
 
 
-def hydrograph(example: Example, hazard_min: float, has_velocity: bool) -> bytes:
+def hydrograph(example: SampleHydrograph, hazard_min: float, has_velocity: bool) -> bytes:
     series = {"Depth (m)": example.depth_m, **({"Velocity (m/s)": example.velocity_ms} if has_velocity else {})}
     figure, panels = panels_of(len(series))
     for axes, (label, values) in zip(panels, series.items()):

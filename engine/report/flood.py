@@ -6,12 +6,12 @@ from pathlib import Path
 
 from ..geometry.shapes import crs_name
 from ..hydraulics.event import FloodEvent
-from ..hydraulics.survey import Example
+from ..hydraulics.survey import SampleHydrograph
 from ..storage.files import write_text
 from . import charts, html
 
 
-def write_flood_page(path: Path, event: FloodEvent, example: Example, warnings: list[str]) -> None:
+def write_flood_page(path: Path, event: FloodEvent, example: SampleHydrograph, warnings: list[str]) -> None:
     parts = [
         html.paragraph(
             f"The flood at ({example.x:.7g}, {example.y:.7g}) in {crs_name(event.crs)}, where it rises more than at "

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from ..analysis.losses import EVERYWHERE
 from ..analysis.tables import Columns
 from ..planning.lead_time import LeadTimes
-from ..planning.stay_or_go import Choices
+from ..planning.stay_or_go import StayOrGoAdvice
 from ..simulation.advice import GO, STAY
 from ..simulation.precision import estimate
 from ..simulation.results import Results
@@ -78,7 +78,7 @@ def _curve(axes: Any, found: LeadTimes, place: int) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 3, 6, 10]))
 
 
-def choices_finding(choices: Choices, accepted: float, results: Results, iterations: int) -> Finding:
+def choices_finding(choices: StayOrGoAdvice, accepted: float, results: Results, iterations: int) -> Finding:
     table, saved = choices.structures, choices.saved
     flooded = table["depth_m"] > 0
     go, stay = (flooded & (table["advice"] == each) for each in (GO, STAY))

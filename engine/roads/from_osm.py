@@ -16,7 +16,7 @@ from ..settings.units import MILE_KM
 from ..sources.osm import Feature, Source, read_features
 from .lanes import LANE_TAGS
 from .linework import finish
-from .osm_tags import TAGS, Meaning, crossing, read_tags
+from .osm_tags import TAGS, RoadTags, crossing, read_tags
 from .preparing import PreparedRoads
 
 
@@ -58,7 +58,7 @@ def _level(tags: dict[str, str]) -> tuple[str, ...]:
     return (kind, tags.get("layer", "")) if kind in ("bridge", "tunnel") else ()
 
 
-def _attributes(tags: dict[str, str], meaning: Meaning) -> dict[str, Any]:
+def _attributes(tags: dict[str, str], meaning: RoadTags) -> dict[str, Any]:
     speed = re.fullmatch(r"([1-9]\d{0,2}(?:\.\d+)?) ?(mph|km/h|kmh)?", tags.get("maxspeed", ""))
     kmh = float(speed[1]) * (MILE_KM if speed[2] == "mph" else 1) if speed else None
     return {

@@ -21,7 +21,7 @@ _FRAGMENT_M = 500.0
 def finish(name: str, crs: str, parts: list[Array], records: list[dict[str, Any]], monitor: Monitor) -> PreparedRoads:
     """`records` hold each part's road_id, cfcc, oneway, review and any other attributes.
 
-    They may hold `is_closed` and `is_half_closed`, as a `Meaning` has them.
+    They may hold `is_closed` and `is_half_closed`, as a `RoadTags` has them.
     """
     if not parts:
         raise InputError(f"{name} has no road or path.")

@@ -39,7 +39,7 @@ _LOW = (
 )
 
 
-class Meaning(NamedTuple):
+class RoadTags(NamedTuple):
     cfcc: str
     direction: int
     """1 for one-way as drawn, -1 for one-way against it, 0 for two-way."""
@@ -55,7 +55,7 @@ def values_of(text: str) -> list[str]:
     return [word for each in re.split(r"[;,]", text.lower()) if (word := each.strip(" []'\""))]
 
 
-def read_tags(names: Sequence[str], classes: Sequence[str], tags: Sequence[Tags], monitor: Monitor) -> list[Meaning]:
+def read_tags(names: Sequence[str], classes: Sequence[str], tags: Sequence[Tags], monitor: Monitor) -> list[RoadTags]:
     """For roads with these names and classes. The log tells which are affected."""
     found, noted = [], defaultdict(list)
     for name, cfcc, own in zip(names, classes, tags):
@@ -69,7 +69,7 @@ def read_tags(names: Sequence[str], classes: Sequence[str], tags: Sequence[Tags]
     return found
 
 
-def _meaning(cfcc: str, tags: Tags, notes: list[str]) -> Meaning:
+def _meaning(cfcc: str, tags: Tags, notes: list[str]) -> RoadTags:
     direction, is_path = _direction(tags, notes), cfcc in WALKWAYS
     is_half_closed = False
     if is_path:
@@ -84,7 +84,7 @@ def _meaning(cfcc: str, tags: Tags, notes: list[str]) -> Meaning:
     doubt = "direction" if {_REVERSIBLE, _DIRECTION} & {*notes} else "access" if _UNKNOWN in notes else ""
     if (kind := crossing(tags)) in ("low bridge", "ford") and _said(tags, "bridge"):
         notes.append(_LOW)
-    return Meaning(cfcc, direction or 0, kind or doubt, cfcc in WALKWAYS and not is_path, is_half_closed)
+    return RoadTags(cfcc, direction or 0, kind or doubt, cfcc in WALKWAYS and not is_path, is_half_closed)
 
 
 def _direction(tags: Tags, notes: list[str]) -> int | None:

@@ -42,7 +42,7 @@ def lshi(par: Any, warning_min: Any, rate: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Ground:
+class ProjectAreas:
     polygons: Polygons
     terrain: Path
     structures: Structures
@@ -50,7 +50,7 @@ class Ground:
 
 def rank_projects(
     table: Table,
-    ground: Ground | None,
+    ground: ProjectAreas | None,
     fields: Mapping[str, str],
     usual: Mapping[str, float | None],
     unit_m: float,
@@ -84,7 +84,7 @@ def rank_projects(
     return {**columns, "rank": rank, "note": np.full(len(table), NOTE)}
 
 
-def _by_zones(ground: Ground, level_m: Array, unit_m: float, table: Table, monitor: Monitor) -> Array:
+def _by_zones(ground: ProjectAreas, level_m: Array, unit_m: float, table: Table, monitor: Monitor) -> Array:
     """Each project's people at risk, their mean depth, and the rate weighted over ten equal bands of depth."""
     structures, members = ground.structures, ground.polygons.members(ground.structures.points)
     if not len(held := np.unique(np.concatenate(members))):

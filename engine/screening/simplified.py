@@ -31,7 +31,7 @@ from ..warning.plan import WarningPlan
 from ..warning.systems import SYSTEMS, mobilised_by_minute, warned_by_minute
 from ..warning.timeline import issuance
 from .lethality import CHANCE, Lethality
-from .travel import Safety, travel_min
+from .travel import SafePlaces, travel_min
 
 
 class _Warning(NamedTuple):
@@ -204,7 +204,7 @@ def _cut_off(model: Model) -> CutOff:
 
 
 def run_simplified(
-    inputs: Inputs, safety: Safety, hours: Sequence[float], iterations: int | None, seed: int, monitor: Monitor
+    inputs: Inputs, safety: SafePlaces, hours: Sequence[float], iterations: int | None, seed: int, monitor: Monitor
 ) -> Results:
     model = Model(prepare(inputs, monitor.part(0, 0.3)), inputs.alternative, monitor)
     warn_of_overrides(model.study, model.alternative, SIMPLIFIED, monitor)

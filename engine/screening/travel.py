@@ -29,7 +29,7 @@ _EDGE_CELLS = 5
 
 
 @dataclass(frozen=True)
-class Safety:
+class SafePlaces:
     boundary: Polygons | None
     shelters: Destinations | None
     minutes: float | None
@@ -43,7 +43,9 @@ class Safety:
         return Source("Times to safety", ", ".join(names), f"{detail}at most {minutes.max():.3g} min", digest(minutes))
 
 
-def travel_min(model: Model, is_reached: Array, inputs: Inputs, safety: Safety, monitor: Monitor) -> tuple[Array, bool]:
+def travel_min(
+    model: Model, is_reached: Array, inputs: Inputs, safety: SafePlaces, monitor: Monitor
+) -> tuple[Array, bool]:
     """By structure; and whether any of it comes from a distance."""
     study, per_min = model.study, model.alternative.simplified.evacuation_speed_kmh * 1000 / 60
     by_zone = np.array(

@@ -45,7 +45,7 @@ _NAME = re.compile(r"([a-z]{2})_(od_main|od_aux|rac|wac)(?:_s000)?_(jt0[01])_(\d
 _CHUNK_BYTES = 8_000_000
 
 
-class Counted(NamedTuple):
+class JobCounts(NamedTuple):
     homes: Array
     workplaces: Array
     census: int | None
@@ -60,7 +60,7 @@ class Jobs:
     jobs: Array
     censuses: set[int] = field(default_factory=set)
 
-    def add(self, found: Counted, homes: bool, workplaces: bool) -> None:
+    def add(self, found: JobCounts, homes: bool, workplaces: bool) -> None:
         self.workers = self.workers + found.homes * homes
         self.jobs = self.jobs + found.workplaces * workplaces
         self.censuses |= {found.census} if found.census else set()
@@ -194,7 +194,7 @@ def _choose(
     return chosen
 
 
-def _count(blocks: Array, kind: str, monitor: Monitor, path: Path) -> Counted:
+def _count(blocks: Array, kind: str, monitor: Monitor, path: Path) -> JobCounts:
     names = {"rac": ["h_geocode", "c000"], "wac": ["w_geocode", "c000"]}.get(kind, ["h_geocode", "w_geocode", "s000"])
     order, totals, chunks = np.argsort(blocks), np.zeros((2, len(blocks))), _chunks(path)
     head, census, ordered = next(chunks)[0].strip().casefold().split(","), None, blocks[order]
@@ -220,7 +220,7 @@ def _count(blocks: Array, kind: str, monitor: Monitor, path: Path) -> Counted:
             place = ordered.searchsorted(code.astype(np.int64)).clip(0, len(blocks) - 1)
             ours = ordered[place] == code
             totals[int(name == "w_geocode")] += sum_by(order[place[ours]], count[ours], len(blocks))
-    return Counted(totals[0], totals[1], census)
+    return JobCounts(totals[0], totals[1], census)
 
 
 def _chunks(path: Path) -> Iterator[list[str]]:

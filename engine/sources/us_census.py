@@ -15,7 +15,7 @@ from ..common.errors import InputError, listing
 from ..common.monitor import Monitor
 from ..geometry.shapes import Polygons
 from ..storage.attribute_table import Table
-from ..storage.csv_reading import Sheet, read_sheet
+from ..storage.csv_reading import CsvSheet, read_sheet
 from .download import Downloader, Request
 from .reading import read_json, read_zipped_polygons
 
@@ -47,7 +47,7 @@ def read_exported(path: Path) -> Residents:
     return _residents(read_sheet(path, ("geo_id", "geoid")))
 
 
-def _residents(sheet: Sheet) -> Residents:
+def _residents(sheet: CsvSheet) -> Residents:
     census = next((year for year, names in _VARIABLES.items() if None not in map(sheet.find, names)), None)
     if census is None:
         raise InputError(f"{sheet.name} lacks columns of table P12, sex by age, such as P12_001N and P12_049N.")
@@ -79,7 +79,7 @@ def _read_reply(path: Path) -> Residents:
     if not isinstance(rows, list) or len(rows) < 2 or any(type(r) is not list or len(r) != len(rows[0]) for r in rows):
         raise InputError(f"{path.name} is not a table.")
     head, *cells = ([str(cell) for cell in row] for row in rows)
-    return _residents(Sheet(path.name, head, list(range(2, len(rows) + 1)), cells))
+    return _residents(CsvSheet(path.name, head, list(range(2, len(rows) + 1)), cells))
 
 
 def download_blocks(near: Any, census: int, root: str, web: Downloader, monitor: Monitor) -> tuple[Table, Polygons]:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from ..common.errors import InputError, listing
 from ..common.monitor import current_monitor
-from .number_formats import MARK_NAMES, Style, is_twofold, number_of, style_of
+from .number_formats import MARK_NAMES, NumberFormat, is_twofold, number_of, style_of
 from .text_encoding import read_text
 from .unit_rows import KINDS, is_unit_row, unit_implied, unit_named
 
@@ -34,7 +34,7 @@ def _heading(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class CsvSheet:
     name: str
     head: list[str]
     lines: list[int]
@@ -113,7 +113,7 @@ class Sheet:
         return mark
 
     @cached_property
-    def _style(self) -> Style:
+    def _style(self) -> NumberFormat:
         return style_of(cell for row in self.rows for cell in row)
 
     def unit(self, column: int) -> str | None:
@@ -137,12 +137,12 @@ class Sheet:
             current_monitor().warn(f"{found}. It is read in {expected}, {reason}. Check that this is right.")
 
 
-def read_sheet(path: Path, first_column: tuple[str, ...]) -> Sheet:
+def read_sheet(path: Path, first_column: tuple[str, ...]) -> CsvSheet:
     """The table whose heading row has one of these names. What stands above that row is a title."""
     return sheet_of(path.name, read_text(path), first_column)
 
 
-def sheet_of(name: str, text: str, first_column: tuple[str, ...], lack: str = "") -> Sheet:
+def sheet_of(name: str, text: str, first_column: tuple[str, ...], lack: str = "") -> CsvSheet:
     """`lack` is what the error says if there is no such heading row."""
     text, wanted = text.replace("\x1a", ""), {*map(_heading, first_column)}
     for separator in ("\t", ";", ",", "|"):
@@ -158,7 +158,7 @@ def sheet_of(name: str, text: str, first_column: tuple[str, ...], lack: str = ""
     raise InputError(f"{name} {lack}.")
 
 
-def _sheet(name: str, head: list[str], table: list[tuple[int, list[str]]], separator: str) -> Sheet:
+def _sheet(name: str, head: list[str], table: list[tuple[int, list[str]]], separator: str) -> CsvSheet:
     while not head[-1]:
         head = head[:-1]
     units = None
@@ -172,4 +172,4 @@ def _sheet(name: str, head: list[str], table: list[tuple[int, list[str]]], separ
             raise InputError(f"{name}, line {line}, has {len(row)} cells under {len(head)} headings.")
     if not table:
         raise InputError(f"{name} has no rows under its headings.")
-    return Sheet(name, head, [line for line, _ in table], [row for _, row in table], separator, units)
+    return CsvSheet(name, head, [line for line, _ in table], [row for _, row in table], separator, units)

@@ -30,7 +30,7 @@ _TWOFOLD = re.compile(r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}")
 MARK_NAMES = {".": "point", ",": "comma"}
 
 
-class Style(NamedTuple):
+class NumberFormat(NamedTuple):
     """What some texts show of the way that their numbers are written."""
 
     marks: frozenset[str]
@@ -54,10 +54,10 @@ def is_twofold(text: str) -> bool:
     return bool(_TWOFOLD.fullmatch(text))
 
 
-def style_of(texts: Iterable[str]) -> Style:
+def style_of(texts: Iterable[str]) -> NumberFormat:
     marks, has_thousands = set(), False
     for text in {each for each in texts if "." in each or "," in each}:
         if len(fitting := [mark for mark in MARK_NAMES if number_of(text, mark) != math.inf]) == 1:
             marks.add(fitting[0])
             has_thousands |= bool(re.search(rf"\d[^\d{fitting[0]}eE]\d", text))
-    return Style(frozenset(marks), has_thousands)
+    return NumberFormat(frozenset(marks), has_thousands)

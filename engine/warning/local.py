@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from ..common.arrays import Array
 from ..common.errors import InputError, counted
 from ..common.monitor import Monitor
-from ..storage.csv_reading import Sheet, folded
+from ..storage.csv_reading import CsvSheet, folded
 from .plan import MONTH_MIN
 
 COLUMNS = ("alert_min", "response_min", "left_min")
@@ -21,7 +21,7 @@ _RANGE = re.compile(r"(.*\d)\s*(?:to|-|–)\s*(\d.*)")
 _MOST_TIMES, _FEW_ANSWERS, _STEP_MIN = 100, 30, 0.01
 
 
-class Answers(NamedTuple):
+class SurveyAnswers(NamedTuple):
     """The earliest and latest that each can have been. Infinity is never, and NaN is no answer."""
 
     earliest: Array
@@ -44,7 +44,7 @@ class LocalCurve(NamedTuple):
         return {name: getattr(self, name).round(6).tolist() for name in names}
 
 
-def local_curves(sheet: Sheet, blank: str | None, confidence: float, monitor: Monitor) -> dict[str, LocalCurve]:
+def local_curves(sheet: CsvSheet, blank: str | None, confidence: float, monitor: Monitor) -> dict[str, LocalCurve]:
     """By the name of their setting. Those who were never alerted say nothing of the response."""
     people = _people(sheet)
     alerted = _answers(sheet, "alert_min", people, blank, np.zeros(len(people), bool))
@@ -56,7 +56,7 @@ def local_curves(sheet: Sheet, blank: str | None, confidence: float, monitor: Mo
     return {name: _curve(each, confidence, name, monitor) for name, each in found.items() if each is not None}
 
 
-def _people(sheet: Sheet) -> Array:
+def _people(sheet: CsvSheet) -> Array:
     if (column := sheet.find("people")) is None:
         return np.ones(len(sheet.rows))
     people = np.array(sheet.numbers(column))
@@ -65,7 +65,7 @@ def _people(sheet: Sheet) -> Array:
     return people
 
 
-def _answers(sheet: Sheet, name: str, people: Array, blank: str | None, skipped: Array) -> Answers | None:
+def _answers(sheet: CsvSheet, name: str, people: Array, blank: str | None, skipped: Array) -> SurveyAnswers | None:
     if (column := sheet.find(name)) is None:
         return None
     words = [folded(each) for each in sheet.texts(column)]
@@ -94,10 +94,10 @@ def _answers(sheet: Sheet, name: str, people: Array, blank: str | None, skipped:
     # Thesis 5.3.5: an unknown time is from at once to the longest that anyone reported.
     earliest[word == UNKNOWN], latest[word == UNKNOWN] = 0.0, latest[is_time].max()
     earliest[word == NEVER] = latest[word == NEVER] = np.inf
-    return Answers(earliest, latest, people)
+    return SurveyAnswers(earliest, latest, people)
 
 
-def _since(alerted: Answers | None, left: Answers, sheet: Sheet, monitor: Monitor) -> Answers:
+def _since(alerted: SurveyAnswers | None, left: SurveyAnswers, sheet: CsvSheet, monitor: Monitor) -> SurveyAnswers:
     if alerted is None:
         raise InputError(f"{sheet.name}: 'left_min' counts from the warning, so it needs 'alert_min' beside it.")
     with np.errstate(invalid="ignore"):  # Those never alerted have no answer.
@@ -105,10 +105,12 @@ def _since(alerted: Answers | None, left: Answers, sheet: Sheet, monitor: Monito
     if early := int((latest < 0).sum()):
         monitor.warn(f"{counted(early, 'row')} left before the alert, and count as leaving at once.")
     never = left.earliest == np.inf
-    return Answers(np.where(never, np.inf, earliest.clip(0)), np.where(never, np.inf, latest.clip(0)), left.people)
+    return SurveyAnswers(
+        np.where(never, np.inf, earliest.clip(0)), np.where(never, np.inf, latest.clip(0)), left.people
+    )
 
 
-def _curve(answers: Answers, confidence: float, name: str, monitor: Monitor) -> LocalCurve:
+def _curve(answers: SurveyAnswers, confidence: float, name: str, monitor: Monitor) -> LocalCurve:
     earliest, latest, people = (each[~np.isnan(answers.earliest)] for each in answers)
     if not (total := people.sum()) > 0:
         raise InputError(f"Nobody answered for {name}.")

@@ -20,7 +20,7 @@ from ..layers.loading import finish_on_load
 from ..layers.reading import read_layer
 from ..layers.writing import write_layer
 from ..shared.flood_events import event_parameters, open_event
-from .extended_results import addition_outputs, write_addition, write_table
+from .extended_results import extended_outputs, write_extended, write_table
 
 
 class CropDamage(Algorithm):
@@ -69,7 +69,7 @@ class CropDamage(Algorithm):
             declare.output_raster("OUTPUT", "Crop damage", "For each cell, as a GeoTIFF."),
             declare.sink("BY_CROP", "Crop damage by crop", "Flooded acres and damage.", declare.TABLE, True),
             declare.sink("BY_POLYGON", "Crop damage by polygon", "If polygons are given.", declare.POLYGONS, True),
-            *addition_outputs(),
+            *extended_outputs(),
             declare.output_number("DAMAGE", "Crop damage"),
         ]
 
@@ -116,5 +116,5 @@ class CropDamage(Algorithm):
         return (
             outputs
             | write_table(job, "BY_CROP", losses.by_crop)
-            | (write_addition(job, results, crops=losses) if results else {})
+            | (write_extended(job, results, crops=losses) if results else {})
         )

@@ -15,7 +15,7 @@ from ..layers.writing import write_layer
 from ..shared.runs import report_output, report_parameters
 
 
-def addition_outputs() -> list[Any]:
+def extended_outputs() -> list[Any]:
     return [
         declare.output_file(
             "NEW_RESULTS", "Results with this added", "For Summarize by polygon.", declare.RESULT_FILES, True
@@ -24,7 +24,7 @@ def addition_outputs() -> list[Any]:
     ]
 
 
-def write_addition(job: Job, results: Results, **parts: Any) -> dict[str, str]:
+def write_extended(job: Job, results: Results, **parts: Any) -> dict[str, str]:
     added = replace(results, **parts, warnings=list(dict.fromkeys([*results.warnings, *job.monitor.warnings])))
     outputs = report_output(job, added)
     if job.given("NEW_RESULTS"):

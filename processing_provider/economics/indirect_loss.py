@@ -9,7 +9,7 @@ from ...engine.simulation.results import read_results
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
 from ..layers.reading import read_layer
-from .extended_results import addition_outputs, write_addition, write_table
+from .extended_results import extended_outputs, write_extended, write_table
 
 _PERIODS = {"FLOOD_DAYS": "Flooding", "CLEANUP_DAYS": "Clean-up", "REBUILD_DAYS": "Reconstruction"}
 
@@ -51,7 +51,7 @@ class IndirectLoss(Algorithm):
             declare.sink(
                 "BY_SECTOR", "Output and jobs lost by sector", "A negative loss is a gain.", declare.TABLE, True
             ),
-            *addition_outputs(),
+            *extended_outputs(),
             declare.output_number("OUTPUT_LOSS", "Output lost"),
             declare.output_number("JOB_LOSS", "Jobs lost"),
         ]
@@ -69,6 +69,6 @@ class IndirectLoss(Algorithm):
         return {
             **write_table(job, "OUTPUT", losses.by_county),
             **write_table(job, "BY_SECTOR", losses.by_sector),
-            **write_addition(job, results, indirect=losses),
+            **write_extended(job, results, indirect=losses),
             **(totals if sectors else {}),
         }

@@ -7,7 +7,7 @@ from ...engine.common.errors import InputError
 from ...engine.common.monitor import Monitor
 from ...engine.hydraulics.event import FloodEvent
 from ...engine.hydraulics.event_file import event_of
-from ...engine.hydraulics.facts import Facts
+from ...engine.hydraulics.metadata import FloodMetadata
 from ...engine.hydraulics.readers.grid_import import describe_summary
 from ...engine.hydraulics.survey import survey
 from ..framework import declare
@@ -43,13 +43,13 @@ class RunDamage(Algorithm):
         if depth is None:
             return damage_outputs(job, [(open_event(job), datetime.min)], (0, 0))
         # The event is never written; its path only anchors those of the grids.
-        facts = Facts(
+        metadata = FloodMetadata(
             depth.with_name("event.json"), job.option("UNITS"), None, 0, job.crs("CRS"), job.raster("TERRAIN"), True
         )
 
         def imported(monitor: Monitor) -> FloodEvent:
             others = dict.fromkeys(("max_velocity", "max_dv", "arrival", "duration"))
-            event = event_of(describe_summary(depth, others, 0, facts, monitor), facts.output, {})
+            event = event_of(describe_summary(depth, others, 0, metadata, monitor), metadata.output, {})
             survey(event, monitor)
             return event
 

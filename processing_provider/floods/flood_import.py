@@ -6,8 +6,8 @@ from typing import Any, Callable
 
 from ...engine.common.monitor import Monitor
 from ...engine.hydraulics.event_file import event_of, write_event
-from ...engine.hydraulics.facts import Facts
 from ...engine.hydraulics.maps import write_maps
+from ...engine.hydraulics.metadata import FloodMetadata
 from ...engine.hydraulics.survey import survey
 from ...engine.report.flood import write_flood_page
 from ...engine.settings.units import feet
@@ -17,7 +17,7 @@ from ..layers import styles
 from ..layers.loading import finish_on_load
 from ..shared.flood_events import KINDS
 
-Describer = Callable[[Facts, Monitor], dict[str, Any]]
+Describer = Callable[[FloodMetadata, Monitor], dict[str, Any]]
 
 # Each map's column of the hydraulic summary, its label and its style.
 _MAPS = {
@@ -105,7 +105,7 @@ class FloodImport(Algorithm):
         def stated(name: str, read: Callable[[str], Any]) -> Any:
             return read(name) if self.parameterDefinition(name) else None
 
-        facts = Facts(
+        metadata = FloodMetadata(
             output=job.output_path("OUTPUT"),
             units=stated("UNITS", job.option),
             time_units=stated("TIME_UNITS", job.option),
@@ -119,8 +119,8 @@ class FloodImport(Algorithm):
         page = job.output_path("HYDROGRAPH") if job.given("HYDROGRAPH") else None
 
         def imported(monitor: Monitor) -> bool:
-            event = event_of(describe(facts, monitor.part(0, 0.1)), facts.output, KINDS)
-            event.guard(facts.output, *maps.values())
+            event = event_of(describe(metadata, monitor.part(0, 0.1)), metadata.output, KINDS)
+            event.guard(metadata.output, *maps.values())
             example = survey(event, monitor.part(0.1, 0.3 if maps else 1))
             if maps:
                 write_maps(
@@ -134,7 +134,7 @@ class FloodImport(Algorithm):
             return example is not None
 
         outputs = {
-            "OUTPUT": facts.output,
+            "OUTPUT": metadata.output,
             **maps,
             **({"HYDROGRAPH": page} if job.engine(imported, 0, 1) and page else {}),
         }

@@ -18,14 +18,14 @@ _ORDER = count(1)
 _SORTS_AND_GROUPS = Qgis.QGIS_VERSION_INT >= 33200
 
 
-class _Finisher(QgsProcessingLayerPostProcessorInterface):
+class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
     # QGIS owns a post-processor, but Python must keep it too, or its method is gone when QGIS calls it.
-    alive: list[_Finisher] = []  # noqa: RUF012
+    alive: list[_PostProcessor] = []  # noqa: RUF012
 
     def __init__(self, style: Style | None, fields: list[str], group: str, project: Any) -> None:
         super().__init__()
         self._style, self._fields, self._group, self._project = style, fields, group, project
-        _Finisher.alive = [*(each for each in _Finisher.alive if not sip.isdeleted(each)), self]
+        _PostProcessor.alive = [*(each for each in _PostProcessor.alive if not sip.isdeleted(each)), self]
         self.order = next(_ORDER)
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
@@ -53,7 +53,7 @@ def finish_on_load(job: Job, destination: str, style: Style | None, fields: Iter
     """`fields` are ours; those copied from the user's layer keep their names. Later layers go above earlier ones."""
     if job.context.willLoadLayerOnCompletion(destination):
         details = job.context.layerToLoadOnCompletionDetails(destination)
-        finisher = _Finisher(style, list(fields), job.group(), details.project)
-        details.setPostProcessor(finisher)
+        post_processor = _PostProcessor(style, list(fields), job.group(), details.project)
+        details.setPostProcessor(post_processor)
         if _SORTS_AND_GROUPS:
-            details.layerSortKey, details.groupName = finisher.order, job.group()
+            details.layerSortKey, details.groupName = post_processor.order, job.group()

@@ -21,7 +21,7 @@ from ...engine.geometry.shapes import crs_name, same_crs
 from ...engine.inventory.coordinates import X_NAMES, Y_NAMES, table_points
 from ...engine.inventory.importing import ALSO_RECOGNISED, ATTRIBUTES, check_units
 from ...engine.storage.attribute_table import as_text
-from ...engine.storage.csv_reading import Sheet, folded, sheet_of
+from ...engine.storage.csv_reading import CsvSheet, folded, sheet_of
 from ...engine.storage.text_encoding import read_text
 from ..framework import declare
 from ..framework.algorithm import Job
@@ -78,7 +78,7 @@ def read_buildings(job: Job, fields: Mapping[str, str]) -> Layer:
     return _placed(job, layer, "", tuple(np.transpose(places)), None)
 
 
-def _placed(job: Job, layer: Layer, crs: str, drawn: Any, sheet: Sheet | None) -> Layer:
+def _placed(job: Job, layer: Layer, crs: str, drawn: Any, sheet: CsvSheet | None) -> Layer:
     table = layer.table()
     if sheet:
         table = replace(table, labels=[f"line {each}" for each in sheet.lines])
@@ -86,7 +86,7 @@ def _placed(job: Job, layer: Layer, crs: str, drawn: Any, sheet: Sheet | None) -
     return replace(_with_block_codes(layer), crs=crs_of(points.crs), wkb_type=POINT, geometries=point_shapes(points))
 
 
-def _sheet(job: Job) -> Sheet | None:
+def _sheet(job: Job) -> CsvSheet | None:
     layer = whole_layer(job, "INPUT")
     if layer is None:
         is_loadable = job.algorithm.parameterAsSource(job.parameters, "INPUT", job.context) is not None
@@ -116,7 +116,7 @@ def _field_name(heading: str) -> str:
     return name if name in known and name != heading.casefold() else heading
 
 
-def _layer_of(sheet: Sheet, chosen: Mapping[str, str]) -> Layer:
+def _layer_of(sheet: CsvSheet, chosen: Mapping[str, str]) -> Layer:
     require_within(len(sheet.rows), "features in a layer", f"Clip {sheet.name} to the study area.")
     texts = {each.casefold() for name in _TEXT_FIELDS for each in (name, chosen.get(name, name))}
     # What the import reads as numbers must be numbers. Any other column may stay text.
@@ -151,7 +151,7 @@ def _are_alike(one: list[Any], other: list[Any]) -> bool:
     return np.allclose(np.array(one, float), other, rtol=0, atol=1e-5, equal_nan=True)
 
 
-def _typed(sheet: Sheet, column: int, is_text: bool) -> tuple[str, list[Any]]:
+def _typed(sheet: CsvSheet, column: int, is_text: bool) -> tuple[str, list[Any]]:
     """A code stays text, so that it keeps its leading zeros and all its digits."""
     cells = sheet.texts(column)
     if not is_text and any(cells) and not any(map(re.compile(r"0\d+|\d{15,}").fullmatch, set(cells))):
@@ -160,7 +160,7 @@ def _typed(sheet: Sheet, column: int, is_text: bool) -> tuple[str, list[Any]]:
     return "U", [each or None for each in cells]
 
 
-def _as_numbers(sheet: Sheet, column: int) -> tuple[str, list[Any]]:
+def _as_numbers(sheet: CsvSheet, column: int) -> tuple[str, list[Any]]:
     values = sheet.values(column)
     is_whole = all(map(re.compile(r"-?\d{0,14}").fullmatch, set(sheet.texts(column))))
     return "i" if is_whole else "f", [None if math.isnan(each) else int(each) if is_whole else each for each in values]

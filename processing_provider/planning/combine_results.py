@@ -7,7 +7,7 @@ from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
 from ..shared.findings import changed_parameter, runs_of
 from ..shared.flood_events import weights_parameter
-from .ensemble_outputs import ensemble_parameters, weighing_of, write_ensemble
+from .ensemble_outputs import ensemble_parameters, weighting_of, write_ensemble
 
 
 class CombineResults(Algorithm):
@@ -29,7 +29,7 @@ class CombineResults(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         paths, may_differ = job.paths("RESULTS"), job.flag("CHANGED_INVENTORY")
-        weighing, limits = weighing_of(job, len(paths))
+        weighting, limits = weighting_of(job, len(paths))
         return write_ensemble(
-            job, job.engine(lambda monitor: combine(runs_of(paths), weighing, may_differ, monitor)), limits
+            job, job.engine(lambda monitor: combine(runs_of(paths), weighting, may_differ, monitor)), limits
         )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.ensembles.ensemble import Ensemble, Weighing
+from ...engine.ensembles.ensemble import Ensemble, Weighting
 from ...engine.ensembles.tolerability import EXAMPLE, Limit, read_limits
 from ...engine.ensembles.weights import flood_chances, warn_of_wide_bands
 from ...engine.report.ensemble import ensemble_finding
@@ -67,13 +67,13 @@ def ensemble_parameters() -> list[Any]:
     ]
 
 
-def weighing_of(job: Job, floods: int) -> tuple[Weighing, list[Limit]]:
+def weighting_of(job: Job, floods: int) -> tuple[Weighting, list[Limit]]:
     are_exceedances = job.option("PROBABILITY_KIND") == _KINDS[1]
     chances = flood_chances(job.text("WEIGHTS"), job.text("ANNUAL_PROBABILITY"), are_exceedances, floods)
     if are_exceedances and job.text("ANNUAL_PROBABILITY").strip():
         warn_of_wide_bands(job.text("ANNUAL_PROBABILITY"), job.monitor)
     limits = read_limits(job.algorithm.parameterAsMatrix(job.parameters, "LIMITS", job.context))
-    return Weighing(*chances, job.text("HOUR_WEIGHTS")), limits
+    return Weighting(*chances, job.text("HOUR_WEIGHTS")), limits
 
 
 def write_ensemble(job: Job, ensemble: Ensemble, limits: list[Limit]) -> dict[str, Any]:

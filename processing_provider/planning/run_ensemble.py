@@ -13,7 +13,7 @@ from ..shared.flood_events import events_parameters, open_events
 from ..shared.long_runs import long_run, scheduler_parameter
 from ..shared.runs import input_parameters, iterations_parameter, run_options, workers_parameter
 from ..shared.study_inputs import read_inputs, traffic_parameters
-from .ensemble_outputs import ensemble_parameters, weighing_of, write_ensemble
+from .ensemble_outputs import ensemble_parameters, weighting_of, write_ensemble
 
 
 class RunEnsemble(Algorithm):
@@ -36,12 +36,12 @@ class RunEnsemble(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         wanted, events, folder = run_options(job), open_events(job), job.output_path("FOLDER")
-        weighing, limits = weighing_of(job, len(events))
-        hour_weights(weighing.hours, wanted.hours, Monitor())  # Refused now, and not after the first flood.
+        weighting, limits = weighting_of(job, len(events))
+        hour_weights(weighting.hours, wanted.hours, Monitor())  # Refused now, and not after the first flood.
         inputs = read_inputs(job, events[0])
 
         def run(monitor: Monitor, resources: Resources) -> Ensemble:
-            return combine(run_members(inputs, events, wanted, folder, monitor, resources), weighing, False, monitor)
+            return combine(run_members(inputs, events, wanted, folder, monitor, resources), weighting, False, monitor)
 
         with long_run(job, run) as ensemble:
             return {**write_ensemble(job, ensemble, limits), "FOLDER": str(folder)}

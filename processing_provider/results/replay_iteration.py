@@ -18,7 +18,7 @@ from ..layers.writing import LINE, POINT, line_shape, point_shapes, write_layer
 _DAY = np.datetime64("2000-01-01T00:00:00.000")
 
 
-class _Scenes(NamedTuple):
+class _ReplayLayers(NamedTuple):
     crs: str
     totals: dict[str, float]
     groups: Columns
@@ -101,12 +101,12 @@ class ReplayIteration(Algorithm):
 
 def _scenes(
     results: Results, hour: float | None, number: int, interval: float, end: float | None, monitor: Monitor
-) -> _Scenes:
+) -> _ReplayLayers:
     played = replay.replay(results, hour, number, interval, end, monitor)
     ways, travellers = played.model.study.ways, played.iteration.evacuation.travellers
     groups, routes = replay.group_columns(played), replay.route_lines(played)
     if ways is None or travellers is None:
-        return _Scenes(results.study.structures.points.crs, played.totals, groups, routes, [], [], {})
+        return _ReplayLayers(results.study.structures.points.crs, played.totals, groups, routes, [], [], {})
     hazard_min = 60 * (results.hours[0].hour if hour is None else hour)
 
     def stamped(columns: Columns) -> Columns:
@@ -126,7 +126,7 @@ def _scenes(
         network.pieces.from_m + network.pieces.length_m,
     )
     shown = {piece for _, pieces in roads for piece in pieces.tolist()}
-    return _Scenes(
+    return _ReplayLayers(
         lines.vertices.crs,
         played.totals,
         groups,

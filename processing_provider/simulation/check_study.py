@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...engine.checks.study import Parts, check_study
+from ...engine.checks.study import StudyParts, check_study
 from ...engine.inventory.structures import read_structures
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
@@ -49,7 +49,7 @@ class CheckStudy(Algorithm):
         event, classes, ways = open_event(job) if job.given("EVENT") else None, read_classes(job), read_ways(job)
         layer = read_layer(job, "STRUCTURES") if job.given("STRUCTURES") else None
         houses, limits = with_outlines(job, layer) if layer else None, (job.number("GAP"), job.number("FAR"))
-        parts = job.engine(lambda _: Parts(event, read_structures(*houses) if houses else None, *ways()), 0, 0.1)
+        parts = job.engine(lambda _: StudyParts(event, read_structures(*houses) if houses else None, *ways()), 0, 0.1)
         columns, points = job.engine(lambda monitor: check_study(parts, classes, *limits, monitor))
         output = write_layer(job, "OUTPUT", [(columns, point_shapes(points))], POINT, points.crs, styles.problems)
         return {**output, "ERRORS": int((columns["severity"] == "error").sum()), "PROBLEMS": len(points)}

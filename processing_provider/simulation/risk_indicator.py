@@ -4,7 +4,7 @@ from typing import Any
 
 from ...engine.common.errors import InputError
 from ...engine.inventory.structures import read_structures
-from ...engine.screening.indicator import INPUTS, RANKINGS, Ground, rank_projects
+from ...engine.screening.indicator import INPUTS, RANKINGS, ProjectAreas, rank_projects
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
 from ..layers.reading import read_layer
@@ -65,7 +65,7 @@ class RiskIndicator(Algorithm):
         if terrain:
             houses = read_layer(job, "STRUCTURES")
             inventory = houses.table(), houses.points()
-            ground = Ground(layer.polygons(), terrain, job.engine(lambda _: read_structures(*inventory), 0, 0.1))
+            ground = ProjectAreas(layer.polygons(), terrain, job.engine(lambda _: read_structures(*inventory), 0, 0.1))
         table, fields = layer.table(), {name: job.text(f"{name.upper()}_FIELD") for name in _LABELS}
         usual, ranking = (
             {name: job.optional_number(INPUTS[name][1]) for name in _FOR_ALL},

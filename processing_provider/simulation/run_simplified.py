@@ -4,7 +4,7 @@ from typing import Any
 
 from ...engine.roads.network import read_destinations
 from ...engine.screening.simplified import run_simplified
-from ...engine.screening.travel import Safety
+from ...engine.screening.travel import SafePlaces
 from ...engine.simulation.runner import parse_hours
 from ...engine.warning.plan import MONTH_MIN
 from ..framework import declare
@@ -60,7 +60,7 @@ class RunSimplified(Algorithm):
         if job.given("SHELTERS"):
             places = with_outlines(job, read_layer(job, "SHELTERS"))
             shelters = job.engine(lambda _: read_destinations(*places, None), 0.05, 0.05)
-        safety = Safety(optional_polygons(job, "HAZARD_BOUNDARY"), shelters, job.optional_number("EVACUATION_TIME"))
+        safety = SafePlaces(optional_polygons(job, "HAZARD_BOUNDARY"), shelters, job.optional_number("EVACUATION_TIME"))
         iterations, seed = job.optional_whole("ITERATIONS"), job.whole("SEED")
         results = job.engine(
             lambda monitor: run_simplified(inputs, safety, hours, iterations, seed, monitor), 0.05, 0.92

@@ -14,8 +14,8 @@ from ...common.errors import InputError
 from ...common.monitor import Monitor
 from ...geometry.shapes import Points
 from ...settings.declaration import list_of, number, optional
-from ..event import FloodEvent, Probe, Reading, SeriesEvent, Spike, Step, SummaryEvent
-from ..facts import Facts
+from ..event import FloodEvent, PointSeries, Reading, SeriesEvent, Step, StoredPeak, SummaryEvent
+from ..metadata import FloodMetadata
 from .grids import PEAK_GRIDS
 from .hdf import Hdf
 
@@ -156,11 +156,11 @@ class Flo2dSeries(_Grid, SeriesEvent):
     def own_sources(self) -> list[Path]:
         return [each for each in (self._cells, self._series, self._ground, *self._maxima.values()) if each]
 
-    def probe(self, x: Array, y: Array) -> Probe:
+    def series_at(self, x: Array, y: Array) -> PointSeries:
         cells, unknown = self.locate(x, y), np.full(len(x), np.nan)
-        return Probe(
+        return PointSeries(
             (self._binary if _is_binary(self._series) else self._text)(cells),
-            lambda: [Spike(channel, unknown, self.maximum(path, cells)) for channel, path in self._maxima.items()],
+            lambda: [StoredPeak(channel, unknown, self.maximum(path, cells)) for channel, path in self._maxima.items()],
         )
 
     def _changed(self) -> InputError:
@@ -260,7 +260,7 @@ def _files_in(folder: Path) -> dict[str, Path]:
 
 
 def describe_folder(
-    folder: Path, source: str, arrival_min: float | None, facts: Facts, monitor: Monitor
+    folder: Path, source: str, arrival_min: float | None, metadata: FloodMetadata, monitor: Monitor
 ) -> dict[str, Any]:
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder.")
@@ -282,29 +282,29 @@ def describe_folder(
         raise InputError(f"{folder} has no {source}. Switch that output on in FLO-2D, or choose another SOURCE.")
     kind = "flo2d_series" if series else "flo2d_summary"
     document = {
-        **facts.document(kind, folder.resolve().name, "", "A FLO-2D model", monitor),
-        "cells": facts.link(cells),
+        **metadata.document(kind, folder.resolve().name, "", "A FLO-2D model", monitor),
+        "cells": metadata.link(cells),
     }
     if (control := first("CONT.DAT")) and (switches := next(_lines(control), (0, ""))[1].split()[3:4]):
-        facts.check_unit({"0": "feet", "1": "metres"}.get(switches[0]), "The model's CONT.DAT", monitor)
+        metadata.check_unit({"0": "feet", "1": "metres"}.get(switches[0]), "The model's CONT.DAT", monitor)
     if series:
         monitor.info(f"The flood is read from {series.name}.")
         ground = first(*_GROUND_COLUMN) if _is_binary(series) else None
         peaks = {
             key: path
-            for key in list(PEAK_GRIDS)[: 1 if facts.without_velocity else None]
+            for key in list(PEAK_GRIDS)[: 1 if metadata.without_velocity else None]
             if (path := first(*_MAXIMA[key]))
         }
         if peaks and source != SOURCES[0]:
             monitor.warn(f"{source} is read alone, as SOURCE says, so the peaks in the files of maxima are left out.")
         elif peaks:
-            document |= {key: facts.link(path) for key, path in peaks.items()}
-        return {**document, "series": facts.link(series), "ground": facts.link(ground), "hours": _hours(series)}
+            document |= {key: metadata.link(path) for key, path in peaks.items()}
+        return {**document, "series": metadata.link(series), "ground": metadata.link(ground), "hours": _hours(series)}
     files = {key: first(*names) for key, names in _MAXIMA.items()}
     if files["max_depth"] is None:
         raise InputError(f"{folder} has no TIMDEP.HDF5, TIMDEP.OUT or DEPFP.OUT. Run the model first.")
-    facts.check_velocity(files["max_velocity"] is not None, "VELFP.OUT in the folder")
-    if facts.without_velocity:
+    metadata.check_velocity(files["max_velocity"] is not None, "VELFP.OUT in the folder")
+    if metadata.without_velocity:
         files["max_velocity"] = files["max_dv"] = None
     if arrival_min is not None:
         files["arrival"] = None
@@ -313,4 +313,4 @@ def describe_folder(
             f"{folder} has no TIMETWOFT.OUT to say when the water arrives. Give one time for all (ARRIVAL_TIME)."
         )
     monitor.warn("Only the flood's maxima are read, so traffic cannot be simulated on it.")
-    return {**document, **{key: facts.link(path) for key, path in files.items()}, "arrival_min": arrival_min}
+    return {**document, **{key: metadata.link(path) for key, path in files.items()}, "arrival_min": arrival_min}

@@ -15,7 +15,7 @@ from ...geometry.shapes import crs_name, same_crs
 from ...settings.units import TIME_UNITS_MIN
 from ...storage.csv_reading import read_sheet
 from ..clock import TIME_HEADINGS, minutes_from_first, sheet_minutes, shifted
-from ..facts import Facts
+from ..metadata import FloodMetadata
 from ..raster import Band, Raster, open_dataset
 from . import cf, grid_names
 from .grid_variables import about, clock_of, components_in, decoded, stored_maxima, variable_for, variables_in
@@ -44,59 +44,64 @@ class _Series(NamedTuple):
     """If the files themselves say."""
 
 
-def describe_series(source: SeriesSource, facts: Facts, monitor: Monitor) -> dict[str, Any]:
-    table = _listed(source, facts) if source.times else None
+def describe_series(source: SeriesSource, metadata: FloodMetadata, monitor: Monitor) -> dict[str, Any]:
+    table = _listed(source, metadata) if source.times else None
     if table and table[1]:
         minutes, grids = table
         if lacking := [role for role in STEP_GRIDS if source.patterns[role] and role not in grids]:
             raise InputError(f"The table of times names the depth grids, so it needs a column '{lacking[0]}' too.")
     else:
-        found = _found(source, facts, monitor)
+        found = _found(source, metadata, monitor)
         grids = {role: list(series.grids.values()) for role, series in found.items()}
-        minutes = table[0] if table else _minutes(found["depth"], source.interval_min, facts, monitor)
+        minutes = table[0] if table else _minutes(found["depth"], source.interval_min, metadata, monitor)
         if len(minutes) != len(grids["depth"]):
             raise InputError(f"The table has {len(minutes)} times, but there are {len(grids['depth'])} depth grids.")
-    if "velocity" in grids and facts.without_velocity:
+    if "velocity" in grids and metadata.without_velocity:
         raise InputError("Velocity is given, yet WITHOUT_VELOCITY is set. Choose one.")
-    facts.check_velocity("velocity" in grids, "VELOCITY_PATTERN")
+    metadata.check_velocity("velocity" in grids, "VELOCITY_PATTERN")
     is_unit_flow = "velocity" in grids and _is_unit_flow(grids["velocity"][0], source.is_unit_flow, monitor)
     moving = "unit_flow" if is_unit_flow else "velocity"
     grids = {
-        key: decoded(bands, _water(facts) if key == "depth" else moving, facts, monitor) for key, bands in grids.items()
+        key: decoded(bands, _water(metadata) if key == "depth" else moving, metadata, monitor)
+        for key, bands in grids.items()
     }
     first = grids["depth"][0]
     name = first.path.stem if first.number else source.folder.resolve().name
     others = [band for role, bands in grids.items() if role != "depth" for band in bands]
     steps = [
-        {"time_min": time, **{role: _link(bands[step], facts) for role, bands in grids.items()}}
+        {"time_min": time, **{role: _link(bands[step], metadata) for role, bands in grids.items()}}
         for step, time in enumerate(minutes)
     ]
     maxima = []
-    for key, role in _roles(facts).items():
-        if key != "max_depth" and facts.without_velocity:
+    for key, role in _roles(metadata).items():
+        if key != "max_depth" and metadata.without_velocity:
             continue
         series = (
-            grids["depth" if key == "max_depth" else "velocity"][0].variable if role in (_water(facts), moving) else ""
+            grids["depth" if key == "max_depth" else "velocity"][0].variable
+            if role in (_water(metadata), moving)
+            else ""
         )
         given = source.maxima.get(key)
         bands, times, start_min = ([Band(given)], None, 0.0) if given else stored_maxima(first, role, series or None)
-        timing = {"minutes": _link(times, facts), "start_min": start_min} if times else {}
-        maxima += [{"of": key, "grid": _link(each, facts), **timing} for each in decoded(bands, role, facts, monitor)]
+        timing = {"minutes": _link(times, metadata), "start_min": start_min} if times else {}
+        maxima += [
+            {"of": key, "grid": _link(each, metadata), **timing} for each in decoded(bands, role, metadata, monitor)
+        ]
         others += bands
     return {
-        **_common("grid_series", name, grids["depth"], others, facts, monitor),
+        **_common("grid_series", name, grids["depth"], others, metadata, monitor),
         "steps": steps,
         **({"is_unit_flow": True} if is_unit_flow else {}),
         **({"maxima": maxima} if maxima else {}),
     }
 
 
-def _water(facts: Facts) -> str:
-    return "level" if facts.terrain else "depth"
+def _water(metadata: FloodMetadata) -> str:
+    return "level" if metadata.terrain else "depth"
 
 
-def _roles(facts: Facts) -> dict[str, str]:
-    return {"max_depth": _water(facts), "max_velocity": "velocity", "max_dv": "unit_flow"}
+def _roles(metadata: FloodMetadata) -> dict[str, str]:
+    return {"max_depth": _water(metadata), "max_velocity": "velocity", "max_dv": "unit_flow"}
 
 
 def _is_unit_flow(band: Band, is_stated: bool, monitor: Monitor) -> bool:
@@ -108,13 +113,13 @@ def _is_unit_flow(band: Band, is_stated: bool, monitor: Monitor) -> bool:
     return is_stated
 
 
-def _link(band: Band, facts: Facts) -> Any:
-    file, scaled = facts.link(band.path), {"factor": band.factor} if band.factor != 1 else {}
+def _link(band: Band, metadata: FloodMetadata) -> Any:
+    file, scaled = metadata.link(band.path), {"factor": band.factor} if band.factor != 1 else {}
     is_plain = not (band.variable or band.number or scaled)
     return file if is_plain else {"file": file, "variable": band.variable, "band": band.number, **scaled}
 
 
-def _listed(source: SeriesSource, facts: Facts) -> tuple[list[float], dict[str, list[Band]]]:
+def _listed(source: SeriesSource, metadata: FloodMetadata) -> tuple[list[float], dict[str, list[Band]]]:
     """A table's times, and the grids that it names, if it does."""
     if source.times is None or source.interval_min is not None:
         raise InputError("Give a table of times (TIMES) or an interval (INTERVAL), not both.")
@@ -127,32 +132,34 @@ def _listed(source: SeriesSource, facts: Facts) -> tuple[list[float], dict[str, 
         )
     grids: dict[str, list[Band]] = {}
     for role, column in columns.items():
-        if column is not None and facts.units:
-            sheet.check_unit(column, facts.units if role == "depth" else f"{facts.units} a second", "as UNITS says")
+        if column is not None and metadata.units:
+            sheet.check_unit(
+                column, metadata.units if role == "depth" else f"{metadata.units} a second", "as UNITS says"
+            )
         for row, name in enumerate(sheet.texts(column) if column is not None else ()):
             if not (path := source.folder / name.replace("\\", "/")).is_file():
                 raise sheet.problem(row, column or 0, f"is not a file in {source.folder}.")
             grids.setdefault(role, []).append(Band(path, source.variables[role]))
-    return sheet_minutes(sheet, facts.time_units), grids if "depth" in grids else {}
+    return sheet_minutes(sheet, metadata.time_units), grids if "depth" in grids else {}
 
 
-def _found(source: SeriesSource, facts: Facts, monitor: Monitor) -> dict[str, _Series]:
+def _found(source: SeriesSource, metadata: FloodMetadata, monitor: Monitor) -> dict[str, _Series]:
     paths = {role: grid_names.matching(source.folder, pattern) for role, pattern in source.patterns.items() if pattern}
     maxima = tuple(f"{each.stem}." for each in source.maxima.values() if each)
     paths = {role: [p for p in files if not p.name.startswith(maxima)] or files for role, files in paths.items()}
     if len(paths["depth"]) == 1 and variables_in(paths["depth"][0]):  # One netCDF file holds everything.
-        pair = None if facts.without_velocity or "velocity" in paths else components_in(paths["depth"][0])
+        pair = None if metadata.without_velocity or "velocity" in paths else components_in(paths["depth"][0])
         if pair and not source.variables["velocity_y"] and source.variables["velocity"] in ("", *pair):
             source = replace(source, variables={**source.variables, **dict(zip(STEP_GRIDS[1:], pair))})
         for role in STEP_GRIDS[1:]:
-            if source.variables[role] or (role == "velocity" and not facts.without_velocity):
+            if source.variables[role] or (role == "velocity" and not metadata.without_velocity):
                 paths.setdefault(role, paths["depth"])
     if "velocity_y" in paths and "velocity" not in paths:
         raise InputError("One component of velocity is given. Give the other as VELOCITY_PATTERN.")
     for one, other in combinations(paths.values(), 2):
         if (both := sorted({*one} & {*other})) and not variables_in(both[0]):
             raise InputError(f"The depth and velocity patterns both match {listing(each.name for each in both)}.")
-    found = {role: _series(files, role, source.variables[role], facts, monitor) for role, files in paths.items()}
+    found = {role: _series(files, role, source.variables[role], metadata, monitor) for role, files in paths.items()}
     depths, firsts = found["depth"].grids, [next(iter(each.grids.values())) for each in found.values()]
     if len(set(firsts)) < len(firsts):
         raise InputError(f"The depth and each velocity need a variable of their own, not {listing(firsts)}.")
@@ -166,8 +173,8 @@ def _found(source: SeriesSource, facts: Facts, monitor: Monitor) -> dict[str, _S
     return found
 
 
-def _series(paths: list[Path], role: str, chosen: str, facts: Facts, monitor: Monitor) -> _Series:
-    variable = variable_for(paths[0], role, chosen, facts, monitor)
+def _series(paths: list[Path], role: str, chosen: str, metadata: FloodMetadata, monitor: Monitor) -> _Series:
+    variable = variable_for(paths[0], role, chosen, metadata, monitor)
     dataset = open_dataset(paths[0], variable)
     if len(paths) == 1 and dataset.RasterCount > 1:
         bands = {number: Band(paths[0], variable, number) for number in range(1, dataset.RasterCount + 1)}
@@ -175,7 +182,7 @@ def _series(paths: list[Path], role: str, chosen: str, facts: Facts, monitor: Mo
         if clock and role == "depth":
             for warning in shifted(paths[0].name, clock.start_min):
                 monitor.warn(warning)
-            if TIME_UNITS_MIN.get(facts.time_units or "") not in (None, clock.unit_min):
+            if TIME_UNITS_MIN.get(metadata.time_units or "") not in (None, clock.unit_min):
                 monitor.warn(f"{paths[0].name} states the unit of its own times, so TIME_UNITS is not used for them.")
         return _Series(bands, clock.minutes if clock else None)
     if dated := grid_names.stamped(paths, monitor):
@@ -183,7 +190,7 @@ def _series(paths: list[Path], role: str, chosen: str, facts: Facts, monitor: Mo
     return _Series({number: Band(path, variable) for number, path in grid_names.numbered(paths, monitor).items()}, None)
 
 
-def _minutes(depth: _Series, interval_min: float | None, facts: Facts, monitor: Monitor) -> list[float]:
+def _minutes(depth: _Series, interval_min: float | None, metadata: FloodMetadata, monitor: Monitor) -> list[float]:
     first = next(iter(depth.grids.values()))
     if depth.minutes is not None:
         if interval_min is not None:
@@ -192,42 +199,42 @@ def _minutes(depth: _Series, interval_min: float | None, facts: Facts, monitor: 
     if first.number and interval_min is None:
         raise InputError(f"{first.path.name} does not say when its bands are. Give the interval or a table of times.")
     files = {number: band.path for number, band in depth.grids.items()}
-    return grid_names.times_min(files, TIME_UNITS_MIN.get(facts.time_units or ""), interval_min, monitor)
+    return grid_names.times_min(files, TIME_UNITS_MIN.get(metadata.time_units or ""), interval_min, monitor)
 
 
 def describe_summary(
-    depth: Path, others: dict[str, Path | None], arrival_min: float | None, facts: Facts, monitor: Monitor
+    depth: Path, others: dict[str, Path | None], arrival_min: float | None, metadata: FloodMetadata, monitor: Monitor
 ) -> dict[str, Any]:
     """`others` holds max_velocity, max_dv, arrival and duration."""
-    if (others["max_velocity"] or others["max_dv"]) and facts.without_velocity:
+    if (others["max_velocity"] or others["max_dv"]) and metadata.without_velocity:
         raise InputError("A grid of velocity or DV is given, yet WITHOUT_VELOCITY is set. Choose one.")
-    facts.check_velocity(others["max_velocity"] is not None, "MAX_VELOCITY")
+    metadata.check_velocity(others["max_velocity"] is not None, "MAX_VELOCITY")
     if (others["arrival"] is None) == (arrival_min is None):
         raise InputError("Give either a grid of arrival times (ARRIVAL) or one time for all (ARRIVAL_TIME).")
-    if (others["arrival"] or others["duration"]) and facts.time_units is None:
+    if (others["arrival"] or others["duration"]) and metadata.time_units is None:
         raise InputError("State the unit of the arrival and duration grids (TIME_UNITS).")
     bands = {key: Band(path) for key, path in {"max_depth": depth, **others}.items() if path}
-    for key, role in _roles(facts).items():
+    for key, role in _roles(metadata).items():
         if key in bands:
-            (bands[key],) = decoded([bands[key]], role, facts, monitor)
+            (bands[key],) = decoded([bands[key]], role, metadata, monitor)
     water, *rest = bands.values()
     return {
-        **_common("summary_grids", depth.stem, [water], rest, facts, monitor),
-        **{key: _link(bands[key], facts) if key in bands else None for key in ("max_depth", *others)},
+        **_common("summary_grids", depth.stem, [water], rest, metadata, monitor),
+        **{key: _link(bands[key], metadata) if key in bands else None for key in ("max_depth", *others)},
         "arrival_min": arrival_min,
-        "time_units": facts.time_units,
+        "time_units": metadata.time_units,
     }
 
 
 def _common(
-    kind: str, name: str, depths: list[Band], others: list[Band], facts: Facts, monitor: Monitor
+    kind: str, name: str, depths: list[Band], others: list[Band], metadata: FloodMetadata, monitor: Monitor
 ) -> dict[str, Any]:
-    document = facts.document(kind, name, Raster(depths[0]).crs, depths[0].path.name, monitor)
+    document = metadata.document(kind, name, Raster(depths[0]).crs, depths[0].path.name, monitor)
     crs, depths = document["crs"], one_per_file(depths)
     for done, band in enumerate(bands := [*depths, *one_per_file(others)]):
         monitor.progress(done / len(bands))
         raster = Raster(band)
-        facts.check_raster(raster, crs, monitor, is_decoded=bool(raster.attributes()))
+        metadata.check_raster(raster, crs, monitor, is_decoded=bool(raster.attributes()))
         if done < len(depths) and raster.crs and not same_crs(raster.crs, crs):
             raise InputError(
                 f"{band} is in {crs_name(raster.crs)}, but {depths[0]} is in {crs_name(crs)}. Put the grids in one CRS."

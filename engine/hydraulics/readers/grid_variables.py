@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ...common.errors import InputError, listing
 from ...common.monitor import Monitor
 from ...settings.units import LENGTH_UNITS_M
-from ..facts import Facts
+from ..metadata import FloodMetadata
 from ..raster import Band, Raster, open_dataset
 from . import cf
 from .netcdf import is_netcdf, read_netcdf
@@ -51,10 +51,12 @@ def about(band: Band) -> Variable | None:
     return cf.variable_of(attributes["NETCDF_VARNAME"], attributes) if attributes else None
 
 
-def variable_for(path: Path, role: str, chosen: str, facts: Facts, monitor: Monitor) -> str:
+def variable_for(path: Path, role: str, chosen: str, metadata: FloodMetadata, monitor: Monitor) -> str:
     """`role` is one of STEP_GRIDS. Empty if the file holds one variable only."""
     if variables := variables_in(path):
-        roles = {"depth": ["level" if facts.terrain else "depth"], "velocity": ["velocity", "unit_flow"]}.get(role, [])
+        roles = {"depth": ["level" if metadata.terrain else "depth"], "velocity": ["velocity", "unit_flow"]}.get(
+            role, []
+        )
         whole = {name: each for name, each in variables.items() if not cf.is_component(each)}
         name = (
             named(variables, chosen, path.name) if chosen else next(filter(None, (best(whole, r) for r in roles)), "")
@@ -69,21 +71,21 @@ def variable_for(path: Path, role: str, chosen: str, facts: Facts, monitor: Moni
     if open_dataset(path).RasterCount and (only := about(Band(path, "", 1))):
         if chosen:
             named({only.names[-1]: only}, chosen, path.name)
-        elif role == "depth" and not facts.terrain and only.meaning()[0] == "level":
+        elif role == "depth" and not metadata.terrain and only.meaning()[0] == "level":
             raise InputError(f"{path.name} holds only '{only.names[-1]}', a water level. Give the terrain (TERRAIN).")
     return ""
 
 
-def decoded(bands: list[Band], role: str, facts: Facts, monitor: Monitor) -> list[Band]:
+def decoded(bands: list[Band], role: str, metadata: FloodMetadata, monitor: Monitor) -> list[Band]:
     """With the factors that their attributes call for. `role` is one of ROLES."""
     factors: dict[tuple[Path, str], float] = {}
     for band in bands:
         if band[:2] not in factors:
             factors[band[:2]] = 1
-            if facts.units and (variable := about(band)):
+            if metadata.units and (variable := about(band)):
                 source = str(Band(*band[:2]))
-                factors[band[:2]] = by = cf.factor(variable, role, LENGTH_UNITS_M[facts.units], source)
-                for warning in cf.conversion(variable, by, f"A grid of {role.replace('_', ' ')}", facts.units):
+                factors[band[:2]] = by = cf.factor(variable, role, LENGTH_UNITS_M[metadata.units], source)
+                for warning in cf.conversion(variable, by, f"A grid of {role.replace('_', ' ')}", metadata.units):
                     monitor.warn(warning)
     return [band._replace(factor=factors[band[:2]]) for band in bands]
 

@@ -13,7 +13,7 @@ from ...common.arrays import Array
 from ...geometry.shapes import Points
 from ...settings.declaration import choice, entries, flag, list_of, number, optional, text
 from ...settings.units import TIME_UNITS_MIN
-from ..event import DV, SPEED, WATER, FloodEvent, Probe, Reading, SeriesEvent, Spike, Step, SummaryEvent
+from ..event import DV, SPEED, WATER, FloodEvent, PointSeries, Reading, SeriesEvent, Step, StoredPeak, SummaryEvent
 from ..raster import Band, Layout, Raster, Sampler
 
 STEP_GRIDS = ("depth", "velocity", "velocity_y")
@@ -97,7 +97,7 @@ class GridSeries(_Grids, SeriesEvent):
         bands = (read(step.get(name), f"{where}.{name}") for name, read in zip(STEP_GRIDS, readers))
         return (number()(step["time_min"], f"{where}.time_min"), *bands)
 
-    def probe(self, x: Array, y: Array) -> Probe:
+    def series_at(self, x: Array, y: Array) -> PointSeries:
         sampler = Sampler(Points(self.name, self.crs, x, y))
 
         def steps() -> Iterator[Step]:
@@ -108,19 +108,19 @@ class GridSeries(_Grids, SeriesEvent):
                     speed = Reading(np.hypot(values, sampler.read(across)) if across else values, str(velocity))
                 yield Step(Reading(sampler.read(depth), str(depth)), speed, self._is_unit_flow)
 
-        def spikes() -> list[Spike]:
-            found: dict[int, Spike] = {}
+        def stored_peaks() -> list[StoredPeak]:
+            found: dict[int, StoredPeak] = {}
             for channel, grid, minutes, start_min in self._maxima:
                 values = sampler.read(grid) if channel == WATER else np.nan_to_num(sampler.read(grid))
                 when = sampler.read(minutes) - start_min - self.hazard_min if minutes else np.full(len(x), np.nan)
                 if channel in found:  # A maximum for each stretch of the run.
                     values = np.fmax(values, found[channel].peak.values)
-                found[channel] = Spike(
+                found[channel] = StoredPeak(
                     channel, np.where(self.is_during(when), when, np.nan), Reading(values, str(grid))
                 )
             return [found[channel] for channel in sorted(found)]
 
-        return Probe(steps(), spikes)
+        return PointSeries(steps(), stored_peaks)
 
 
 class SummaryGrids(_Grids, SummaryEvent):

@@ -16,8 +16,8 @@ from ...common.monitor import Monitor
 from ...settings.declaration import number, suggestion, text
 from ..cells import OUTSIDE
 from ..clock import minutes_from_first, moment
-from ..event import SPEED, WATER, FloodEvent, Probe, Reading, SeriesEvent, Spike, Step, SummaryEvent
-from ..facts import Facts
+from ..event import SPEED, WATER, FloodEvent, PointSeries, Reading, SeriesEvent, Step, StoredPeak, SummaryEvent
+from ..metadata import FloodMetadata
 from .hdf import Hdf
 from .hecras_areas import SERIES, UNSTEADY, Area, Flow, area_names
 from .hecras_river import River
@@ -107,7 +107,7 @@ class UnsteadyPlan(_Plan, SeriesEvent):
     def _levels(self) -> Array:
         return self.river.levels(len(self.times_min))
 
-    def probe(self, x: Array, y: Array) -> Probe:
+    def series_at(self, x: Array, y: Array) -> PointSeries:
         parts, free = [], np.ones(len(x), bool)
         for area in self.areas:
             cell = np.full(len(x), OUTSIDE)
@@ -133,7 +133,7 @@ class UnsteadyPlan(_Plan, SeriesEvent):
                         speed[points] = next(speed_of)[which]
                 yield Step(self.reading(water, "Water Surface"), self.reading(speed, "Face Velocity"))
 
-        def spikes() -> list[Spike]:
+        def stored_peaks() -> list[StoredPeak]:
             water, speed = np.full((2, len(x)), np.nan), np.zeros((2, len(x)))
             water[:, between.points] = [between.of(row) for row in self.river.peak_levels(f"{UNSTEADY}/Summary Output")]
             for area, points, cells, which, ground, flow in parts:
@@ -143,11 +143,11 @@ class UnsteadyPlan(_Plan, SeriesEvent):
                 if flow and (fastest := flow.peak()):
                     speed[:, points] = np.array(fastest)[:, which]
             return [
-                Spike(WATER, water[1] - self.hazard_min, self.reading(water[0], "Maximum Water Surface")),
-                Spike(SPEED, speed[1] - self.hazard_min, self.reading(speed[0], "Maximum Face Velocity")),
+                StoredPeak(WATER, water[1] - self.hazard_min, self.reading(water[0], "Maximum Water Surface")),
+                StoredPeak(SPEED, speed[1] - self.hazard_min, self.reading(speed[0], "Maximum Face Velocity")),
             ]
 
-        return Probe(steps(), spikes)
+        return PointSeries(steps(), stored_peaks)
 
 
 class SteadyProfile(_Plan, SummaryEvent):
@@ -185,18 +185,18 @@ def _units(plan: Hdf) -> str:
 
 
 def describe_plan(
-    path: Path, profile: str, arrival_min: float | None, facts: Facts, monitor: Monitor
+    path: Path, profile: str, arrival_min: float | None, metadata: FloodMetadata, monitor: Monitor
 ) -> dict[str, Any]:
     plan = Hdf(path)
-    facts, is_steady = replace(facts, units=_units(plan)), plan.has(_PROFILES)
+    metadata, is_steady = replace(metadata, units=_units(plan)), plan.has(_PROFILES)
     if not is_steady and not plan.has(SERIES):
         lacks = f"is incomplete: it has no '{SERIES}'" if plan.has("Results") else "holds no results"
         raise InputError(f"{plan.name} {lacks}. Run the plan in HEC-RAS and give its file, such as River.p01.hdf.")
     name = plan.attribute("Plan Data/Plan Information", "Plan Name", "Plan Title") or path.stem
     kind = "hecras_steady" if is_steady else "hecras_unsteady"
     document = {
-        **facts.document(kind, name, plan.attribute("", "Projection"), plan.name, monitor),
-        "plan": facts.link(path),
+        **metadata.document(kind, name, plan.attribute("", "Projection"), plan.name, monitor),
+        "plan": metadata.link(path),
     }
     if not is_steady:
         return document

@@ -20,8 +20,8 @@ from ...settings.units import TIME_UNITS_MIN
 from ...storage.attribute_table import Table, as_number
 from ...storage.csv_reading import read_sheet
 from ..clock import TIME_HEADINGS, minutes_from_first, sheet_minutes
-from ..event import Probe, Reading, SeriesEvent, Step
-from ..facts import Facts
+from ..event import PointSeries, Reading, SeriesEvent, Step
+from ..metadata import FloodMetadata
 from ..reaches import Reaches
 from . import dss
 
@@ -130,7 +130,7 @@ class Stages(SeriesEvent):
     def own_cell_m(self) -> float:
         return np.inf
 
-    def probe(self, x: Array, y: Array) -> Probe:
+    def series_at(self, x: Array, y: Array) -> PointSeries:
         between, names = self._reaches.locate(x, y), [each.name for each in self.own_sources()]
 
         def steps() -> Iterator[Step]:
@@ -139,7 +139,7 @@ class Stages(SeriesEvent):
                 water[between.points], speed[between.points] = map(between.of, rows)
                 yield Step(Reading(water, names[0]), Reading(speed, names[-1]))
 
-        return Probe(steps())
+        return PointSeries(steps())
 
 
 def describe_stages(
@@ -148,7 +148,7 @@ def describe_stages(
     dss_run: str,
     sections: tuple[Table, Lines, str, str] | None,
     storage: tuple[Table, Polygons, str] | None,
-    facts: Facts,
+    metadata: FloodMetadata,
     monitor: Monitor,
 ) -> dict[str, Any]:
     """The layers come with the fields chosen for their names, and for a section's reach."""
@@ -156,7 +156,7 @@ def describe_stages(
         raise InputError("Give cross-sections (SECTIONS), storage areas (STORAGE_AREAS) or both.")
     if velocities and (dss.is_dss(velocities) or not sections):
         raise InputError("VELOCITIES must be a CSV with a column for each cross-section.")
-    facts.check_velocity(velocities is not None, "VELOCITIES")
+    metadata.check_velocity(velocities is not None, "VELOCITIES")
     crs = storage[1].crs if storage else sections[1].vertices.crs if sections else ""
     areas = []
     if storage:
@@ -164,10 +164,10 @@ def describe_stages(
         names = table.unique_texts(table.needed(field, "name", cure="Choose the field of names."), "Name each once.")
         areas = [{"name": name, "polygon": shape.wkt} for name, shape in zip(names.tolist(), polygons.shapes())]
     return {
-        **facts.document("stages", stages.stem, crs, "The layer", monitor),
-        "stages": facts.link(stages),
-        "velocities": None if facts.without_velocity else facts.link(velocities),
-        "time_units": facts.time_units,
+        **metadata.document("stages", stages.stem, crs, "The layer", monitor),
+        "stages": metadata.link(stages),
+        "velocities": None if metadata.without_velocity else metadata.link(velocities),
+        "time_units": metadata.time_units,
         "dss_run": dss_run,
         "sections": _sections(*sections, crs) if sections else [],
         "storage_areas": areas,

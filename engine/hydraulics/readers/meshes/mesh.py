@@ -15,7 +15,7 @@ from ....common.errors import InputError
 from ....settings.declaration import list_of, number, optional, text
 from ...cells import OUTSIDE, Cells
 from ...clock import shifted
-from ...event import DV, FILM_M, SPEED, WATER, Probe, Reading, SeriesEvent, Spike, Step
+from ...event import DV, FILM_M, SPEED, WATER, PointSeries, Reading, SeriesEvent, Step, StoredPeak
 from .. import cf
 from ..quantities import ROLES, best, named, peak_of, peak_time
 from . import mesh_clock
@@ -148,10 +148,10 @@ class MeshSeries(SeriesEvent):
     def own_cell_m(self) -> float:
         return self._cells.size_m(self.crs)
 
-    def probe(self, x: Array, y: Array) -> Probe:
+    def series_at(self, x: Array, y: Array) -> PointSeries:
         mesh = self._open()
         points = MeshPoints(mesh, self._cells, x, y, self._factors)
-        return Probe(self._steps(mesh, points), partial(self._spikes, mesh, points))
+        return PointSeries(self._steps(mesh, points), partial(self._stored_peaks, mesh, points))
 
     def _reading(self, values: Array, name: str) -> Reading:
         return Reading(values, f"{self._files[0].name}: '{name}'")
@@ -159,7 +159,7 @@ class MeshSeries(SeriesEvent):
     def _steps(self, mesh: MeshFile, points: MeshPoints) -> Iterator[Step]:
         fastest = None
         if self._peak_velocity and not (self._velocity or self._flow):
-            fastest = self._spike(mesh, points, SPEED, self._peak_velocity).peak
+            fastest = self._stored_peak(mesh, points, SPEED, self._peak_velocity).peak
         for step in range(len(self.times_min)):
             (water, depth), speed = self._water_at(points, self._water, step), fastest
             if self._velocity:
@@ -193,13 +193,13 @@ class MeshSeries(SeriesEvent):
             level = np.minimum(level, sum(points.read(each, step, only=wet_nodes) for each in parts))
         return np.where(is_wet, level if self.terrain else depth, np.nan), depth
 
-    def _spikes(self, mesh: MeshFile, points: MeshPoints) -> list[Spike]:
+    def _stored_peaks(self, mesh: MeshFile, points: MeshPoints) -> list[StoredPeak]:
         if self._peak.bed:
             points.fix(
                 self._peak.bed, self._highest_bed(points, self._peak.bed, len(mesh.groups[self._peak.bed].times))
             )
         names = {WATER: self._peak.name, SPEED: self._peak_velocity, DV: self._peak_flow}
-        return [self._spike(mesh, points, channel, name) for channel, name in names.items() if name]
+        return [self._stored_peak(mesh, points, channel, name) for channel, name in names.items() if name]
 
     def _highest_bed(self, points: MeshPoints, name: str, steps: int) -> Array:
         """Where the bed moves, the highest level was at least this far above it. A dry node's level can be stale."""
@@ -211,7 +211,7 @@ class MeshSeries(SeriesEvent):
             highest, under_water = np.fmax(highest, bed), np.fmax(under_water, np.where(depth > 0, bed, np.nan))
         return np.where(np.isnan(under_water), highest, under_water)
 
-    def _spike(self, mesh: MeshFile, points: MeshPoints, channel: int, name: str) -> Spike:
+    def _stored_peak(self, mesh: MeshFile, points: MeshPoints, channel: int, name: str) -> StoredPeak:
         """Some models store a maximum for each stretch of the run, or the maximum so far."""
         clock, steps = peak_time(variables(mesh), _ROLES_OF[channel]), len(mesh.groups[name].times)
         peak: Array = np.array(np.nan)
@@ -220,7 +220,7 @@ class MeshSeries(SeriesEvent):
             values = self._water_at(points, self._peak, step)[0] if channel == WATER else points.greatest(name, step)
             minutes = self._minutes(mesh, points, clock, step) if clock else np.nan
             peak, when = np.fmax(peak, values), np.where((values > peak) | np.isnan(peak), minutes, when)
-        return Spike(channel, when, self._reading(peak if channel == WATER else np.nan_to_num(peak), name))
+        return StoredPeak(channel, when, self._reading(peak if channel == WATER else np.nan_to_num(peak), name))
 
     def _minutes(self, mesh: MeshFile, points: MeshPoints, name: str, step: int) -> Array:
         unit_min = cf.time_unit_min(mesh.groups[name].about.units) or self._unit_min

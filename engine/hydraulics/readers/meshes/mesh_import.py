@@ -10,7 +10,7 @@ from typing import Any
 from ....common.errors import InputError, listing
 from ....common.monitor import Monitor
 from ....settings.units import TIME_UNITS_MIN
-from ...facts import Facts
+from ...metadata import FloodMetadata
 from .. import cf
 from ..quantities import PEAK, ROLES, best, named
 from .mesh import open_mesh
@@ -29,18 +29,18 @@ class MeshSource:
     layer_time_unit_min: float | None = None
 
 
-def describe_mesh(opener: Opener, source: MeshSource, facts: Facts, monitor: Monitor) -> dict[str, Any]:
+def describe_mesh(opener: Opener, source: MeshSource, metadata: FloodMetadata, monitor: Monitor) -> dict[str, Any]:
     files, mesh = _with_siblings(opener, source, monitor)
-    names, file = _groups(mesh, source.chosen, facts, files[0].name), files[0].name
+    names, file = _groups(mesh, source.chosen, metadata, files[0].name), files[0].name
     monitor.info("Groups read: " + ", ".join(f"'{name}' as {role}" for role, name in names.items() if name) + ".")
-    crs = mesh.crs or ("" if facts.crs else source.layer_crs)
-    if not crs and not facts.crs and mesh.is_lon_lat:
+    crs = mesh.crs or ("" if metadata.crs else source.layer_crs)
+    if not crs and not metadata.crs and mesh.is_lon_lat:
         monitor.warn(f"{file} gives longitudes and latitudes but no datum. WGS 84 is assumed; otherwise state the CRS.")
         crs = "EPSG:4326"
-    document = facts.document("mesh", files[0].stem, crs, file, monitor)
-    if unit_min := TIME_UNITS_MIN.get(facts.time_units or "", source.layer_time_unit_min):
+    document = metadata.document("mesh", files[0].stem, crs, file, monitor)
+    if unit_min := TIME_UNITS_MIN.get(metadata.time_units or "", source.layer_time_unit_min):
         document["time_unit_min"] = unit_min
-    return {**document, "files": [facts.link(each) for each in files], "mesh": source.mesh_name, **names}
+    return {**document, "files": [metadata.link(each) for each in files], "mesh": source.mesh_name, **names}
 
 
 def _with_siblings(opener: Opener, source: MeshSource, monitor: Monitor) -> tuple[list[Path], MeshFile]:
@@ -58,7 +58,7 @@ def _with_siblings(opener: Opener, source: MeshSource, monitor: Monitor) -> tupl
     return files, mesh
 
 
-def _groups(mesh: MeshFile, chosen: Mapping[str, str], facts: Facts, source: str) -> dict[str, str | None]:
+def _groups(mesh: MeshFile, chosen: Mapping[str, str], metadata: FloodMetadata, source: str) -> dict[str, str | None]:
     everything, series = variables(mesh), variables(mesh, is_series=True)
     names = {
         role: named(everything, chosen[role], source) if chosen.get(role) else best(series, role) for role in ROLES
@@ -71,13 +71,15 @@ def _groups(mesh: MeshFile, chosen: Mapping[str, str], facts: Facts, source: str
         alike = variables(mesh, mesh.groups[level].is_on_vertices)
         if not chosen.get("bed"):
             names["bed"] = best({name: alike[name] for name in series if name in alike}, "bed") or best(alike, "bed")
-        if facts.terrain and not chosen.get("depth") and names["depth"] not in alike:
+        if metadata.terrain and not chosen.get("depth") and names["depth"] not in alike:
             names["depth"] = None
-        if unlike := [name for name in (names["bed"], facts.terrain and names["depth"]) if name and name not in alike]:
+        if unlike := [
+            name for name in (names["bed"], metadata.terrain and names["depth"]) if name and name not in alike
+        ]:
             raise InputError(f"{source}: of '{level}' and '{unlike[0]}', one is on faces and one on vertices.")
     if chosen.get("level") and not chosen.get("depth"):
         names["depth"] = None
-    if not names["depth"] and not (names["level"] and (names["bed"] or facts.terrain)):
+    if not names["depth"] and not (names["level"] and (names["bed"] or metadata.terrain)):
         if not series and (only := best(everything, "depth") or best(everything, "level")):
             raise InputError(f"{source} holds '{only}' at one time only. A flood needs two or more steps.")
         if names["level"]:
@@ -89,10 +91,10 @@ def _groups(mesh: MeshFile, chosen: Mapping[str, str], facts: Facts, source: str
             f"{source} has no series of depth, nor of level with a bed. Its groups are: {listing(mesh.groups, 30)}. "
             "Name the right ones, or give the file of results (DATASETS)."
         )
-    if facts.terrain and not names["level"]:
+    if metadata.terrain and not names["level"]:
         raise InputError(f"A terrain is given, but {source} has no series of water level. Name it (LEVEL_GROUP).")
     if names["depth"]:
-        names["bed"], names["level"] = None, names["level"] if facts.terrain else None
+        names["bed"], names["level"] = None, names["level"] if metadata.terrain else None
     if names["velocity"] and not is_flow_chosen:
         names["unit_flow"] = None
     elif names["depth"] or names["bed"]:
@@ -100,11 +102,11 @@ def _groups(mesh: MeshFile, chosen: Mapping[str, str], facts: Facts, source: str
     else:
         names["unit_flow"] = None
     for role, name in names.items():  # What cannot be decoded is said before what is missing.
-        if name and not (facts.without_velocity and role in ("velocity", "unit_flow")):
+        if name and not (metadata.without_velocity and role in ("velocity", "unit_flow")):
             cf.factor(everything[name], role, 1, f"{source}: '{name}'")
-    facts.check_velocity(
+    metadata.check_velocity(
         bool(names["velocity"] or names["unit_flow"] or best(everything, "velocity", PEAK)), "VELOCITY_GROUP"
     )
-    if facts.without_velocity:
+    if metadata.without_velocity:
         names["velocity"] = names["unit_flow"] = None
     return names

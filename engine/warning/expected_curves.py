@@ -15,7 +15,7 @@ from .timeline import respond, sample_timeline, zone_keys
 _ITERATIONS, _HOUSEHOLDS = 100, 1000
 
 
-class Outlook(NamedTuple):
+class ExpectedCurves(NamedTuple):
     """Each share has rows for 5 %, the median and 95 % of iterations."""
 
     minutes: Array
@@ -24,7 +24,7 @@ class Outlook(NamedTuple):
     mobilised: Array
 
 
-def outlook(plan: WarningPlan, day_share: UncertainCurve, hour: float) -> Outlook:
+def expected_curves(plan: WarningPlan, day_share: UncertainCurve, hour: float) -> ExpectedCurves:
     """By the run's own sampling, until most who will leave have left."""
     zone, keys = zone_keys("", plan), keys_of(map(str, range(_HOUSEHOLDS)))
     issued, responses = [], []
@@ -38,4 +38,4 @@ def outlook(plan: WarningPlan, day_share: UncertainCurve, hour: float) -> Outloo
     minutes = np.linspace(first, max(np.quantile(ever, 0.9), 0) + 30, 240)
     shares = np.apply_along_axis(np.searchsorted, 2, times, minutes, "right") / _HOUSEHOLDS
     bands = np.quantile(shares, [0.05, 0.5, 0.95], axis=0)
-    return Outlook(minutes, np.quantile(issued, [0.05, 0.5, 0.95]), bands[:, 0], bands[:, 1])
+    return ExpectedCurves(minutes, np.quantile(issued, [0.05, 0.5, 0.95]), bands[:, 0], bands[:, 1])

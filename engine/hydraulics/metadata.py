@@ -14,7 +14,7 @@ from .raster import Band, Raster
 
 
 @dataclass(frozen=True)
-class Facts:
+class FloodMetadata:
     output: Path
     units: str | None
     time_units: str | None
