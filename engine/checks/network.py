@@ -8,7 +8,6 @@ from scipy.spatial import cKDTree
 
 from ..common.arrays import Array, expand
 from ..common.monitor import Monitor
-from ..geometry.lines import clusters
 from ..geometry.shapes import Points
 from ..inventory.structures import Structures
 from ..roads.graph import arcs_for_drivers, graph_of, reached
@@ -20,13 +19,12 @@ _SPACING_M = 2.0
 
 
 def check_joins(roads: Roads, drivable: Array, gap_m: float, problems: Problems) -> None:
-    lines, node = roads.lines, roads.lines.junctions()
-    size, middles = int(node.max()) + 1, lines.at(np.arange(len(lines)), lines.length_m / 2)
-    _dangles(roads, node, gap_m, problems)
+    lines = roads.lines
+    middles = lines.at(np.arange(len(lines)), lines.length_m / 2)
+    _dangles(roads, lines.junctions, gap_m, problems)
     on_main = np.ones(len(lines), bool)
     for among, how in ((on_main.copy(), "No road or path"), (drivable, "No road for vehicles")):
-        part = clusters(node[0, among], node[1, among], size)[node[0]]
-        total_m = np.bincount(part, lines.length_m * among)
+        part, total_m = lines.components(among)
         apart = np.flatnonzero(among & on_main & (part != total_m.argmax()))
         rows = apart[np.unique(part[apart], return_index=True)[1]]
         details = (f"{how} joins these {total_m[part[row]]:,.0f} m to the main network." for row in rows)

@@ -7,12 +7,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..common.arrays import Array, expand, owners, pick, starts
 from ..settings.units import FOOT_M
+from .components import component_labels
 from .shapes import Points
 
 JOIN_M = 2 * FOOT_M
@@ -79,11 +78,18 @@ class Lines:
         """The first and last vertex of each line, in two rows."""
         return np.array([self.start[:-1], self.start[1:] - 1])
 
+    @cached_property
     def junctions(self) -> Array:
         """A node number for each of `ends`. Ends within 2 ft of one another share one."""
         space = self.vertices.take(self.ends().ravel()).in_space()
         pairs = cKDTree(space).query_pairs(JOIN_M, output_type="ndarray")
-        return clusters(pairs[:, 0], pairs[:, 1], len(space)).reshape(2, -1)
+        return component_labels(pairs[:, 0], pairs[:, 1], len(space)).reshape(2, -1)
+
+    def components(self, among: Array | None = None) -> tuple[Array, Array]:
+        """The connected network that each line starts in, and each network's length, counting only those `among`."""
+        node, among = self.junctions, np.ones(len(self), bool) if among is None else among
+        label = component_labels(node[0, among], node[1, among], int(node.max()) + 1)[node[0]]
+        return label, np.bincount(label, self.length_m * among)
 
     def nearest(self, points: Points, among: Array) -> Nearest:
         """The closest place to each point on the lines that `among` marks."""
@@ -112,9 +118,3 @@ def lines_of(name: str, crs: str, parts: list[Array]) -> Lines:
     """From one array of x, y rows for each line."""
     x, y = np.concatenate(parts).T.astype(float)
     return Lines(starts(np.array([len(part) for part in parts])), Points(name, crs, x.copy(), y.copy()))
-
-
-def clusters(first: Array, second: Array, size: int) -> Array:
-    """A number for each item, shared by those that the pairs link."""
-    graph = coo_matrix((np.ones(len(first)), (first, second)), shape=(size, size))
-    return connected_components(graph, directed=False)[1].astype(np.int64)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..common.arrays import Array, owners, sum_by
+from ..geometry.components import component_labels
 from .walls import Walls
 
 _PARTY_M, _REACH_M = 1.5, 150.0
@@ -15,9 +17,6 @@ def enclosed(walls: Walls, at: Array, is_blocked: Array, metre: tuple[float, flo
     the nearest outer one of each. `metre` is its length east and north in the CRS."""
     if is_blocked.all() or not is_blocked.any():
         return np.zeros(0, np.int64), np.zeros(0, np.int64)
-    from scipy.sparse import coo_matrix
-    from scipy.sparse.csgraph import connected_components
-    from scipy.spatial import cKDTree
 
     def in_metres(places: Array) -> Array:
         return np.column_stack([places.real, places.imag]) / metre
@@ -40,8 +39,8 @@ def enclosed(walls: Walls, at: Array, is_blocked: Array, metre: tuple[float, flo
     if is_outer.all():
         return rows[:0], rows[:0]
     joined = np.hstack([owner[pairs], [owner, owner[first[same]]]])
-    count, block = connected_components(coo_matrix((np.ones(joined.shape[1]), joined), (len(rows),) * 2), False)
-    is_flooded = 2 * sum_by(block, is_blocked, count) > sum_by(block, is_outer, count)
+    block = component_labels(joined[0], joined[1], len(rows))
+    is_flooded = 2 * np.bincount(block, is_blocked) > np.bincount(block, is_outer)
     inner, outer = np.flatnonzero(~is_outer & is_flooded[block]), np.flatnonzero(is_outer)
     apart_m = np.column_stack([at_m, block * 1e6])  # So that the nearest is of the same block.
     nearest = outer[cKDTree(apart_m[outer]).query(apart_m[inner])[1]]

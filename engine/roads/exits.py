@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from ..common.arrays import Array, sum_by
 from ..common.errors import InputError, listing
 from ..common.monitor import Monitor
-from ..geometry.lines import clusters
+from ..geometry.components import component_labels
 from ..geometry.shapes import Points
 from ..hydraulics.event import FloodEvent
 from ..hydraulics.exposure import require_overlap
@@ -64,7 +64,7 @@ def suggest(
     chosen = piece[arcs]
     points = lines.at(pieces.road[chosen], pieces.from_m[chosen] + pieces.length_m[chosen] * is_forward[arcs])
     dry = open_to_cars & ~wet
-    land = clusters(pieces.tail[dry], pieces.head[dry], size)
+    land = component_labels(pieces.tail[dry], pieces.head[dry], size)
     at_end = water_at(event, points, 0.0, False, monitor)["depth_m"]
     if not len(kept := np.flatnonzero(~(at_end > 0))):
         raise nowhere

@@ -11,7 +11,7 @@ from ..common.arrays import Array, expand, starts
 from ..common.errors import InputError, counted, listing
 from ..common.monitor import Monitor
 from ..common.size_limits import require_within
-from ..geometry.lines import JOIN_M, Lines, Nearest, clusters
+from ..geometry.lines import JOIN_M, Lines, Nearest
 from ..geometry.shapes import Points
 from .network import DRIVE, WALK, Destinations, Network, Pieces, Roads, Spurs
 
@@ -84,8 +84,7 @@ def _attach(lines: Lines, drivable: Array, points: Points) -> Nearest:
     """By mode. Drivers use the nearest road, unless a path that leads to a road is much nearer."""
     walking = driving = lines.nearest(points, np.ones(len(lines), bool))
     if drivable.any() and not drivable.all():
-        driving, node = lines.nearest(points, drivable), lines.junctions()
-        part = clusters(node[0], node[1], int(node.max()) + 1)[node[0]]
+        driving, (part, _) = lines.nearest(points, drivable), lines.components()
         by_path = (driving.distance_m > walking.distance_m + _NEAR_M) & np.isin(part[walking.line], part[drivable])
         driving = Nearest(*(np.where(by_path, *pair) for pair in zip(walking, driving)))
     return Nearest(*(np.array(pair) for pair in zip(driving, walking)))
@@ -124,7 +123,7 @@ def _check_distances(distance_m: Array, layer: str, names: Array, noun: str, mon
 
 def cut(lines: Lines, stop_line: Array, stop_m: Array, longest_m: float) -> tuple[Pieces, Array]:
     """Splits roads at stops (manual figure 10-3), then each stretch into equal pieces: a loop into two."""
-    ends, length = lines.junctions(), lines.length_m
+    ends, length = lines.junctions, lines.length_m
     nodes = int(ends.max()) + 1
     stop_node = np.empty(len(stop_line), np.int64)
     splits: list[tuple[int, float, int]] = []

@@ -10,7 +10,7 @@ from ..common.arrays import Array
 from ..common.errors import InputError, counted
 from ..common.monitor import Monitor
 from ..defaults.roads import CLEAR_M, WALKWAYS
-from ..geometry.lines import clusters, lines_of
+from ..geometry.lines import Lines, lines_of
 from ..storage.attribute_table import as_column, table_of
 from .lanes import LANE_TAGS
 from .preparing import SHUT_IN, PreparedRoads, prepare_roads, shut_in, warn_of_bridges
@@ -27,11 +27,11 @@ def finish(name: str, crs: str, parts: list[Array], records: list[dict[str, Any]
         raise InputError(f"{name} has no road or path.")
     lines = lines_of(name, crs, parts)
     # People join the nearest road open to them, so a stray scrap of road would hold its neighbours at home.
-    node, by_car = lines.junctions(), np.array([each["cfcc"] not in WALKWAYS for each in records])
+    by_car = np.array([each["cfcc"] not in WALKWAYS for each in records])
     closed, half_closed = (np.array([r.pop(key, False) for r in records]) for key in ("is_closed", "is_half_closed"))
-    stray = _in_fragments(node, lines.length_m, np.ones(len(parts), bool))
+    stray = _in_fragments(lines, np.ones(len(parts), bool))
     behind = shut_in(lines, np.array([each.get("road_id", "") for each in records]), by_car, closed & ~stray, monitor)
-    cut_off = _in_fragments(node, lines.length_m, by_car & ~behind)
+    cut_off = _in_fragments(lines, by_car & ~behind)
     for row in np.flatnonzero(cut_off | behind):
         reason = SHUT_IN if behind[row] else "cut off"
         records[row] |= {"cfcc": WALKWAYS[0], "review": records[row]["review"] or reason}
@@ -51,7 +51,6 @@ def finish(name: str, crs: str, parts: list[Array], records: list[dict[str, Any]
     return roads._replace(columns={**roads.columns, **others})
 
 
-def _in_fragments(node: Array, length_m: Array, among: Array) -> Array:
-    part = clusters(node[0, among], node[1, among], int(node.max()) + 1)[node[0]]
-    total_m = np.bincount(part, length_m * among)
+def _in_fragments(lines: Lines, among: Array) -> Array:
+    part, total_m = lines.components(among)
     return among & (total_m[part] < _FRAGMENT_M) & (part != total_m.argmax())

@@ -13,7 +13,7 @@ from ..common.arrays import Array, owners
 from ..common.errors import InputError, counted, listing
 from ..common.monitor import Monitor
 from ..defaults.roads import CFCC_OF, CLEAR_M, CODES_BASIS, WALKWAYS
-from ..geometry.lines import JOIN_M, Lines, clusters
+from ..geometry.lines import JOIN_M, Lines
 from ..geometry.shapes import Points
 from ..settings.units import LENGTH_UNITS_M
 from ..storage.attribute_table import Table, stable_ids
@@ -200,10 +200,8 @@ def shut_in(lines: Lines, ids: Array, by_car: Array, is_closed: Array, monitor: 
     """Roads that only closed ones join to a larger network. Drivers who started on them would have no way out."""
     if not is_closed.any():
         return is_closed
-    node = lines.junctions()
-    size = int(node.max()) + 1
-    part, whole = (clusters(node[0, among], node[1, among], size)[node[0]] for among in (by_car, by_car | is_closed))
-    order = np.lexsort((ids, -np.bincount(part, lines.length_m * by_car)[part]))
+    (part, total_m), (whole, _) = lines.components(by_car), lines.components(by_car | is_closed)
+    order = np.lexsort((ids, -total_m[part]))
     largest = order[np.unique(whole[order], return_index=True)[1]]
     found = by_car & ~np.isin(part, part[largest])
     if found.any():
@@ -233,7 +231,7 @@ def _reversed(lines: Lines, which: Array) -> Lines:
 
 def _joined(lines: Lines, monitor: Monitor) -> Lines:
     """Ends that meet are moved onto one of them, chosen by position so that feature order does not matter."""
-    ends, node, old = lines.ends().ravel(), lines.junctions().ravel(), lines.vertices
+    ends, node, old = lines.ends().ravel(), lines.junctions.ravel(), lines.vertices
     order = np.lexsort((old.y[ends], old.x[ends], node))
     anchor = ends[order][np.unique(node[order], return_index=True)[1]][node]
     x, y = old.x.copy(), old.y.copy()
@@ -244,10 +242,8 @@ def _joined(lines: Lines, monitor: Monitor) -> Lines:
 
 
 def _warn_of_gaps(lines: Lines, ids: Array, monitor: Monitor) -> None:
-    node = lines.junctions()
-    part = clusters(node[0], node[1], int(node.max()) + 1)[node[0]]
-    main = np.bincount(part, lines.length_m).argmax()
-    if (apart := part != main).any():
+    node, (part, total_m) = lines.junctions, lines.components()
+    if (apart := part != total_m.argmax()).any():
         monitor.warn(
             f"The roads form {len(np.unique(part))} separate networks. Not joined to the largest: "
             f"{listing(np.sort(ids[apart]))}."
