@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -159,12 +160,12 @@ class Polygons:
         nearest = shapely.ops.nearest_points(whole, shapely.geometry.MultiPoint(known or [(0, 0)]))[0]
         Points(self.name, self.crs, np.array([nearest.x]), np.array([nearest.y])).require_near(study)
 
-    def owners(self, points: Points) -> Array:
-        """For each point the smallest polygon that holds it, or -1."""
+    def owners(self, points: Points, names: Sequence[str] = ()) -> Array:
+        """For each point the smallest polygon that holds it, or -1. Names settle a tie, and otherwise shapes do."""
         owner, members = np.full(len(points), -1), self.members(points)
         rows: Any = [row for row, each in enumerate(members) if len(each)]
         if np.bincount(np.concatenate(members), minlength=1).max() > 1:
-            rows.sort(key=lambda row: (self._shapes[row].area, self.wkb[row]), reverse=True)
+            rows.sort(key=lambda row: (self._shapes[row].area, (names or self.wkb)[row]), reverse=True)
         for row in rows:
             owner[members[row]] = row
         return owner

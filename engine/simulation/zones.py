@@ -29,11 +29,8 @@ def zone_names(table: Table, polygons: Polygons, name_field: str | None) -> list
 
 def assign_zones(names: list[str], polygons: Polygons, points: Points, ids: Array, monitor: Monitor) -> Array:
     """Each structure's zone: the smallest that holds it."""
-    zone = np.full(len(points), len(names))
-    members, shapes = polygons.members(points), polygons.shapes()
-    for row in sorted(range(len(names)), key=lambda row: (shapes[row].area, names[row]), reverse=True):
-        zone[members[row]] = row
-    outside = zone == len(names)
+    zone = polygons.owners(points, names)
+    outside = zone < 0
     if outside.all():
         raise InputError(
             f"None of the structures lies in any zone of '{polygons.name}'. Check that both layers have the "
