@@ -5,9 +5,9 @@ from __future__ import annotations
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -15,6 +15,27 @@ from ..common.arrays import Array
 from ..common.errors import InputError, counted, listing
 from ..common.monitor import Monitor
 from .number_formats import is_twofold, number_of, style_of
+
+
+class LazyColumns(Mapping[str, list[Any]]):
+    """Reads only the fields that are asked for."""
+
+    def __init__(self, names: Sequence[str], read: Callable[[str], list[Any]]) -> None:
+        self._names, self._read = dict.fromkeys(names), read
+
+    def __getitem__(self, name: str) -> list[Any]:
+        if name not in self._names:
+            raise KeyError(name)
+        return self._read(name)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 @dataclass(frozen=True)

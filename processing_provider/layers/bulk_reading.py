@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from qgis.core import QgsProviderRegistry, QgsWkbTypes
 from ...engine.common.arrays import Array
 from ...engine.common.monitor import Monitor
 from ...engine.geometry.shapes import Points
-from ...engine.storage.attribute_table import Table
+from ...engine.storage.attribute_table import LazyColumns, Table
 from ...engine.storage.text_encoding import UNREADABLE
 from ..framework.algorithm import Job
 from ..framework.crs import wkt
@@ -22,29 +22,16 @@ LEAST_FEATURES = 50_000
 _POINT = np.dtype([("order", "u1"), ("kind", "<u4"), ("x", "<f8"), ("y", "<f8")])
 
 
-class _Batches(Mapping[str, list[Any]]):
-    def __init__(self, batches: list[dict[str, Array]], layer: Any, monitor: Monitor) -> None:
-        self._batches, self._names, self._layer, self._monitor = batches, layer.fields().names(), layer.name(), monitor
-
-    def __getitem__(self, name: str) -> list[Any]:
-        values, garbled = list[Any](), set[str]()
-        for batch in self._batches:
-            part = batch[name].tolist()
-            if batch[name].dtype.kind in "SO":
-                part = [each.decode("utf-8", "replace") if type(each) is bytes else each for each in part]
-                garbled |= {each for each in part if type(each) is str and UNREADABLE in each}
-            values += part
-        warn_of_unreadable(self._layer, sorted(garbled), self._monitor)
-        return values
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._names
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._names)
-
-    def __len__(self) -> int:
-        return len(self._names)
+def _column(batches: list[dict[str, Array]], layer_name: str, monitor: Monitor, name: str) -> list[Any]:
+    values, garbled = list[Any](), set[str]()
+    for batch in batches:
+        part = batch[name].tolist()
+        if batch[name].dtype.kind in "SO":
+            part = [each.decode("utf-8", "replace") if type(each) is bytes else each for each in part]
+            garbled |= {each for each in part if type(each) is str and UNREADABLE in each}
+        values += part
+    warn_of_unreadable(layer_name, sorted(garbled), monitor)
+    return values
 
 
 def read_points(job: Job, name: str) -> tuple[Table, Points]:
@@ -86,6 +73,7 @@ def _by_columns(job: Job, layer: Any) -> tuple[Table, Points] | None:
     is_sound = (points["order"] == 1) & (points["kind"] == 1) & np.isfinite(points["x"] + points["y"])
     if not len(points) == len(shapes) == layer.featureCount() or not is_sound.all():
         return None
-    columns = _Batches(batches, layer, job.monitor)
-    table = Table(layer.name(), columns, [f"feature {each}" for each in columns[source.GetFIDColumn()]])
+    column = partial(_column, batches, layer.name(), job.monitor)
+    labels = [f"feature {each}" for each in column(source.GetFIDColumn())]
+    table = Table(layer.name(), LazyColumns(layer.fields().names(), column), labels)
     return table, Points(layer.name(), wkt(layer.crs()), points["x"].copy(), points["y"].copy())

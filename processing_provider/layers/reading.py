@@ -5,9 +5,10 @@ from __future__ import annotations
 import gc
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache
 from operator import itemgetter
 from typing import Any
 
@@ -29,7 +30,7 @@ from ...engine.common.monitor import Monitor
 from ...engine.common.size_limits import require_within
 from ...engine.geometry.lines import Lines, lines_of
 from ...engine.geometry.shapes import Points, Polygons
-from ...engine.storage.attribute_table import Table, as_text
+from ...engine.storage.attribute_table import LazyColumns, Table, as_text
 from ...engine.storage.text_encoding import UNREADABLE, samples
 from ...engine.storage.unit_rows import is_unit_row
 from ..framework.algorithm import Job
@@ -41,29 +42,16 @@ _LINE = QgsWkbTypes.GeometryType.LineGeometry
 _POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry
 
 
-class _Columns(Mapping[str, list[Any]]):
-    """Converts only the fields that are asked for."""
+def _columns_of(names: list[str], rows: list[list[Any]]) -> LazyColumns:
+    places = {name: place for place, name in enumerate(names)}
 
-    def __init__(self, names: list[str], rows: list[list[Any]]) -> None:
-        self._places, self._rows = {name: place for place, name in enumerate(names)}, rows
-        self._known: dict[str, list[Any]] = {}
+    def column(name: str) -> list[Any]:
+        values = list(map(itemgetter(places[name]), rows))
+        kinds = set(map(type, values))
+        is_plain = kinds <= {str, int} or (kinds == {float} and not math.isnan(sum(values)))
+        return values if is_plain else list(map(_plain, values))
 
-    def __getitem__(self, name: str) -> list[Any]:
-        if name not in self._known:
-            values = list(map(itemgetter(self._places[name]), self._rows))
-            kinds = set(map(type, values))
-            is_plain = kinds <= {str, int} or (kinds == {float} and not math.isnan(sum(values)))
-            self._known[name] = values if is_plain else list(map(_plain, values))
-        return self._known[name]
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._places
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._places)
-
-    def __len__(self) -> int:
-        return len(self._places)
+    return LazyColumns(names, cache(column))
 
 
 @dataclass(frozen=True)
@@ -81,7 +69,7 @@ class Layer:
         return Layer(self.name, self.crs, self.wkb_type, self.fields, *picked)
 
     def table(self) -> Table:
-        return Table(self.name, _Columns(self.fields.names(), self.rows), [f"feature {each}" for each in self.ids])
+        return Table(self.name, _columns_of(self.fields.names(), self.rows), [f"feature {each}" for each in self.ids])
 
     def points(self) -> Points:
         """A footprint stands at its centroid, or else somewhere on it."""
@@ -244,33 +232,17 @@ def _require_every_line(job: Job, read: Layer, layer: Any) -> None:
         )
 
 
-class _LayerColumns(Mapping[str, list[Any]]):
-    """Reads only the fields that are asked for."""
-
-    def __init__(self, layer: Any) -> None:
-        self._source, self._fields = QgsVectorLayerFeatureSource(layer), layer.fields().names()
-        self._known: dict[str, list[Any]] = {}
-
-    def __getitem__(self, name: str) -> list[Any]:
-        if name not in self._known:
-            place = self._fields.index(name)
-            request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setSubsetOfAttributes([place])
-            self._known[name] = [_plain(each[place]) for each in self._source.getFeatures(request)]
-        return self._known[name]
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._fields
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._fields)
-
-    def __len__(self) -> int:
-        return len(self._fields)
-
-
 def attributes_of(layer: Any) -> Table:
     """For the forms, which look at a project's layer outside any algorithm."""
-    return Table(layer.name(), _LayerColumns(layer), [f"feature {each}" for each in sorted(layer.allFeatureIds())])
+    source, names = QgsVectorLayerFeatureSource(layer), layer.fields().names()
+
+    def column(name: str) -> list[Any]:
+        place = names.index(name)
+        request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setSubsetOfAttributes([place])
+        return [_plain(each[place]) for each in source.getFeatures(request)]
+
+    labels = [f"feature {each}" for each in sorted(layer.allFeatureIds())]
+    return Table(layer.name(), LazyColumns(names, cache(column)), labels)
 
 
 def optional_polygons(job: Job, name: str) -> Polygons | None:
