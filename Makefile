@@ -4,6 +4,7 @@ VENV := .venv
 PYTHON := $(VENV)/bin/python
 DASK := 'distributed==2026.11.*'
 TOOLS := 'pytest>=8,<9' 'pytest-qgis==2.1.0' 'ruff==0.14.*' 'mypy==1.18.*' 'hecdss==0.1.*' 'bandit==1.*' $(DASK)
+TOOLS += 'import-linter>=2.18,<3'
 # The tests install the pip package into plain venvs from these wheels, with no network.
 PLAIN := hatchling numpy scipy shapely pyproj matplotlib numba $(DASK)
 
@@ -32,6 +33,7 @@ lint: $(VENV)/tools
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
 	cd $(VENV)/plugins && ../bin/python -m mypy --config-file highground/pyproject.toml -p highground
+	$(VENV)/bin/lint-imports --no-cache --no-logo
 
 test: lint $(VENV)/wheels
 	@bash scripts/setup.sh python3-h5py git
