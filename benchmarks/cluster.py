@@ -28,7 +28,7 @@ def _run(prepared: Prepared, iterations: int, address: str = "") -> None:
 
 def cluster() -> None:
     """The scheduler and the client share those cores too. Connecting and sending the study are counted."""
-    start = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "clusters.py"))["Cluster"]
+    start = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "support" / "clusters.py"))["Cluster"]
     rows = []
     for name, traffic in (("Ahr", "light"), ("ICOLD", "jammed")):
         prepared = prepare_run(towns.study(name, traffic), Monitor())

@@ -67,7 +67,6 @@ def _write_plan(path: Path, compression: str | None) -> None:
 
 def _read_once(path: Path) -> None:
     import h5py
-
     from tests.plans import SERIES
 
     with h5py.File(path) as plan:

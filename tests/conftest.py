@@ -12,13 +12,16 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication
 
-ROOT = Path(__file__).resolve().parents[1]
+from support.paths import ROOT
+
 sys.path.append("/usr/share/qgis/python/plugins")
 _spec = importlib.util.spec_from_file_location(
     "highground", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
 )
 sys.modules["highground"] = importlib.util.module_from_spec(_spec)
 _spec.loader.exec_module(sys.modules["highground"])
+
+pytest_plugins = ["support.gui", "support.small_studies", "support.valley"]
 
 
 def pytest_addoption(parser):
@@ -40,7 +43,7 @@ def pytest_runtest_setup(item):
 @pytest.fixture(scope="session", autouse=True)
 def plugin(qgis_app, qgis_processing, pytestconfig):
     if pytestconfig.getoption("--in-background"):
-        from scenes import as_task
+        from support.scenes import as_task
 
         sys.modules["processing.core.Processing"].execute = as_task
     loaded = sys.modules["highground"].classFactory(None)
@@ -67,21 +70,21 @@ def data():
 
 @pytest.fixture
 def scene(tmp_path):
-    from scenes import Scene
+    from support.scenes import Scene
 
     return Scene(tmp_path)
 
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
-    from scenes import run
+    from support.scenes import run
 
     return run("demo_study", FOLDER=tmp_path_factory.mktemp("demo") / "study", ITERATIONS=30)
 
 
 @pytest.fixture
 def server(monkeypatch, tmp_path):
-    from servers import Server
+    from support.servers import Server
 
     monkeypatch.setattr("highground.engine.sources.download.PAUSES_S", (0, 0))
     monkeypatch.setattr("highground.engine.sources.download.RATE_LIMIT_PAUSE_S", 0)
@@ -94,7 +97,7 @@ def server(monkeypatch, tmp_path):
 @pytest.fixture
 def screen(monkeypatch):
     """Shows windows. An error in a slot, which Qt would swallow or abort on, fails the test."""
-    from hands import settle
+    from support.gui import settle
 
     errors, windows = [], []
     monkeypatch.setattr(sys, "excepthook", lambda _, error, __: errors.append(error))
@@ -132,7 +135,7 @@ def village(scene):
 @pytest.fixture(scope="session")
 def pip_package(tmp_path_factory):
     """The bin folder of a plain venv with the wheel, and Dask."""
-    from installs import checkout_in, pip, plain_venv
+    from support.installs import checkout_in, pip, plain_venv
 
     folder = tmp_path_factory.mktemp("wheel")
     programs = plain_venv(folder / "venv")
@@ -165,7 +168,7 @@ def lane(scene):
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    from messy import ALGORITHMS, Study
+    from support.messy import ALGORITHMS, Study
 
     made = Study(tmp_path_factory.mktemp("messy") / "Données é" / "洪水 1")
     with pytest.MonkeyPatch.context() as patch:

@@ -1,11 +1,12 @@
 """The manual's examples run as they are written, and its links lead somewhere."""
 
 import re
+import runpy
 
 import pytest
-from conftest import ROOT
 
 from highground.engine.common.size_limits import LIMITS
+from support.paths import ROOT
 
 
 def run_examples(page, monkeypatch):
@@ -52,3 +53,8 @@ def test_the_limits_are_those_stated():
 def test_the_console_example(monkeypatch):
     losses = run_examples("docs/console.md", monkeypatch)["losses"]
     assert losses["fast"] < losses["slow"]
+
+
+def test_the_generated_pages_are_current(plugin):
+    pages = runpy.run_path(str(ROOT / "scripts" / "reference.py"))["pages"](plugin.provider)
+    assert [path.name for path, text in pages.items() if path.read_text(encoding="utf-8") != text] == []

@@ -7,12 +7,6 @@ import random
 import shutil
 
 import pytest
-import test_crops
-import test_economics
-import test_probabilistic_maps
-from conftest import ROOT
-from osm_files import write_osm
-from scenes import numbers_in
 
 from highground.engine.common.errors import HighgroundError
 from highground.engine.common.monitor import Monitor
@@ -36,31 +30,12 @@ from highground.engine.sources.osm import Source
 from highground.engine.storage.archive import to_bytes
 from highground.engine.storage.csv_reading import read_sheet
 from highground.engine.warning.local import COLUMNS, local_curves
+from support.osm_files import write_osm
+from support.paths import ROOT, VERSION_1
+from support.scenes import numbers_in
+from support.tables import BUDGETS, CURVES, FAILURES, WORDS
 
-SAMPLES = ROOT / "tests" / "samples" / "version1"
 ROUNDS = int(os.environ.get("HIGHGROUND_FUZZ_ROUNDS", 120))
-WORDS = [
-    b"",
-    b"-1",
-    b"0",
-    b"1e99",
-    b"9" * 400,
-    b"nan",
-    b"inf",
-    b"null",
-    b'"',
-    b",",
-    b";",
-    b"\n",
-    b"\t",
-    b"\0",
-    b"\xff",
-    "é洪²".encode(),
-    b"[",
-    b"{}",
-    b"<",
-    b" ",
-]
 VALUES = [
     None,
     True,
@@ -154,7 +129,7 @@ def flood(path):
     ids=lambda each: each if isinstance(each, str) else "",
 )
 def test_our_files_and_those_of_flood_models(tmp_path, file, read):
-    fuzz(shutil.copytree(SAMPLES, tmp_path / "samples") / file, read)
+    fuzz(shutil.copytree(VERSION_1, tmp_path / "samples") / file, read)
 
 
 def test_an_alternative_with_every_kind_of_setting(tmp_path):
@@ -167,7 +142,7 @@ def test_an_alternative_with_every_kind_of_setting(tmp_path):
 TABLES = {
     "drill.csv": (DRILL, lambda path: local_curves(read_sheet(path, COLUMNS), "never", 0.9, Monitor())),
     "failures.csv": (
-        test_probabilistic_maps.FAILURES,
+        FAILURES,
         lambda path: breach.observed_scenarios(
             read_sheet(path, breach.FAILURE_COLUMNS),
             numbers_of("1,0.2", ""),
@@ -177,8 +152,8 @@ TABLES = {
             Monitor(),
         ),
     ),
-    "curves.csv": (test_economics.CURVES, lambda path: read_curves(path, 1, Monitor())),
-    "budgets.csv": (test_crops.BUDGETS, lambda path: read_budgets(path.parent)),
+    "curves.csv": (CURVES, lambda path: read_curves(path, 1, Monitor())),
+    "budgets.csv": (BUDGETS, lambda path: read_budgets(path.parent)),
     "sectors.csv": ((ROOT / "docs" / "sectors.csv").read_text(), read_sectors),
 }
 
@@ -220,8 +195,8 @@ def test_a_damaged_archive_is_refused_or_the_damage_was_to_nothing_that_counts(t
         parts = [each.batch() for each in found] if isinstance(found, list) else [found]
         return [numbers_in(io.BytesIO(to_bytes(each)), "") for each in parts]
 
-    good, rng, path = (SAMPLES / name).read_bytes(), random.Random(1), tmp_path / name
-    expected, refused = content(SAMPLES / name), 0
+    good, rng, path = (VERSION_1 / name).read_bytes(), random.Random(1), tmp_path / name
+    expected, refused = content(VERSION_1 / name), 0
     for _ in range(2 * ROUNDS):
         at = rng.randrange(len(good))
         path.write_bytes(good[:at] + bytes([good[at] ^ 1 << rng.randrange(8)]) + good[at + 1 :])

@@ -11,13 +11,13 @@ import time
 import zipfile
 
 import pytest
-from conftest import ROOT
-from installs import BARE, call, checkout_in, pip, plain_venv
 from pytest import approx
-from scenes import TEMPORARY, numbers_in, run, study_of
 
 from highground import api
 from highground.engine import VERSION
+from support.installs import BARE, call, checkout_in, pip, plain_venv
+from support.paths import ROOT
+from support.scenes import TEMPORARY, numbers_in, run, study_of
 
 
 @pytest.fixture(scope="module")

@@ -6,8 +6,9 @@ import re
 import zipfile
 
 import pytest
-from conftest import ROOT
-from installs import WHEELS
+
+from support.installs import WHEELS
+from support.paths import ROOT
 
 SOURCES = [*ROOT.glob("*.py"), *ROOT.glob("forms/*.py"), *ROOT.glob("processing_provider/**/*.py")]
 # writing.py chooses between these by QGIS's version.

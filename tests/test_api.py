@@ -1,0 +1,28 @@
+"""The console API."""
+
+from pathlib import Path
+
+import pytest
+
+from highground import api
+from highground.processing_provider.framework.python_command import inputs_of
+from support.scenes import rows
+
+
+def test_the_console_api(demo, tmp_path):
+    today, folder = api.load(demo["RESULTS"]), Path(demo["FOLDER"])
+    assert (today.hours, today.mean()) == ([2, 14], demo["LIFE_LOSS"])
+    assert (
+        today.structures(14)["ll_mean"].tolist()
+        == [row["ll_mean"] for row in rows(folder / "structure_results.gpkg")][1530:]
+    )
+    api.save_csv(today.iterations(), tmp_path / "iterations.csv")
+    assert len(rows(tmp_path / "iterations.csv")) == 60
+    changed = api.alternative(
+        folder / "inputs/alternative.json", name="B", zones={"Upper Millbrook": {"issued_min": -5}}
+    )
+    inputs = inputs_of(today._results.command)[1] | {"ALTERNATIVE": Path(changed), "ITERATIONS": 1}
+    zone = api.load(api.run("run_simulation", **inputs)["RESULTS"]).settings["zones"]["Upper Millbrook"]
+    assert (zone["issued_min"], zone["first_alert"]) == (-5, "fast")
+    with pytest.raises(api.HighgroundError, match='Did you mean "first_alert"'):
+        api.alternative(warning={"first_alrt": "fast"})
