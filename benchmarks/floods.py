@@ -14,10 +14,10 @@ from pyproj import CRS
 from highground.engine.common.monitor import Monitor
 from highground.engine.hydraulics.event import FloodEvent
 from highground.engine.hydraulics.event_file import event_of, read_event, write_event
-from highground.engine.hydraulics.metadata import FloodMetadata
 from highground.engine.hydraulics.readers.grid_import import SeriesSource, describe_series
 from highground.engine.hydraulics.readers.grids import STEP_GRIDS
 from highground.engine.hydraulics.readers.hecras import describe_plan
+from highground.engine.hydraulics.readers.metadata import FloodMetadata
 from highground.engine.hydraulics.sampling import read_hydrographs, single_points
 
 from .measure import best_in_turns, best_seconds, peak_of_process_gb, print_table

@@ -16,7 +16,7 @@ from highground.engine.common.monitor import Monitor
 from highground.engine.geometry.lines import Lines, lines_of
 from highground.engine.geometry.shapes import Points
 from highground.engine.hydraulics.event import PointSeries, Reading, SeriesEvent, Step
-from highground.engine.hydraulics.metadata import FloodMetadata
+from highground.engine.hydraulics.readers.metadata import FloodMetadata
 from highground.engine.inventory.structures import Structures
 from highground.engine.roads.network import Destinations, Roads, read_roads
 from highground.engine.roads.preparing import prepare_roads

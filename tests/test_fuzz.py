@@ -15,8 +15,8 @@ from highground.engine.economics.budgets import read_budgets
 from highground.engine.economics.equilibrium import read_sectors
 from highground.engine.ensembles import breach
 from highground.engine.ensembles.weights import flood_chances, numbers_of
-from highground.engine.hydraulics.clock import dates_of
 from highground.engine.hydraulics.event_file import read_event
+from highground.engine.hydraulics.readers.clock import dates_of
 from highground.engine.hydraulics.survey import survey
 from highground.engine.inventory.curve_files import read_curves
 from highground.engine.inventory.rules import read_rules

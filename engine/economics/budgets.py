@@ -12,7 +12,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import InputError, listing
-from ..hydraulics.clock import MONTHS, moment
+from ..hydraulics.readers.clock import MONTHS, moment
 from ..storage.attribute_table import as_number
 from ..storage.csv_reading import CsvSheet, read_sheet
 from ..storage.number_formats import number_of

@@ -9,7 +9,7 @@ from ...engine.common.monitor import Monitor
 from ...engine.economics import cropland
 from ...engine.economics.budgets import read_budgets
 from ...engine.economics.crops import crop_losses
-from ...engine.hydraulics.clock import dates_of
+from ...engine.hydraulics.readers.clock import dates_of
 from ...engine.simulation.economic_losses import CropLosses, by_polygon
 from ...engine.simulation.results import read_results
 from ..framework import declare

@@ -7,8 +7,8 @@ from ...engine.common.errors import InputError
 from ...engine.common.monitor import Monitor
 from ...engine.hydraulics.event import FloodEvent
 from ...engine.hydraulics.event_file import event_of
-from ...engine.hydraulics.metadata import FloodMetadata
 from ...engine.hydraulics.readers.grid_import import describe_summary
+from ...engine.hydraulics.readers.metadata import FloodMetadata
 from ...engine.hydraulics.survey import survey
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job

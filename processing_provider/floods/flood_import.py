@@ -7,7 +7,7 @@ from typing import Any, Callable
 from ...engine.common.monitor import Monitor
 from ...engine.hydraulics.event_file import event_of, write_event
 from ...engine.hydraulics.maps import write_maps
-from ...engine.hydraulics.metadata import FloodMetadata
+from ...engine.hydraulics.readers.metadata import FloodMetadata
 from ...engine.hydraulics.survey import survey
 from ...engine.report.flood import write_flood_page
 from ...engine.settings.units import feet

@@ -13,7 +13,7 @@ from qgis.core import QgsMesh, QgsMeshDatasetGroupMetadata, QgsMeshDatasetIndex,
 from ...engine.common.arrays import Array
 from ...engine.common.errors import InputError
 from ...engine.common.installation import lacks_driver
-from ...engine.hydraulics.cells import Cells
+from ...engine.hydraulics.readers.cells import Cells
 from ...engine.hydraulics.readers.meshes.mdal_formats import groups_of, is_cut_short
 from ...engine.hydraulics.readers.meshes.mesh_file import Group
 from ..framework.crs import wkt

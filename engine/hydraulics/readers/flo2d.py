@@ -15,9 +15,9 @@ from ...common.monitor import Monitor
 from ...geometry.shapes import Points
 from ...settings.declaration import list_of, number, optional
 from ..event import FloodEvent, PointSeries, Reading, SeriesEvent, Step, StoredPeak, SummaryEvent
-from ..metadata import FloodMetadata
 from .grids import PEAK_GRIDS
 from .hdf import Hdf
+from .metadata import FloodMetadata
 
 SOURCES = ("the best there is", "TIMDEP.HDF5", "TIMDEP.OUT", "the files of maxima")
 _RESULTS = ("TIMDEP NETCDF OUTPUT RESULTS", "TIMDEP OUTPUT RESULTS")

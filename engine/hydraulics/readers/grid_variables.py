@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from ...common.errors import InputError, listing
 from ...common.monitor import Monitor
 from ...settings.units import LENGTH_UNITS_M
-from ..metadata import FloodMetadata
 from ..raster import Band, Raster, open_dataset
 from . import cf
+from .metadata import FloodMetadata
 from .netcdf import is_netcdf, read_netcdf
 from .netcdf_layouts import layout_of
 from .netcdf_vectors import vectors, without_component

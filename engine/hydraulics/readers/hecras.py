@@ -14,13 +14,13 @@ from ...common.arrays import Array
 from ...common.errors import InputError, listing
 from ...common.monitor import Monitor
 from ...settings.declaration import number, suggestion, text
-from ..cells import OUTSIDE
-from ..clock import minutes_from_first, moment
 from ..event import SPEED, WATER, FloodEvent, PointSeries, Reading, SeriesEvent, Step, StoredPeak, SummaryEvent
-from ..metadata import FloodMetadata
+from .cells import OUTSIDE
+from .clock import minutes_from_first, moment
 from .hdf import Hdf
 from .hecras_areas import SERIES, UNSTEADY, Area, Flow, area_names
 from .hecras_river import River
+from .metadata import FloodMetadata
 
 _PROFILES = "Results/Steady/Output/Output Blocks/Base Output/Steady Profiles"
 _UNITS = {"SI Units": "metres", "US Customary": "feet"}

@@ -14,7 +14,7 @@ from shapely.validation import make_valid
 from ...common.arrays import Array
 from ...common.errors import InputError
 from ...geometry.shapes import within
-from ..cells import OUTSIDE, Cells
+from .cells import OUTSIDE, Cells
 from .hdf import Hdf
 
 _GEOMETRY = "Geometry/2D Flow Areas"

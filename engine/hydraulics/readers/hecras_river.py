@@ -11,8 +11,8 @@ from shapely.validation import make_valid
 
 from ...common.arrays import Array
 from ...common.errors import InputError
-from ..reaches import Reaches
 from .hdf import Hdf
+from .reaches import Reaches
 
 _SECTIONS, _STORAGE = "Geometry/Cross Sections", "Geometry/Storage Areas"
 # In order of choice: the mean over the whole section, where the plan has it.

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Callable, NamedTuple, Protocol
 
 from ....common.arrays import Array
-from ...cells import Cells
+from ..cells import Cells
 from ..quantities import Variable
 
 

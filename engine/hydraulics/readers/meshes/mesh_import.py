@@ -10,8 +10,8 @@ from typing import Any
 from ....common.errors import InputError, listing
 from ....common.monitor import Monitor
 from ....settings.units import TIME_UNITS_MIN
-from ...metadata import FloodMetadata
 from .. import cf
+from ..metadata import FloodMetadata
 from ..quantities import PEAK, ROLES, best, named
 from .mesh import open_mesh
 from .mesh_file import MeshFile, Opener, variables

@@ -12,8 +12,8 @@ import numpy as np
 
 from ....common.arrays import Array
 from ....common.errors import InputError
-from ...cells import Cells
 from .. import cf
+from ..cells import Cells
 from ..netcdf import NetcdfArray, is_netcdf, read_netcdf
 from ..netcdf_layouts import Arrays, Layout, in_model, layout_of
 from ..netcdf_vectors import vectors, without_component

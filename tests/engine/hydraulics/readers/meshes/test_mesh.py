@@ -8,7 +8,7 @@ from qgis.core import QgsMeshLayer, QgsProcessingException
 from scipy.io import FortranFile, netcdf_file
 from scipy.spatial import Delaunay
 
-from highground.engine.hydraulics.cells import Cells
+from highground.engine.hydraulics.readers.cells import Cells
 from support.floods import flat_terrain, life_loss, water_at
 from support.meshes import DEPTH, FLOW, LEVEL, VELOCITY, X, basement, on_face, square, strip, write_netcdf
 from support.scenes import LOCAL, crs_of, run

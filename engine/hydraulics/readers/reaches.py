@@ -11,8 +11,8 @@ import numpy as np
 from shapely.geometry import Polygon
 from shapely.validation import make_valid
 
-from ..common.arrays import Array
-from ..geometry.shapes import covers
+from ...common.arrays import Array
+from ...geometry.shapes import covers
 
 
 class Interpolation(NamedTuple):

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..common.arrays import Array
-from ..geometry.shapes import Points
+from ...common.arrays import Array
+from ...geometry.shapes import Points
 
 OUTSIDE = -1
 _BATCH_POINTS = 200_000

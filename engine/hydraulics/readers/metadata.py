@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..common.errors import InputError
-from ..common.monitor import Monitor
-from ..geometry.shapes import crs_name, parse_crs, same_crs
-from ..storage.files import relative_path
-from .raster import Band, Raster
+from ...common.errors import InputError
+from ...common.monitor import Monitor
+from ...geometry.shapes import crs_name, parse_crs, same_crs
+from ...storage.files import relative_path
+from ..raster import Band, Raster
 
 
 @dataclass(frozen=True)
