@@ -26,7 +26,7 @@ CONTENTS = (
     "engine/**/*.csv",
     "processing_provider/**/*.py",
     "docs/*.md",
-    "docs/*.png",
+    "docs/images/*.png",
     "docs/*.csv",
 )
 
