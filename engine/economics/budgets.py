@@ -12,9 +12,9 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import InputError, listing
-from ..hydraulics.readers.clock import MONTHS, moment
 from ..storage.attribute_table import as_number
 from ..storage.csv_reading import CsvSheet, read_sheet
+from ..storage.dates import MONTHS, moment
 from ..storage.number_formats import number_of
 from ..storage.text_encoding import read_text
 

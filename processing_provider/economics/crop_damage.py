@@ -9,9 +9,9 @@ from ...engine.common.monitor import Monitor
 from ...engine.economics import cropland
 from ...engine.economics.budgets import read_budgets
 from ...engine.economics.crops import crop_losses
-from ...engine.hydraulics.readers.clock import dates_of
 from ...engine.simulation.economic_losses import CropLosses, by_polygon
 from ...engine.simulation.results import read_results
+from ...engine.storage.dates import dates_of
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
 from ..framework.downloads import download_parameters, downloader

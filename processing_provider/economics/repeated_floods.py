@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...engine.common.errors import InputError
-from ...engine.hydraulics.readers.clock import dates_of
+from ...engine.storage.dates import dates_of
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
 from ..shared.flood_events import open_event

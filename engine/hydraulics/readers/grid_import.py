@@ -14,9 +14,9 @@ from ...common.monitor import Monitor
 from ...geometry.shapes import crs_name, same_crs
 from ...settings.units import TIME_UNITS_MIN
 from ...storage.csv_reading import read_sheet
+from ...storage.dates import TIME_HEADINGS, minutes_from_first, sheet_minutes, shifted
 from ..raster import Band, Raster, open_dataset
 from . import cf, grid_names
-from .clock import TIME_HEADINGS, minutes_from_first, sheet_minutes, shifted
 from .grid_variables import about, clock_of, components_in, decoded, stored_maxima, variable_for, variables_in
 from .grids import STEP_GRIDS, one_per_file
 from .metadata import FloodMetadata

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...common.errors import InputError, counted, listing
 from ...common.monitor import Monitor
-from .clock import HEC_STAMP, moment
+from ...storage.dates import HEC_STAMP, moment
 
 _SIDECARS = (".prj", ".xml", ".hdr", ".ovr", ".tfw", ".wld", ".stx", ".qml", ".qmd", ".aux", ".json", ".msk")
 _DATE_LIKE = 19_000_000

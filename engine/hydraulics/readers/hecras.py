@@ -14,9 +14,9 @@ from ...common.arrays import Array
 from ...common.errors import InputError, listing
 from ...common.monitor import Monitor
 from ...settings.declaration import number, suggestion, text
+from ...storage.dates import minutes_from_first, moment
 from ..event import SPEED, WATER, FloodEvent, PointSeries, Reading, SeriesEvent, Step, StoredPeak, SummaryEvent
 from .cells import OUTSIDE
-from .clock import minutes_from_first, moment
 from .hdf import Hdf
 from .hecras_areas import SERIES, UNSTEADY, Area, Flow, area_names
 from .hecras_river import River

@@ -19,9 +19,9 @@ from ...settings.declaration import Reader, choice, entries, list_of, number, op
 from ...settings.units import TIME_UNITS_MIN
 from ...storage.attribute_table import Table, as_number
 from ...storage.csv_reading import read_sheet
+from ...storage.dates import TIME_HEADINGS, minutes_from_first, sheet_minutes
 from ..event import PointSeries, Reading, SeriesEvent, Step
 from . import dss
-from .clock import TIME_HEADINGS, minutes_from_first, sheet_minutes
 from .metadata import FloodMetadata
 from .reaches import Reaches
 

@@ -13,10 +13,10 @@ import numpy as np
 from ....common.arrays import Array
 from ....common.errors import InputError
 from ....settings.declaration import list_of, number, optional, text
+from ....storage.dates import shifted
 from ...event import DV, FILM_M, SPEED, WATER, PointSeries, Reading, SeriesEvent, Step, StoredPeak
 from .. import cf
 from ..cells import OUTSIDE, Cells
-from ..clock import shifted
 from ..quantities import ROLES, best, named, peak_of, peak_time
 from . import mesh_clock
 from .mesh_file import MeshFile, Opener, variables

@@ -7,10 +7,10 @@ import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
-from ...common.errors import InputError, counted
-from ...settings.units import TIME_UNITS_MIN
-from ...storage.attribute_table import as_number
-from ...storage.csv_reading import CsvSheet
+from ..common.errors import InputError, counted
+from ..settings.units import TIME_UNITS_MIN
+from .attribute_table import as_number
+from .csv_reading import CsvSheet
 
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _SERIAL_DAYS = (20_000, 70_000)  # From 1954 to 2091.
