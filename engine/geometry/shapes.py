@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -24,12 +24,24 @@ _NEAR_M = 100_000.0
 """Less than the width of a UTM zone, up to 80° north."""
 
 
+# Reading a CRS takes milliseconds, and so does finding a transformation. pyproj's objects can be shared by threads.
+@lru_cache(64)
+def _parsed(crs: str) -> Any:
+    return pyproj.CRS(crs)
+
+
+@lru_cache(64)
+def _transformer(source: str, target: str) -> Any:
+    return pyproj.Transformer.from_crs(_parsed(source), _parsed(target), always_xy=True)
+
+
+@lru_cache(256)
 def parse_crs(crs: str, what: str) -> Any:
     cure = "Give it the CRS that its coordinates are in."
     if not crs:
         raise InputError(f"{what} has no CRS. {cure}")
     try:
-        parsed = pyproj.CRS(crs)
+        parsed = _parsed(crs)
     except pyproj.exceptions.CRSError as error:
         raise InputError(f"{what} has a CRS that cannot be read. {cure}") from error
     if parsed.geodetic_crs is None or parsed.name.casefold().startswith("undefined"):
@@ -38,17 +50,17 @@ def parse_crs(crs: str, what: str) -> Any:
 
 
 def crs_name(crs: str) -> str:
-    name = str(pyproj.CRS(crs).name)
+    name = str(_parsed(crs).name)
     return "a custom CRS" if name == "unknown" else name
 
 
 def same_crs(first: str, second: str) -> bool:
-    return first == second or bool(pyproj.CRS(first).equals(pyproj.CRS(second), ignore_axis_order=True))
+    return first == second or bool(_parsed(first).equals(_parsed(second), ignore_axis_order=True))
 
 
-def _transform(source: Any, target: Any, *coordinates: Array) -> tuple[Array, ...]:
+def _transform(source: str, target: str, *coordinates: Array) -> tuple[Array, ...]:
     try:
-        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+        transformer = _transformer(source, target)
     except pyproj.exceptions.ProjError as error:
         raise InputError(f"A CRS cannot be read, or converted to another: {str(error)[-160:]}") from error
     # pyproj takes an array of one element for a scalar, which newer numpy deprecates.
@@ -71,10 +83,10 @@ class Points:
 
     def to(self, crs: str) -> Points:
         """The same places in another CRS. One that it cannot express becomes infinite."""
-        source = parse_crs(self.crs, f"Layer '{self.name}'")
+        parse_crs(self.crs, f"Layer '{self.name}'")
         if crs == self.crs:
             return self
-        return Points(self.name, crs, *_transform(source, crs, self.x, self.y))
+        return Points(self.name, crs, *_transform(self.crs, crs, self.x, self.y))
 
     def lon_lat(self) -> tuple[Array, Array]:
         moved = self.to(LON_LAT)

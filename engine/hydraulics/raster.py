@@ -83,7 +83,11 @@ class Raster:
         if transform is None:
             raise InputError(f"{band} is not georeferenced: it does not say where its cells lie.")
         self.layout = Layout(tuple(transform), self._dataset.RasterXSize, self._dataset.RasterYSize)
-        self.crs: str = self._dataset.GetProjection()
+
+    @property
+    def crs(self) -> str:
+        """GDAL takes ten times as long over this as over opening a GeoTIFF."""
+        return str(self._dataset.GetProjection())
 
     def choose(self, band: Band) -> None:
         bands = self._dataset.RasterCount
