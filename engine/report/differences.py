@@ -11,7 +11,7 @@ from ..simulation.results import Results
 from . import html
 from .finding import QUANTITIES, Finding, basis, interval, table_of
 from .html import figure
-from .plotting import BLUE, GREY, bars, boxes, panels_of, plain, png, verdict_colours
+from .plotting import BLUE, GREY, bars, boxes, panels_of, plain, verdict_colours
 
 _MOST_BARS = 25
 _WORDS = {
@@ -64,7 +64,7 @@ def comparison_finding(comparison: Comparison) -> Finding:
         "Means over the hours. Boxes hold half of the iterations and whiskers nine in ten; the diamond is the mean. "
         "The line on a bar is its 95 % interval."
     )
-    return Finding("Comparison", answer, png(chart), caption, details)
+    return Finding("Comparison", answer, chart, caption, details)
 
 
 def ranking_finding(ranking: Columns, baseline: float, results: Results, iterations: int) -> Finding:
@@ -87,6 +87,4 @@ def ranking_finding(ranking: Columns, baseline: float, results: Results, iterati
         "chance. A faster alert is the fast preset, and a better response is good_likely, wherever those are ahead "
         "of the plan."
     )
-    return Finding(
-        "What helps most", answer, png(chart), caption, [table_of(ranking, heads), *basis(results, iterations)]
-    )
+    return Finding("What helps most", answer, chart, caption, [table_of(ranking, heads), *basis(results, iterations)])

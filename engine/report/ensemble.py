@@ -14,7 +14,7 @@ from ..ensembles.tolerability import Limit
 from . import html
 from .finding import QUANTITIES, Finding, basis, interval, table_of
 from .html import figure
-from .plotting import BLUE, GREY, RED, STYLES, panels_of, plain, png
+from .plotting import BLUE, GREY, RED, STYLES, panels_of, plain
 
 
 def one_in(chance: float) -> str:
@@ -45,7 +45,7 @@ def ensemble_finding(ensemble: Ensemble, limits: Sequence[Limit]) -> Finding:
     heads |= {"ll_p05": "5 %", "ll_p95": "95 %", "dmg_mean": "Damage"}
     details = [html.heading("Members"), table_of(ensemble.member_columns(), heads)]
     details += basis(ensemble.first, ensemble.first.iterations)
-    return Finding("Ensemble of floods", answer, png(chart), caption, details)
+    return Finding("Ensemble of floods", answer, chart, caption, details)
 
 
 def _annual(ensemble: Ensemble, annual: float, limits: Sequence[Limit]) -> list[str]:

@@ -13,7 +13,7 @@ from ..simulation.results import Results
 from ..storage.files import replacing, write_text
 from . import html
 from .html import figure
-from .plotting import clock
+from .plotting import clock, png
 from .record import sources
 
 QUANTITIES = {"ll_total": "Lives lost", "damage": "Damage"}
@@ -22,21 +22,22 @@ QUANTITIES = {"ll_total": "Lives lost", "damage": "Damage"}
 class Finding(NamedTuple):
     title: str
     answer: list[str]
-    chart: bytes
+    chart: Any
+    """A matplotlib figure. Drawing it takes most of a second, so that waits until a file needs it."""
     caption: str
     details: list[str]
     """HTML."""
 
 
-def write_page(path: Path, finding: Finding, warnings: Sequence[str]) -> None:
-    parts = [*map(html.paragraph, finding.answer), *([html.warnings(warnings)] if warnings else [])]
-    parts += [html.image(finding.chart, finding.title), html.paragraph(finding.caption), *finding.details]
-    write_text(path, html.page(finding.title, parts))
-
-
-def write_chart(path: Path, finding: Finding) -> None:
-    with replacing(path) as partial:
-        partial.write_bytes(finding.chart)
+def write_files(finding: Finding, page: Path | None, chart: Path | None, warnings: Sequence[str]) -> None:
+    picture = png(finding.chart) if page or chart else b""
+    if page:
+        parts = [*map(html.paragraph, finding.answer), *([html.warnings(warnings)] if warnings else [])]
+        parts += [html.image(picture, finding.title), html.paragraph(finding.caption), *finding.details]
+        write_text(page, html.page(finding.title, parts))
+    if chart:
+        with replacing(chart) as partial:
+            partial.write_bytes(picture)
 
 
 def interval(mean: Any, lower: Any, upper: Any) -> str:

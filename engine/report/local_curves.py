@@ -8,7 +8,7 @@ from matplotlib.ticker import PercentFormatter
 from ..warning import presets
 from ..warning.local import LocalCurve
 from .finding import Finding
-from .plotting import BLUE, GREY, STYLES, panels_of, png
+from .plotting import BLUE, GREY, STYLES, panels_of
 
 _WORDS = {
     "first_alert": ("Alerted", "warning", "were never alerted"),
@@ -45,4 +45,4 @@ def curves_finding(curves: dict[str, LocalCurve], source: str) -> Finding:
         "They do not cover people acting otherwise in a real flood than in a drill. After the last time observed, a "
         "curve stays level."
     )
-    return Finding("Local warning curves", answer, png(chart), caption, [])
+    return Finding("Local warning curves", answer, chart, caption, [])

@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 from ..analysis.tables import Columns
 from ..simulation.results import Results
 from .finding import QUANTITIES, Finding, basis, table_of
-from .plotting import BLUE, RED, STYLES, bars, clock, line, panels_of, png
+from .plotting import BLUE, RED, STYLES, bars, clock, line, panels_of
 
 _MOST_BARS = 8
 
@@ -45,7 +45,7 @@ def sensitivity_finding(table: Columns, quantity: str, results: Results) -> Find
         "chance."
     )
     details = [table_of(shown, {**heads, "spearman": "Rank correlation"}), *basis(results, results.iterations)]
-    return Finding("What drives the spread?", answer, png(chart), caption, details)
+    return Finding("What drives the spread?", answer, chart, caption, details)
 
 
 def convergence_finding(
@@ -91,7 +91,7 @@ def convergence_finding(
     return Finding(
         "Has the run converged?",
         answer,
-        png(chart),
+        chart,
         caption,
         [table_of(last, heads), *basis(results, results.iterations)],
     )

@@ -17,7 +17,7 @@ from ..simulation.results import Results
 from . import html
 from .finding import Finding, basis, interval, moment, table_of
 from .html import figure
-from .plotting import BLUE, GREEN, GREY, ORANGE, RED, SKY, panels_of, plain, png
+from .plotting import BLUE, GREEN, GREY, ORANGE, RED, SKY, panels_of, plain
 
 _MOST_PANELS = 12
 
@@ -56,7 +56,7 @@ def lead_time_finding(found: LeadTimes, results: Results) -> Finding:
         "sv_upper": "To",
     }
     details = [table_of(found.curve_columns(), heads), *basis(results, found.warned.shape[2])]
-    return Finding("How early must the warning be?", answer, png(chart), caption, details)
+    return Finding("How early must the warning be?", answer, chart, caption, details)
 
 
 def _curve(axes: Any, found: LeadTimes, place: int) -> None:
@@ -108,7 +108,7 @@ def choices_finding(choices: StayOrGoAdvice, accepted: float, results: Results, 
         "get away. The advice holds for this flood and this warning alone: a larger flood can make a safe house "
         "deadly, and nothing here counts the days of being cut off."
     )
-    return Finding("Stay or go?", answer, png(chart), caption, details)
+    return Finding("Stay or go?", answer, chart, caption, details)
 
 
 def _risks(axes: Any, table: Columns, go: Any, stay: Any) -> None:

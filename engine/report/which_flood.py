@@ -16,7 +16,7 @@ from ..ensembles.probability_maps import CLASS_NAMES, Maps, SelfRescue
 from . import html
 from .finding import Finding, table_of
 from .html import figure
-from .plotting import panels_of, png
+from .plotting import panels_of
 
 CLASS_COLOURS = ("#ffffb2", "#fed976", "#feb24c", "#fd8d3c", "#e31a1c", "#67001f")
 DRAWN = ("inundation", "hazard_class", "arrival_mean", "self_rescue")
@@ -44,7 +44,7 @@ def breach_finding(scenarios: Scenarios, crest_m: float | None) -> Finding:
     return Finding(
         "Breach scenarios",
         [answer, scenarios.basis],
-        png(figure_),
+        figure_,
         "Each class stands at its upper value. Model each breach in your hydraulic model, and import the floods in "
         "the order of this table.",
         [table_of(columns, {**heads, "weight": "Weight"})],
@@ -75,7 +75,7 @@ def maps_finding(maps: Maps, names: Sequence[str], weights: Array, rescue: SelfR
     return Finding("Probabilistic flood maps", answer, _four_maps(maps), caption, details)
 
 
-def _four_maps(maps: Maps) -> bytes:
+def _four_maps(maps: Maps) -> Any:
     wet = maps.grids["inundation"] > 0
     rows, columns = (np.flatnonzero(wet.any(axis=axis)) if wet.any() else np.array([0]) for axis in (1, 0))
     window = np.s_[max(rows[0] - 2, 0) : rows[-1] + 3, max(columns[0] - 2, 0) : columns[-1] + 3]
@@ -109,4 +109,4 @@ def _four_maps(maps: Maps) -> bytes:
     zone = ("#c6dbef", "#d55e00")
     draw(panels[3], "self_rescue", "Self-rescue zone", cmap=ListedColormap(zone), vmin=0, vmax=1)
     key(panels[3], zone, ["floods later", "self-rescue zone"])
-    return png(chart)
+    return chart

@@ -11,7 +11,7 @@ from ...engine.analysis.tables import Columns
 from ...engine.common.errors import InputError
 from ...engine.ensembles.matching import Run, distinct, names_of
 from ...engine.planning.reruns import for_further_runs
-from ...engine.report.finding import Finding, write_chart, write_page
+from ...engine.report.finding import Finding, write_files
 from ...engine.simulation.results import DAMAGE_ONLY, Results, read_results
 from ..framework import declare
 from ..framework.algorithm import Job
@@ -74,11 +74,8 @@ def quantity(job: Job, results: Results) -> str:
 def write_finding(job: Job, find: Callable[[], Finding]) -> dict[str, Any]:
     """The answer goes in the log too."""
     paths = {name: job.output_path(name) for name in ("REPORT", "CHART") if job.given(name)}
-    finding = job.engine(lambda _: find(), 0.95, 1)
-    if "REPORT" in paths:
-        write_page(paths["REPORT"], finding, job.monitor.warnings)
-    if "CHART" in paths:
-        write_chart(paths["CHART"], finding)
+    finding = job.engine(lambda _: find(), 0.95, 0.96)
+    job.engine(lambda _: write_files(finding, paths.get("REPORT"), paths.get("CHART"), job.monitor.warnings), 0.96, 1)
     for sentence in finding.answer:
         job.feedback.pushInfo(sentence)
     return {name: str(path) for name, path in paths.items()}
