@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -182,7 +183,7 @@ def route_lines(replayed: Replay) -> dict[int, Array]:
     travellers, ways = replayed.iteration.evacuation.travellers, replayed.model.study.ways
     if travellers is None or ways is None:
         return {}
-    network, lines = ways.network, {}
+    network, lines, stretch = ways.network, {}, cache(ways.network.all_lines.stretch)
     for group, agent, marks in zip(travellers.group, travellers.journeys.agents, travellers.trails()):
         if len(marks):
             link = marks["link"]
@@ -192,7 +193,7 @@ def route_lines(replayed: Replay) -> dict[int, Array]:
             left_m[-1] = agent["position"]
             road, from_m = _along_road(network, link, marks["position"])
             stretches = zip(road, from_m, _along_road(network, link, left_m)[1])
-            lines[int(group)] = np.concatenate([network.all_lines.stretch(*each) for each in stretches])
+            lines[int(group)] = np.concatenate([stretch(*each) for each in stretches])
     return lines
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from ..common.errors import InputError
@@ -109,8 +110,9 @@ class Occupancy:
 ALIASES = {"RES1": "RES1-1SNB", **{f"RES3{size}I": f"RES3{size}" for size in "ABCDEF"}}
 
 
+@cache
 def built_in_types() -> dict[str, dict[str, Any]]:
-    """How each Hazus occupancy type differs from the defaults above."""
+    """How each Hazus occupancy type differs from the defaults above. All callers share it, so none may change it."""
     types = {name: curves for name, curves in tables.damage_curves().items() if name != "*"}
     for name, settings in types.items():
         if name.startswith("RES3"):
