@@ -2,6 +2,8 @@
 
 import re
 import runpy
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -9,23 +11,29 @@ from highground.engine.common.size_limits import LIMITS
 from support.paths import ROOT
 
 
-def run_examples(page, monkeypatch):
+def run_examples(page, demo, monkeypatch):
+    """With few iterations, and the demo's floods as they were routed for the other tests."""
     import processing
 
     in_full, names = processing.run, {}
 
     def briefly(name, parameters, **more):
-        return in_full(name, {**parameters, "ITERATIONS": 50}, **more)
+        # The run with a precision goes on to Sensitivity, which needs 50.
+        return in_full(name, {**parameters, "ITERATIONS": 50 if "PRECISION" in parameters else 12}, **more)
 
     monkeypatch.setattr(processing, "run", briefly)
+    monkeypatch.setattr(
+        "highground.processing_provider.start.demo_study.write_inputs",
+        lambda folder, _: shutil.copytree(Path(demo["FOLDER"]) / "inputs", folder),
+    )
     for block in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL):
         exec(block, names)
     return names
 
 
 @pytest.mark.needs_numba
-def test_the_walk_through_answers_each_question(monkeypatch):
-    found = run_examples("docs/questions.md", monkeypatch)
+def test_the_walk_through_answers_each_question(demo, monkeypatch):
+    found = run_examples("docs/questions.md", demo, monkeypatch)
     assert found["risk"]["LIFE_LOSS"] < found["demo"]["LIFE_LOSS"]
     assert (found["early"]["DOES_HARM"], found["change"]["UPPER"] < 0) == (1, True)
     assert found["ranked"]["OUTPUT"].featureCount() == 8
@@ -50,8 +58,8 @@ def test_the_limits_are_those_stated():
     assert {what.lower(): int(most.replace(",", "")) for most, what in stated} == LIMITS
 
 
-def test_the_console_example(monkeypatch):
-    losses = run_examples("docs/console.md", monkeypatch)["losses"]
+def test_the_console_example(demo, monkeypatch):
+    losses = run_examples("docs/console.md", demo, monkeypatch)["losses"]
     assert losses["fast"] < losses["slow"]
 
 

@@ -19,20 +19,39 @@ from support.installs import BARE, call, checkout_in, pip, plain_venv
 from support.paths import ROOT
 from support.scenes import TEMPORARY, numbers_in, run, study_of
 
+# Each copy would take half a minute to compile the kernel. The wheel does; the others run it as plain Python.
+FEW, UNCOMPILED = 1, {"NUMBA_DISABLE_JIT": "1"}
+
 
 @pytest.fixture(scope="module")
 def the_zip(tmp_path_factory):
     return runpy.run_path(str(ROOT / "scripts" / "package.py"))["build"](tmp_path_factory.mktemp("zip"))
 
 
+def test_the_wheel_s_demo_is_the_plugin_s(pip_package, demo, tmp_path):
+    printed = call(pip_package / "highground", "demo", "--iterations", 30, cwd=tmp_path).stdout
+    found = api.load(tmp_path / "highground-demo" / "results.hgr")
+    assert (found.mean(), found.mean("damage")) == (demo["LIFE_LOSS"], approx(demo["DAMAGE"], rel=1e-12))
+    assert f"People at risk  {demo['PAR']:,.0f}" in printed
+    assert (tmp_path / "highground-demo" / "report.html").stat().st_size > 50_000
+
+
+def first_iterations(demo):
+    """The life loss of a demo with fewer iterations, each of which has the same random numbers."""
+    table = api.load(demo["RESULTS"]).iterations()
+    return table["ll_total"][table["iteration"] <= FEW].mean()
+
+
 def demo_in_profile(home, name):
     def qgis_process(*arguments):
         # Debian 12's wrapper script passes an option that the program itself refuses.
         program = shutil.which("qgis_process.bin") or "qgis_process"
-        return call(program, *arguments, HOME=str(home), QT_QPA_PLATFORM="offscreen", XDG_RUNTIME_DIR=str(home)).stdout
+        places = dict.fromkeys(("HOME", "XDG_RUNTIME_DIR"), str(home))
+        return call(program, *arguments, **places, **UNCOMPILED, QT_QPA_PLATFORM="offscreen").stdout
 
     qgis_process("plugins", "enable", name)
-    printed = qgis_process("--json", "run", "highground:demo_study", "--", "ITERATIONS=30", f"FOLDER={home / 'study'}")
+    parameters = (f"ITERATIONS={FEW}", f"FOLDER={home / 'study'}")
+    printed = qgis_process("--json", "run", "highground:demo_study", "--", *parameters)
     return json.loads(printed[printed.index("{") :])["results"]["LIFE_LOSS"]
 
 
@@ -42,12 +61,12 @@ def plugins_in(home):
 
 def test_the_zip_in_a_fresh_profile(the_zip, demo, tmp_path):
     shutil.unpack_archive(the_zip, plugins_in(tmp_path))
-    assert demo_in_profile(tmp_path, "highground") == demo["LIFE_LOSS"]
+    assert demo_in_profile(tmp_path, "highground") == first_iterations(demo)
 
 
 def test_a_git_clone_of_any_name_in_the_plugins_folder(demo, tmp_path):
     call("git", "clone", checkout_in(tmp_path / "origin"), plugins_in(tmp_path) / "highground-main")
-    assert demo_in_profile(tmp_path, "highground-main") == demo["LIFE_LOSS"]
+    assert demo_in_profile(tmp_path, "highground-main") == first_iterations(demo)
 
 
 def test_the_zip_meets_the_plugin_repository_s_rules(the_zip, tmp_path):
@@ -82,28 +101,22 @@ def test_the_zip_meets_the_plugin_repository_s_rules(the_zip, tmp_path):
     assert bandit.returncode == 0, bandit.stdout
 
 
-def test_the_wheel_s_demo_is_the_plugin_s(pip_package, demo, tmp_path):
-    printed = call(pip_package / "highground", "demo", "--iterations", 30, cwd=tmp_path).stdout
-    found = api.load(tmp_path / "highground-demo" / "results.hgr")
-    assert (found.mean(), found.mean("damage")) == (demo["LIFE_LOSS"], approx(demo["DAMAGE"], rel=1e-12))
-    assert f"People at risk  {demo['PAR']:,.0f}" in printed
-    assert (tmp_path / "highground-demo" / "report.html").stat().st_size > 50_000
-
-
 @pytest.fixture(scope="module")
 def exported(demo, tmp_path_factory):
     path = tmp_path_factory.mktemp("export") / "Données é 洪水.hgs"
-    return run("export_study", **study_of(demo), ITERATIONS=30, OUTPUT=path)["OUTPUT"]
+    return run("export_study", **study_of(demo), ITERATIONS=FEW, OUTPUT=path)["OUTPUT"]
 
 
 def test_a_git_url_gives_a_command_whose_results_qgis_loads(exported, demo, tmp_path):
     programs = plain_venv(tmp_path / "venv")
     pip(programs, "install", "--no-compile", f"git+{checkout_in(tmp_path / 'origin').as_uri()}")
-    assert "Life loss" in call(programs / "highground", "demo", tmp_path / "demo", "--iterations", 2).stdout
-    call(programs / "highground", "run", exported, "-o", tmp_path / "out.hgr")
+    printed = call(programs / "highground", "demo", tmp_path / "demo", "--iterations", FEW, **UNCOMPILED).stdout
+    assert "Life loss" in printed
+    call(programs / "highground", "run", exported, "-o", tmp_path / "out.hgr", **UNCOMPILED)
     outputs = run("load_results", RESULTS=tmp_path / "out.hgr", STRUCTURE_RESULTS=TEMPORARY, ROAD_RESULTS=TEMPORARY)
-    assert outputs["LIFE_LOSS"] == demo["LIFE_LOSS"]
-    assert outputs.column("STRUCTURE_RESULTS", "ll_mean") == api.load(demo["RESULTS"]).structures()["ll_mean"].tolist()
+    assert outputs["LIFE_LOSS"] == first_iterations(demo)
+    in_qgis = api.load(run("run_simulation", **study_of(demo), ITERATIONS=FEW)["RESULTS"])
+    assert outputs.column("STRUCTURE_RESULTS", "ll_mean") == in_qgis.structures()["ll_mean"].tolist()
     assert outputs["ROAD_RESULTS"].crs().authid() == "EPSG:32628"
 
 
@@ -125,10 +138,21 @@ def test_the_command_names_what_is_wrong(pip_package, exported, demo, tmp_path):
         assert done.returncode and message in done.stderr and "Traceback" not in done.stderr
 
 
+@pytest.fixture(scope="module")
+def unbroken(pip_package, exported, tmp_path_factory):
+    """The arguments of a run of a few seconds, and its numbers."""
+    arguments, output = (
+        ["run", exported, "--iterations", "70", "--workers", "1"],
+        tmp_path_factory.mktemp("run") / "a.hgr",
+    )
+    call(pip_package / "highground", *arguments, "-o", output)
+    return arguments, numbers_in(output)
+
+
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM])
-def test_a_killed_run_goes_on_to_the_results_of_an_unbroken_one(pip_package, exported, tmp_path, how):
+def test_a_killed_run_goes_on_to_the_results_of_an_unbroken_one(pip_package, unbroken, tmp_path, how):
     (output := tmp_path / "out.hgr").write_text("earlier")
-    arguments = ["run", exported, "--iterations", "410", "--workers", "1"]
+    arguments, numbers = unbroken
     eager = "from highground.engine.simulation import progress; progress.EVERY_S = 0; import highground.__main__"
     with subprocess.Popen(
         [pip_package / "python", "-c", eager, *arguments, "-o", output], env=BARE, cwd="/"
@@ -140,5 +164,4 @@ def test_a_killed_run_goes_on_to_the_results_of_an_unbroken_one(pip_package, exp
     assert (running.returncode, output.read_text()) == (-9 if how == signal.SIGKILL else 130, "earlier")
     assert "Going on from" in call(pip_package / "highground", *arguments, "-o", output).stderr
     assert list(tmp_path.iterdir()) == [output]
-    call(pip_package / "highground", *arguments, "-o", tmp_path / "unbroken.hgr")
-    assert numbers_in(output) == numbers_in(tmp_path / "unbroken.hgr")
+    assert numbers_in(output) == numbers

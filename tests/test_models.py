@@ -20,7 +20,7 @@ def test_the_chain_runs_as_a_model(scene):
 
     scene.house(0, people=4)
     scene.water((-50, -50, 50, 50), (0, 0, 0), (9, 1, 0))
-    grids = str(Path(scene.event()).parent)
+    grids = str(Path(scene.event(LOCAL)).parent)
     model, source = QgsProcessingModelAlgorithm("chain"), QgsProcessingModelChildParameterSource
     houses = layer("Point", scene.houses)
     QgsProject.instance().addMapLayer(houses)
@@ -89,7 +89,7 @@ def test_the_grids_and_osm_model_goes_from_files_to_life_loss(scene):
     (osm := scene.folder / "town.osm").write_text(f'<?xml version="1.0"?>\n<osm version="0.6">{nodes}</osm>')
     scene.water((-100, -50, 100, 50), (0, 0, 0), (60, 0, 0), (70, 5, 2))
     scene.house(900)
-    grids = {"FOLDER": Path(scene.event()).parent, "VELOCITY_PATTERN": "vel*", "UNITS": 0, "TIME_UNITS": 1}
+    grids = {"FOLDER": Path(scene.event(LOCAL)).parent, "VELOCITY_PATTERN": "vel*", "UNITS": 0, "TIME_UNITS": 1}
     census = {
         "CENSUS": layer("Polygon", [(box(-99, -99, 99, 99), {"pop": 40})]),
         "OVER_65_SHARE": 0,

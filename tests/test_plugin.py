@@ -26,7 +26,7 @@ spec.loader.exec_module(engine)
 for module in pkgutil.walk_packages(engine.__path__, "other_name."):
     importlib.import_module(module.name)
 results = engine.simulation.results.read_results(Path({demo["RESULTS"]!r}))
-print(engine.analysis.replay.replay(results, 2, 1, 60, 0, engine.monitor.Monitor()).totals["ll_total"])
+print(engine.analysis.replay.replay(results, 2, 1, 60, 0, engine.common.monitor.Monitor()).totals["ll_total"])
 """
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert float(printed) == int(rows(Path(demo["FOLDER"]) / "iteration_results.csv")[0]["ll_total"])
@@ -72,10 +72,11 @@ def test_the_plugin_loads_unloads_and_loads_again(desktop, scene):
 
 
 def test_without_a_library_it_still_loads_and_says_what_to_add(desktop, monkeypatch):
-    monkeypatch.setitem(sys.modules, "scipy", None)
-    (loaded_ := classFactory(desktop)).initGui()
-    assert [each.name() for each in loaded_.provider.algorithms()] == ["check_installation"]
-    assert "needs scipy" in desktop.bar.currentItem().text()
-    trigger(desktop, "Check installation")
+    with monkeypatch.context() as patched:  # It must be back before the fixture loads the plugin again.
+        patched.setitem(sys.modules, "scipy", None)
+        (loaded_ := classFactory(desktop)).initGui()
+        assert [each.name() for each in loaded_.provider.algorithms()] == ["check_installation"]
+        assert "needs scipy" in desktop.bar.currentItem().text()
+        trigger(desktop, "Check installation")
     assert "To add scipy" in shown("Reader").browser.toPlainText()
     loaded_.unload()

@@ -1,10 +1,12 @@
 """A user's hands: clicks, keys and the clipboard, in real Qt."""
 
+import sys
 import time
 
 import pytest
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProject, QgsSettings
 from qgis.gui import QgsMapCanvas, QgsMessageBar
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QLineEdit, QMainWindow, QPushButton
@@ -122,3 +124,26 @@ def desktop(screen, plugin):
     if left := registry.providerById("highground"):  # By a test that failed.
         registry.removeProvider(left)
     plugin.initProcessing()
+
+
+@pytest.fixture
+def screen(monkeypatch):
+    """Shows windows. An error in a slot, which Qt would swallow or abort on, fails the test."""
+    errors, windows = [], []
+    monkeypatch.setattr(sys, "excepthook", lambda _, error, __: errors.append(error))
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+
+    def show(window):
+        windows.append(window)
+        window.show()
+        settle()
+        return window
+
+    yield show
+    for window in windows:
+        if not sip.isdeleted(window):
+            sip.delete(window)
+    QgsSettings().remove("highground")
+    QgsProject.instance().clear()
+    for error in errors:
+        raise error

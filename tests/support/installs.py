@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -43,3 +44,17 @@ def plain_venv(folder):
 
 def pip(programs, command, *arguments):
     call(programs / "pip", command, "--no-index", "--no-cache-dir", "--find-links", WHEELS, *arguments)
+
+
+@pytest.fixture(scope="session")
+def pip_package(made_once):
+    """The bin folder of a plain venv with the wheel, and Dask."""
+
+    def install(folder):
+        programs = plain_venv(folder / "venv")
+        pip(programs, "wheel", "--no-deps", "--wheel-dir", folder, checkout_in(folder / "source"))
+        (wheel,) = folder.glob("highground-*.whl")
+        pip(programs, "install", "--no-compile", f"{wheel}[cluster]")
+        return str(programs)
+
+    return Path(made_once("wheel", install))

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import pytest
 from pyproj import Transformer
 
 from highground.engine.simulation.prepared import read_study
@@ -114,13 +115,16 @@ class Study:
     def _features(source):
         return [(row.pop("shape").asWkt(), row) for row in rows(source)]
 
-    def call(self, algorithm, replaced, output=None, **more):
-        roles, fixed, answer = ALGORITHMS[algorithm]
+    def run(self, algorithm, replaced, **more):
+        roles, fixed, _ = ALGORITHMS[algorithm]
         layers = {name: replaced.get(role) or layer(*self.layers[role], NORTH, role) for name, role in roles.items()}
         shared = {"EVENT": self.event, "ALTERNATIVE": self.alternative}
         fixed = {name: self.files[name] if value is None else value for name, value in fixed.items()}
-        outputs = run(algorithm.split()[0], **{**shared, **layers, **fixed, **more})
-        return outputs[output] if output else answer(outputs)
+        return run(algorithm.split()[0], **{**shared, **layers, **fixed, **more})
+
+    def call(self, algorithm, replaced, output=None, **more):
+        outputs = self.run(algorithm, replaced, **more)
+        return outputs[output] if output else ALGORITHMS[algorithm][2](outputs)
 
 
 def total(field):
@@ -220,3 +224,12 @@ ALGORITHMS = {
     "import_osm_roads": ({"AREA": "areas"}, {"FILE": None, **URLS}, count),
 }
 USES = [(algorithm, role) for algorithm, (roles, *_) in ALGORITHMS.items() for role in dict.fromkeys(roles.values())]
+
+
+@pytest.fixture(scope="session")
+def study(tmp_path_factory):
+    made = Study(tmp_path_factory.mktemp("messy") / "Données é" / "洪水 1")
+    made.tidy = {name: made.call(name, {}) for name in ALGORITHMS}
+    assert [name for name, answer in made.tidy.items() if not answer > 0] == []
+    yield made
+    made.server.stop()

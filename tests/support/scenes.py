@@ -276,7 +276,8 @@ class Scene:
     def nobody_leaves(self):
         self.settings["warning"]["protective_action"] = NEVER
 
-    def event(self):
+    def event(self, crs_in_grids=None):
+        """GDAL would spend longer on a CRS in each grid than a run spends on everything else."""
         extent = QgsGeometry.collectGeometry(
             [QgsGeometry.fromWkt(shape).centroid() for shape, _ in self.houses]
             + [QgsGeometry.fromWkt(point(*corner)) for bounds, _ in self.pools for corner in (bounds[:2], bounds[2:])]
@@ -297,30 +298,29 @@ class Scene:
                 for grid, values in zip(grids, steps.T[1:]):
                     grid[inside] = np.interp(minute, steps[:, 0], values, left=0)
             for name, grid in zip(("depth", "velocity"), grids):
-                write_grid(folder / f"{name}_{minute:g}.tif", grid, (west, cell, 0, north, 0, -cell))
-        patterns = {"DEPTH_PATTERN": "depth*", "VELOCITY_PATTERN": "velocity*"}
-        return run("import_grids", FOLDER=folder, **patterns, UNITS=0, TIME_UNITS=1, OUTPUT=folder / "event.json")[
-            "OUTPUT"
-        ]
+                write_grid(folder / f"{name}_{minute:g}.tif", grid, (west, cell, 0, north, 0, -cell), crs_in_grids)
+        stated = {"DEPTH_PATTERN": "depth*", "VELOCITY_PATTERN": "velocity*", "UNITS": 0, "TIME_UNITS": 1}
+        return run("import_grids", FOLDER=folder, **stated, CRS=crs_of(LOCAL), OUTPUT=folder / "event.json")["OUTPUT"]
 
-    def inputs(self):
-        inputs = {
-            "EVENT": self.event(),
-            "STRUCTURES": run("import_structures", INPUT=layer("Point", self.houses))["OUTPUT"],
-            "ALTERNATIVE": write_json(self.folder / "alternative.json", "alternative", **self.settings),
-        }
-        if self.roads:
+    def inputs(self, **given):
+        """A run's parameters: those given, and the scene's own for the rest."""
+        inputs = {"ALTERNATIVE": write_json(self.folder / "alternative.json", "alternative", **self.settings)}
+        if "EVENT" not in given:
+            inputs["EVENT"] = self.event()
+        if "STRUCTURES" not in given:
+            inputs["STRUCTURES"] = run("import_structures", INPUT=layer("Point", self.houses))["OUTPUT"]
+        if self.roads and "ROADS" not in given:
             inputs["ROADS"] = run("prepare_roads", INPUT=layer("LineString", self.roads))["OUTPUT"]
         if self.places:
             inputs["DESTINATIONS"] = layer("Point", self.places)
         if self.zones:
             inputs["ZONES"] = layer("Polygon", self.zones)
-        return inputs
+        return inputs | given
 
     def run(self, iterations=1, **parameters):
         layers = ("STRUCTURE_RESULTS", "ROAD_RESULTS", "ITERATION_RESULTS", "DESTINATION_RESULTS", "TIMELINE")
         defaults = {"HOURS": "2", "ITERATIONS": iterations, "WORKERS": 1, **dict.fromkeys(layers, TEMPORARY)}
-        outputs = run("run_simulation", **{**self.inputs(), **defaults, **parameters})
+        outputs = run("run_simulation", **self.inputs(**defaults | parameters))
         outputs.iterations = outputs.rows("ITERATION_RESULTS")
         for row in outputs.iterations:
             assert row["people"] == row["cleared"] + row["caught"] + row["stayed"]
@@ -331,7 +331,7 @@ class Scene:
 
     def simplified(self, **parameters):
         defaults = {"HOURS": "2", "STRUCTURE_RESULTS": TEMPORARY, "ITERATION_RESULTS": TEMPORARY}
-        outputs = run("run_simplified", **{**self.inputs(), **defaults, **parameters})
+        outputs = run("run_simplified", **self.inputs(**defaults | parameters))
         outputs.iterations = outputs.rows("ITERATION_RESULTS")
         for row in outputs.iterations:
             assert math.isclose(row["people"], row["cleared"] + row["caught"] + row["stayed"])

@@ -4,6 +4,8 @@ import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 
+import pytest
+
 
 class Server(ThreadingHTTPServer):
     """`replies` holds, by path, a body or a function of the request; a list of them is used up in turn."""
@@ -53,3 +55,13 @@ def cut_off(body):
 
 def silence(request):
     request.server.closing.wait(30)
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path):
+    monkeypatch.setattr("highground.engine.sources.download.PAUSES_S", (0, 0))
+    monkeypatch.setattr("highground.engine.sources.download.RATE_LIMIT_PAUSE_S", 0)
+    monkeypatch.setattr("highground.processing_provider.framework.downloads.cache_folder", lambda: tmp_path / "cache")
+    serving = Server()
+    yield serving
+    serving.stop()

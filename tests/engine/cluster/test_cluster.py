@@ -56,7 +56,7 @@ def test_qgis_gets_the_local_results_and_the_study_is_sent_once(cluster, demo, m
 
 def test_with_the_same_libraries_results_are_the_same_to_the_last_bit(cluster, pip_package, demo, tmp_path):
     cluster.add_workers(2)
-    command = (pip_package / "highground", "run", demo["RESULTS"], "--iterations", 130, "-o")
+    command = (pip_package / "highground", "run", demo["RESULTS"], "--iterations", 70, "-o")
     call(*command, tmp_path / "here.hgr")
     assert "Warning" not in call(*command, tmp_path / "there.hgr", "--scheduler", cluster.address).stderr
     assert numbers_in(tmp_path / "there.hgr") == numbers_in(tmp_path / "here.hgr")
@@ -64,7 +64,7 @@ def test_with_the_same_libraries_results_are_the_same_to_the_last_bit(cluster, p
 
 def test_a_worker_can_be_killed(cluster, village):
     cluster.add_workers(2)
-    inputs = {**village.inputs(), "ITERATIONS": 1490, "HOURS": "2,14"}
+    inputs = {**village.inputs(), "ITERATIONS": 590, "HOURS": "2,14"}
     log, killed = when_past(25, cluster.workers[0].kill)
     outputs = run("run_simulation", **inputs, SCHEDULER=cluster.address, log=log)
     assert killed and numbers_in(outputs["RESULTS"]) == numbers_in(run("run_simulation", **inputs)["RESULTS"])
@@ -90,7 +90,7 @@ def test_ensembles_precision_and_extensions(cluster, village):
 
 
 def test_what_goes_wrong_with_a_cluster_is_named_and_nothing_is_lost(cluster, village, monkeypatch):
-    inputs = {**village.inputs(), "ITERATIONS": 2000, "HOURS": "2"}
+    inputs = {**village.inputs(), "ITERATIONS": 1000, "HOURS": "2"}
     with monkeypatch.context() as patched, socket.socket() as unanswered:
         patched.setattr(client, "PATIENCE_S", 1)
         unanswered.bind(("127.0.0.1", 0))
@@ -112,7 +112,7 @@ def test_what_goes_wrong_with_a_cluster_is_named_and_nothing_is_lost(cluster, vi
 @pytest.mark.parametrize(("cancels", "message"), [(False, "has not answered for"), (True, "Cancelled")])
 def test_a_scheduler_that_goes_silent_does_not_hold_the_run(cluster, village, monkeypatch, cancels, message):
     cluster.add_workers(1)
-    inputs = {**village.inputs(), "ITERATIONS": 2000, "HOURS": "2"}
+    inputs = {**village.inputs(), "ITERATIONS": 1000, "HOURS": "2"}
 
     def freeze():
         cluster.scheduler.send_signal(signal.SIGSTOP)

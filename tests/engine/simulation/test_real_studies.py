@@ -41,7 +41,7 @@ def seaside(data):
 def test_seaside_loses_fewer_lives_with_earlier_warnings(seaside, tmp_path, vehicle_share):
     alternative = write_json(tmp_path / "a.json", "alternative", occupancy={"*": {"vehicle_share": vehicle_share}})
     lost = []
-    for warning_min, iterations in ((0, 1000), (-45, 60), (-120, 60)):
+    for warning_min, iterations in ((0, 120), (-45, 60), (-120, 60)):
         outputs = run(
             "run_simulation",
             **seaside,

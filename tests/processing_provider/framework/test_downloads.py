@@ -192,7 +192,7 @@ def waits(server, monkeypatch):
     noted = []
     monkeypatch.setattr("highground.engine.sources.download.RATE_LIMIT_PAUSE_S", RATE_LIMIT_PAUSE_S)
     monkeypatch.setattr("highground.engine.sources.download._wait", lambda seconds, _: noted.append(seconds))
-    monkeypatch.setattr("servers.Handler.date_time_string", lambda _: "Sun, 06 Nov 1994 08:00:00 GMT")
+    monkeypatch.setattr("support.servers.Handler.date_time_string", lambda _: "Sun, 06 Nov 1994 08:00:00 GMT")
     return noted
 
 

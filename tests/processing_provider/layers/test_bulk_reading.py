@@ -51,7 +51,7 @@ def test_unreadable_characters_are_warned_of(study, monkeypatch):
     file, warnings = ogr.Open(str(study.path), 1), []
     file.ExecuteSQL("UPDATE houses SET struct_id = 'M\ufffdhle' WHERE fid = 5")
     del file
-    monkeypatch.setattr("scenes.Log.pushWarning", lambda _, text: warnings.append(text))
+    monkeypatch.setattr("support.scenes.Log.pushWarning", lambda _, text: warnings.append(text))
     assert study(1)[1]
     assert any("M\ufffdhle" in each for each in warnings)
 

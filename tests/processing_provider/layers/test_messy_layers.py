@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProject,
+    QgsVectorLayer,
 )
 
 from support.messy import ALGORITHMS, NORTH, USES
@@ -169,7 +170,8 @@ def test_field_names_cut_to_ten_letters(study, tmp_path):
             "OUTPUT"
         ]
 
-    layers = {role: shapefile(layer(*each, NORTH), role) for role, each in study.layers.items()}
+    # Each is opened once, since QGIS spends half a second looking up the CRS of a Shapefile.
+    layers = {role: QgsVectorLayer(shapefile(layer(*each, NORTH), role)) for role, each in study.layers.items()}
     assert {name: study.call(name, layers) for name in ALGORITHMS} == approx(study.tidy, rel=1e-5)
     long_names = with_rows(
         *study.layers["houses"], lambda row: {"residents_at_night": 5, "struct_id": row["struct_id"]}
@@ -231,7 +233,7 @@ def test_users_text_stays_text(study, text, tmp_path):
         "STRUCTURE_RESULTS": tmp_path / "houses.csv",
         "RESULTS": tmp_path / f"{text.replace('/', '')}.hgr",
     }
-    outputs = dict(zip(more, (study.call("run_simulation", layers, name, **more) for name in more)))
+    outputs = study.run("run_simulation", layers, **more)
     assert rows(outputs["STRUCTURE_RESULTS"])[0]["zone"] == ("'" + text if text.startswith("=") else text)
     results = {"RESULTS": outputs["RESULTS"], "REPORT": TEMPORARY, "ITERATIONS": 2}
     pages = [outputs["REPORT"], *(run(name, **results)["REPORT"] for name in ("lead_time", "stay_or_go"))]
