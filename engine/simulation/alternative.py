@@ -160,10 +160,11 @@ def codes_of(key: str, known: Iterable[str], where: str) -> list[str]:
 def road_class_settings(given: dict[str, Any], where: str) -> dict[str, dict[str, Any]]:
     """Wider ranges apply first, so that a single code has the last word. A new code starts as a local road."""
     classes: dict[str, dict[str, Any]] = {}
+    defaults = defaults_of(RoadClass)
     for layer in (default_roads.CLASSES, given):
         for key in sorted(layer.keys() - {EVERY}):
             for code in codes_of(key, (), where):
-                classes.setdefault(code, defaults_of(RoadClass))
+                classes.setdefault(code, dict(defaults))
         for key in sorted(layer, key=lambda key: -len(codes_of(key, classes, where))):
             changes = entries(layer[key], f"{where}.{key}", settings_of(RoadClass))
             for code in codes_of(key, classes, where):
@@ -177,13 +178,13 @@ def occupancy_settings(given: dict[str, Any], where: str) -> dict[str, dict[str,
     own = {name.upper(): entries(each, f"{where}.{name}", allowed) for name, each in given.items()}
     general = entries(own.pop(EVERY, {}), f"{where}.*", settings_of(Occupancy))
     load(Occupancy, general, f"{where}.*")
-    built_in = built_in_types()
+    built_in, defaults = built_in_types(), defaults_of(Occupancy)
     names = list(dict.fromkeys([*built_in, *own]))
 
     def resolved(name: str, trail: tuple[str, ...]) -> dict[str, Any]:
         base = {**built_in.get(name, {}), **own.get(name, {})}.get("based_on")
         if base is None:
-            return {**defaults_of(Occupancy), **built_in.get(name, {}), **general, **own.get(name, {})}
+            return {**defaults, **built_in.get(name, {}), **general, **own.get(name, {})}
         base = text(base, f"{where}.{name}.based_on").upper()
         if base not in names or base in trail:
             raise InputError(f"{where}.{name} cannot be based on '{base}'. {suggestion(base, set(names) - set(trail))}")

@@ -7,7 +7,6 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.signal import fftconvolve
 
 from ..common.arrays import Array
 from ..sampling.curves import UncertainCurve
@@ -63,6 +62,8 @@ def warned_by_minute(system: System | UncertainCurve, activity: float, u: float)
 
 def mobilised_by_minute(warned: Array, curve: UncertainCurve, u: float) -> Array:
     """The share who are both warned and gone. Those warned within a minute count from its middle."""
+    from scipy.signal import fftconvolve  # It would add a second to every start of the command.
+
     at_once, midway = _by_minute(curve, u, 0.0), _by_minute(curve, u, 0.5)
     at_once, midway = (np.pad(each, (0, len(warned)), "edge") for each in (at_once, midway))
     later = fftconvolve(np.diff(warned), midway)[: len(at_once) - 1] if len(warned) > 1 else 0 * midway[1:]
