@@ -4,15 +4,17 @@ VENV := .venv
 PYTHON := $(VENV)/bin/python
 DASK := 'distributed==2026.11.*'
 TOOLS := 'pytest>=8,<9' 'pytest-qgis==2.1.0' 'ruff==0.14.*' 'mypy==1.18.*' 'hecdss==0.1.*' 'bandit==1.*' $(DASK)
-TOOLS += 'import-linter>=2.18,<3'
+TOOLS += 'import-linter>=2.18,<3' 'pytest-xdist>=3.8,<4'
 # The tests install the pip package into plain venvs from these wheels, with no network.
 PLAIN := hatchling numpy scipy shapely pyproj matplotlib numba $(DASK)
+# A process for each core, which takes whole files in the order that tests/conftest.py gives them.
+PYTEST := OMP_NUM_THREADS=1 $(PYTHON) -m pytest -n auto --maxprocesses 8 --dist loadfile --no-loadscope-reorder
 
 export QT_QPA_PLATFORM := offscreen
 # The checkout is imported as `highground` through a link, whatever its folder is called.
 export PYTHONPATH := $(CURDIR)/$(VENV)/plugins:/usr/share/qgis/python/plugins
 
-.PHONY: setup test test-modes test-newer lint demo bench docs models strings wheel zip
+.PHONY: setup test test-quick test-modes test-newer lint demo bench docs models strings wheel zip
 
 setup:
 	@bash scripts/setup.sh
@@ -37,10 +39,14 @@ lint: $(VENV)/tools
 
 test: lint $(VENV)/wheels
 	@bash scripts/setup.sh python3-h5py git
-	$(PYTHON) -m pytest $(OPTIONS)
+	$(PYTEST) $(OPTIONS)
+
+test-quick: lint
+	@bash scripts/setup.sh python3-h5py
+	$(PYTEST) --quick --without-numba $(OPTIONS)
 
 test-modes: test
-	$(PYTHON) -m pytest --in-background --without-numba $(OPTIONS)
+	$(PYTEST) --in-background --without-numba $(OPTIONS)
 
 test-newer:
 	bash scripts/newer.sh make test-modes OPTIONS='$(OPTIONS)'

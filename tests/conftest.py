@@ -25,21 +25,35 @@ _spec.loader.exec_module(sys.modules["highground"])
 pytest_plugins = [f"support.{name}" for name in ("gui", "installs", "servers", "messy", "small_studies", "valley")]
 
 
+LONGEST_FILES = ("test_install", "test_laws", "test_cluster", "test_messy_layers", "test_docs", "test_real_studies")
+SLOW_FIXTURES = {"data", "demo", "pip_package", "study", "the_zip"}
+
+
 def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="run the first case of each test that is not slow")
     parser.addoption("--in-background", action="store_true", help="run every algorithm as a task, as the toolbox does")
     parser.addoption("--without-numba", action="store_true", help="block numba, as on most Windows and macOS builds")
 
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "needs_numba: it would take hours without, or is about numba itself")
+    config.addinivalue_line("markers", "slow: it takes over 1.5 s without numba, so --quick leaves it out")
     if config.getoption("--without-numba"):
         sys.modules["numba"] = None
 
 
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     """The longest files go first, so that no process is left with one at the end."""
-    longest = ["test_install", "test_laws", "test_cluster", "test_messy_layers", "test_docs", "test_real_studies"]
-    items.sort(key=lambda item: (*longest, item.path.stem).index(item.path.stem))
+    items.sort(key=lambda item: (*LONGEST_FILES, item.path.stem).index(item.path.stem))
+    if config.getoption("--quick"):
+        first_cases = {}
+        for item in items:
+            is_marked = item.get_closest_marker("slow") or item.get_closest_marker("needs_numba")
+            if not is_marked and SLOW_FIXTURES.isdisjoint(item.fixturenames):
+                first_cases.setdefault(item.function, item)
+        quick = dict.fromkeys(first_cases.values())
+        config.hook.pytest_deselected(items=[item for item in items if item not in quick])
+        items[:] = quick
 
 
 def pytest_runtest_setup(item):

@@ -186,6 +186,7 @@ def test_openstreetmap(tmp_path, name):
     fuzz(tmp_path / name, lambda path: osm_roads(Source(path, None, "", None), Monitor()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "read"), [("results.hgr", read_results), ("study.hgs", read_study), ("run.hgprogress", read_progress)]
 )

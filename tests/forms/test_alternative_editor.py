@@ -63,6 +63,7 @@ def test_every_setting_has_a_row():
         assert sorted(each[0] for rows in LABELS[name].values() for each in rows) == sorted(settings_of(section))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("units", ["Metric", "US"])
 def test_looking_at_everything_and_saving_loses_nothing(edit, units):
     editor = edit(**ODD)
@@ -206,6 +207,7 @@ def test_a_stability_curve_is_changed_and_reset(edit):
     assert saved(editor) == {"building_stability": {}}
 
 
+@pytest.mark.slow
 def test_any_choice_of_forms_leaves_a_valid_alternative(edit):
     editor, rng = edit(), random.Random(1)
     for page in (0, 1, 6, 8):

@@ -165,6 +165,7 @@ def test_each_other_limit_is_kept(village, monkeypatch, what):
         run("run_ensemble", **inputs, EVENTS=[inputs["EVENT"]])
 
 
+@pytest.mark.slow
 def test_cancelling_one_of_two_background_runs_leaves_the_other_right(village):
     inputs = {key: value if not hasattr(value, "suffix") else str(value) for key, value in village.inputs().items()}
     algorithm = QgsApplication.processingRegistry().algorithmById("highground:run_simulation")

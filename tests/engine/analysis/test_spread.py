@@ -32,6 +32,7 @@ def street(scene):
     return scene
 
 
+@pytest.mark.slow
 def test_two_delays_share_the_variance_as_the_squares_of_their_ranges(street):
     simulated = street.run(2000)
     outputs = run("sensitivity", RESULTS=simulated["RESULTS"], SAMPLES=TEMPORARY, REPORT=TEMPORARY)
@@ -94,6 +95,7 @@ def test_traces_are_scipy_s_statistics(street):
     )
 
 
+@pytest.mark.slow
 def test_a_run_stops_at_the_first_hundred_that_is_precise_enough(street):
     street.road("road", (0, 50), (600, 50))
     street.destination("end", 600, 50)

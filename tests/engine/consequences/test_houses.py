@@ -51,6 +51,7 @@ def test_the_manuals_two_story_house_has_thresholds_at_14_17_23_and_28_feet(scen
     assert_share(scene.run()["LIFE_LOSS"] / people, share_in_high_hazard, people)
 
 
+@pytest.mark.slow
 def test_one_old_person_in_still_water_with_every_default(scene):
     # 5.5 ft inside passes criterion A, triangular 4, 5, 6, with chance 7/8. Only limited mobility matters.
     scene.house(0, people=0, pop2amo65=1, found_m=0.5)
@@ -61,6 +62,7 @@ def test_one_old_person_in_still_water_with_every_default(scene):
     assert outputs.houses["h0"]["ll_mean"] == outputs["LIFE_LOSS"]
 
 
+@pytest.mark.slow
 def test_a_masonry_house_in_fast_water(scene):
     # DV above the floor is 2.5 x 3 = 7.5, which passes triangular 6, 7, 8 with chance 7/8.
     scene.house(0, bldgtype="M", stories=3, found_m=1.0, val_struct=1000)
@@ -71,6 +73,7 @@ def test_a_masonry_house_in_fast_water(scene):
     assert all((row["damage"] == 1000) == (row["collapsed"] == 1) for row in outputs.iterations)
 
 
+@pytest.mark.slow
 def test_a_group_shares_one_fatality_rate(scene):
     scene.house(0, people=900, occtype="RES5")
     scene.occupancy(group_size=900)
@@ -128,6 +131,7 @@ def test_submergence_is_sampled_for_the_type_and_stability_for_the_structure(sce
     assert 0 < min(collapsed) <= max(collapsed) < 30
 
 
+@pytest.mark.slow
 def test_damage_by_the_published_curves(scene):
     # 2.5 ft above the floor and 3.5 ft above the ground, halfway between ordinates.
     scene.house(0, found_m=FOOT, val_struct=100_000, val_cont=50_000, val_vehic=20_000)

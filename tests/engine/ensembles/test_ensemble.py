@@ -36,6 +36,7 @@ def test_the_thesis_s_weights_of_hours_and_of_its_likeliest_scenario(two_floods)
     assert (likeliest["weight"], likeliest["hour"]) == approx((0.1025, 2))
 
 
+@pytest.mark.slow
 def test_annual_risk_and_the_f_n_curve(two_floods):
     annual = {**two_floods, "HOUR_WEIGHTS": "0.6,0.4"}
     shared = run("run_ensemble", **annual, WEIGHTS="0.75,0.25", ANNUAL_PROBABILITY="1/1000")

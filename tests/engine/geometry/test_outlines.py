@@ -14,6 +14,7 @@ from support.osm_files import write_osm
 from support.scenes import AT_ONCE, TEMPORARY, box, layer, line, point, rows, run, write_json
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_series", [True, False], ids=["series", "maxima"])
 def test_every_algorithm_finds_twenty_families_at_risk(tmp_path, is_series):
     def depth(x, y):

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pytest
 from pytest import approx
 
 from support.scenes import CERTAIN_DEATH, TEMPORARY, run, study_of
@@ -44,6 +45,7 @@ def test_times_that_save_nobody_are_not_called_early_enough(lane):
     assert "Try earlier ones" in Path(outputs["REPORT"]).read_text()
 
 
+@pytest.mark.slow
 def test_the_usual_times_reach_a_zone_that_floods_hours_later(lane):
     lane.settings["fatality"] = CERTAIN_DEATH
     del lane.pools[1:]

@@ -39,6 +39,7 @@ def test_measures_are_ranked_by_the_lives_that_they_save(lane):
         run("rank_measures", RESULTS=results, EVENT=lane.event(), ROADS=roads)
 
 
+@pytest.mark.slow
 def test_each_warning_measure_is_the_run_with_those_settings(lane):
     lane.settings["warning"] = {"issued_min": -60, "first_alert": "slow", "protective_action": "poor_likely"}
     lane.zone("West", (-9, 30, 9, 50))

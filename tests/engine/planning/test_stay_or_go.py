@@ -17,6 +17,7 @@ def advised(lane, minute, iterations=300):
     return outputs, {row["struct_id"]: row for row in outputs.rows()}
 
 
+@pytest.mark.slow
 def test_the_risks_and_the_last_safe_times(lane):
     _, found = advised(lane, 15)
     doomed, sound, dry = (found[name] for name in ("doomed", "sound", "dry"))
@@ -28,6 +29,7 @@ def test_the_risks_and_the_last_safe_times(lane):
     assert (sound["advice"], sound["clear"], dry["advice"]) == ("stay", 1, "stay")
 
 
+@pytest.mark.slow
 def test_in_good_time_only_the_doomed_need_go(lane):
     outputs, found = advised(lane, 0)
     assert [found[name]["advice"] for name in ("doomed", "sound")] == ["go", "stay"]
@@ -45,6 +47,7 @@ def test_where_the_way_out_stays_dry_it_is_safe_until_the_water_is_at_the_door(l
     ]
 
 
+@pytest.mark.slow
 def test_advice_is_fed_back_by_structure_and_by_zone(lane):
     lane.settings["fatality"] = CERTAIN_DEATH
     lane.zone("West", (-9, 30, 9, 50), issued_min=0)
@@ -92,6 +95,7 @@ def test_what_cannot_be_run_again_is_refused(lane):
         run("lead_time", RESULTS=lane.simplified(EVACUATION_TIME=5)["RESULTS"])
 
 
+@pytest.mark.slow
 def test_a_road_that_opens_again_does_not_hide_when_it_was_deadly(lane):
     lane.pools.clear()
     lane.water((-20, 20, 20, 60), (0, 0, 0), (590, 0, 0), (590.01, 20, 5))
@@ -113,6 +117,7 @@ def test_nobody_is_told_to_go_who_has_no_way_out(lane):
     assert (island["advice"], island["limit"], island["risk_stay"] > 0) == ("stay", "no safe time", True)
 
 
+@pytest.mark.slow
 def test_where_most_leave_too_late_the_advice_is_to_go_by_a_deadline(lane):
     # They leave evenly over 29 minutes, and only those of the first 10 cross the ford.
     lane.settings["warning"]["protective_action"] = {"minutes": [0, 29], "value": [0, 1]}
@@ -124,6 +129,7 @@ def test_where_most_leave_too_late_the_advice_is_to_go_by_a_deadline(lane):
     assert (doomed["advice"], doomed["leave_by"]) == ("go", approx(10, abs=0.3))
 
 
+@pytest.mark.slow
 def test_two_zones_that_share_a_jam_are_not_both_told_to_stay(scene):
     scene.settings["fatality"] = CERTAIN_DEATH
     scene.occupancy(group_size=1, vehicle_share=1)

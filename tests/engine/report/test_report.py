@@ -45,6 +45,7 @@ def test_the_report_stands_alone_and_gives_the_runs_figures(row_of_houses):
     assert re.fullmatch("[0-9a-f]{32} [0-9a-f]{32}", page.cells[page.cells.index("Flood") + 3])
 
 
+@pytest.mark.slow
 def test_the_report_lists_only_the_stand_ins_that_the_run_relied_on(scene):
     scene.house(0, bldgtype="M")
     scene.house(500, bldgtype="H")

@@ -185,6 +185,7 @@ def test_an_unknown_delay_is_taken_at_its_median(town):
     assert np.exp(-1.7 * hours**0.6) + np.exp(-0.5 * hours**2.03) == approx(1, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("feet", "mean", "low", "high"), [(14, COMPROMISED, 0, 0.5), (16, CHANCE, 0.38, 1)])
 def test_with_uncertainty_a_rate_is_beta_on_its_range(town, feet, mean, low, high):
     town.house(0, 0, 10_000, bldgtype="M")

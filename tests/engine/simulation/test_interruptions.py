@@ -48,6 +48,7 @@ def cancelled(counted, stop, algorithm="run_simulation", **inputs):
     counted.update(count=0, stop=None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stop", "kept"), [(7, 0), (30, 20), (41, 40), (135, 120), (215, 200)])
 def test_a_cancelled_run_goes_on_to_the_same_results(village, saved, counted, stop, kept):
     inputs = {**village.inputs(), "ITERATIONS": 110, "RESULTS": village.folder / "results.hgr"}
@@ -59,6 +60,7 @@ def test_a_cancelled_run_goes_on_to_the_same_results(village, saved, counted, st
     assert (counted["count"], saved()) == (220 - kept, [])
 
 
+@pytest.mark.slow
 def test_the_cancel_button_saves_progress_that_no_other_run_takes(village, saved):
     inputs, log = {**village.inputs(), "ITERATIONS": 3000}, Log()
     log.progressChanged.connect(lambda percent: percent > 21 and log.cancel())
@@ -73,6 +75,7 @@ def test_the_cancel_button_saves_progress_that_no_other_run_takes(village, saved
         assert not any("Going on" in note for note in other.notes)
 
 
+@pytest.mark.slow
 def test_a_run_to_a_precision_stops_where_it_would_have(village, saved, counted):
     inputs = {**village.inputs(), "ITERATIONS": 9999, "PRECISION": 4, "HOURS": "2"}
     unbroken = run("run_simulation", **inputs)
@@ -95,6 +98,7 @@ def test_an_ensemble_does_not_run_its_finished_members_again(village, saved, cou
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("room", [1000, 20_000])
 def test_on_a_full_disk_earlier_results_stay_and_the_work_is_kept_if_it_fits(
     village, saved, counted, monkeypatch, capfd, room
@@ -116,6 +120,7 @@ def test_on_a_full_disk_earlier_results_stay_and_the_work_is_kept_if_it_fits(
     assert counted["count"] == (120 if room == 1000 else 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", [1, 40, 57])
 def test_an_extended_run_is_the_longer_run(village, counted, first):
     inputs = village.inputs()

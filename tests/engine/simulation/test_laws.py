@@ -38,6 +38,7 @@ def test_how_roads_are_split_directed_ordered_and_cut_does_not_matter(tmp_path, 
     assert_same(usual, tolls(town, EVENT=event), 0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "has_roads"), [pytest.param("run", True, marks=pytest.mark.needs_numba), *((m, False) for m in METHODS)]
 )
@@ -79,6 +80,7 @@ def test_nor_does_splitting_buildings_a_far_dry_suburb_or_the_clocks_origin(tmp_
     assert_same(usual, tolls(town, method=method, HOURS="3"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_deeper_or_faster_water_never_saves_lives(tmp_path, seed, method):
     town = random_town(tmp_path, seed, has_roads=False)

@@ -110,6 +110,7 @@ def everything(outputs):
     return [[{**row, "shape": row["shape"].asWkt()} for row in outputs.rows(name)] for name in tables]
 
 
+@pytest.mark.slow
 def test_workers_and_feature_order_change_nothing_but_the_seed_does(busy_town):
     first = busy_town.run(12)
     assert min(first.mean(name) for name in ("ll_road", "ll_struct", "cleared", "damage")) > 0

@@ -43,6 +43,7 @@ def test_a_replay_gives_both_tolls():
     assert outputs.warned("has been corrected", "Iteration 3 lost 0 lives then, and 24 under today's")
 
 
+@pytest.mark.slow
 def test_an_extension_runs_every_iteration_again(extended):
     assert extended.column("ITERATION_RESULTS", "ll_total") == [24] * 70
     assert extended.warned("has been corrected", "first 60 lost 0 lives then, and 24 under today's")
@@ -67,6 +68,7 @@ def test_two_methods_are_compared_with_a_warning_but_never_combined(extended):
         run("combine_results", RESULTS=[str(OLD), extended["NEW_RESULTS"]], WEIGHTS="0.5,0.5")
 
 
+@pytest.mark.slow
 def test_planning_runs_the_baseline_and_any_finished_run_again(tmp_path):
     same = shutil.copy(OLD, tmp_path / "same.hgr")
     ranked = run("rank_measures", RESULTS=OLD, OTHER_RESULTS=[str(same)], EARLIER=60, ITERATIONS=5)

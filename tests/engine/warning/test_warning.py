@@ -22,6 +22,7 @@ def test_population_is_that_at_issuance(scene, hour, warning_min, people):
     assert scene.run(HOURS=str(hour), WARNING_TIME=warning_min).iterations[0]["people"] == people
 
 
+@pytest.mark.slow
 def test_fractions_of_people_are_right_on_average(scene):
     scene.house(0, pop2amu65=1.3, pop2amo65=0.4)
     outputs = scene.run(2000)

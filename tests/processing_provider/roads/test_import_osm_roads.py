@@ -98,6 +98,7 @@ def test_seaside_joins_where_its_ways_share_a_node(data):
     assert len(junctions[0] ^ junctions[1]) < 0.005 * len(junctions[0])
 
 
+@pytest.mark.slow
 def test_a_roads_own_speed_and_lanes_are_used(scene):
     scene.house(0)
     scene.road("street", (0, 0), (3000, 0))

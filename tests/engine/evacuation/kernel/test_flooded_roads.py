@@ -38,10 +38,10 @@ def test_water_is_forded_at_stop_and_go_speed(scene):
 )
 def test_the_manuals_shares_of_drivers_enter(scene, cars, feet, share):
     crossing(scene, feet * FOOT)
-    scene.house(0)
+    scene.street(20, 1, 0, 0)
     unsinkable = {f"{each}_clearance_stability": fixed_criteria() for each in ("low", "high")}
     scene.settings["evacuation"] |= {"low_clearance_share": cars, **unsinkable}
-    assert_share(scene.run(1200).mean("cleared"), share, 1200)
+    assert_share(scene.run(60).mean("cleared") / 20, share, 1200)
 
 
 def test_figure_10_12a_a_driver_who_will_not_ford_is_caught_dry_on_a_one_way_road(scene):
@@ -201,6 +201,7 @@ def test_a_wave_that_has_gone_by_does_not_kill(scene):
     assert (outputs.mean("caught"), outputs["LIFE_LOSS"]) == (1, 0)
 
 
+@pytest.mark.slow
 def test_rising_water_sweeps_away_vehicles_by_their_sampled_stability(scene):
     # They enter at 0.05 m, and within seconds the DV is 0.25 x 2.4 = 0.6, which is below every other limit.
     crossing(scene, 0)

@@ -76,6 +76,7 @@ def test_a_driver_slows_for_the_vehicles_within_the_look_ahead_only(scene):
     assert last - 100 == pytest.approx((4 + 31 * (80 / 146) ** 1.5) * MPH * 10, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", CLASSES)
 def test_each_class_discharges_its_peak_flow(scene, code):
     lanes, *_, peak = CLASSES[code]
@@ -85,6 +86,7 @@ def test_each_class_discharges_its_peak_flow(scene, code):
     assert flow_per_hour(scene.replay()) == pytest.approx(lanes * peak, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("neck_m", [8, 60, 1500])
 def test_a_bottleneck_discharges_its_own_peak_flow_however_short(scene, neck_m):
     scene.road("before", (0, 0), (2000, 0), cfcc="A21")
@@ -126,6 +128,7 @@ def test_spillback_never_overfills_a_road_or_loses_a_car(scene, spillback):
     assert scene.outputs.roads["short"]["passing"] == 150
 
 
+@pytest.mark.slow
 def test_two_equal_roads_share_a_merge_equally(scene):
     scene.road("north", (0, 600), (800, 0))
     scene.road("south", (0, -600), (800, 0))
@@ -229,6 +232,7 @@ def test_drivers_who_watch_the_traffic_go_round_a_jam(scene, reroute_share):
         assert scene.outputs.roads["direct"]["congestion"] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "oneway", "changes", "turns"),
     [
