@@ -120,9 +120,9 @@ def sparse_raster() -> None:
 
 
 if __name__ == "__main__":
-    from highground.engine.hydraulics.survey import survey
+    from highground.engine.hydraulics.import_check import check_flood
 
     flood = read_event(Path(sys.argv[1]), {})
-    survey(flood, Monitor())
+    check_flood(flood, Monitor())
     _sample(flood, int(sys.argv[2]), float(sys.argv[3]))
     print(peak_of_process_gb())

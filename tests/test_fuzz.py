@@ -16,7 +16,7 @@ from highground.engine.economics.equilibrium import read_sectors
 from highground.engine.ensembles import breach
 from highground.engine.ensembles.weights import flood_chances, numbers_of
 from highground.engine.hydraulics.event_file import read_event
-from highground.engine.hydraulics.survey import survey
+from highground.engine.hydraulics.import_check import survey
 from highground.engine.inventory.curve_files import read_curves
 from highground.engine.inventory.rules import read_rules
 from highground.engine.roads.from_osm import osm_roads
@@ -29,7 +29,7 @@ from highground.engine.sources.osm import Source
 from highground.engine.storage.archive import to_bytes
 from highground.engine.storage.csv_reading import read_sheet
 from highground.engine.storage.dates import dates_of
-from highground.engine.warning.local import COLUMNS, local_curves
+from highground.engine.warning.local_curves import COLUMNS, local_curves
 from support.osm_files import write_osm
 from support.paths import ROOT, VERSION_1
 from support.scenes import numbers_in

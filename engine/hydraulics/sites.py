@@ -12,10 +12,10 @@ from ..common.errors import counted, listing
 from ..common.monitor import Monitor
 from ..geometry.outlines import covered
 from ..geometry.shapes import Points
-from .blocks import enclosed
-from .deepest import WET_M, deepest_m
+from .enclosed_footprints import enclosed
 from .event import FloodEvent, Maxima
 from .hydrographs import Hydrographs
+from .maximum_depth import WET_M, deepest_m
 from .sampling import Places
 from .voids import edges, lattice_around, metre_of, rays_from
 from .walls import banks, own_water, walls_of

@@ -7,8 +7,8 @@ import numpy as np
 from ..common.arrays import Array
 from ..geometry.outlines import displaced, metre_axes
 from ..geometry.shapes import Points
-from .deepest import WET_M
 from .event import FloodEvent
+from .maximum_depth import WET_M
 
 _BEARINGS, _MOSTLY = 8, 6
 _RADII_M = np.array([2, 4, 6, 9, 12, 16, 20, 25, 32, 40, 50, 60.0])

@@ -9,8 +9,8 @@ import numpy as np
 from ..common.arrays import Array, expand, owners, pick, run_max, sum_by
 from ..geometry.outlines import metre_axes, wall_stations
 from ..geometry.shapes import Points
-from .deepest import WET_M
 from .event import FloodEvent
+from .maximum_depth import WET_M
 from .raster import Band, Raster, Sampler
 
 # Water counts once it stands along this share of the walls, or this length of them, or nearly the building's width.

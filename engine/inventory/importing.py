@@ -17,10 +17,10 @@ from ..geometry.shapes import Points
 from ..settings.units import FOOT_M, LENGTH_UNITS_M, feet, length_unit
 from ..storage.attribute_table import Table, as_text, stable_ids
 from ..storage.csv_reading import CsvSheet
+from .building_weights import KG_FIELD, chosen_weights
 from .occupancy import built_in_types
 from .rules import DEFAULT_RULES, assign
 from .structures import DEFAULTED_FIELD, HEIGHTS, POPULATIONS, RANGES, VALUES
-from .weights import KG_FIELD, chosen_weights
 
 ATTRIBUTES = ("struct_id", "occtype", "bldgtype", "stories", *HEIGHTS, *POPULATIONS, *VALUES)
 ALSO_RECOGNISED = {

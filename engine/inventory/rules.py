@@ -16,8 +16,8 @@ from ..defaults import stability as default
 from ..settings.declaration import choice, entries, flag, list_of, number, text
 from ..storage.attribute_table import Table, as_number, as_text
 from ..storage.files import read_document
+from .building_weights import house_weights_kg, warn_of_unused_weights
 from .stability import read_building_curve
-from .weights import house_weights_kg, warn_of_unused_weights
 
 FORMAT_VERSION = 1
 COMPARISONS: dict[str, Any] = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}

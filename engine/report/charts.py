@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ..hydraulics.survey import SampleHydrograph
+from ..hydraulics.import_check import SampleHydrograph
 from ..simulation.results import HourResults, Results
 from .plotting import COLOURS, STYLES, clock, line, panels_of, png
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..geometry.shapes import crs_name
 from ..hydraulics.event import FloodEvent
-from ..hydraulics.survey import SampleHydrograph
+from ..hydraulics.import_check import SampleHydrograph
 from ..storage.files import write_text
 from . import charts, html
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.ticker import PercentFormatter
 
 from ..warning import presets
-from ..warning.local import LocalCurve
+from ..warning.local_curves import LocalCurve
 from .finding import Finding
 from .plotting import BLUE, GREY, STYLES, panels_of
 

@@ -12,8 +12,8 @@ from ..common.errors import InputError
 from ..common.monitor import Monitor
 from ..geometry.shapes import LON_LAT, Points, Polygons, covers
 from ..storage.attribute_table import Table, table_of
+from .containers import read_json
 from .download import Downloader, Request
-from .reading import read_json
 
 ROOT = "https://nsi.sec.usace.army.mil/nsiapi"
 VERSIONS = ("nsi2026", "nsi2022")

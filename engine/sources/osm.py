@@ -17,10 +17,10 @@ from shapely.prepared import prep
 
 from ..common.errors import InputError, counted, listing
 from ..common.monitor import Monitor
+from .containers import read_json
 from .download import Downloader, Request
 from .osm_pbf import Element, Places, read_pbf
 from .osm_xml import read_xml
-from .reading import read_json
 
 OVERPASS = "https://overpass-api.de/api/interpreter"
 CREDIT = "Data © OpenStreetMap contributors, under the Open Database License. Credit them on maps and in reports."

@@ -16,8 +16,8 @@ from ..common.monitor import Monitor
 from ..geometry.shapes import Polygons
 from ..storage.attribute_table import Table
 from ..storage.csv_reading import CsvSheet, read_sheet
+from .containers import read_json, read_zipped_polygons
 from .download import Downloader, Request
-from .reading import read_json, read_zipped_polygons
 
 API_ROOT, TIGER_ROOT = "https://api.census.gov/data", "https://www2.census.gov/geo/tiger"
 KEY_VARIABLE = "CENSUS_API_KEY"

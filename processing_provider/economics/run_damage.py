@@ -7,9 +7,9 @@ from ...engine.common.errors import InputError
 from ...engine.common.monitor import Monitor
 from ...engine.hydraulics.event import FloodEvent
 from ...engine.hydraulics.event_file import event_of
+from ...engine.hydraulics.import_check import check_flood
 from ...engine.hydraulics.readers.grid_import import describe_summary
 from ...engine.hydraulics.readers.metadata import FloodMetadata
-from ...engine.hydraulics.survey import survey
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
 from ..shared.flood_events import open_event
@@ -50,7 +50,7 @@ class RunDamage(Algorithm):
         def imported(monitor: Monitor) -> FloodEvent:
             others = dict.fromkeys(("max_velocity", "max_dv", "arrival", "duration"))
             event = event_of(describe_summary(depth, others, 0, metadata, monitor), metadata.output, {})
-            survey(event, monitor)
+            check_flood(event, monitor)
             return event
 
         return damage_outputs(job, [(job.engine(imported, 0, 0.1), datetime.min)], (0, 0))

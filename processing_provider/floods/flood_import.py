@@ -1,4 +1,4 @@
-"""What every import of a flood shares: it is described, surveyed, mapped and only then written."""
+"""What every import of a flood shares: it is described, checked, mapped and only then written."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ from typing import Any, Callable
 
 from ...engine.common.monitor import Monitor
 from ...engine.hydraulics.event_file import event_of, write_event
+from ...engine.hydraulics.import_check import check_flood
 from ...engine.hydraulics.maps import write_maps
 from ...engine.hydraulics.readers.metadata import FloodMetadata
-from ...engine.hydraulics.survey import survey
 from ...engine.report.flood import write_flood_page
 from ...engine.settings.units import feet
 from ..framework import declare
@@ -121,7 +121,7 @@ class FloodImport(Algorithm):
         def imported(monitor: Monitor) -> bool:
             event = event_of(describe(metadata, monitor.part(0, 0.1)), metadata.output, KINDS)
             event.guard(metadata.output, *maps.values())
-            example = survey(event, monitor.part(0.1, 0.3 if maps else 1))
+            example = check_flood(event, monitor.part(0.1, 0.3 if maps else 1))
             if maps:
                 write_maps(
                     event, {_MAPS[name][0]: path for name, path in maps.items()}, depth_m, cell_m, monitor.part(0.3, 1)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ...engine.inventory.building_weights import chosen_weights
 from ...engine.inventory.rules import DEFAULT_RULES, assign, read_rules
 from ...engine.inventory.structures import CURVE_FIELD
-from ...engine.inventory.weights import chosen_weights
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
 from ..layers.reading import read_layer

@@ -4,8 +4,8 @@ from typing import Any
 
 from qgis.core import QgsVectorLayer
 
+from ...engine.inventory.building_weights import KG_FIELD
 from ...engine.inventory.importing import import_inventory
-from ...engine.inventory.weights import KG_FIELD
 from ...engine.storage.attribute_table import Table
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job

@@ -80,26 +80,28 @@ class ReplayIteration(Algorithm):
             job.number("INTERVAL"),
             job.optional_number("END_TIME"),
         )
-        scenes = job.engine(lambda monitor: _scenes(read_results(path), hour, number, interval, end, monitor), 0, 0.6)
+        layers = job.engine(
+            lambda monitor: _replay_layers(read_results(path), hour, number, interval, end, monitor), 0, 0.6
+        )
         routes = [
-            line_shape(scenes.routes[row]) if row in scenes.routes else None
-            for row in range(len(scenes.groups["group"]))
+            line_shape(layers.routes[row]) if row in layers.routes else None
+            for row in range(len(layers.groups["group"]))
         ]
-        pieces = {piece: line_shape(vertices) for piece, vertices in scenes.pieces.items()}
-        agents = ((columns, point_shapes(points)) for columns, points in scenes.agents)
-        roads = ((columns, [pieces[piece] for piece in shown.tolist()]) for columns, shown in scenes.roads)
-        outputs: dict[str, Any] = {"LIFE_LOSS": scenes.totals["ll_total"]}
-        outputs |= write_layer(job, "GROUPS", [(scenes.groups, routes)], LINE, scenes.crs, styles.groups)
+        pieces = {piece: line_shape(vertices) for piece, vertices in layers.pieces.items()}
+        agents = ((columns, point_shapes(points)) for columns, points in layers.agents)
+        roads = ((columns, [pieces[piece] for piece in shown.tolist()]) for columns, shown in layers.roads)
+        outputs: dict[str, Any] = {"LIFE_LOSS": layers.totals["ll_total"]}
+        outputs |= write_layer(job, "GROUPS", [(layers.groups, routes)], LINE, layers.crs, styles.groups)
         job.progress(0.7)
-        if not scenes.agents:
+        if not layers.agents:
             job.feedback.pushWarning("Nobody is on a road in these frames, so there are no layers over time.")
             return outputs
-        outputs |= write_layer(job, "ROAD_STATES", roads, LINE, scenes.crs, styles.road_states)
+        outputs |= write_layer(job, "ROAD_STATES", roads, LINE, layers.crs, styles.road_states)
         job.progress(0.9)
-        return outputs | write_layer(job, "AGENTS", agents, POINT, scenes.crs, styles.agents)
+        return outputs | write_layer(job, "AGENTS", agents, POINT, layers.crs, styles.agents)
 
 
-def _scenes(
+def _replay_layers(
     results: Results, hour: float | None, number: int, interval: float, end: float | None, monitor: Monitor
 ) -> _ReplayLayers:
     played = replay.replay(results, hour, number, interval, end, monitor)

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...engine.roads.exits import suggest
+from ...engine.roads.destination_sites import suggest
 from ...engine.roads.network import read_roads
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job

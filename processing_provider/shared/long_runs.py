@@ -35,9 +35,9 @@ def long_run(job: Job, work: Callable[[Monitor, Resources], T]) -> Iterator[T]:
     """Gives what the work made. Its saved progress goes only once the outputs have been written."""
     address, progress = job.text("SCHEDULER"), Progress(cache_folder() / "progress")
 
-    def with_means(monitor: Monitor) -> T:
+    def with_resources(monitor: Monitor) -> T:
         with executor_at(address, monitor) as executor:
             return work(monitor, Resources(executor, progress))
 
-    yield job.engine(with_means, 0.05, 0.92)
+    yield job.engine(with_resources, 0.05, 0.92)
     progress.discard()

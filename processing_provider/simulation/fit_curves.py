@@ -10,7 +10,7 @@ from ...engine.common.monitor import Monitor
 from ...engine.report.local_curves import curves_finding
 from ...engine.simulation.alternative import Alternative, read_alternative, write_with
 from ...engine.storage.csv_reading import read_sheet
-from ...engine.warning.local import COLUMNS, NEVER, NOT_ASKED, UNKNOWN, local_curves
+from ...engine.warning.local_curves import COLUMNS, NEVER, NOT_ASKED, UNKNOWN, local_curves
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
 from ..shared.findings import finding_outputs, write_finding, write_tables

@@ -1,4 +1,4 @@
-"""A user's hands: clicks, keys and the clipboard, in real Qt."""
+"""Clicks, keys and the clipboard, in real Qt."""
 
 import sys
 import time

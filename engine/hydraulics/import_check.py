@@ -26,7 +26,7 @@ class SampleHydrograph(NamedTuple):
     velocity_ms: Array
 
 
-def survey(event: FloodEvent, monitor: Monitor) -> SampleHydrograph | None:
+def check_flood(event: FloodEvent, monitor: Monitor) -> SampleHydrograph | None:
     """Refuses an impossible flood. For a series, gives a hydrograph from a place where it rises much."""
     event.warn_of_limits(monitor)
     event.extent().lon_lat()
