@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -30,6 +33,12 @@ def best_seconds(work: Callable[[], Any], repeats: int = 3) -> float:
 def best_in_turns(*timings: Callable[[], float]) -> list[float]:
     """Taking turns lets a busy spell on the machine slow every side alike."""
     return np.min([[timing() for timing in timings] for _ in range(4)], axis=0).tolist()
+
+
+def in_new_process(function: Callable[[], None], **environment: str) -> str:
+    """What the function prints there."""
+    code = f"from {function.__module__} import {function.__name__} as work; work()"
+    return subprocess.check_output([sys.executable, "-c", code], env={**os.environ, **environment}, text=True)
 
 
 def peak_of_process_gb() -> float:

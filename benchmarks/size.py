@@ -2,17 +2,29 @@
 
 from __future__ import annotations
 
-import subprocess
-import sys
+import tempfile
+import time
 import tracemalloc
 from functools import partial
+from pathlib import Path
 from typing import Any, Callable
 
 from highground.engine.common.monitor import Monitor
-from highground.engine.simulation.runner import simulate
+from highground.engine.simulation.results import write_results
+from highground.engine.simulation.run import run_study
+from highground.engine.simulation.runner import RunOptions, simulate
 
 from . import towns
-from .measure import HOUR, SEED, best_in_turns, best_seconds, iteration_seconds, print_table
+from .measure import (
+    HOUR,
+    SEED,
+    best_in_turns,
+    best_seconds,
+    in_new_process,
+    iteration_seconds,
+    peak_of_process_gb,
+    print_table,
+)
 
 
 def _peak_mb(work: Callable[[], Any]) -> tuple[float, Any]:
@@ -52,24 +64,16 @@ def more_iterations() -> None:
     print_table("Memory and iterations: Ahr, light", ["Iterations", "Peak", "Stored results", "The rest"], rows)
 
 
-_MILLION = """
-import tempfile, time
-from pathlib import Path
-from benchmarks import measure, towns
-from highground.engine.monitor import Monitor
-from highground.engine.simulation.results import write_results
-from highground.engine.simulation.run import run_study
-from highground.engine.simulation.runner import Course
-inputs, start = towns.town("Ahr", "light", 30), time.perf_counter()
-results = run_study(inputs, Course([14], 20, 1, 2), Monitor())
-with tempfile.TemporaryDirectory() as folder:
-    write_results(Path(folder) / "results.hgr", results)
-print(results.mean("people"), len(inputs.roads.ids), time.perf_counter() - start, measure.peak_of_process_gb())
-"""
+def _million() -> None:
+    inputs, start = towns.town("Ahr", "light", 30), time.perf_counter()
+    results = run_study(inputs, RunOptions([14], 20, 1, 2), Monitor())
+    with tempfile.TemporaryDirectory() as folder:
+        write_results(Path(folder) / "results.hgr", results)
+    print(results.mean("people"), len(inputs.roads.ids), time.perf_counter() - start, peak_of_process_gb())
 
 
 def a_million() -> None:
-    people, roads, seconds, peak_gb = map(float, subprocess.check_output([sys.executable, "-c", _MILLION]).split())
+    people, roads, seconds, peak_gb = map(float, in_new_process(_million).split())
     row = [f"{people:,.0f}", f"{roads:,.0f}", f"{seconds:.0f} s", f"{peak_gb:.2f} GB"]
     print_table(
         "A million people", ["People", "Roads", "Preparing and 20 iterations", "Peak of the process (aim 4 GB)"], [row]

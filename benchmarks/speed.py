@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import subprocess
 import sys
 import tempfile
 from dataclasses import replace
@@ -13,6 +11,7 @@ from unittest import mock
 
 import numpy as np
 
+from highground.engine.common.monitor import Monitor
 from highground.engine.evacuation.kernel.records import SAFE
 from highground.engine.evacuation.kernel.runtime import Run
 from highground.engine.evacuation.trips import Travellers
@@ -20,9 +19,19 @@ from highground.engine.roads.network import DRIVE
 from highground.engine.sampling.random_numbers import RandomNumbers
 from highground.engine.simulation.iteration import run_iteration
 from highground.engine.simulation.model import Model
+from highground.engine.simulation.study import prepare
 
 from . import towns
-from .measure import HOUR, SEED, best_in_turns, best_seconds, iteration_seconds, print_table, traced_iteration
+from .measure import (
+    HOUR,
+    SEED,
+    best_in_turns,
+    best_seconds,
+    in_new_process,
+    iteration_seconds,
+    print_table,
+    traced_iteration,
+)
 from .sumo import Drive, drives_of, sumo_on
 
 SUMO_TARGETS = {"light": 60, "jammed": 20}
@@ -112,24 +121,15 @@ def without_traffic() -> None:
     print_table("Without traffic", head, map(row, towns.SIZES))
 
 
-_START = """
-import time
-from benchmarks import towns
-from highground.engine.monitor import Monitor
-from highground.engine.simulation.model import Model
-from highground.engine.simulation.study import prepare
-inputs = towns.town("Ahr", "light")
-study = prepare(inputs, Monitor())
-start = time.perf_counter()
-Model(study, inputs.alternative, Monitor())
-print(time.perf_counter() - start)
-"""
+def _start() -> None:
+    inputs = towns.town("Ahr", "light")
+    study = prepare(inputs, Monitor())
+    print(best_seconds(lambda: Model(study, inputs.alternative, Monitor()), 1))
 
 
 def compiling() -> None:
     with tempfile.TemporaryDirectory() as cache:
-        command, environment = [sys.executable, "-c", _START], {**os.environ, "NUMBA_CACHE_DIR": cache}
-        starts = [float(subprocess.check_output(command, env=environment)) for _ in range(2)]
+        starts = [float(in_new_process(_start, NUMBA_CACHE_DIR=cache)) for _ in range(2)]
     rows = [["Start of the first run ever", f"{starts[0]:.1f} s"], ["Start of a later one", f"{starts[1]:.1f} s"]]
     for traffic in SUMO_TARGETS:
         inputs = towns.town("Ahr", traffic)
