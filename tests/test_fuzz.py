@@ -16,7 +16,7 @@ from highground.engine.economics.equilibrium import read_sectors
 from highground.engine.ensembles import breach
 from highground.engine.ensembles.weights import flood_chances, numbers_of
 from highground.engine.hydraulics.event_file import read_event
-from highground.engine.hydraulics.import_check import survey
+from highground.engine.hydraulics.import_check import check_flood
 from highground.engine.inventory.curve_files import read_curves
 from highground.engine.inventory.rules import read_rules
 from highground.engine.roads.from_osm import osm_roads
@@ -30,6 +30,7 @@ from highground.engine.storage.archive import to_bytes
 from highground.engine.storage.csv_reading import read_sheet
 from highground.engine.storage.dates import dates_of
 from highground.engine.warning.local_curves import COLUMNS, local_curves
+from support.alternatives import ODD
 from support.osm_files import write_osm
 from support.paths import ROOT, VERSION_1
 from support.scenes import numbers_in
@@ -106,7 +107,7 @@ def fuzz(path, read):
 
 
 def flood(path):
-    survey(read_event(path, {}), Monitor())
+    check_flood(read_event(path, {}), Monitor())
 
 
 @pytest.mark.parametrize(
@@ -133,8 +134,6 @@ def test_our_files_and_those_of_flood_models(tmp_path, file, read):
 
 
 def test_an_alternative_with_every_kind_of_setting(tmp_path):
-    from test_alternative_editor import ODD
-
     (path := tmp_path / "odd.json").write_text(json.dumps({"format": "highground-alternative", "version": 1, **ODD}))
     fuzz(path, read_alternative)
 

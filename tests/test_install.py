@@ -28,8 +28,9 @@ def the_zip(tmp_path_factory):
     return runpy.run_path(str(ROOT / "scripts" / "package.py"))["build"](tmp_path_factory.mktemp("zip"))
 
 
-def test_the_wheel_s_demo_is_the_plugin_s(pip_package, demo, tmp_path):
+def test_the_wheel_s_demo_is_the_plugin_s(pip_package, request, tmp_path):
     printed = call(pip_package / "highground", "demo", "--iterations", 30, cwd=tmp_path).stdout
+    demo = request.getfixturevalue("demo")  # By now another process has compiled the plugin's kernel.
     found = api.load(tmp_path / "highground-demo" / "results.hgr")
     assert (found.mean(), found.mean("damage")) == (demo["LIFE_LOSS"], approx(demo["DAMAGE"], rel=1e-12))
     assert f"People at risk  {demo['PAR']:,.0f}" in printed
