@@ -22,7 +22,8 @@ from ..simulation.accumulator import BLOCK
 from ..simulation.model import Model
 from ..simulation.runner import Executor, IterationBlock, Outcomes, RunOptions, threads
 from ..storage.archive import from_bytes, to_bytes
-from .worker import Reply, StudyMessage, engine_hash
+from ..storage.files import engine_hash
+from .worker import Reply, StudyMessage
 
 PATIENCE_S = 60.0
 """For the scheduler to answer, or for it to have a worker."""

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import hashlib
 import threading
 import time
 from dataclasses import dataclass, field
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy
@@ -21,6 +18,7 @@ from ..simulation.model import Model
 from ..simulation.runner import outcome_of
 from ..simulation.study import Study
 from ..storage.archive import from_bytes, to_bytes
+from ..storage.files import engine_hash
 
 _MOST_MODELS = 4
 _models: dict[str, tuple[Model, Monitor]] = {}
@@ -40,14 +38,6 @@ class Reply:
     warnings: list[str]
     problem: str = ""
     libraries: str = field(default_factory=lambda: f"numpy {numpy.__version__} and scipy {scipy.__version__}")
-
-
-@cache
-def engine_hash() -> str:
-    """Of the model's source and tables, whatever their line endings."""
-    root = Path(__file__).parents[1]
-    files = sorted((*root.rglob("*.py"), *root.rglob("*.csv")), key=lambda each: each.relative_to(root).parts)
-    return hashlib.sha256(b"".join(each.read_bytes().replace(b"\r", b"") for each in files)).hexdigest()
 
 
 def run_blocks(message: bytes, key: str, engine: str, seed: int, blocks: list[list[Any]]) -> bytes:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import json
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import Callable, NamedTuple, TypeVar
 
@@ -13,7 +12,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.monitor import Monitor
-from ..storage.files import sha256_of
+from ..storage.files import engine_hash, sha256_of
 from .event import FloodEvent, SeriesEvent
 from .hydrographs import Hydrographs
 from .sampling import Places, read_hydrographs
@@ -34,18 +33,13 @@ def fingerprint(event: FloodEvent) -> str:
     return hashlib.sha256(json.dumps([event.document, digests], sort_keys=True).encode()).hexdigest()
 
 
-@cache
-def _code_hash() -> str:
-    """The readers' own code is part of the key, so that a corrected reader is not masked."""
-    return sha256_of(sorted(Path(__file__).parent.rglob("*.py")))
-
-
 def _key(event: SeriesEvent, places: Places, what: object) -> str:
     if not event.cache:
         return ""
     # GDAL's notes beside a raster can declare its no-data value or its CRS.
     notes = [sha256_of([note]) if (note := Path(f"{each}.aux.xml")).is_file() else "" for each in event.sources()]
-    digest = hashlib.sha256(f"{_code_hash()} {notes} {fingerprint(event)} {what!r} {len(places.x)}".encode())
+    # The engine's own code is part of the key, so that a corrected reader is not masked.
+    digest = hashlib.sha256(f"{engine_hash()} {notes} {fingerprint(event)} {what!r} {len(places.x)}".encode())
     for each in places:
         digest.update(np.ascontiguousarray(each).tobytes())
     return digest.hexdigest()

@@ -9,6 +9,7 @@ import re
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -122,3 +123,11 @@ def sha256_of(paths: list[Path]) -> str:
             while block := file.read(1 << 20):
                 digest.update(block)
     return digest.hexdigest()
+
+
+@cache
+def engine_hash() -> str:
+    """Of the model's source and tables, whatever their line endings."""
+    root = Path(__file__).parents[1]
+    files = sorted((*root.rglob("*.py"), *root.rglob("*.csv")), key=lambda each: each.relative_to(root).parts)
+    return hashlib.sha256(b"".join(each.read_bytes().replace(b"\r", b"") for each in files)).hexdigest()
