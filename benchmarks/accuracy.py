@@ -9,7 +9,7 @@ import numpy as np
 from highground.engine.common.monitor import Monitor
 from highground.engine.geometry.lines import lines_of
 from highground.engine.geometry.shapes import Points
-from highground.engine.simulation.runner import simulate
+from highground.engine.simulation.monte_carlo import simulate
 from highground.engine.simulation.study import Inputs
 
 from . import towns

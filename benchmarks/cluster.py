@@ -11,9 +11,9 @@ from pathlib import Path
 
 from highground.engine.cluster.client import executor_at
 from highground.engine.common.monitor import Monitor
-from highground.engine.simulation.prepared import Prepared, prepare_run
+from highground.engine.simulation.monte_carlo import RunOptions
 from highground.engine.simulation.run import Resources, run_prepared
-from highground.engine.simulation.runner import RunOptions
+from highground.engine.simulation.study_file import Prepared, prepare_run
 
 from . import towns
 from .measure import HOUR, SEED, best_seconds, print_table

@@ -16,7 +16,7 @@ from highground.engine.common.monitor import Monitor
 from highground.engine.sampling.random_numbers import RandomNumbers
 from highground.engine.simulation.iteration import Iteration, run_iteration
 from highground.engine.simulation.model import Model
-from highground.engine.simulation.runner import simulate
+from highground.engine.simulation.monte_carlo import simulate
 
 HOUR, SEED = 14, 1
 
@@ -47,7 +47,7 @@ def peak_of_process_gb() -> float:
 
 
 def iteration_seconds(model: Model, iterations: int, workers: int = 1, repeats: int = 3) -> float:
-    """Whole iterations through the runner, results included: the mean within the best of some runs."""
+    """Whole iterations through the Monte Carlo loop, results included: the mean within the best of some runs."""
     return best_seconds(lambda: simulate(model, [HOUR], iterations, SEED, workers, Monitor()), repeats) / iterations
 
 

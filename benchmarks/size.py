@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any, Callable
 
 from highground.engine.common.monitor import Monitor
+from highground.engine.simulation.monte_carlo import RunOptions, simulate
 from highground.engine.simulation.results import write_results
 from highground.engine.simulation.run import run_study
-from highground.engine.simulation.runner import RunOptions, simulate
 
 from . import towns
 from .measure import (

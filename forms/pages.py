@@ -23,7 +23,7 @@ from ..engine.simulation.alternative import EVERY, SECTIONS
 from ..engine.simulation.draft import Place
 from ..engine.warning.plan import WarningPlan
 from ..translation import tr
-from . import drawings
+from . import charts
 from .plot import Drawing, Plot
 from .setting_rows import Rows, section_rows
 from .uncertain import building_curve
@@ -181,7 +181,7 @@ class WarningPage(EntriesPage):
     def drawing(self, name: str) -> Drawing:
         alternative = self.store.alternative
         plan, day_share = alternative.plan_with_night(name), alternative.population.day_share
-        return partial(drawings.warning, plan=plan, day_share=day_share, hour=self.hour.currentData())
+        return partial(charts.warning, plan=plan, day_share=day_share, hour=self.hour.currentData())
 
 
 class RoadsPage(EntriesPage):
@@ -207,7 +207,7 @@ class RoadsPage(EntriesPage):
         kind = load(RoadClass, self.store.settings((self.TABLE, name)), "")
         if kind.break_point_per_lane_km >= kind.jam_per_lane_km:
             raise InputError(name)
-        return partial(drawings.road, kind=kind, system=self.system)
+        return partial(charts.road, kind=kind, system=self.system)
 
 
 class OccupancyPage(EntriesPage):
@@ -236,7 +236,7 @@ class OccupancyPage(EntriesPage):
             label: curve for label, each in zip(labels, COMPONENTS) if (curve := getattr(kind, f"{each}_damage_pct"))
         }
         unit = unit_of("_m", self.system)
-        return partial(drawings.curves, named=named, x=tr("Depth above the floor"), y=tr("Damage (%)"), unit=unit)
+        return partial(charts.curves, named=named, x=tr("Depth above the floor"), y=tr("Damage (%)"), unit=unit)
 
 
 class StabilityPage(EntriesPage):
@@ -263,4 +263,4 @@ class StabilityPage(EntriesPage):
 
     def drawing(self, name: str) -> Drawing:
         curve = read_building_curve(self.store.settings((self.TABLE,))[name], "")
-        return partial(drawings.stability, curve=curve, system=self.system)
+        return partial(charts.stability, curve=curve, system=self.system)

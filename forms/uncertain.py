@@ -16,7 +16,7 @@ from ..engine.settings.declaration import Reader
 from ..engine.settings.units import Unit, unit_of
 from ..engine.settings.value_text import SHAPES
 from ..translation import tr
-from . import drawings
+from . import charts
 from .plot import Plot
 from .values import Choice, Editor, Form, Number, Record, Rows, constant, laid_out
 
@@ -130,7 +130,7 @@ class Curve(Editor):
         super().__init__()
         self._read, self._axes, self._keys = read, axes, (axes.key, *names)
         heads = [
-            drawings.with_unit(axes.x, axes.x_unit),
+            charts.with_unit(axes.x, axes.x_unit),
             *(axes.y if n == "value" else _words()[n] for n in names),
         ]
         self.rows, self.plot = Rows(heads, [axes.x_unit, *[axes.y_unit] * len(names)]), Plot(240, 170)
@@ -153,7 +153,7 @@ class Curve(Editor):
     def _draw(self) -> None:
         with suppress(InputError):
             curve, axes = self._read(self.value(), ""), self._axes
-            self.plot.show_drawing(partial(drawings.curves, named={"": curve}, x=axes.x, y=axes.y, unit=axes.x_unit))
+            self.plot.show_drawing(partial(charts.curves, named={"": curve}, x=axes.x, y=axes.y, unit=axes.x_unit))
 
 
 def curve_forms(read: Reader, axes: Axes, is_certain: bool, has_plot: bool) -> list[Form]:
@@ -196,7 +196,7 @@ def building_curve(system: str) -> Editor:
 
     def points() -> Editor:
         units = [unit_of("_m", system), unit_of("_ms", system)]
-        return Rows(list(map(drawings.with_unit, (tr("Depth"), tr("Velocity")), units)), units)
+        return Rows(list(map(charts.with_unit, (tr("Depth"), tr("Velocity")), units)), units)
 
     def bound() -> Editor:
         line = Form(tr("A table"), lambda value: isinstance(value, list), lambda _: [[1, 3], [3, 1]], points)

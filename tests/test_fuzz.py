@@ -21,10 +21,10 @@ from highground.engine.inventory.curve_files import read_curves
 from highground.engine.inventory.rules import read_rules
 from highground.engine.roads.from_osm import osm_roads
 from highground.engine.simulation.alternative import read_alternative
-from highground.engine.simulation.prepared import read_study
+from highground.engine.simulation.monte_carlo import parse_hours
 from highground.engine.simulation.progress import read_progress
 from highground.engine.simulation.results import read_results
-from highground.engine.simulation.runner import parse_hours
+from highground.engine.simulation.study_file import read_study
 from highground.engine.sources.osm import Source
 from highground.engine.storage.archive import to_bytes
 from highground.engine.storage.csv_reading import read_sheet

@@ -20,7 +20,7 @@ from ..common.installation import how_to_install, package
 from ..common.monitor import Monitor
 from ..simulation.accumulator import BLOCK
 from ..simulation.model import Model
-from ..simulation.runner import Executor, IterationBlock, Outcomes, RunOptions, threads
+from ..simulation.monte_carlo import Executor, IterationBlock, Outcomes, RunOptions, threads
 from ..storage.archive import from_bytes, to_bytes
 from ..storage.files import engine_hash
 from .worker import Reply, StudyMessage

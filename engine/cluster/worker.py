@@ -15,7 +15,7 @@ from ..common.monitor import Monitor
 from ..simulation.accumulator import Accumulator, Batch
 from ..simulation.alternative import alternative_of
 from ..simulation.model import Model
-from ..simulation.runner import outcome_of
+from ..simulation.monte_carlo import outcome_of
 from ..simulation.study import Study
 from ..storage.archive import from_bytes, to_bytes
 from ..storage.files import engine_hash

@@ -16,12 +16,12 @@ from ..sampling.random_numbers import MedianNumbers, RandomNumbers
 from ..simulation.accumulator import Accumulator
 from ..simulation.model import Model
 from ..simulation.outcome import DAMAGES, TOTALS, Outcome
-from ..simulation.prepared import prepared_of
 from ..simulation.provenance import flood_source
 from ..simulation.results import DAMAGE_ONLY, Results, hour_results
 from ..simulation.run import results_of
 from ..simulation.stand_ins import stability_stand_ins
 from ..simulation.study import Inputs, prepare
+from ..simulation.study_file import prepared_of
 
 
 def _sample(model: Model, rng: RandomNumbers) -> tuple[Array, Array]:

@@ -9,11 +9,11 @@ from pathlib import Path
 from ..common.errors import InputError
 from ..common.monitor import Monitor
 from ..hydraulics.event import FloodEvent
-from ..simulation.prepared import Prepared, prepare_run
+from ..simulation.monte_carlo import RunOptions, in_order, threads
 from ..simulation.results import write_results
 from ..simulation.run import Resources, run_prepared
-from ..simulation.runner import RunOptions, in_order, threads
 from ..simulation.study import Inputs
+from ..simulation.study_file import Prepared, prepare_run
 from .matching import Run, flood_names
 
 _AT_ONCE_ON_A_CLUSTER = 3

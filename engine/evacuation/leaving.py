@@ -10,8 +10,8 @@ from ..common.arrays import Array, owners, run_min, starts
 from ..consequences.buildings import Buildings, Loads
 from ..consequences.collapse import CollapseTimes
 from ..consequences.shelter import Shelter
+from ..hydraulics.exceedance import Limits, first_beyond, first_within, intervals_beyond
 from ..hydraulics.hydrographs import Hydrographs
-from ..hydraulics.spells import Limits, first_beyond, first_within, spells_beyond
 from ..inventory.population import Groups, Headcount, members
 from ..inventory.stability import StabilityCriteria
 from ..sampling.random_numbers import RandomNumbers
@@ -26,8 +26,8 @@ def party_limits(
     human: StabilityCriteria, count: Headcount, groups: Groups, chosen: Array, rng: RandomNumbers
 ) -> Limits:
     """A party keeps together, so it withstands what its weakest member does."""
-    criteria = rng.draw("footing", members(count, groups, chosen).keys)
-    return human.limits(np.minimum.reduceat(criteria, starts(groups.people[chosen])[:-1]) if len(chosen) else criteria)
+    draws = rng.draw("footing", members(count, groups, chosen).keys)
+    return human.limits(np.minimum.reduceat(draws, starts(groups.people[chosen])[:-1]) if len(chosen) else draws)
 
 
 class Recessions(NamedTuple):
@@ -42,14 +42,14 @@ class CutOff:
     """By structure: when water beyond some limits keeps everyone in through the flood's worst."""
 
     def __init__(self, water: Hydrographs, worst_min: Array, buildings: Buildings, limits: Limits) -> None:
-        self.water, self.worst_min, spells = water, worst_min, spells_beyond(water, limits)
-        self.first_min = run_min(spells.from_min, spells.start)
-        self.from_min, self.until_min = spells.around(worst_min)
+        self.water, self.worst_min, intervals = water, worst_min, intervals_beyond(water, limits)
+        self.first_min = run_min(intervals.from_min, intervals.start)
+        self.from_min, self.until_min = intervals.around(worst_min)
         """The first is the flood's worst itself, where that is within the limits."""
-        structure = owners(spells.start)
-        next_min = np.where(np.diff(structure, append=-1) == 0, np.roll(spells.from_min, -1), np.inf)
-        recessions = np.flatnonzero(spells.until_min < worst_min[structure])
-        self.recessions = Recessions(structure[recessions], spells.until_min[recessions], next_min[recessions])
+        structure = owners(intervals.start)
+        next_min = np.where(np.diff(structure, append=-1) == 0, np.roll(intervals.from_min, -1), np.inf)
+        recessions = np.flatnonzero(intervals.until_min < worst_min[structure])
+        self.recessions = Recessions(structure[recessions], intervals.until_min[recessions], next_min[recessions])
         self.collapse = CollapseTimes(buildings, water, self.from_min, worst_min)
 
 
@@ -75,7 +75,7 @@ class Leaving:
         """Until then the water keeps nobody in."""
 
 
-class Exits:
+class Egress:
     """One iteration's. A group leaves once it can stand in the water at the door, unless it has met high hazard.
 
     One that the water kept in leaves as it falls only if worse is to come, so an earlier warning never traps it.

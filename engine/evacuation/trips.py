@@ -11,11 +11,11 @@ from ..hydraulics.event import FILM_M
 from ..inventory.population import Groups, Headcount
 from ..roads.network import DRIVE, WALK
 from ..sampling.random_numbers import RandomNumbers
+from .egress_delay import EgressDelay
 from .kernel.records import FIRST_EPOCH, LAST_EPOCH, LIMITS, NONE, SAFE, STAYED
-from .leaving import DepartureWindow, Exits, party_limits
+from .leaving import DepartureWindow, Egress, party_limits
 from .settings import EvacuationSettings
 from .traffic import Journeys, Traffic, Watcher
-from .way_out import WayOut
 
 LOW_CLEARANCE, HIGH_CLEARANCE, ON_FOOT = range(3)
 _ATTEMPTS = 4
@@ -56,7 +56,7 @@ class TravelModes(NamedTuple):
 def evacuate(
     traffic: Traffic | None,
     travel_modes: TravelModes,
-    exits: Exits,
+    egress: Egress,
     count: Headcount,
     groups: Groups,
     ready_min: Array,
@@ -66,7 +66,7 @@ def evacuate(
 ) -> Evacuation:
     every = np.arange(len(ready_min))
     if traffic is None:  # Manual 10.4.1: to leave is to be safe.
-        left_min = exits.window(every, ready_min).from_min
+        left_min = egress.window(every, ready_min).from_min
         return Evacuation(left_min, left_min, np.zeros(0, np.int64), None)
 
     routes, settings, uses_roads = traffic.routes, traffic.settings, travel_modes.uses_roads[groups.structure]
@@ -74,7 +74,7 @@ def evacuate(
     start = groups.structure + walks * len(travel_modes.uses_roads)
     # On the few steps to a road that is close by, a group has the water of its structure.
     ready_min = ready_min + uses_roads * routes.approach_min[start]
-    left_min, until_min = exits.window(every, ready_min)
+    left_min, until_min = egress.window(every, ready_min)
     tries, is_lost = uses_roads & (left_min < np.inf), routes.starts["hop"][start] == NONE
     group, no_route = np.flatnonzero(tries & ~is_lost), np.flatnonzero(tries & is_lost)
     left_min[no_route] = np.inf
@@ -83,7 +83,7 @@ def evacuate(
     limits = _limits(kind, settings, count, groups, group, rng)
 
     epoch = np.array([LAST_EPOCH, FIRST_EPOCH])[(rng.draw("reroutes", keys) < settings.reroute_share) * 1]
-    way = WayOut(traffic, exits, group, groups.structure[group], start[group], limits)
+    way = EgressDelay(traffic, egress, group, groups.structure[group], start[group], limits)
     plan = way.after_waiting(
         np.arange(len(group)), ready_min[group], DepartureWindow(left_min[group], until_min[group]), "fording"
     )

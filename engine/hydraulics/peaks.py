@@ -38,7 +38,7 @@ def warn_of_coarse_steps(event: SeriesEvent, depth_m: Array, stored_peaks: list[
         )
 
 
-def crest_min(time: Array, depth_m: Array, peak_m: Array | None = None) -> Array:
+def peak_min(time: Array, depth_m: Array, peak_m: Array | None = None) -> Array:
     """Just before each place's deepest step, since floods rise faster than they fall, and early is on the safe side.
 
     The water rises to the peak and falls from it at one rate. A peak of unknown height is halfway between the steps.
@@ -52,7 +52,7 @@ def crest_min(time: Array, depth_m: Array, peak_m: Array | None = None) -> Array
     return time[top] + share * (time[other] - time[top])
 
 
-class Crests:
+class PeakTimes:
     """When the flood is deepest near a place that is dry at every step. It is read only if there is such a place."""
 
     def __init__(self, event: SeriesEvent) -> None:
@@ -64,7 +64,7 @@ class Crests:
         converter = SiConverter(self._event, lattice.x, lattice.y, Monitor(), is_strict=False)
         depth = np.array([converter.depth(step.water) for step in self._event.series_at(lattice.x, lattice.y).steps])
         rises = depth.max(axis=0) > depth[0]
-        return np.column_stack([lattice.x, lattice.y])[rises], crest_min(self._event.times_min, depth[:, rises])
+        return np.column_stack([lattice.x, lattice.y])[rises], peak_min(self._event.times_min, depth[:, rises])
 
     def near(self, x: Array, y: Array) -> Array:
         from scipy.spatial import cKDTree

@@ -10,7 +10,7 @@ from ..common.arrays import Array, expand, owners, pick, run_max, starts
 from ..common.monitor import Monitor
 from .event import DV, FILM_M, WATER, SeriesEvent, SiConverter
 from .hydrographs import Hydrographs
-from .peaks import Crests, crest_min, warn_of_coarse_steps
+from .peaks import PeakTimes, peak_min, warn_of_coarse_steps
 
 # Places times steps held in memory at once, and thinned at once. The second is small enough to stay in cache.
 _BATCH_VALUES, _THINNING_VALUES = 25_000_000, 60_000
@@ -19,12 +19,12 @@ _IMPASSABLE = 1.5
 _LASTING_MIN = 30.0
 
 
-class Hollows(NamedTuple):
+class DepthExcess(NamedTuple):
     deeper_m: Array
     """By place: the most by which it is ever deeper somewhere than at both its first point and its last."""
 
 
-class Contrasts(NamedTuple):
+class NeighbourDifferences(NamedTuple):
     """How the water differs from each point to the next of its place."""
 
     total: Array
@@ -104,10 +104,10 @@ def read_hydrographs(
     # Neighbours go in one batch, so that it reads a small part of the flood.
     order = np.argsort(places.y[places.start[:-1]], kind="stable")
     batches = np.array_split(order, -(-len(order) * len(event.times_min) // _BATCH_VALUES))
-    parts, crests = [], Crests(event)
+    parts, peak_times = [], PeakTimes(event)
     for done, batch in enumerate(batches):
         part = monitor.part(done / len(batches), (done + 1) / len(batches))
-        channels, peaks = _read(event, places.take(batch), crests, is_strict, part)
+        channels, peaks = _read(event, places.take(batch), peak_times, is_strict, part)
         size = max(_THINNING_VALUES // len(event.times_min), 1)
         for rows in (slice(first, first + size) for first in range(0, len(batch), size)):
             monitor.stop_if_cancelled()
@@ -116,7 +116,7 @@ def read_hydrographs(
     return parts[0].then(*parts[1:]).take(np.argsort(order))
 
 
-def read_hollows(event: SeriesEvent, places: Places, monitor: Monitor) -> Hollows:
+def read_hollows(event: SeriesEvent, places: Places, monitor: Monitor) -> DepthExcess:
     converter, start, most_m = (
         SiConverter(event, places.x, places.y, monitor),
         places.start,
@@ -126,10 +126,10 @@ def read_hollows(event: SeriesEvent, places: Places, monitor: Monitor) -> Hollow
         monitor.progress(number / len(event.times_min))
         depth = converter.depth(step.water)
         most_m = np.maximum(most_m, run_max(depth, start) - np.maximum(depth[start[:-1]], depth[start[1:] - 1]))
-    return Hollows(most_m)
+    return DepthExcess(most_m)
 
 
-def read_contrasts(event: SeriesEvent, places: Places, monitor: Monitor) -> Contrasts:
+def read_contrasts(event: SeriesEvent, places: Places, monitor: Monitor) -> NeighbourDifferences:
     converter, (total, lasting, step_m) = SiConverter(event, places.x, places.y, monitor), np.zeros((3, len(places.x)))
     for number, (step, minutes) in enumerate(
         zip(event.series_at(places.x, places.y).steps, np.gradient(event.times_min))
@@ -143,11 +143,11 @@ def read_contrasts(event: SeriesEvent, places: Places, monitor: Monitor) -> Cont
         lasting += np.abs(deeper) * (minutes / _LASTING_MIN)
         step_m = np.where(np.abs(deeper) > np.abs(step_m), deeper, step_m)
     total[places.start[1:] - 1] = lasting[places.start[1:] - 1] = 0
-    return Contrasts(total, step_m.clip(-lasting, lasting))
+    return NeighbourDifferences(total, step_m.clip(-lasting, lasting))
 
 
 def _read(
-    event: SeriesEvent, places: Places, crests: Crests, is_strict: bool, monitor: Monitor
+    event: SeriesEvent, places: Places, peak_times: PeakTimes, is_strict: bool, monitor: Monitor
 ) -> tuple[Array, list[_Peak]]:
     """Depth, velocity and DV by step and place, and the peaks that fall between steps."""
     time, converter = event.times_min, SiConverter(event, places.x, places.y, monitor, is_strict)
@@ -186,12 +186,12 @@ def _read(
                 "step that is highest there, so its time can be wrong by a step."
             )
             when[untimed] = (
-                crest_min(time, channels[WATER][:, untimed], value[untimed])
+                peak_min(time, channels[WATER][:, untimed], value[untimed])
                 if stored.channel == WATER
                 else _fastest_min(stored.channel, untimed, time, channels, peaks)
             )
             if stored.channel == WATER and len(dry := untimed[channels[WATER][:, untimed].max(axis=0) <= 0]):
-                when[dry] = crests.near(places.x[places.start[dry]], places.y[places.start[dry]])
+                when[dry] = peak_times.near(places.x[places.start[dry]], places.y[places.start[dry]])
         # Strictly between two steps, and apart from the other kinds of peak.
         after = np.clip(np.searchsorted(time, when), 1, len(time) - 1)
         margin = (time[after] - time[after - 1]) * 1e-4 * (1 + stored.channel)

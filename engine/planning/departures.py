@@ -17,7 +17,7 @@ from ..common.monitor import Monitor
 from ..consequences.fatalities import FatalitySettings
 from ..consequences.shelter import Shelter
 from ..evacuation.caught import fate_of_caught
-from ..evacuation.leaving import Exits
+from ..evacuation.leaving import Egress
 from ..evacuation.trips import Evacuation, evacuate
 from ..inventory.population import Groups, Headcount
 from ..roads.network import DRIVE, WALK
@@ -25,7 +25,7 @@ from ..sampling.curves import UncertainCurve
 from ..sampling.random_numbers import RandomNumbers
 from ..simulation.iteration import warn_people
 from ..simulation.model import Model
-from ..simulation.runner import RunOptions, on_threads
+from ..simulation.monte_carlo import RunOptions, on_threads
 
 T = TypeVar("T")
 _ALL, _NONE = (UncertainCurve("fixed", np.array([0.0, 1.0]), np.full((1, 2), rate)) for rate in (1.0, 0.0))
@@ -146,8 +146,8 @@ class DepartureTrials:
         """And each group's expected deaths on the way. A refuge that is overtopped was not safe."""
         model, deaths = self._model, np.zeros(len(groups.people))
         loads = model.buildings.sample_loads(rng)
-        exits = Exits(model.leaving, count, groups, loads, model.buildings.collapsed(loads, rng), rng)
-        evacuation = evacuate(model.traffic, model.travel_modes, exits, count, groups, ready_min, warning_min, rng)
+        egress = Egress(model.leaving, count, groups, loads, model.buildings.collapsed(loads, rng), rng)
+        evacuation = evacuate(model.traffic, model.travel_modes, egress, count, groups, ready_min, warning_min, rng)
         for rates, rate in ((_IN_HIGH_HAZARD, self._high - self._low), (_IN_WATER, self._low)):
             caught = fate_of_caught(
                 model.traffic, count, groups, evacuation, model.alternative.population, self._human, rates, rng

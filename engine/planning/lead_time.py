@@ -14,10 +14,10 @@ from ..common.errors import InputError, listing
 from ..common.monitor import Monitor
 from ..ensembles.weights import numbers_of
 from ..simulation.alternative import alternative_of
+from ..simulation.monte_carlo import RunOptions
 from ..simulation.outcome import INDOORS
 from ..simulation.precision import estimate
 from ..simulation.results import HourResults, Results
-from ..simulation.runner import RunOptions
 from ..simulation.study import Study
 from ..warning.plan import MONTH_MIN
 from .rank_tests import mann_whitney

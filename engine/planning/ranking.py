@@ -22,10 +22,10 @@ from ..hydraulics.event import FloodEvent
 from ..roads.network import Destinations, Roads
 from ..sampling.curves import UncertainCurve
 from ..simulation.alternative import Alternative, alternative_of
+from ..simulation.monte_carlo import RunOptions
 from ..simulation.precision import estimate
 from ..simulation.results import HourResults, Results
-from ..simulation.runner import RunOptions
-from ..simulation.study import Study, Ways, prepare_ways
+from ..simulation.study import FloodedNetwork, Study, prepare_network
 from ..warning import presets
 from ..warning.plan import WarningPlan
 from .reruns import for_further_runs, rerun
@@ -108,7 +108,7 @@ def _flooding_order(study: Study) -> Array:
     )
 
 
-def _ways_of(results: Results, event: FloodEvent | None) -> tuple[Ways, FloodEvent]:
+def _ways_of(results: Results, event: FloodEvent | None) -> tuple[FloodedNetwork, FloodEvent]:
     if results.study.ways is None:
         raise InputError("Roads and shelters can be tried only on a run that had roads and destinations.")
     if event is None:
@@ -127,7 +127,7 @@ def _rebuilt(
     options: RunOptions,
     monitor: Monitor,
 ) -> list[HourResults]:
-    ways = prepare_ways(event, roads, places, study.structures, alternative, monitor.part(0, 0.1))
+    ways = prepare_network(event, roads, places, study.structures, alternative, monitor.part(0, 0.1))
     return rerun(replace(study, ways=ways), alternative, options, monitor.part(0.1, 1))
 
 

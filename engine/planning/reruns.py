@@ -9,9 +9,9 @@ from ..common.errors import InputError
 from ..common.monitor import Monitor
 from ..simulation.alternative import Alternative
 from ..simulation.model import Model
+from ..simulation.monte_carlo import RunOptions, simulate
 from ..simulation.results import FULL, HourResults, Results
 from ..simulation.run import runnable
-from ..simulation.runner import RunOptions, simulate
 from ..simulation.study import Study
 from ..simulation.upgrade import toll
 

@@ -15,9 +15,9 @@ from ..common.monitor import Monitor
 from ..simulation.advice import GO, STAY
 from ..simulation.alternative import alternative_of
 from ..simulation.model import Model
+from ..simulation.monte_carlo import RunOptions
 from ..simulation.precision import Estimate, estimate
 from ..simulation.results import Results
-from ..simulation.runner import RunOptions
 from ..simulation.study import Study
 from .departures import DepartureTrials
 from .reruns import rerun

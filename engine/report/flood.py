@@ -11,13 +11,13 @@ from ..storage.files import write_text
 from . import charts, html
 
 
-def write_flood_page(path: Path, event: FloodEvent, example: SampleHydrograph, warnings: list[str]) -> None:
+def write_flood_page(path: Path, event: FloodEvent, sample: SampleHydrograph, warnings: list[str]) -> None:
     parts = [
         html.paragraph(
-            f"The flood at ({example.x:.7g}, {example.y:.7g}) in {crs_name(event.crs)}, where it rises more than at "
+            f"The flood at ({sample.x:.7g}, {sample.y:.7g}) in {crs_name(event.crs)}, where it rises more than at "
             f"most places. The hazard is at minute {event.hazard_min:g} of the model's clock. Warnings count from it."
         ),
-        html.image(charts.hydrograph(example, event.hazard_min, event.has_velocity), "Depth and velocity over time"),
+        html.image(charts.hydrograph(sample, event.hazard_min, event.has_velocity), "Depth and velocity over time"),
         *([html.warnings(warnings)] if warnings else []),
     ]
     write_text(path, html.page(f"Flood: {event.name}", parts))

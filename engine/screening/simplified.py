@@ -14,19 +14,19 @@ from ..common.monitor import Monitor
 from ..consequences.buildings import Loads
 from ..consequences.fatalities import Water
 from ..evacuation.leaving import DV_TOLERANCE, CutOff
-from ..hydraulics.spells import first_beyond
+from ..hydraulics.exceedance import first_beyond
 from ..sampling.random_numbers import MedianNumbers, RandomNumbers
 from ..settings.declaration import defaults_of, settings_of
 from ..simulation.accumulator import Accumulator
 from ..simulation.model import Model, Zone
 from ..simulation.outcome import DAMAGES, INDOORS, ON_THE_WAY, TOTALS, Outcome
 from ..simulation.overrides import warn_of_overrides
-from ..simulation.prepared import prepared_of
 from ..simulation.results import SIMPLIFIED, Fatalities, HourResults, Results, hour_results
 from ..simulation.run import results_of
 from ..simulation.simplified_settings import SimplifiedSettings
 from ..simulation.stand_ins import delay_stand_ins, labelled, stability_stand_ins
 from ..simulation.study import Inputs, prepare
+from ..simulation.study_file import prepared_of
 from ..warning.plan import WarningPlan
 from ..warning.systems import SYSTEMS, mobilised_by_minute, warned_by_minute
 from ..warning.timeline import issuance

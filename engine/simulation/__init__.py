@@ -1,1 +1,1 @@
-"""The alternative, the prepared study, one iteration, the runner and the results."""
+"""The alternative, the prepared study, one iteration, the Monte Carlo loop and the results."""

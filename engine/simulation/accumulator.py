@@ -73,7 +73,7 @@ class Accumulator:
         self._add_sums(Sums(outcome.sums, outcome.first_minute, outcome.timeline))
 
     def extend(self, batch: Batch) -> None:
-        """After whole blocks: with one more block or part of one, or with all that an earlier ledger had settled."""
+        """After whole blocks: with one more block or part of one, or with all that an earlier one had settled."""
         rows = (batch.totals, batch.issued_min, batch.death_counts, batch.deaths)
         stores: tuple[array[Any], ...] = (self._totals, self._issued, self._death_counts, self._deaths)
         for own, more in zip(stores, rows):
@@ -107,7 +107,7 @@ class Accumulator:
         return Batch(totals, issued_min, counts, whole.deaths[: counts.sum()].copy(), self.settled)
 
     def batch(self) -> Batch:
-        """All so far. It shares the ledger's memory, so nothing can be added while it is held."""
+        """All so far. It shares the accumulator's memory, so nothing can be added while it is held."""
         sums = Sums()
         sums.add(self.settled)
         sums.add(self._open)

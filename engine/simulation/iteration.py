@@ -9,7 +9,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..consequences.fatalities import Deaths
 from ..evacuation.caught import Caught, fate_of_caught
-from ..evacuation.leaving import Exits
+from ..evacuation.leaving import Egress
 from ..evacuation.traffic import Watcher
 from ..evacuation.trips import Evacuation, evacuate
 from ..inventory.population import Groups, Headcount, count_people, form_groups
@@ -47,9 +47,9 @@ def run_iteration(model: Model, hour: float, rng: RandomNumbers, watcher: Watche
     first_warning = min(each.issued_min for each in timelines)
     loads = model.buildings.sample_loads(rng)
     collapsed = model.buildings.collapsed(loads, rng)
-    exits = Exits(model.leaving, count, groups, loads, collapsed, rng)
+    egress = Egress(model.leaving, count, groups, loads, collapsed, rng)
     evacuation = evacuate(
-        model.traffic, model.travel_modes, exits, count, groups, response.ready_min, first_warning, rng, watcher
+        model.traffic, model.travel_modes, egress, count, groups, response.ready_min, first_warning, rng, watcher
     )
     caught = fate_of_caught(
         model.traffic,

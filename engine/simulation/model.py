@@ -17,7 +17,7 @@ from ..evacuation.kernel.records import NONE
 from ..evacuation.leaving import MOMENT_MIN, CutOff, Leaving
 from ..evacuation.traffic import Traffic
 from ..evacuation.trips import TravelModes
-from ..hydraulics.spells import first_beyond, spells_beyond
+from ..hydraulics.exceedance import first_beyond, intervals_beyond
 from ..roads.classes import RoadClass
 from ..roads.network import DRIVE, WALK
 from ..sampling.random_numbers import RandomNumbers, keys_of
@@ -111,7 +111,7 @@ class Model:
             first_beyond(water, every, -np.inf, each) for each in ((_DEEP_M, np.inf, _STRONG_M2S), (0.99 * most_m,))
         )
         minutes = np.where(np.isfinite(dangerous_min), dangerous_min, deepest_min) + MOMENT_MIN
-        return spells_beyond(water, (np.minimum(most_m / 2, depth_m),)).around(minutes)[0]
+        return intervals_beyond(water, (np.minimum(most_m / 2, depth_m),)).around(minutes)[0]
 
     def day_shares(self, hour: float, issued_min: list[float]) -> Array:
         """By structure. A warning that comes after the water cannot change who was in it."""

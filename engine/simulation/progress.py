@@ -16,8 +16,8 @@ from ..storage.archive import read_archive, write_archive
 from ..storage.files import keep_newest
 from .accumulator import Accumulator, Batch
 from .model import Model
+from .monte_carlo import RunOptions
 from .provenance import digest
-from .runner import RunOptions
 
 FORMAT_VERSION = 1
 EVERY_S = 30.0

@@ -16,15 +16,15 @@ from ..evacuation.kernel.runtime import NO_NUMBA
 from .accumulator import BLOCK, Accumulator, Batch
 from .alternative import alternative_of
 from .model import Model
+from .monte_carlo import Executor, RunOptions, complete, outcome_of, threads
 from .outcome import is_repeat
 from .overrides import warn_of_overrides
 from .precision import LEAST_DEADLY_ITERATIONS, is_precise
-from .prepared import Prepared, prepare_run
 from .progress import Progress, read_progress
 from .results import FULL, HourResults, Results
-from .runner import Executor, RunOptions, complete, outcome_of, threads
 from .stand_ins import stand_ins_used
 from .study import Inputs
+from .study_file import Prepared, prepare_run
 from .upgrade import corrected, upgraded
 
 _IMPRECISE = "iterations the mean life loss is not known to within"

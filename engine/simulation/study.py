@@ -51,7 +51,7 @@ class Inputs:
 
 
 @dataclass(frozen=True)
-class Ways:
+class FloodedNetwork:
     network: Network
     water: Hydrographs
     """On each piece of road."""
@@ -72,7 +72,7 @@ class Study:
     zone_names: Array
     zone: Array
     exposure: Exposure
-    ways: Optional[Ways]  # noqa: UP045 (read back by the archive on Python 3.9)
+    ways: Optional[FloodedNetwork]  # noqa: UP045 (read back by the archive on Python 3.9)
     leave_by_min: Optional[Array] = None  # noqa: UP045
     """When each structure's people are told to stay from then on; minus infinity where they never leave."""
     method_version: int = 1
@@ -123,7 +123,7 @@ def prepare(inputs: Inputs, monitor: Monitor) -> Study:
     leave_by_min = inputs.advice.leave_by_min(structures.ids, zone_names[zone]) if inputs.advice else None
     ways = None
     if inputs.roads and inputs.destinations:
-        ways = prepare_ways(event, inputs.roads, inputs.destinations, structures, alternative, monitor.part(0.5, 1))
+        ways = prepare_network(event, inputs.roads, inputs.destinations, structures, alternative, monitor.part(0.5, 1))
     return Study(structures, zone_names, zone, exposure, ways, leave_by_min, METHOD_VERSION)
 
 
@@ -253,14 +253,14 @@ def _check_structures(structures: Structures, exposure: Exposure, alternative: A
             monitor.warn(f"No {component}_damage_pct curve, so depth does no damage to '{column}' in: {listing(bare)}.")
 
 
-def prepare_ways(
+def prepare_network(
     event: FloodEvent,
     roads: Roads,
     destinations: Destinations,
     structures: Structures,
     alternative: Alternative,
     monitor: Monitor,
-) -> Ways:
+) -> FloodedNetwork:
     if not isinstance(event, SeriesEvent):
         raise InputError(
             "A flood of maxima does not say when roads flood, so traffic cannot be simulated with it (manual 3.5). "
@@ -277,7 +277,7 @@ def prepare_ways(
     network = build_network(
         roads, drivable, destinations, structures.points, structures.ids, longest_m, monitor, edges, crosses
     )
-    return Ways(
+    return FloodedNetwork(
         network,
         road_water(event, network, midpoint, tolerance, monitor.part(0.3, 0.8)),
         _over_refuges(event, destinations, tolerance, monitor.part(0.8, 0.9)),

@@ -14,9 +14,9 @@ from ..defaults.stability import CURVES, SUPERSEDED
 from ..hydraulics.exposure import nearest_times
 from ..roads.joining import build_network, piece_at
 from .alternative import Alternative, alternative_of
-from .prepared import Prepared
 from .results import Results
-from .study import Study, Ways
+from .study import FloodedNetwork, Study
+from .study_file import Prepared
 
 APPROXIMATE = (
     "This study was prepared under version 1 of the method, which has since been corrected. It runs under today's, but "
@@ -85,7 +85,7 @@ def upgraded(prepared: Prepared, monitor: Monitor) -> Prepared:
     return replace(prepared, study=study, alternative=alternative.document, warnings=[*prepared.warnings, APPROXIMATE])
 
 
-def _with_walks(study: Study, ways: Ways, alternative: Alternative) -> Ways:
+def _with_walks(study: Study, ways: FloodedNetwork, alternative: Alternative) -> FloodedNetwork:
     """The network as it is built today. Each piece takes the water of the old one that holds its middle."""
     old, structures, settings = ways.network, study.structures, alternative.evacuation
     drivable, longest_m = old.roads.drivable(alternative.road_classes), settings.piece_m
@@ -95,4 +95,4 @@ def _with_walks(study: Study, ways: Ways, alternative: Alternative) -> Ways:
     pieces = network.pieces
     water = ways.water.take(piece_at(old.roads.lines, old.pieces, pieces.road, pieces.from_m + pieces.length_m / 2))
     on_spurs = water.take(network.road_piece[len(pieces) :]) if network.spurs else None
-    return Ways(network, water, ways.over_refuges, on_spurs)
+    return FloodedNetwork(network, water, ways.over_refuges, on_spurs)

@@ -5,7 +5,7 @@ from typing import Any
 from ...engine.common.errors import InputError
 from ...engine.ensembles import breach
 from ...engine.ensembles.weights import weights_of
-from ...engine.report.which_flood import breach_finding
+from ...engine.report.breach_and_maps import breach_finding
 from ...engine.storage.csv_reading import read_sheet
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job

@@ -121,17 +121,17 @@ class FloodImport(Algorithm):
         def imported(monitor: Monitor) -> bool:
             event = event_of(describe(metadata, monitor.part(0, 0.1)), metadata.output, KINDS)
             event.guard(metadata.output, *maps.values())
-            example = check_flood(event, monitor.part(0.1, 0.3 if maps else 1))
+            hydrograph = check_flood(event, monitor.part(0.1, 0.3 if maps else 1))
             if maps:
                 write_maps(
                     event, {_MAPS[name][0]: path for name, path in maps.items()}, depth_m, cell_m, monitor.part(0.3, 1)
                 )
-            if page and example:
-                write_flood_page(page, event, example, monitor.warnings)
+            if page and hydrograph:
+                write_flood_page(page, event, hydrograph, monitor.warnings)
             elif page:
                 monitor.info("No hydrograph is plotted, since no series was found.")
             write_event(event)
-            return example is not None
+            return hydrograph is not None
 
         outputs = {
             "OUTPUT": metadata.output,

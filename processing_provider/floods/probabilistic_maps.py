@@ -11,7 +11,7 @@ from ...engine.ensembles.probability_maps import CLASS_NAMES, Maps, SelfRescue, 
 from ...engine.ensembles.weights import weights_of
 from ...engine.geometry.shapes import Points
 from ...engine.hydraulics.geotiff import write_raster
-from ...engine.report.which_flood import DRAWN, areas_km2, maps_finding
+from ...engine.report.breach_and_maps import DRAWN, areas_km2, maps_finding
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
 from ..framework.crs import wkt

@@ -11,8 +11,8 @@ from qgis.PyQt.QtGui import QColor
 
 from ...engine.ensembles.probability_maps import CLASS_NAMES
 from ...engine.planning.stay_or_go import NO_LIMIT, NO_WAY
+from ...engine.report.breach_and_maps import CLASS_COLOURS
 from ...engine.report.plotting import HEAT
-from ...engine.report.which_flood import CLASS_COLOURS
 from ...translation import tr
 from .symbols import Rule, by_value, dot, loss_rules, outside, set_rules, spelt_out, stepped
 

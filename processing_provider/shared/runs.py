@@ -12,8 +12,8 @@ from ...engine.analysis import tables
 from ...engine.report.html import figure
 from ...engine.report.report import write_report
 from ...engine.settings.units import SYSTEMS
+from ...engine.simulation.monte_carlo import RunOptions, parse_hours
 from ...engine.simulation.results import DAMAGE_ONLY, Results, write_results
-from ...engine.simulation.runner import RunOptions, parse_hours
 from ...engine.warning.plan import MONTH_MIN
 from ..framework import declare
 from ..framework.algorithm import Job

@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...engine.common.monitor import Monitor
-from ...engine.simulation.prepared import StudyFile, prepare_run, write_study
+from ...engine.simulation.study_file import StudyFile, prepare_run, write_study
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
 from ..shared.runs import input_parameters, iterations_parameter, run_options

@@ -5,7 +5,7 @@ from typing import Any
 from ...engine.roads.network import read_destinations
 from ...engine.screening.simplified import run_simplified
 from ...engine.screening.travel import SafePlaces
-from ...engine.simulation.runner import parse_hours
+from ...engine.simulation.monte_carlo import parse_hours
 from ...engine.warning.plan import MONTH_MIN
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job

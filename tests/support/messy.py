@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from pyproj import Transformer
 
-from highground.engine.simulation.prepared import read_study
+from highground.engine.simulation.study_file import read_study
 from support.census_files import A, od
 from support.floods import water_at
 from support.scenes import (

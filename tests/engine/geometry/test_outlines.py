@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 from qgis.core import QgsProcessingException
 
-from highground.engine.simulation.prepared import read_study
 from highground.engine.simulation.results import read_results
+from highground.engine.simulation.study_file import read_study
 from support.footprints import HOUSE, VOID, block, flood, inventory, problems, simulate, water
 from support.osm_files import write_osm
 from support.scenes import AT_ONCE, TEMPORARY, box, layer, line, point, rows, run, write_json

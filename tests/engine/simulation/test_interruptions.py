@@ -11,9 +11,9 @@ from qgis.core import QgsProcessingException
 from highground import api
 from highground.engine.common.errors import Cancelled
 from highground.engine.common.monitor import Monitor
-from highground.engine.simulation import progress, runner
-from highground.engine.simulation.prepared import read_study
+from highground.engine.simulation import monte_carlo, progress
 from highground.engine.simulation.run import Resources, run_prepared
+from highground.engine.simulation.study_file import read_study
 from support.disks import disk_full_at
 from support.paths import VERSION_1
 from support.scenes import TEMPORARY, Log, numbers_in, run
@@ -29,7 +29,7 @@ def saved(monkeypatch, tmp_path):
 @pytest.fixture
 def counted(monkeypatch):
     """Counts the iterations that are run, and cancels at the one whose count is `stop`."""
-    outcome_of, state = runner.outcome_of, {"count": 0, "stop": None}
+    outcome_of, state = monte_carlo.outcome_of, {"count": 0, "stop": None}
 
     def counting(*arguments):
         state["count"] += 1
@@ -37,7 +37,7 @@ def counted(monkeypatch):
             raise Cancelled
         return outcome_of(*arguments)
 
-    monkeypatch.setattr(runner, "outcome_of", counting)
+    monkeypatch.setattr(monte_carlo, "outcome_of", counting)
     return state
 
 
@@ -183,7 +183,7 @@ def test_progress_that_is_damaged_or_too_new_is_refused(village, saved, counted)
 def test_a_study_of_version_1_runs_but_its_progress_is_not_mixed_in(tmp_path):
     # The sample's progress is 20 iterations of the 30 that its study asks for.
     study, monitor = read_study(VERSION_1 / "study.hgs"), Monitor()
-    options = runner.RunOptions(study.hours, study.iterations, study.seed)
+    options = monte_carlo.RunOptions(study.hours, study.iterations, study.seed)
     kept = progress.Progress(tmp_path)
     kept.path_of = lambda *_: Path(shutil.copy(VERSION_1 / "run.hgprogress", tmp_path))
     resumed = run_prepared(study.prepared, options, monitor, Resources(progress=kept))

@@ -14,7 +14,7 @@ Limits = tuple[Union[Array, float], ...]
 _FOR_EVER_MIN = 1e9
 
 
-class Spells(NamedTuple):
+class ExceedanceIntervals(NamedTuple):
     """For each place in turn, the times during which its water is beyond some limits."""
 
     start: Array
@@ -83,7 +83,7 @@ def first_within(water: Hydrographs, places: Array, from_min: Array, limits: Lim
     return np.where(is_within, from_min, found)
 
 
-def spells_beyond(water: Hydrographs, limits: Limits) -> Spells:
+def intervals_beyond(water: Hydrographs, limits: Limits) -> ExceedanceIntervals:
     each = _stretches(water, np.arange(len(water)), -np.inf, limits)
     place, is_ever_within = owners(each.start), each.low <= each.high
     # A spell can begin with a place's first stretch or inside any, and end inside any or outlast the last.
@@ -91,4 +91,4 @@ def spells_beyond(water: Hydrographs, limits: Limits) -> Spells:
     ends = np.where(is_ever_within, each.low > 0, np.diff(place, append=-1) != 0)
     from_min = np.column_stack([each.time_min, each.time_min + each.high * each.span_min])[begins]
     until_min = np.where(is_ever_within, each.time_min + each.low.clip(0, 1) * each.span_min, np.inf)[ends]
-    return Spells(starts(np.bincount(place[ends], minlength=len(water))), from_min, until_min)
+    return ExceedanceIntervals(starts(np.bincount(place[ends], minlength=len(water))), from_min, until_min)

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Array, owners, pick, run_max
-from ..hydraulics.spells import first_within
-from .leaving import MOMENT_MIN, DepartureWindow, Exits
+from ..hydraulics.exceedance import first_within
+from .leaving import MOMENT_MIN, DepartureWindow, Egress
 from .traffic import Traffic
 
 
-class WayOut(NamedTuple):
+class EgressDelay(NamedTuple):
     """The arrays are by traveller. As at the door, people wait for the water to fall only if worse is to come."""
 
     traffic: Traffic
-    exits: Exits
+    egress: Egress
     group: Array
     structure: Array
     start: Array
@@ -27,7 +27,7 @@ class WayOut(NamedTuple):
 
         Those who had to wait go on waiting until only puddles are left, or for half of the time that remains.
         """
-        traffic, cut_off, start, structure = self.traffic, self.exits.cut_off, self.start[which], self.structure[which]
+        traffic, cut_off, start, structure = self.traffic, self.egress.cut_off, self.start[which], self.structure[which]
         worst_min = cut_off.worst_min[structure]
         some = np.flatnonzero((door.from_min >= traffic.wet_min[start]) & (traffic.falls_min[start] < worst_min))
         if len(some):
@@ -36,16 +36,18 @@ class WayOut(NamedTuple):
             some, passable_min = some[waits], passable_min[waits]
             halfway_min = (passable_min + np.maximum(cut_off.from_min[structure[some]], passable_min)) / 2
             minutes = np.minimum(self._falls_min(which[some], passable_min, "puddle"), halfway_min)
-            door.from_min[some], door.until_min[some] = self.exits.window(self.group[which[some]], minutes + MOMENT_MIN)
+            door.from_min[some], door.until_min[some] = self.egress.window(
+                self.group[which[some]], minutes + MOMENT_MIN
+            )
         return door
 
     def second_chances(self, which: Array, failed_min: Array) -> tuple[Array, DepartureWindow]:
         """Of those whom a queue or a stalled vehicle kept off the road, the ones who can try again; and when."""
-        is_early = failed_min < self.exits.cut_off.from_min[self.structure[which]]
+        is_early = failed_min < self.egress.cut_off.from_min[self.structure[which]]
         which, failed_min = which[is_early], failed_min[is_early]
-        door = self.exits.window(self.group[which], failed_min + MOMENT_MIN)
+        door = self.egress.window(self.group[which], failed_min + MOMENT_MIN)
         again = self.after_waiting(which, failed_min + MOMENT_MIN, door, "puddle")
-        has_ebbed = self.exits.cut_off.water.falls_min[self.structure[which]] < failed_min  # While they queued.
+        has_ebbed = self.egress.cut_off.water.falls_min[self.structure[which]] < failed_min  # While they queued.
         tries = (has_ebbed | (again.from_min > failed_min + 2 * MOMENT_MIN)) & (again.from_min < np.inf)
         return which[tries], DepartureWindow(*(each[tries] for each in again))
 
