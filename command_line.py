@@ -23,11 +23,11 @@ from .engine.demo.study import demo_inputs
 from .engine.report.html import figure
 from .engine.report.report import write_report
 from .engine.settings.units import METRIC, SYSTEMS
-from .engine.simulation.prepared import StudyFile, prepare_run, read_study, write_study
+from .engine.simulation.monte_carlo import RunOptions, parse_hours
 from .engine.simulation.progress import Progress
 from .engine.simulation.results import Results, read_results, write_results
 from .engine.simulation.run import Resources, extend, prepared_in, run_prepared
-from .engine.simulation.runner import RunOptions, parse_hours
+from .engine.simulation.study_file import StudyFile, prepare_run, read_study, write_study
 from .engine.storage.archive import kind_of
 from .engine.storage.files import require_writable
 

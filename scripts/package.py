@@ -25,7 +25,7 @@ CONTENTS = (
     "engine/**/*.py",
     "engine/**/*.csv",
     "processing_provider/**/*.py",
-    "docs/*.md",
+    "docs/**/*.md",
     "docs/images/*.png",
     "docs/*.csv",
 )
