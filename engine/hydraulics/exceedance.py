@@ -22,7 +22,7 @@ class ExceedanceIntervals(NamedTuple):
     until_min: Array
 
     def around(self, time_min: Array) -> tuple[Array, Array]:
-        """The start and the end of each place's spell at its time. Without one, that time and minus infinity."""
+        """The start and the end of each place's interval at its time. Without one, that time and minus infinity."""
         minute = time_min[owners(self.start)]
         holds = (self.from_min <= minute) & (minute <= self.until_min)
         from_min = np.minimum(run_min(np.where(holds, self.from_min, np.inf), self.start), time_min)
@@ -86,7 +86,7 @@ def first_within(water: Hydrographs, places: Array, from_min: Array, limits: Lim
 def intervals_beyond(water: Hydrographs, limits: Limits) -> ExceedanceIntervals:
     each = _stretches(water, np.arange(len(water)), -np.inf, limits)
     place, is_ever_within = owners(each.start), each.low <= each.high
-    # A spell can begin with a place's first stretch or inside any, and end inside any or outlast the last.
+    # An interval can begin with a place's first stretch or inside any, and end inside any or outlast the last.
     begins = np.column_stack([(np.diff(place, prepend=-1) != 0) & (each.low > 0), is_ever_within & (each.high < 1)])
     ends = np.where(is_ever_within, each.low > 0, np.diff(place, append=-1) != 0)
     from_min = np.column_stack([each.time_min, each.time_min + each.high * each.span_min])[begins]

@@ -116,7 +116,7 @@ def read_hydrographs(
     return parts[0].then(*parts[1:]).take(np.argsort(order))
 
 
-def read_hollows(event: SeriesEvent, places: Places, monitor: Monitor) -> DepthExcess:
+def read_depth_excess(event: SeriesEvent, places: Places, monitor: Monitor) -> DepthExcess:
     converter, start, most_m = (
         SiConverter(event, places.x, places.y, monitor),
         places.start,
@@ -129,7 +129,7 @@ def read_hollows(event: SeriesEvent, places: Places, monitor: Monitor) -> DepthE
     return DepthExcess(most_m)
 
 
-def read_contrasts(event: SeriesEvent, places: Places, monitor: Monitor) -> NeighbourDifferences:
+def read_neighbour_differences(event: SeriesEvent, places: Places, monitor: Monitor) -> NeighbourDifferences:
     converter, (total, lasting, step_m) = SiConverter(event, places.x, places.y, monitor), np.zeros((3, len(places.x)))
     for number, (step, minutes) in enumerate(
         zip(event.series_at(places.x, places.y).steps, np.gradient(event.times_min))

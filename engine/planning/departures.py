@@ -53,12 +53,12 @@ class Probes(NamedTuple):
     has_left: Array
     risk: Array
 
-    def safe_min(self, accepted: float, size: int, spell: float = _TWO_FAILURES) -> Array:
-        """The first spell of failures ends it, even if the road later opens again."""
-        return self.cutoff_min(~self.got_away - accepted, size, spell)
+    def safe_min(self, accepted: float, size: int, tolerance: float = _TWO_FAILURES) -> Array:
+        """The first run of failures ends it, even if the road later opens again."""
+        return self.cutoff_min(~self.got_away - accepted, size, tolerance)
 
-    def cutoff_min(self, cost: Array, size: int, spell: float = np.inf) -> Array:
-        """By structure, the time up to which the costs of leaving sum to their least, before they rise by `spell`.
+    def cutoff_min(self, cost: Array, size: int, tolerance: float = np.inf) -> Array:
+        """By structure, the time up to which the costs of leaving sum to their least, before they rise by `tolerance`.
 
         It is where a rising fit to the costs passes zero. Infinity if that never happens, minus infinity if it has
         from the start, and NaN with no probes.
@@ -69,7 +69,7 @@ class Probes(NamedTuple):
         total = total[1:] - total[start[structure]]
         # Each structure's sums lie wholly below the one before's, so that one running minimum serves them all.
         drop = structure * (2 * np.abs(total).max(initial=0) + 1)
-        has_risen = total > np.minimum(np.minimum.accumulate(total - drop) + drop, 0) + spell
+        has_risen = total > np.minimum(np.minimum.accumulate(total - drop) + drop, 0) + tolerance
         risen = np.append(0, np.cumsum(has_risen))
         total[risen[1:] > risen[start[structure]]] = np.inf
         least = np.minimum(-run_max(-total, start), 0)

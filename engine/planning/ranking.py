@@ -108,7 +108,7 @@ def _flooding_order(study: Study) -> Array:
     )
 
 
-def _ways_of(results: Results, event: FloodEvent | None) -> tuple[FloodedNetwork, FloodEvent]:
+def _network_and_flood(results: Results, event: FloodEvent | None) -> tuple[FloodedNetwork, FloodEvent]:
     if results.study.ways is None:
         raise InputError("Roads and shelters can be tried only on a run that had roads and destinations.")
     if event is None:
@@ -127,20 +127,20 @@ def _rebuilt(
     options: RunOptions,
     monitor: Monitor,
 ) -> list[HourResults]:
-    ways = prepare_network(event, roads, places, study.structures, alternative, monitor.part(0, 0.1))
-    return rerun(replace(study, ways=ways), alternative, options, monitor.part(0.1, 1))
+    flooded = prepare_network(event, roads, places, study.structures, alternative, monitor.part(0, 0.1))
+    return rerun(replace(study, ways=flooded), alternative, options, monitor.part(0.1, 1))
 
 
 def road_candidates(
     results: Results, flood: FloodEvent | None, ids: Array, names: Array, height_m: float | None
 ) -> Iterator[Candidate]:
     """Roads of one name are raised together: by a height, or else clear of the flood."""
-    ways, event = _ways_of(results, flood)
-    roads, alternative = ways.network.roads, alternative_of(results.alternative)
+    flooded, event = _network_and_flood(results, flood)
+    roads, alternative = flooded.network.roads, alternative_of(results.alternative)
     if len(unknown := np.setdiff1d(ids, roads.ids)):
         raise InputError(f"These roads to raise are not in the run: {listing(unknown)}.")
     deepest = run_max(
-        ways.water.max_depth_m(), np.searchsorted(ways.network.pieces.road, np.arange(len(roads.ids) + 1))
+        flooded.water.max_depth_m(), np.searchsorted(flooded.network.pieces.road, np.arange(len(roads.ids) + 1))
     )
     for name in np.unique(names).tolist():
         chosen = np.isin(roads.ids, ids[names == name])
@@ -148,14 +148,14 @@ def road_candidates(
         how = f"by {height_m:g} m" if height_m else f"clear of the flood (up to {deepest[chosen].max():.1f} m)"
         label = f"Raise {name or counted(int(chosen.sum()), 'road')} {how}"
         yield Candidate(
-            label, "road", partial(_rebuilt, results.study, alternative, event, raised, ways.network.destinations)
+            label, "road", partial(_rebuilt, results.study, alternative, event, raised, flooded.network.destinations)
         )
 
 
 def shelter_candidates(results: Results, flood: FloodEvent | None, shelters: Destinations) -> Iterator[Candidate]:
     """Each is open to every zone that evacuates."""
-    ways, event = _ways_of(results, flood)
-    old, points = ways.network.destinations, shelters.points.to(ways.network.destinations.points.crs)
+    flooded, event = _network_and_flood(results, flood)
+    old, points = flooded.network.destinations, shelters.points.to(flooded.network.destinations.points.crs)
     for name in np.unique(shelters.names).tolist():
         own = shelters.names == name
         pairs = zip(
@@ -170,7 +170,7 @@ def shelter_candidates(results: Results, flood: FloodEvent | None, shelters: Des
             return {"destinations": plan["destinations"] and [*plan["destinations"], name]}
 
         alternative = alternative_of(results.alternative).with_warning(opened)
-        run = partial(_rebuilt, results.study, alternative, event, ways.network.roads, places)
+        run = partial(_rebuilt, results.study, alternative, event, flooded.network.roads, places)
         yield Candidate(f"New shelter: {name}", "shelter", run)
 
 

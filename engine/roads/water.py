@@ -12,7 +12,14 @@ from ..hydraulics.cached_sampling import measured, sample
 from ..hydraulics.event import FloodEvent, SeriesEvent
 from ..hydraulics.exposure import warn_of_timing, wet_before
 from ..hydraulics.hydrographs import Hydrographs
-from ..hydraulics.sampling import DepthExcess, NeighbourDifferences, Places, read_contrasts, read_hollows, single_points
+from ..hydraulics.sampling import (
+    DepthExcess,
+    NeighbourDifferences,
+    Places,
+    read_depth_excess,
+    read_neighbour_differences,
+    single_points,
+)
 from .joining import piece_at
 from .network import Network, Pieces
 
@@ -45,7 +52,8 @@ def water_edges(event: SeriesEvent, monitor: Monitor, lines: Lines, offset_m: Ar
     A piece has the worst water along it, so one that spanned a ford's edge or a slope would spread that water.
     """
     places = along(event, lines, np.arange(len(lines)), np.zeros(len(lines)), lines.length_m, offset_m)
-    found, line = measured(read_contrasts, NeighbourDifferences, event, places, monitor), owners(places.start)
+    found = measured(read_neighbour_differences, NeighbourDifferences, event, places, monitor)
+    line = owners(places.start)
     spacing_m = lines.length_m / np.diff(places.start)
     start = np.union1d(places.start, _abrupt(found.total, places.start, spacing_m) + 1)
     point = np.setdiff1d(_levelled(found.deeper_m, start, spacing_m[line]), places.start)
@@ -88,7 +96,7 @@ def crosses_water(event: SeriesEvent, wading_m: float, monitor: Monitor, lines: 
     (line, place), start = expand(counts + 1), starts(counts + 1)
     points = lines.at(line, place * (lines.length_m / counts)[line]).to(event.crs)
     places = Places(points.x, points.y, start, np.zeros(len(lines)))
-    return measured(read_hollows, DepthExcess, event, places, monitor).deeper_m > wading_m
+    return measured(read_depth_excess, DepthExcess, event, places, monitor).deeper_m > wading_m
 
 
 def _on_pieces(event: FloodEvent, lines: Lines, pieces: Pieces, offset_m: Array) -> Places:
