@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,9 @@ class MdalMesh:
                 raise lacks_driver("MIKE", path)
         source = f'"{files[0]}":{mesh_name}' if mesh_name else str(files[0])
         self._provider: Any = QgsProviderRegistry.instance().createProvider("mdal", source)
+        # PyQt would hear of its end late, on the main thread, and disable whichever provider then had its address.
+        with suppress(AttributeError, TypeError):  # There is no provider, or nothing listens.
+            self._provider.destroyed.disconnect()
         if self._provider is None or not self._provider.isValid() or not self._provider.faceCount():
             raise InputError(
                 f"QGIS cannot open {files[0]} as a mesh with faces. If it holds only results, as a .xmdf does, "
