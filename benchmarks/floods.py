@@ -41,7 +41,7 @@ def _peak_gb(event: Path, count: int, side_m: float) -> float:
 
 def _write_plan(path: Path, compression: str | None) -> None:
     """A wave that crosses the middle half of a square."""
-    from tests.plans import SERIES, Plan
+    from tests.support.plans import SERIES, Plan
 
     with Plan(path, LOCAL, np.arange(STEPS) * 2) as plan:
         plan.name_areas("Valley")
@@ -67,7 +67,8 @@ def _write_plan(path: Path, compression: str | None) -> None:
 
 def _read_once(path: Path) -> None:
     import h5py
-    from tests.plans import SERIES
+
+    from tests.support.plans import SERIES
 
     with h5py.File(path) as plan:
         for name in _ARRAYS:
