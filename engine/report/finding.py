@@ -46,13 +46,6 @@ def interval(mean: Any, lower: Any, upper: Any) -> str:
     return figure(float(mean)) + bounds
 
 
-def moment(minutes: float) -> str:
-    """A time in words, from the hazard."""
-    hours, rest = divmod(abs(round(minutes)), 60)
-    span = " ".join([f"{hours} h"] * bool(hours) + [f"{rest} min"] * bool(rest))
-    return f"{span} {'before' if minutes < 0 else 'after'} the hazard" if span else "at the hazard"
-
-
 def table_of(columns: Columns, heads: Mapping[str, str], text_columns: int = 1, most_rows: int = 200) -> str:
     def cell(name: str, value: Any) -> str:
         if isinstance(value, str):

@@ -16,8 +16,9 @@ from ..risk.assessment import INCREMENTAL, KINDS, NOUNS, PREFIXES, Assessment
 from ..risk.losses import Losses
 from ..risk.measures import Appraisal
 from ..risk.study import Findings
+from ..settings.time_text import from_breach
 from . import html
-from .finding import Finding, moment
+from .finding import Finding
 from .html import figure
 from .plotting import clock
 from .record import sources
@@ -207,7 +208,7 @@ def _method(assessment: Assessment) -> Iterator[str]:
 
 
 def _warning_of(run: Losses) -> str:
-    when = "as that alternative says" if math.isnan(run.warning_min) else moment(run.warning_min)
+    when = "as that alternative says" if math.isnan(run.warning_min) else from_breach(run.warning_min)
     return f"{run.alternative['name']}. Warned {when}."
 
 

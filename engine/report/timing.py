@@ -14,11 +14,12 @@ from ..common.errors import counted, listing
 from ..planning.lead_time import LeadTimes
 from ..planning.stay_or_go import StayOrGoAdvice
 from ..planning.weighted_floods import WeightedFloods
+from ..settings.time_text import from_breach
 from ..simulation.advice import GO, STAY
 from ..simulation.precision import estimate
 from ..simulation.results import Results
 from . import html
-from .finding import Finding, basis, basis_of_floods, flood_weights, interval, moment, table_of
+from .finding import Finding, basis, basis_of_floods, flood_weights, interval, table_of
 from .html import figure
 from .plotting import BLUE, GREEN, GREY, ORANGE, RED, SKY, panels_of, plain
 from .reversals import case_table, cases_of, reversals
@@ -66,7 +67,7 @@ def lead_time_finding(found: LeadTimes, results: Results) -> Finding:
 def _how_early(found: LeadTimes, place: int) -> str:
     count, excess = found.level_times()[place], found.excess()
     at = max(count - 1, 0)
-    when, lost, floor = moment(found.minutes[at]), found.warned[place, at].mean(), found.floor[place, at].mean()
+    when, lost, floor = from_breach(found.minutes[at]), found.warned[place, at].mean(), found.floor[place, at].mean()
     tolls = f"Life loss is {figure(lost)} with a warning then, and {figure(floor)} with one a month ahead."
     if not found.loses_any()[place]:
         return "no life is lost at the times tried, warned or not."
@@ -91,7 +92,7 @@ def _how_early(found: LeadTimes, place: int) -> str:
 def _stretches(minutes: Array, chosen: Array) -> str:
     """Each unbroken run of the chosen times, in words."""
     edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
-    ends = zip(map(moment, minutes[edges[::2]]), map(moment, minutes[edges[1::2] - 1]))
+    ends = zip(map(from_breach, minutes[edges[::2]]), map(from_breach, minutes[edges[1::2] - 1]))
     return " or ".join(a if a == b else f"from {a} to {b}".replace(" at the", " the time of the") for a, b in ends)
 
 
@@ -138,7 +139,9 @@ def choices_finding(choices: StayOrGoAdvice, accepted: float, floods: WeightedFl
         *flood_weights(floods),
     ]
     if len(times := table["safe_min"][flooded & np.isfinite(table["safe_min"])]):
-        answer.append(f"The last safe time to leave runs from {moment(times.min())} to {moment(times.max())}.")
+        answer.append(
+            f"The last safe time to leave runs from {from_breach(times.min())} to {from_breach(times.max())}."
+        )
     names, cases = ["Everyone is told to go", "Everyone follows the advice"], cases_of(floods, choices.losses)
     for each, field in zip(cases, ("by_hour", "by_flood")):
         answer += reversals(names, each)

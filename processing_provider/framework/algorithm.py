@@ -14,10 +14,12 @@ from typing import Any, Callable, TypeVar
 
 from qgis.core import NULL, QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingParameterDefinition
 
+from ... import preferences
 from ...engine.common.errors import Cancelled, HighgroundError, InputError
 from ...engine.common.installation import has_driver, lacks_driver
 from ...engine.common.monitor import Monitor
 from ...engine.common.time_left import TimeLeft, duration
+from ...engine.settings.shown_units import showing
 from ...engine.settings.units import LENGTH_UNITS_M
 from ...engine.storage.locks import FileInUse
 from ...translation import tr
@@ -100,7 +102,7 @@ class Algorithm(QgsProcessingAlgorithm):
         keep_task_threads()
         job = Job(self, parameters, context, feedback)
         try:
-            with job.monitor.as_current(), guarding_outputs(self, parameters, context):
+            with showing(preferences.units()), job.monitor.as_current(), guarding_outputs(self, parameters, context):
                 return self.work(job)
         except FileInUse as error:
             message = error.advice(names_of_layers(error.files, context.project()))

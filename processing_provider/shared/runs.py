@@ -80,9 +80,9 @@ def input_parameters(ways: list[Any], iterations: Any) -> list[Any]:
         ),
         declare.number(
             "WARNING_TIME",
-            "Warning time (minutes)",
-            "Fixes when the warning is issued in every zone, from the hazard: -60 is an hour before it. If not "
-            "set, it is sampled as the alternative says.",
+            "Warning issued, in minutes after the breach (negative: before)",
+            "Fixes when the warning is issued in every zone: 30 is half an hour after the breach, and -60 is an hour "
+            "before it. If not set, it is sampled as the alternative says.",
             None,
             -MONTH_MIN,
             MONTH_MIN,

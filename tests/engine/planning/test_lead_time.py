@@ -129,7 +129,7 @@ def test_harm_is_not_claimed_for_the_harmless_times_between(lane):
     lane.water((800, -10, 990, 10), *sorted([(0, 0, 0), *cut, (40.01, 0, 0)]))
     outputs = tried(lane, "25,70,125", 2)
     assert outputs.column("OUTPUT", "harm") == [1, 0, 1]
-    assert "25 min after the hazard or 2 h 5 min after the hazard does harm" in report_of(outputs)
+    assert "25 min after the breach or 2 h 5 min after the breach does harm" in report_of(outputs)
 
 
 def test_the_usual_times_go_past_the_three_days_over_which_the_presets_rise(scene):

@@ -81,4 +81,4 @@ def test_advice_that_differs_by_time_of_day(late_by_night):
 def test_a_warning_that_helps_by_day_and_harms_by_night(late_by_night):
     outputs = run("lead_time", RESULTS=late_by_night, WARNING_TIMES="-20,0", ITERATIONS=32, REPORT=TEMPORARY)
     assert (outputs.column("OUTPUT", "ll_mean"), outputs.column("OUTPUT", "by_hour")) == ([0, 2.25], [0, 1])
-    assert f"a warning at the hazard helps or harms {DIFFERS}" in report_of(outputs)
+    assert f"a warning at the breach helps or harms {DIFFERS}" in report_of(outputs)
