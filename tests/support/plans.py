@@ -54,6 +54,14 @@ class Plan(h5py.File):
         rows = [values, np.full(len(values), minute / 1440)]
         self[f"{OUTPUT}/Summary Output/2D Flow Areas/{name}/{quantity}"] = np.array(rows, np.float32)
 
+    def breach(self, structure, minute, date=None, block="Base Output"):
+        """`structure` is its path in the series, such as "SA 2D Area Conn/Dam". NaN is a breach that never forms."""
+        path = f"{SERIES}/{structure}/Breaching Variables".replace("Base Output", block)
+        self[path] = np.zeros((len(self[f"{SERIES}/Time"]), 9), np.float32)
+        self[path].attrs.update(
+            {"Breach at Time (Days)": np.float32(minute / 1440), "Breach at": np.bytes_(date or "")}
+        )
+
     def _shapes(self, prefix, shapes):
         counts = [len(each) for each in shapes]
         info = [[sum(counts[:place]), count, place, 1] for place, count in enumerate(counts)]

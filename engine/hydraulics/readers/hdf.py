@@ -48,9 +48,9 @@ class Hdf:
         return bool(group) and name in (*(group.GetMDArrayNames() or ()), *(group.GetGroupNames() or ()))
 
     def attribute(self, path: str, *names: str) -> str:
-        """The first of these that a group has, as text; or else nothing."""
-        group = self._group(path)
-        found = {each.GetName(): each for each in (group.GetAttributes() if group else ())}
+        """The first of these that a group or an array has, as text; or else nothing."""
+        owner = self._group(path) or (self._array(path) if self.has(path) else None)
+        found = {each.GetName(): each for each in (owner.GetAttributes() if owner else ())}
         return next((_text(found[name].Read()) for name in names if name in found), "")
 
     def _array(self, path: str) -> Any:
@@ -99,4 +99,4 @@ def _text(value: Any) -> str:
     """HEC-RAS writes names in the Windows code page."""
     if isinstance(value, (bytes, bytearray)):
         value = value.decode("cp1252", "replace")
-    return str(value or "").strip()
+    return "" if value is None else str(value).strip()

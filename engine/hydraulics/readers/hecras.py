@@ -14,16 +14,13 @@ from ...common.arrays import Array
 from ...common.errors import InputError, listing
 from ...common.monitor import Monitor
 from ...settings.declaration import number, suggestion, text
-from ...storage.dates import minutes_from_first, moment
 from ..event import SPEED, WATER, FloodEvent, PointSeries, Reading, SeriesEvent, Step, StoredPeak, SummaryEvent
 from .cells import OUTSIDE
 from .hdf import Hdf
 from .hecras_areas import SERIES, UNSTEADY, Area, Flow, area_names
+from .hecras_plan import PROFILES, plan_clock, plan_facts, plan_units
 from .hecras_river import River
 from .metadata import FloodMetadata
-
-_PROFILES = "Results/Steady/Output/Output Blocks/Base Output/Steady Profiles"
-_UNITS = {"SI Units": "metres", "US Customary": "feet"}
 
 
 class _Plan(FloodEvent):
@@ -33,7 +30,7 @@ class _Plan(FloodEvent):
         super().__init__(document, path)
         self._path: Path = self.read("plan", self.path)
         self.plan = Hdf(self._path)
-        if _units(self.plan) != document["units"]:
+        if plan_units(self.plan) != document["units"]:
             raise InputError(f"{self._path} has changed its units since it was imported. Import it again.")
         solution = self.plan.attribute("Results/Unsteady/Summary", "Solution")
         if solution and "success" not in solution.casefold():
@@ -87,20 +84,10 @@ class UnsteadyPlan(_Plan, SeriesEvent):
 
     def __init__(self, document: dict[str, Any], path: Path) -> None:
         super().__init__(document, path)
-        # 'Time' is in days and drifts, so the stamps rule; it only says how far in the first one is.
-        stamps = self.plan.texts(
-            next(filter(self.plan.has, [f"{SERIES}/Time Date Stamp (ms)"]), f"{SERIES}/Time Date Stamp")
-        )
-        moments = [each for each in map(moment, stamps) if each]
-        if len(moments) < max(len(stamps), 1):
-            raise InputError(
-                f"{self.plan.name} is incomplete: some of its time stamps are not dates. Run the plan again."
-            )
-        start_min = round(float(self.plan.numbers(f"{SERIES}/Time")[0]) * 86_400) / 60
-        self.set_clock(np.array(minutes_from_first(moments)) + start_min, self.plan.name)
+        self.set_clock(plan_clock(self.plan)[1], self.plan.name)
         for area in self.areas:
-            area.check(len(stamps), self.has_velocity)
-        self._speeds = self.river.speeds(len(stamps)) if self.has_velocity else None
+            area.check(len(self.times_min), self.has_velocity)
+        self._speeds = self.river.speeds(len(self.times_min)) if self.has_velocity else None
         self.require_terrain()
 
     @cached_property
@@ -151,12 +138,12 @@ class UnsteadyPlan(_Plan, SeriesEvent):
 
 
 class SteadyProfile(_Plan, SummaryEvent):
-    REQUIRED, RESULTS = ("plan", "profile", "arrival_min"), _PROFILES
+    REQUIRED, RESULTS = ("plan", "profile", "arrival_min"), PROFILES
     IS_STEADY = True
 
     def __init__(self, document: dict[str, Any], path: Path) -> None:
         super().__init__(document, path)
-        names, name = self.plan.texts(f"{_PROFILES}/Profile Names"), self.read("profile", text)
+        names, name = self.plan.texts(f"{PROFILES}/Profile Names"), self.read("profile", text)
         if name not in names:
             raise InputError(f"{self.plan.name} has no profile '{name}'. {suggestion(name, names)}")
         self._arrival_min = self.read("arrival_min", number())
@@ -174,25 +161,11 @@ class SteadyProfile(_Plan, SummaryEvent):
         return step, None, np.full(len(x), self._arrival_min), np.full(len(x), np.nan)
 
 
-def _units(plan: Hdf) -> str:
-    """The plan's own word rules, even where its CRS is in the other unit."""
-    system = plan.attribute("", "Units System")
-    if system not in _UNITS:
-        raise InputError(
-            f"{plan.name} does not give HEC-RAS's 'Units System'. Give a plan's results, such as River.p01.hdf."
-        )
-    return _UNITS[system]
-
-
 def describe_plan(
     path: Path, profile: str, arrival_min: float | None, metadata: FloodMetadata, monitor: Monitor
 ) -> dict[str, Any]:
-    plan = Hdf(path)
-    metadata, is_steady = replace(metadata, units=_units(plan)), plan.has(_PROFILES)
-    if not is_steady and not plan.has(SERIES):
-        lacks = f"is incomplete: it has no '{SERIES}'" if plan.has("Results") else "holds no results"
-        raise InputError(f"{plan.name} {lacks}. Run the plan in HEC-RAS and give its file, such as River.p01.hdf.")
-    name = plan.attribute("Plan Data/Plan Information", "Plan Name", "Plan Title") or path.stem
+    plan, facts = Hdf(path), plan_facts(path)
+    metadata, name, is_steady = replace(metadata, units=plan_units(plan)), facts.name, facts.is_steady
     kind = "hecras_steady" if is_steady else "hecras_unsteady"
     document = {
         **metadata.document(kind, name, plan.attribute("", "Projection"), plan.name, monitor),
@@ -200,9 +173,9 @@ def describe_plan(
     }
     if not is_steady:
         return document
-    names = plan.texts(f"{_PROFILES}/Profile Names")
+    names = plan.texts(f"{PROFILES}/Profile Names")
     if not profile:
-        profile = names[int(np.argmax(np.nanmean(River(plan, _PROFILES).levels(len(names)), axis=1)))]
+        profile = names[int(np.argmax(np.nanmean(River(plan, PROFILES).levels(len(names)), axis=1)))]
         if len(names) > 1:
             monitor.warn(
                 f"No PROFILE was chosen, so the highest, '{profile}', is used. The plan has: {listing(names, 30)}."
