@@ -13,6 +13,7 @@ from ..inventory.structures import Structures
 from ..roads.graph import arcs_for_drivers, graph_of, reached
 from ..roads.joining import build_network
 from ..roads.network import DRIVE, WALK, Destinations, Roads
+from ..settings.shown_units import amount
 from .problems import Problems
 
 _SPACING_M = 2.0
@@ -27,7 +28,7 @@ def check_joins(roads: Roads, drivable: Array, gap_m: float, problems: Problems)
         part, total_m = lines.components(among)
         apart = np.flatnonzero(among & on_main & (part != total_m.argmax()))
         rows = apart[np.unique(part[apart], return_index=True)[1]]
-        details = (f"{how} joins these {total_m[part[row]]:,.0f} m to the main network." for row in rows)
+        details = (f"{how} joins these {amount(total_m[part[row]], '_m', ',.0f')} to the main network." for row in rows)
         problems.add("warning", "island", middles.take(rows), roads.ids[rows], details)
         on_main[apart] = False
 
@@ -48,7 +49,10 @@ def _dangles(roads: Roads, node: Array, gap_m: float, problems: Problems) -> Non
     is_joined = (node[:, other] == node[1 - end, line][which]).any(axis=0) & (lines.length_m[line[which]] < 3 * gap_m)
     near = np.sort(near[(other != line[which]) & ~is_joined], order=["i", "v", "j"])
     near = near[np.unique(near["i"], return_index=True)[1]]
-    details = (f"Ends about {gap:.0f} m from {roads.ids[owner[at]]}, which it does not join." for _, at, gap in near)
+    details = (
+        f"Ends about {amount(gap, '_m', '.0f')} from {roads.ids[owner[at]]}, which it does not join."
+        for _, at, gap in near
+    )
     problems.add("warning", "dangle", loose.take(near["i"]), roads.ids[line[near["i"]]], details)
 
 
@@ -105,5 +109,7 @@ def _stranded(noun: str, points: Points, names: Array, has_route: list[Array], w
 def _far(noun: str, points: Points, names: Array, roads: Roads, far_m: float, problems: Problems) -> None:
     distance_m = roads.lines.nearest(points, np.ones(len(roads.ids), bool)).distance_m
     rows = np.flatnonzero(distance_m > far_m)
-    details = (f"{distance_m[row]:,.0f} m from a road, which people walk in a straight line." for row in rows)
+    details = (
+        f"{amount(distance_m[row], '_m', ',.0f')} from a road, which people walk in a straight line." for row in rows
+    )
     problems.add("warning", f"{noun} far from a road", points.take(rows), names[rows], details)

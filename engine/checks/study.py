@@ -19,6 +19,7 @@ from ..inventory.structures import Structures
 from ..roads.classes import RoadClass
 from ..roads.network import Destinations, Roads
 from ..roads.water import along
+from ..settings.shown_units import amount
 from .inventory import check_structures
 from .network import check_joins, check_routes
 from .problems import Problems
@@ -73,7 +74,10 @@ def _check_water(event: FloodEvent, parts: StudyParts, problems: Problems, monit
         _add_findings(sites, places.points, places.names, "destination", problems)
         depth_m = over_floors_m(event, sites, places.floor_m, monitor)
         rows = np.flatnonzero(depth_m > 0)
-        details = (f"{depth_m[row]:.2f} m of water over its floor. Move it, or give its floor_m." for row in rows)
+        details = (
+            f"{amount(depth_m[row], '_m', '.2f')} of water over its floor. Move it, or give its floor_m."
+            for row in rows
+        )
         problems.add("error", "destination under water", places.points.take(rows), places.names[rows], details)
     if structures := parts.structures:
         sites = find_sites(event, structures.points, structures.outlines, monitor)
@@ -95,5 +99,8 @@ def _check_water(event: FloodEvent, parts: StudyParts, problems: Problems, monit
         problems.add(
             "warning", "road wet before the hazard", middles.take(early), roads.ids[early], "A bridge needs an offset."
         )
-        details = (f"Taken never to flood, with {depth:.1f} m of water under it." for depth in water["depth_m"][over])
+        details = (
+            f"Taken never to flood, with {amount(depth, '_m', '.1f')} of water under it."
+            for depth in water["depth_m"][over]
+        )
         problems.add("warning", "bridge to review", middles.take(over), roads.ids[over], details)

@@ -16,6 +16,7 @@ from ..hydraulics.event import FloodEvent
 from ..hydraulics.maps import cell_batches, layout_over
 from ..hydraulics.raster import Layout
 from ..hydraulics.summary import water_at
+from ..settings.shown_units import amount
 from .matching import flood_names
 
 # Smith, Davey and Cox 2014, in thesis tables 3.4 and 3.5.
@@ -101,19 +102,20 @@ def probability_maps(
     middle = Points("maps", crs, *layout.at(np.array([layout.width / 2]), np.array([layout.height / 2])))
     area_m2 = float(middle.true_areas_m2(np.array([layout.transform[1] ** 2]))[0])
     if not (is_wet := grids["inundation"] > 0).any():
-        monitor.warn(f"No flood is anywhere deeper than {wet_m:g} m, so the maps are empty.")
+        monitor.warn(f"No flood is anywhere deeper than {amount(wet_m, '_m', 'g')}, so the maps are empty.")
     if rescue.dam and is_wet.any():
         row, column = np.divmod(np.flatnonzero(is_wet), layout.width)
         wet = Points("maps", crs, *layout.at(column + 0.5, row + 0.5))
         rescue.dam.require_near(wet)
         if (apart_m := np.linalg.norm(wet.in_space() - rescue.dam.in_space(), axis=1).min()) > rescue.distance_m > 0:
             monitor.warn(
-                f"The DAM is {apart_m / 1000:.3g} km from any water, so the self-rescue zone is by time alone."
+                f"The DAM is {amount(apart_m / 1000, '_km', '.3g')} from any water, so the self-rescue zone is by time "
+                "alone."
             )
     if unknown := int((is_wet & (grids["coverage"] < 1 - 1e-6)).sum()):
         monitor.warn(
-            f"{unknown * area_m2 / 1e6:.3g} km² are wet in one flood but outside another's model, where they count as "
-            "dry. COVERAGE maps that."
+            f"{amount(unknown * area_m2 / 1e6, '_km2', '.3g')} are wet in one flood but outside another's model, where "
+            "they count as dry. COVERAGE maps that."
         )
     return Maps({name: grid.reshape(layout.height, layout.width) for name, grid in grids.items()}, layout, crs, area_m2)
 
@@ -125,7 +127,7 @@ def _require_one_valley(names: list[str], extents: list[Points]) -> None:
         apart_m = np.linalg.norm(space.mean(axis=0) - first.mean(axis=0))
         if apart_m > 20_000 + np.linalg.norm(np.ptp(space, axis=0)) + np.linalg.norm(np.ptp(first, axis=0)):
             raise InputError(
-                f"The floods '{names[0]}' and '{name}' lie {apart_m / 1000:,.0f} km apart. Check that "
+                f"The floods '{names[0]}' and '{name}' lie {amount(apart_m / 1000, '_km', ',.0f')} apart. Check that "
                 "both have the right CRS and belong to one study."
             )
 

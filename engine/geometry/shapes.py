@@ -17,6 +17,7 @@ from scipy.spatial import cKDTree
 
 from ..common.arrays import Array
 from ..common.errors import InputError
+from ..settings.shown_units import amount
 
 LON_LAT = "EPSG:4326"
 _GEOCENTRIC = "EPSG:4978"
@@ -121,8 +122,8 @@ class Points:
         apart_m = cKDTree(self.in_space()).query(study.sample().in_space())[0].min()
         if apart_m > _NEAR_M:
             raise InputError(
-                f"'{self.name}' lies nowhere near the study, but {apart_m / 1000:,.0f} km away. Check that "
-                "both have the right CRS."
+                f"'{self.name}' lies nowhere near the study, but {amount(apart_m / 1000, '_km', ',.0f')} away. Check "
+                "that both have the right CRS."
             )
 
     def sample(self) -> Points:

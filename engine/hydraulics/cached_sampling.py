@@ -12,6 +12,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.monitor import Monitor
+from ..settings.shown_units import shown_system
 from ..storage.files import engine_hash, sha256_of
 from .event import FloodEvent, SeriesEvent
 from .hydrographs import Hydrographs
@@ -62,7 +63,7 @@ def measured(
 
 
 def sample(event: SeriesEvent, places: Places, tolerance: float, monitor: Monitor) -> Sampled:
-    key = _key(event, places, tolerance)
+    key = _key(event, places, (tolerance, shown_system()))  # The warnings that are kept give amounts.
     if event.cache and (found := event.cache.get(key, Sampled)):
         monitor.info(f"Hydrographs at {len(places.offset_m):,} places are those kept from an earlier run.")
         for warning in found.warnings:

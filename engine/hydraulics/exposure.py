@@ -12,6 +12,7 @@ from ..common.arrays import Array, expand, owners, run_max, starts
 from ..common.errors import InputError, counted, listing
 from ..common.monitor import Monitor
 from ..geometry.shapes import Points, crs_name
+from ..settings.shown_units import amount
 from .cached_sampling import sample
 from .event import DEEPEST_M, FloodEvent, Maxima, SeriesEvent, SiConverter, SummaryEvent
 from .hydrographs import Hydrographs
@@ -175,8 +176,8 @@ def _from_maxima(maxima: Maxima, in_model: Array, ids: Array, non_evacuation_m: 
     if (untimed := deep & np.isnan(arrival)).any():
         raise InputError(
             f"The flood gives no arrival time at {counted(int(untimed.sum()), 'structure')} where the water passes "
-            f"the non-evacuation depth of {non_evacuation_m:g} m: {listing(ids[untimed])}. Export the arrival "
-            "of that depth over the whole flood."
+            f"the non-evacuation depth of {amount(non_evacuation_m, '_m', 'g')}: {listing(ids[untimed])}. Export the "
+            "arrival of that depth over the whole flood."
         )
     # The worst moments that the maxima allow run along the greatest DV, from the deepest water to the fastest.
     wet = np.flatnonzero(depth > 0)

@@ -90,7 +90,9 @@ def rows_from(first: int, values: Array) -> Change:
     return lambda dataset: dataset.WriteRaster(0, first, *values.shape[::-1], np.asarray(values, np.float32).tobytes())
 
 
-def write_raster(path: Path, values: Array, transform: tuple[float, ...], crs: str) -> None:
+def write_raster(path: Path, values: Array, transform: tuple[float, ...], crs: str, unit: str = "") -> None:
     """With no data wherever a value is not finite."""
     with new_raster(path, Layout(transform, values.shape[1], values.shape[0]), crs, _NO_DATA) as apply:
+        if unit:
+            apply(lambda dataset: dataset.GetRasterBand(1).SetUnitType(unit))
         apply(rows_from(0, np.where(np.isfinite(values), values, _NO_DATA)))

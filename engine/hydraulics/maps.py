@@ -11,6 +11,7 @@ from ..common.arrays import Array
 from ..common.errors import InputError
 from ..common.monitor import Monitor
 from ..geometry.shapes import Points
+from ..settings.shown_units import amount
 from .event import FloodEvent
 from .geotiff import write_raster
 from .raster import Layout
@@ -25,12 +26,13 @@ def write_maps(
 ) -> None:
     """`paths` is by the name of a summary's column. Dry is no data."""
     grids, layout = summary_grids(event, {"depth_m", *paths}, depth_m, cell_m, monitor)
-    monitor.info(f"The maps have cells of {layout.cell_m(event.crs):.3g} m.")
+    monitor.info(f"The maps have cells of {amount(layout.cell_m(event.crs), '_m', '.3g')}.")
     for name, path in paths.items():
         grid = np.where(grids["depth_m"] > (depth_m if name == "dur_min" else 0), grids[name], np.nan)
         if not np.isfinite(grid).any():
             monitor.warn(f"The map of {name} is empty: the flood does not give it, or is nowhere deep enough.")
-        write_raster(path, grid, layout.transform, event.crs)
+        # Its legend may be in feet, so an import that takes its cells for feet must be able to tell.
+        write_raster(path, grid, layout.transform, event.crs, "m" if name == "depth_m" else "")
 
 
 def summary_grids(
@@ -58,9 +60,8 @@ def layout_over(extent: Points, cell_m: float | None, finest_m: float, most_cell
     cell = width / columns
     rows = int(np.ceil(height / cell - 1e-6))
     if rows * columns > most_cells:
-        raise InputError(
-            f"Maps with cells of {cell_m:g} m would have {rows * columns:,} cells. Give a larger MAP_CELL."
-        )
+        size = amount(cell_m or cell * unit_m, "_m", "g")
+        raise InputError(f"Maps with cells of {size} would have {rows * columns:,} cells. Give a larger MAP_CELL.")
     return Layout((west, cell, 0, north, 0, -cell), columns, rows)
 
 

@@ -9,10 +9,11 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.errors import counted, listing
 from ..common.monitor import Monitor
+from ..settings.shown_units import amount, shown_system
+from ..settings.units import POUND_KG, US
 from ..storage.attribute_table import Table
 
 KG_FIELD, LB_FIELD = "weight_kg", "weight_lb"
-_POUND_KG = 0.45359237
 # Well beyond the houses of manual E.5, which weigh 7,121 to 48,246 kg, yet clear of weights in tonnes or grams.
 _LEAST_KG, _MOST_KG = 2_000, 500_000
 _NO_DATA = (9_999, 32_767, 65_535, 99_999, 999_999)
@@ -26,7 +27,7 @@ def chosen_weights(table: Table, chosen: str | None, monitor: Monitor) -> dict[s
     values = table.numbers(field, -np.inf)
     if field.casefold() == LB_FIELD:
         monitor.info(f"'{field}' is read in pounds, as its name says.")
-        return {KG_FIELD: np.where(np.isin(values, _NO_DATA), values, values * _POUND_KG)}
+        return {KG_FIELD: np.where(np.isin(values, _NO_DATA), values, values * POUND_KG)}
     if re.search("lb|pound", field.casefold()):
         monitor.warn(f"'{field}' is read in kilograms, though its name suggests pounds. If so, name it {LB_FIELD}.")
     return {KG_FIELD: values}
@@ -43,9 +44,12 @@ def warn_of_unused_weights(table: Table, unweighed: Array, monitor: Monitor) -> 
     """`unweighed` marks the houses that have the curve for an unknown weight."""
     given = _given(table)[0]
     if len(rows := np.flatnonzero(unweighed & ~np.isnan(given) & np.isnan(house_weights_kg(table)))):
+        limits = f"{_LEAST_KG:,} to {_MOST_KG:,} kg"
+        if shown_system() == US:
+            limits += f" ({amount(_LEAST_KG, '_kg', ',.0f')} to {amount(_MOST_KG, '_kg', ',.0f')})"
         monitor.warn(
             f"The weight of {counted(len(rows), 'wooden building')} is taken as unknown, because it looks like a "
-            f"no-data mark or is outside {_LEAST_KG:,} to {_MOST_KG:,} kg: "
+            f"no-data mark or is outside {limits}: "
             f"{listing(f'{table.labels[row]} ({given[row]:g})' for row in rows)}. Give weights in kilograms, or in "
             f"pounds in a field called {LB_FIELD}."
         )
@@ -53,4 +57,4 @@ def warn_of_unused_weights(table: Table, unweighed: Array, monitor: Monitor) -> 
 
 def _given(table: Table) -> tuple[Array, Array]:
     kg, lb = (table.numbers(table.find(name), -np.inf) for name in (KG_FIELD, LB_FIELD))
-    return np.where(np.isnan(kg), lb, kg), np.where(np.isnan(kg), _POUND_KG, 1)
+    return np.where(np.isnan(kg), lb, kg), np.where(np.isnan(kg), POUND_KG, 1)

@@ -16,6 +16,7 @@ from ..common.monitor import Monitor
 from ..defaults.buildings import BY_AMENITY, BY_BUILDING, BY_MATERIAL, STORY_M, UNOCCUPIED
 from ..geometry.outlines import OUTLINE_FIELD, outline_texts
 from ..geometry.shapes import LON_LAT, Points, Polygons, within
+from ..settings.shown_units import amount
 from ..settings.units import FOOT_M
 from ..sources.osm import Source, read_features
 from ..storage.attribute_table import Table, as_text, table_of
@@ -39,7 +40,8 @@ def osm_buildings(source: Source, least_m2: float, largest_m2: float, monitor: M
     ):
         occtype, stories = _occupancy(tags), _stories(tags)
         if occtype == UNOCCUPIED or (not occtype and m2 < least_m2):
-            skipped[tags.get("amenity", tags["building"]) if occtype else f"untyped and under {least_m2:g} m²"] += 1
+            small = f"untyped and under {amount(least_m2, '_m2', 'g')}"
+            skipped[tags.get("amenity", tags["building"]) if occtype else small] += 1
             continue
         if not occtype and m2 > largest_m2:
             occtype = "COM1"
@@ -54,7 +56,7 @@ def osm_buildings(source: Source, least_m2: float, largest_m2: float, monitor: M
         monitor.info(f"Left out as unoccupied: {listing((f'{n:,} {kind}' for kind, n in skipped.most_common()), 20)}.")
     if large:
         monitor.warn(
-            f"Untyped but over {largest_m2:,g} m², and so taken to be workplaces (COM1): "
+            f"Untyped but over {amount(largest_m2, '_m2', ',g')}, and so taken to be workplaces (COM1): "
             f"{counted(len(large), 'building')} ({listing(large)}). Retype those that are flats."
         )
     if not records:

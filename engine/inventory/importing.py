@@ -14,6 +14,7 @@ from ..common.errors import InputError, counted, listing
 from ..common.monitor import Monitor
 from ..defaults import buildings
 from ..geometry.shapes import Points
+from ..settings.shown_units import stored_amount
 from ..settings.units import FOOT_M, LENGTH_UNITS_M, feet, length_unit
 from ..storage.attribute_table import Table, as_text, stable_ids
 from ..storage.csv_reading import CsvSheet
@@ -153,8 +154,8 @@ def _with_overture_stories(table: Table, field: str | None, stories: Array, moni
     if (used := np.isnan(stories) & (height_m > 0)).any():
         monitor.warn(
             f"'{height}' gives the stories of {counted(int(used.sum()), 'structure')}. It is read in metres, as "
-            f"Overture Maps has it, with a story for each {buildings.STORY_M:g} m, less one for the roof. If it is in "
-            "feet, convert it first, or people will shelter on floors that do not exist."
+            f"Overture Maps has it, with a story for each {stored_amount(buildings.STORY_M, '_m', 'g')}, less one for "
+            "the roof. If it is in feet, convert it first, or people will shelter on floors that do not exist."
         )
     return np.where(used, np.maximum(np.nan_to_num(height_m) // buildings.STORY_M - 1, 1), stories)
 

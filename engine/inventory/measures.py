@@ -15,6 +15,7 @@ from ..common.monitor import Monitor
 from ..geometry.outlines import OUTLINE_FIELD
 from ..geometry.shapes import Points, Polygons
 from ..hydraulics.terrain import ground_m
+from ..settings.shown_units import amount
 from ..storage.attribute_table import Table
 from .structures import MEASURE_FIELD, POPULATIONS, RING_FIELD, VALUES, Structures
 
@@ -86,7 +87,9 @@ def _height_m(measure: Measure, chosen: Structures) -> Array | float:
     height_m = elevation_m - ground_m(terrain, chosen.points, chosen.ids, unit_m)
     height_m = (height_m - chosen.heights_m[0] * (measure.kind in ("raise", "flood-proof"))).clip(0)
     if not 0 < height_m.max() <= 100:
-        raise InputError(f"That elevation gives heights of up to {height_m.max():,.1f} m. Check it, and UNITS.")
+        raise InputError(
+            f"That elevation gives heights of up to {amount(height_m.max(), '_m', ',.1f')}. Check it, and UNITS."
+        )
     return height_m
 
 

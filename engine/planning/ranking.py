@@ -22,6 +22,7 @@ from ..hydraulics.cached_sampling import fingerprint
 from ..hydraulics.event import FloodEvent
 from ..roads.network import Destinations, Roads
 from ..sampling.curves import UncertainCurve
+from ..settings.shown_units import amount
 from ..simulation.advice_record import warn_of_kept_advice, warning_hash
 from ..simulation.alternative import Alternative, alternative_of
 from ..simulation.monte_carlo import RunOptions
@@ -185,7 +186,8 @@ def road_candidates(
     for name in np.unique(names).tolist():
         chosen = np.isin(known, ids[names == name])
         rise_m = chosen * (height_m or deepest + 0.01)
-        how = f"by {height_m:g} m" if height_m else f"{clear} (up to {deepest[chosen].max():.1f} m)"
+        most = amount(deepest[chosen].max(), "_m", ".1f")
+        how = f"by {amount(height_m, '_m', 'g')}" if height_m else f"{clear} (up to {most})"
         runs: list[_Rerun] = [
             partial(_rebuilt, site, replace(each.roads, offset_m=each.roads.offset_m + rise_m), each.destinations)
             for site, each in zip(sites, networks)

@@ -16,6 +16,7 @@ from ..geometry.shapes import Points
 from ..hydraulics.event import FloodEvent
 from ..hydraulics.exposure import require_overlap
 from ..hydraulics.summary import summarise, water_at
+from ..settings.shown_units import amount
 from .classes import RoadClass
 from .graph import arcs_of, graph_of
 from .joining import cut
@@ -55,8 +56,8 @@ def suggest(
     leads_out = is_main & ~wet[piece] & np.isfinite(from_water[tail]) & (to_water[tail] < clearance_m)
     arcs = np.flatnonzero(leads_out & ((to_water[head] >= clearance_m) | is_dead_end[head]))
     nowhere = InputError(
-        f"No {'road' if any_road else 'main road'} leads {clearance_m:g} m out of the flood. Give roads that reach "
-        "high ground, a smaller CLEARANCE, or set ANY_ROAD."
+        f"No {'road' if any_road else 'main road'} leads {amount(clearance_m, '_m', 'g')} out of the flood. Give roads "
+        "that reach high ground, a smaller CLEARANCE, or set ANY_ROAD."
     )
     if not len(arcs):
         raise nowhere
@@ -75,7 +76,10 @@ def suggest(
     doubts = {
         "beyond the model": (np.isnan(at_end[kept]), "Beyond the flood model, where the flood may go on"),
         "near the water": (to_water[node] < clearance_m, "Where a road ends short of the clearance"),
-        "little dry road": (dry_m < _ISLAND_M, f"On under {_ISLAND_M:,g} m of dry road, so perhaps on an island"),
+        "little dry road": (
+            dry_m < _ISLAND_M,
+            f"On under {amount(_ISLAND_M, '_m', ',g')} of dry road, so perhaps on an island",
+        ),
     }
     for found, doubt in doubts.values():
         if found.any():

@@ -13,6 +13,7 @@ from ..common.monitor import Monitor
 from ..common.size_limits import require_within
 from ..geometry.lines import JOIN_M, Lines, Nearest
 from ..geometry.shapes import Points
+from ..settings.shown_units import amount
 from .network import DRIVE, WALK, Destinations, Network, Pieces, Roads, Spurs
 
 Edges = Callable[[Lines, Array], tuple[Array, Array]]
@@ -106,17 +107,17 @@ def piece_at(lines: Lines, pieces: Pieces, line: Array, along_m: Array) -> Array
 def _check_distances(distance_m: Array, layer: str, names: Array, noun: str, monitor: Monitor) -> None:
     if distance_m.min() > _ELSEWHERE_M:
         raise InputError(
-            f"The nearest road is {distance_m.min() / 1000:,.0f} km from any {noun} in '{layer}'. Check that "
-            "both layers have the right CRS and belong to one study."
+            f"The nearest road is {amount(distance_m.min() / 1000, '_km', ',.0f')} from any {noun} in '{layer}'. Check "
+            "that both layers have the right CRS and belong to one study."
         )
     if noun == "destination" and (lost := distance_m > _ELSEWHERE_M).any():
         raise InputError(
-            f"More than {_ELSEWHERE_M / 1000:g} km from any road: the destination {listing(names[lost])} in '{layer}'. "
-            "Check its CRS, or put it where the roads leave the study."
+            f"More than {amount(_ELSEWHERE_M / 1000, '_km', 'g')} from any road: the destination "
+            f"{listing(names[lost])} in '{layer}'. Check its CRS, or put it where the roads leave the study."
         )
     if (far := distance_m > _FAR_M).any():
         monitor.warn(
-            f"More than {_FAR_M:g} m from a road, at most {distance_m.max():,.0f} m: "
+            f"More than {amount(_FAR_M, '_m', 'g')} from a road, at most {amount(distance_m.max(), '_m', ',.0f')}: "
             f"{counted(int(far.sum()), noun)} ({listing(names[far])}). People walk that distance in a straight line."
         )
 

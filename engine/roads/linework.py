@@ -11,6 +11,7 @@ from ..common.errors import InputError, counted
 from ..common.monitor import Monitor
 from ..defaults.roads import CLEAR_M, WALKWAYS
 from ..geometry.lines import Lines, lines_of
+from ..settings.shown_units import amount
 from ..storage.attribute_table import as_column, table_of
 from .lanes import LANE_TAGS
 from .preparing import SHUT_IN, PreparedRoads, prepare_roads, shut_in, warn_of_bridges
@@ -37,8 +38,9 @@ def finish(name: str, crs: str, parts: list[Array], records: list[dict[str, Any]
         records[row] |= {"cfcc": WALKWAYS[0], "review": records[row]["review"] or reason}
     if stray.any() or cut_off.any():
         monitor.info(
-            f"In scraps of under {_FRAGMENT_M:g} m: {counted(int(stray.sum()), 'road')} joined to nothing, which are "
-            f"left out, and {np.count_nonzero(cut_off & ~stray):,} joined only by paths, which are for walkers."
+            f"In scraps of under {amount(_FRAGMENT_M, '_m', 'g')}: {counted(int(stray.sum()), 'road')} joined to "
+            f"nothing, which are left out, and {np.count_nonzero(cut_off & ~stray):,} joined only by paths, which are "
+            "for walkers."
         )
     rows = np.flatnonzero(~stray)
     table = table_of(name, [{**records[r], "offset_m": CLEAR_M * (records[r]["review"] == "bridge")} for r in rows])

@@ -15,6 +15,7 @@ from ..common.monitor import Monitor
 from ..defaults.roads import CFCC_OF, CLEAR_M, CODES_BASIS, WALKWAYS
 from ..geometry.lines import JOIN_M, Lines
 from ..geometry.shapes import Points
+from ..settings.shown_units import amount, stored_amount
 from ..settings.units import LENGTH_UNITS_M
 from ..storage.attribute_table import Table, stable_ids
 from .lanes import LANE_TAGS, lanes_one_way
@@ -208,9 +209,9 @@ def shut_in(lines: Lines, ids: Array, by_car: Array, is_closed: Array, monitor: 
         monitor.warn(
             "Access tags, a reversible direction or a path merged by osmnx close the only way by car between the "
             f"rest and {counted(int(found.sum()), 'road')} ({listing(ids[found])}), "
-            f"{lines.length_m[found].sum() / 1000:,.1f} km in all. They are for walkers, so that people there can "
-            f"leave; their field 'review' is '{SHUT_IN}'. If cars can get out, give them and the closed road a road "
-            "class in 'cfcc'."
+            f"{amount(lines.length_m[found].sum() / 1000, '_km', ',.1f')} in all. They are for walkers, so that people "
+            f"there can leave; their field 'review' is '{SHUT_IN}'. If cars can get out, give them and the closed road "
+            "a road class in 'cfcc'."
         )
     return found
 
@@ -218,8 +219,9 @@ def shut_in(lines: Lines, ids: Array, by_car: Array, is_closed: Array, monitor: 
 def warn_of_bridges(count: int, monitor: Monitor) -> None:
     if count:
         monitor.warn(
-            f"{counted(count, 'road')} on bridges never flood, having an offset of {CLEAR_M:g} m. Give those that "
-            "could the deck's true height above the terrain; their field 'review' is 'bridge'."
+            f"{counted(count, 'road')} on bridges never flood, having an offset of "
+            f"{stored_amount(CLEAR_M, '_m', 'g')}. Give those that could the deck's true height above the terrain; "
+            "their field 'review' is 'bridge'."
         )
 
 

@@ -17,6 +17,7 @@ from ..geometry.shapes import Polygons
 from ..hydraulics.event import DEEPEST_M
 from ..hydraulics.terrain import ground_m
 from ..inventory.structures import Structures
+from ..settings.shown_units import amount
 from ..storage.attribute_table import Table
 
 NOTE = "A relative indicator for ranking projects, not an estimate of deaths."
@@ -105,7 +106,10 @@ def _by_zones(ground: ProjectAreas, level_m: Array, unit_m: float, table: Table,
         if len(own):
             depth, people = level_m[row] - height_m[own], residents[own]
             if depth.max() > DEEPEST_M:
-                raise InputError(f"{table.labels[row]} has water {depth.max():,.0f} m deep. Check its level and UNITS.")
+                raise InputError(
+                    f"{table.labels[row]} has water {amount(depth.max(), '_m', ',.0f')} deep. Check its level and "
+                    "UNITS."
+                )
             zone = np.minimum(depth / max(depth.max(), 1e-9) * _ZONES, _ZONES - 1).astype(np.int64)
             in_zone, depths = sum_by(zone, people, _ZONES), sum_by(zone, people * depth, _ZONES)
             rate = in_zone @ fatality_rate(depths / in_zone.clip(1e-300)) / people.sum()

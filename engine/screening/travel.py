@@ -20,6 +20,7 @@ from ..hydraulics.sites import find_sites
 from ..hydraulics.summary import over_floors_m
 from ..hydraulics.walls import margin_m
 from ..roads.network import Destinations
+from ..settings.shown_units import amount
 from ..simulation.model import Model
 from ..simulation.provenance import digest
 from ..simulation.results import Source
@@ -123,12 +124,15 @@ def _to_derived(
         if has_shelters:
             return np.full(len(points), np.inf)
         raise InputError(
-            f"The flood model has no ground under {depth_m:g} m deep to escape to. Give HAZARD_BOUNDARY or "
-            "EVACUATION_TIME."
+            f"The flood model has no ground under {amount(depth_m, '_m', 'g')} deep to escape to. Give HAZARD_BOUNDARY "
+            "or EVACUATION_TIME."
         )
     row, column = np.nonzero(is_safe & ~ndimage.binary_erosion(is_safe))
     shore = Points(event.name, event.crs, *layout.at(column + 0.5, row + 0.5))
-    monitor.info(f"The hazard boundary is derived at {depth_m:g} m deep, on cells of {cell_m:.3g} m.")
+    monitor.info(
+        f"The hazard boundary is derived at {amount(depth_m, '_m', 'g')} deep, on cells of "
+        f"{amount(cell_m, '_m', '.3g')}."
+    )
     distance_m, nearest = cKDTree(shore.in_space()).query(points.in_space(), workers=-1)
     at_edge = ndimage.binary_dilation(np.isnan(grids["depth_m"]), iterations=_EDGE_CELLS, border_value=1)
     if doubtful := np.count_nonzero(at_edge[row, column][nearest]):
