@@ -31,6 +31,7 @@ from qgis.core import (
 
 from ...engine.settings.units import LENGTH_UNITS_M, TIME_UNITS_MIN
 from ...translation import tr
+from .label_units import is_converted
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
@@ -127,10 +128,11 @@ def flag(name: str, label: str, help: str) -> Any:
 def number(
     name: str, label: str, help: str, default: float | None, least: float, most: float, whole: bool = False
 ) -> Any:
-    """Optional if it has no default."""
+    """Optional if it has no default. A label such as "Height (m)" lets a dialog take it in US units."""
     kind = QgsProcessingParameterNumber.Type.Integer if whole else QgsProcessingParameterNumber.Type.Double
     parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, least, most)
-    parameter.setMetadata({"widget_wrapper": {"decimals": 4}})
+    # QGIS's box rounds what it is given, and 0.1 ft² is 0.009290304 m².
+    parameter.setMetadata({"widget_wrapper": {"decimals": 10 if is_converted(label) else 4}})
     return _helped(parameter, help)
 
 

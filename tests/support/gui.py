@@ -11,6 +11,8 @@ from qgis.PyQt.QtCore import QEvent, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QLineEdit, QMainWindow, QPushButton
 
+from highground import preferences
+
 LEFT = Qt.MouseButton.LeftButton
 
 
@@ -147,6 +149,13 @@ def screen(monkeypatch):
     QgsProject.instance().clear()
     for error in errors:
         raise error
+
+
+@pytest.fixture
+def us_units():
+    preferences.set_units("US")
+    yield
+    QgsSettings().remove("highground/units")
 
 
 @pytest.fixture
