@@ -11,8 +11,8 @@ from support.installs import WHEELS
 from support.paths import ROOT
 
 SOURCES = [*ROOT.glob("*.py"), *ROOT.glob("forms/*.py"), *ROOT.glob("processing_provider/**/*.py")]
-# writing.py chooses between these by QGIS's version.
-BEFORE_3_38 = {("writing.py", "QVariant")}
+# field_types.py chooses between these by QGIS's version.
+BEFORE_3_38 = {("field_types.py", "QVariant")}
 
 
 def qt_uses(path):

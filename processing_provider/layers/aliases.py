@@ -13,6 +13,7 @@ ALIASES = {
     "stability": "Stability curve", "defaulted": "Attributes defaulted", "area_m2": "Footprint (m²)",
     "weight_kg": "Weight (kg)", "weight_lb": "Weight (lb)", "outline_m": "Outline from the point (m)",
     "proof_m": "Flood-proofed to (m)", "levee_m": "Levee height (m)", "refuge_m": "Shelter height (m)",
+    "parcel_m2": "Parcel area (m²)", "floor_m": "Safe up to a depth of (m)",
     "road_id": "Road", "cfcc": "Road class", "oneway": "One-way", "offset_m": "Height above terrain (m)",
     "length_m": "Length (m)", "dir_lanes": "Lanes one way", "speed_kmh": "Speed (km/h)", "review": "To review",
     "capacity": "Capacity (people)", "dry_km": "Dry road joined (km)", "name": "Name",

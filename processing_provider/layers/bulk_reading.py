@@ -16,7 +16,7 @@ from ...engine.storage.text_encoding import UNREADABLE
 from ..framework.algorithm import Job
 from ..framework.crs import wkt
 from .footprints import with_outlines
-from .reading import read_layer, warn_of_unreadable, whole_layer
+from .reading import read_layer, wanted_fields, warn_of_unreadable, whole_layer
 
 LEAST_FEATURES = 50_000
 _POINT = np.dtype([("order", "u1"), ("kind", "<u4"), ("x", "<f8"), ("y", "<f8")])
@@ -37,19 +37,19 @@ def _column(batches: list[dict[str, Array]], layer_name: str, monitor: Monitor, 
 def read_points(job: Job, name: str) -> tuple[Table, Points]:
     """The same by either way of reading."""
     layer = whole_layer(job, name)
-    if layer is not None and _is_as_stored(layer) and (found := _by_columns(job, layer)):
+    if layer is not None and _is_as_stored(job, layer) and (found := _by_columns(job, layer)):
         return found
     return with_outlines(job, read_layer(job, name))
 
 
-def _is_as_stored(layer: Any) -> bool:
+def _is_as_stored(job: Job, layer: Any) -> bool:
     return bool(
         layer.providerType() == "ogr"
         and layer.storageType() == "GPKG"
         and layer.wkbType() == QgsWkbTypes.Type.Point
         and layer.crs().isValid()
         and not layer.isEditable()
-        and layer.fields().names() == layer.dataProvider().fields().names()
+        and wanted_fields(job, layer.fields()).names() == layer.dataProvider().fields().names()
         and layer.featureCount() >= LEAST_FEATURES
     )
 
@@ -75,5 +75,5 @@ def _by_columns(job: Job, layer: Any) -> tuple[Table, Points] | None:
         return None
     column = partial(_column, batches, layer.name(), job.monitor)
     labels = [f"feature {each}" for each in column(source.GetFIDColumn())]
-    table = Table(layer.name(), LazyColumns(layer.fields().names(), column), labels)
+    table = Table(layer.name(), LazyColumns(layer.dataProvider().fields().names(), column), labels)
     return table, Points(layer.name(), wkt(layer.crs()), points["x"].copy(), points["y"].copy())

@@ -6,16 +6,42 @@ from collections.abc import Iterable
 from itertools import count
 from typing import Any, Callable
 
-from qgis.core import Qgis, QgsProcessingLayerPostProcessorInterface
+from qgis.core import Qgis, QgsProcessingLayerPostProcessorInterface, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt import sip
 
 from ...translation import tr
 from ..framework.algorithm import Job
+from ..framework.label_units import map_title
 from .aliases import ALIASES
+from .display_fields import update_display_fields
+from .water_classes import reclassify
 
 Style = Callable[[Any], None]
 _ORDER = count(1)
 _SORTS_AND_GROUPS = Qgis.QGIS_VERSION_INT >= 33200
+
+
+def present(layer: Any, style: Style | None, fields: Iterable[str] = ALIASES) -> None:
+    """Gives one of our layers its style, and its aliases and title in the user's units."""
+    if isinstance(layer, QgsVectorLayer):
+        for name in fields:
+            if name in ALIASES and (place := layer.fields().indexFromName(name)) >= 0:
+                layer.setFieldAlias(place, tr(ALIASES[name]))
+        update_display_fields(layer)
+    else:
+        layer.setName(map_title(layer.name()))
+    if style:
+        style(layer)
+
+
+def restyle(project: Any) -> None:
+    """After a change of the preferred units. Colors and symbols stay, as do classes that the user has changed."""
+    for layer in project.mapLayers().values():
+        if isinstance(layer, QgsVectorLayer):
+            update_display_fields(layer)
+        if isinstance(layer, (QgsVectorLayer, QgsRasterLayer)) and reclassify(layer):
+            layer.setName(map_title(layer.name()))
+            layer.triggerRepaint()
 
 
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
@@ -29,11 +55,7 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
         self.order = next(_ORDER)
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        for name in self._fields:
-            if name in ALIASES and (place := layer.fields().indexFromName(name)) >= 0:
-                layer.setFieldAlias(place, tr(ALIASES[name]))
-        if self._style:
-            self._style(layer)
+        present(layer, self._style, self._fields)
         if self._group and self._project and not _SORTS_AND_GROUPS:
             self._move_to_group(layer)
         layer.triggerRepaint()

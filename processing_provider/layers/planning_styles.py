@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
-from matplotlib.ticker import MaxNLocator
 from qgis.core import QgsPalettedRasterRenderer
 from qgis.PyQt.QtGui import QColor
 
@@ -14,10 +12,13 @@ from ...engine.planning.stay_or_go import NO_LIMIT, NO_WAY
 from ...engine.report.breach_and_maps import CLASS_COLOURS
 from ...engine.report.plotting import HEAT
 from ...engine.report.risk_charts import RISK_CLASSES, RISK_EDGES
+from ...engine.settings.time_text import from_breach
 from ...translation import tr
-from .symbols import Rule, by_value, dot, fill, loss_rules, outside, set_rules, spelt_out, stepped
+from .symbols import DAMAGE, Rule, by_value, dot, fill, loss_rules, outside, set_rules, spelt_out, stepped
 
 _GREY = "#bbbbbb"
+_LIMITS = {"ind_risk": RISK_EDGES, "p_death": (0.001, 0.01, 0.1), "dmg_mean": DAMAGE}
+_LAST_SAFE_MIN = (0, 30, 120)
 
 
 def _paletted(layer: Any, classes: list[tuple[int, str, str]]) -> None:
@@ -44,7 +45,7 @@ def ensemble(layer: Any) -> None:
     titles = {"ind_risk": tr("Individual risk a year"), "p_death": tr("Chance of death"), "dmg_mean": tr("Mean damage")}
     most = {name: layer.maximumValue(place) for name in titles if (place := layer.fields().lookupField(name)) >= 0}
     field = next((name for name, value in most.items() if isinstance(value, float)), "dmg_mean")
-    graded = loss_rules(layer, lambda colour, rank: dot(colour, 1.3 + 0.4 * rank), field)
+    graded = loss_rules(lambda colour, rank: dot(colour, 1.3 + 0.4 * rank), field, _LIMITS[field])
     none = Rule(tr("none seen"), f'coalesce("{field}", 0) = 0 AND "coverage" > 0', dot(_GREY, 0.9))
     unknown = outside()._replace(expression='"coverage" = 0')
     set_rules(layer, [unknown, none, *(each._replace(label=f"{titles[field]} {each.label}") for each in graded)])
@@ -53,7 +54,7 @@ def ensemble(layer: Any) -> None:
 def individual_risk(layer: Any) -> None:
     """Its classes are the same in every assessment, since limits are set at these powers of ten."""
     if layer.fields().lookupField("ind_risk") < 0:
-        rules = loss_rules(layer, lambda colour, rank: dot(colour, 1.3 + 0.4 * rank), "dmg_incr")
+        rules = loss_rules(lambda colour, rank: dot(colour, 1.3 + 0.4 * rank), "dmg_incr", (10, 100, 1000))
         rules = [each._replace(label=f"{tr('Incremental damage a year')} {each.label}") for each in rules]
         return set_rules(layer, [Rule(tr("none"), '"dmg_incr" <= 0', dot(_GREY, 0.9)), *rules])
     rules = [
@@ -72,15 +73,15 @@ def area_risk(layer: Any) -> None:
     field, title = (
         ("ll_incr", tr("Incremental life loss a year")) if has_people else ("dmg_incr", tr("Incremental damage a year"))
     )
-    rules = [each._replace(label=f"{title} {each.label}") for each in loss_rules(layer, lambda c, _: fill(c), field)]
+    rules = loss_rules(lambda colour, _: fill(colour), field, (0.0001, 0.001, 0.01) if has_people else (1e3, 1e4, 1e5))
+    rules = [each._replace(label=f"{title} {each.label}") for each in rules]
     set_rules(layer, [Rule(tr("none"), f'"{field}" <= 0', fill("#eeeeee")), *rules])
 
 
 def differences(layer: Any) -> None:
     has_people = layer.fields().lookupField("ll_diff") >= 0
     field, noun = ("ll_diff", tr("Lives lost")) if has_people else ("dmg_diff", tr("Damage"))
-    place = layer.fields().lookupField(field)
-    large = 10.0 ** (math.ceil(math.log10(max(layer.maximumValue(place), -layer.minimumValue(place)) or 1)) - 2)
+    large = 0.1 if has_people else 10_000
     is_sure = 'coalesce("ll_lower" > 0 OR "ll_upper" < 0, TRUE)' if has_people else "TRUE"
     size = spelt_out(large)
 
@@ -102,9 +103,6 @@ def differences(layer: Any) -> None:
 def advice(layer: Any) -> None:
     """Those who should go are graded by their last safe time."""
     goes = "\"advice\" = 'go'"
-    times = [each["safe_min"] for each in layer.getFeatures(f'{goes} AND "safe_min" IS NOT NULL')] or [0]
-    edges = MaxNLocator(4, steps=[1, 1.5, 2, 3, 6, 10]).tick_values(min(times), max(max(times), min(times) + 1))
-    edges = edges[1:-1][:3].tolist() or [max(times)]
     rules = [
         outside(),
         Rule(tr("dry"), '"depth_m" = 0', dot(_GREY, 0.9)),
@@ -112,14 +110,14 @@ def advice(layer: Any) -> None:
         Rule(tr("go; not timed"), f'{goes} AND "safe_min" IS NULL AND "limit" IS NULL', dot("#ffffff", 1.4, "diamond")),
         Rule(tr("go; any time is safe"), f"{goes} AND \"limit\" = '{NO_LIMIT}'", dot("#ffffcc", 1.4)),
     ]
-    for rank, (low, high) in reversed(list(enumerate(zip([None, *edges], [*edges, None])))):
+    for rank, (low, high) in reversed(list(enumerate(zip([None, *_LAST_SAFE_MIN], [*_LAST_SAFE_MIN, None])))):
         tests = [goes, *[f'"safe_min" >= {low}'] * (low is not None), *[f'"safe_min" < {high}'] * (high is not None)]
         if low is None:
-            label = tr("go; last safe before minute {high:g}")
+            label = tr("go; last safe before the breach")
         elif high is None:
-            label = tr("go; last safe minute {low:g} or later")
+            label = tr("go; last safe {time} or later").format(time=from_breach(low))
         else:
-            label = tr("go; last safe minute {low:g} to {high:g}")
-        rules.append(Rule(label.format(low=low, high=high), " AND ".join(tests), dot(HEAT[::-1][rank], 1.8)))
+            label = tr("go; last safe earlier than {time}").format(time=from_breach(high))
+        rules.append(Rule(label, " AND ".join(tests), dot(HEAT[::-1][rank], 1.8)))
     rules.append(Rule(tr("go; no time is safe"), f"{goes} AND \"limit\" = '{NO_WAY}'", dot("#000000", 2, "diamond")))
     set_rules(layer, [*rules, Rule(tr("stay"), '"advice" = \'stay\' AND "depth_m" > 0', dot("#0072b2", 1.7, "square"))])

@@ -16,6 +16,7 @@ import numpy as np
 from qgis.core import (
     NULL,
     QgsFeatureRequest,
+    QgsFields,
     QgsGeometry,
     QgsProcessingFeatureSource,
     QgsVectorLayer,
@@ -35,6 +36,7 @@ from ...engine.storage.text_encoding import UNREADABLE, samples
 from ...engine.storage.unit_rows import is_unit_row
 from ..framework.algorithm import Job
 from ..framework.crs import wkt
+from .display_fields import is_for_display
 
 _SET_ENCODING = "Choose its encoding in the layer's properties or, for a CSV file, save it as CSV UTF-8."
 _POINT = QgsWkbTypes.GeometryType.PointGeometry
@@ -164,21 +166,38 @@ def read_layer(job: Job, name: str) -> Layer:
     ids, rows, geometries = [], [], []
     # QGIS may be set to skip invalid geometry, which would lose people without a word.
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    fields, request = wanted_fields(job, source.fields()), QgsFeatureRequest()
+    places = list(map(source.fields().indexFromName, fields.names()))
+    if is_subset := len(fields) < len(source.fields()):
+        request.setSubsetOfAttributes(places)
     with _without_collecting():
-        for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+        for feature in source.getFeatures(request, unchecked):
             ids.append(feature.id())
-            rows.append(feature.attributes())
+            values = feature.attributes()
+            rows.append([values[place] for place in places] if is_subset else values)
             geometries.append(feature.geometry())
             if len(ids) % 5000 == 0:
                 job.progress(0)
     if not ids:
         raise InputError(f"Layer '{source.sourceName()}', given as {name}, has no features.")
-    read = Layer(source.sourceName(), source.sourceCrs(), source.wkbType(), source.fields(), ids, rows, geometries)
+    read = Layer(source.sourceName(), source.sourceCrs(), source.wkbType(), fields, ids, rows, geometries)
     layer = whole_layer(job, name)
     _warn_of_garbled_text(job, read, layer)
     if layer is not None and layer.providerType() == "delimitedtext" and "xField=" in layer.source():
         _require_every_line(job, read, layer)
     return read
+
+
+def wanted_fields(job: Job, fields: Any) -> Any:
+    """Without those that only show another in US units, unless a parameter, such as an expression, names one."""
+    if not any(map(is_for_display, fields)):
+        return fields
+    said = " ".join(each for each in job.parameters.values() if isinstance(each, str)).casefold()
+    wanted = QgsFields()
+    for field in fields:
+        if not is_for_display(field) or field.name() in said:
+            wanted.append(field)
+    return wanted
 
 
 def whole_layer(job: Job, name: str) -> Any:
@@ -241,8 +260,9 @@ def attributes_of(layer: Any) -> Table:
         request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setSubsetOfAttributes([place])
         return [_plain(each[place]) for each in source.getFeatures(request)]
 
+    stored = [each.name() for each in layer.fields() if not is_for_display(each)]
     labels = [f"feature {each}" for each in sorted(layer.allFeatureIds())]
-    return Table(layer.name(), LazyColumns(names, cache(column)), labels)
+    return Table(layer.name(), LazyColumns(stored, cache(column)), labels)
 
 
 def optional_polygons(job: Job, name: str) -> Polygons | None:

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
-import numpy as np
-from matplotlib.ticker import MaxNLocator
 from qgis.core import (
     Qgis,
     QgsColorRampShader,
@@ -18,13 +15,32 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ... import preferences
 from ...engine.report.plotting import HEAT
+from ...engine.settings.time_text import from_breach
 from ...translation import tr
-from .symbols import Rule, by_hour, dot, fill, line, loss_rules, outside, set_rules, shaded, span, stepped, timed
+from .symbols import (
+    DAMAGE,
+    Rule,
+    by_hour,
+    classed,
+    dot,
+    fill,
+    line,
+    loss_rules,
+    outside,
+    set_rules,
+    shaded,
+    stepped,
+    steps_of,
+)
+from .water_classes import depth_rules, raster_steps
 
-_DEPTHS_M = (0.5, 1, 2, 4)
 _BLUES = ("#deebf7", "#c6dbef", "#9ecae1", "#6baed6", "#3182bd")
 _PURPLES = ("#efedf5", "#cbc9e2", "#9e9ac8", "#756bb1", "#3f007d")
+# From a tsunami's minutes to the days that a dam's flood takes down a long valley.
+_ARRIVALS_MIN = (0, 10, 20, 30, 40, 50, 60, 120, 240, 480, 1440)
+_ARRIVALS = "#999999 #0d0887 #41049d #6a00a8 #8f0da4 #b12a90 #cc4778 #e16462 #f2844b #fca636 #fcce25 #f0f921"
 
 
 def structure_results(layer: Any) -> None:
@@ -35,13 +51,13 @@ def structure_results(layer: Any) -> None:
             outside(),
             Rule(tr("dry"), '"depth_m" = 0', dot("#bbbbbb", 0.9)),
             Rule(tr("flooded, none"), '"depth_m" > 0 AND "ll_mean" = 0', dot("#ffffff", 1.1)),
-            *loss_rules(layer, lambda colour, rank: dot(colour, (1.2, 1.4, 1.7, 3.0)[rank])),
+            *loss_rules(lambda colour, rank: dot(colour, (1.2, 1.4, 1.7, 3.0)[rank])),
         ],
     )
 
 
 def structure_damage(layer: Any) -> None:
-    rules = loss_rules(layer, lambda colour, rank: dot(colour, 1.2 + 0.4 * rank), "dmg_mean")
+    rules = loss_rules(lambda colour, rank: dot(colour, 1.2 + 0.4 * rank), "dmg_mean", DAMAGE)
     unharmed = Rule(tr("no damage"), '"dmg_mean" = 0 AND "depth_m" IS NOT NULL', dot("#bbbbbb", 0.9))
     set_rules(layer, [outside(), unharmed, *rules])
 
@@ -52,7 +68,7 @@ def road_results(layer: Any) -> None:
         tr("Mean lives lost"),
         lambda: [
             Rule(tr("none"), '"ll_mean" = 0', line("#666666", 0.3)),
-            *loss_rules(layer, lambda colour, rank: line(colour, 0.45 + 0.2 * rank)),
+            *loss_rules(lambda colour, rank: line(colour, 0.45 + 0.2 * rank)),
         ],
     )
 
@@ -63,7 +79,7 @@ def polygon_summary(layer: Any) -> None:
         tr("Mean lives lost"),
         lambda: [
             Rule(tr("none"), '"ll_mean" = 0', fill("#eeeeee")),
-            *loss_rules(layer, lambda colour, _: fill(colour)),
+            *loss_rules(lambda colour, _: fill(colour), limits=(1, 10, 100)),
         ],
     )
 
@@ -179,34 +195,32 @@ def road_states(layer: Any) -> None:
 
 
 def depth(layer: Any) -> None:
-    stepped(layer, _DEPTHS_M, _BLUES, "m")
+    classed(layer, raster_steps("_m", preferences.units()), _BLUES)
 
 
 def velocity(layer: Any) -> None:
-    stepped(layer, (0.5, 1, 2, 4), _PURPLES, "m/s")
+    classed(layer, raster_steps("_ms", preferences.units()), _PURPLES)
 
 
 def dv(layer: Any) -> None:
-    """Stepped where cars, people, wooden houses and masonry give way."""
-    stepped(layer, (0.3, 0.8, 3, 7), ("#ffffcc", *HEAT), "m²/s")
+    classed(layer, raster_steps("_m2s", preferences.units()), ("#ffffcc", *HEAT))
 
 
 def dv2(layer: Any) -> None:
-    stepped(layer, (0.2, 1, 3, 9.5), ("#ffffcc", *HEAT), "m³/s²")
+    classed(layer, raster_steps("_m3s2", preferences.units()), ("#ffffcc", *HEAT))
 
 
 def crop_damage(layer: Any) -> None:
-    most = layer.dataProvider().bandStatistics(1).maximumValue
-    limits = MaxNLocator(5).tick_values(0, most if 0 < most < math.inf else 1)[1] * np.arange(1, 5)
-    stepped(layer, limits.tolist(), ("#ffffb2", *HEAT), tr("a cell"))
+    stepped(layer, (1, 10, 100, 1000), ("#ffffb2", *HEAT), tr("a cell"))
 
 
 def arrival(layer: Any) -> None:
-    timed(layer, (*HEAT[::-1], "#ffffcc"))
+    _, *later = steps_of([(each, from_breach(each)) for each in _ARRIVALS_MIN])
+    classed(layer, [(0, tr("by the time of the breach")), *later], _ARRIVALS.split())
 
 
 def duration(layer: Any) -> None:
-    timed(layer, _PURPLES)
+    classed(layer, steps_of([(15, "15 min"), (60, "1 h"), (360, "6 h"), (1440, "24 h")]), _PURPLES)
 
 
 def hydraulic_summary(layer: Any) -> None:
@@ -221,11 +235,8 @@ def hydraulic_summary(layer: Any) -> None:
         Rule(tr("outside the flood model"), '"depth_m" IS NULL', symbol("#444444", 0.4)),
         Rule(tr("dry"), '"depth_m" = 0', symbol("#bbbbbb", 0.5)),
     ]
-    for low, high, colour in zip(
-        (0, *_DEPTHS_M), (*_DEPTHS_M, 1e9), ("#c6dbef", "#9ecae1", "#4292c6", "#08519c", "#08306b")
-    ):
-        label = span(f"{low:g}", f"{high:g} m") if high < 1e9 else span(f"{low:g} m", None)
-        rules.append(Rule(label, f'"depth_m" > {low} AND "depth_m" <= {high}', symbol(colour, 1)))
+    colours = ("#c6dbef", "#9ecae1", "#4292c6", "#08519c", "#08306b")
+    rules += [Rule(*each, symbol(colour, 1)) for each, colour in zip(depth_rules(preferences.units()), colours)]
     set_rules(layer, [*rules, Rule(tr("wet before the hazard"), '"wet_before" = 1', symbol("#d55e00", 1.3))])
 
 

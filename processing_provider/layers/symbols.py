@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 from typing import Any, Callable, NamedTuple
 
-from matplotlib.ticker import MaxNLocator
 from qgis.core import (
     QgsColorRampShader,
     QgsExpression,
@@ -19,8 +18,11 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...engine.report.plotting import HEAT, clock, loss_edges
+from ...engine.report.plotting import HEAT, clock
 from ...translation import tr
+
+# Between the four colors of HEAT, for one structure or road. They never depend on the data, so that maps compare.
+LIVES, DAMAGE = (0.01, 0.1, 1), (10_000, 100_000, 1_000_000)
 
 
 class Rule(NamedTuple):
@@ -80,8 +82,10 @@ def span(low: str | None, high: str | None) -> str:
     return words.format(low=low, high=high)
 
 
-def loss_rules(layer: Any, symbol: Callable[[str, int], Any], field: str = "ll_mean") -> list[Rule]:
-    edges = [0, *loss_edges(layer.maximumValue(layer.fields().lookupField(field))), None]
+def loss_rules(
+    symbol: Callable[[str, int], Any], field: str = "ll_mean", limits: Sequence[float] = LIVES
+) -> list[Rule]:
+    edges = [0, *limits, None]
     rules = []
     for rank, (low, high) in enumerate(zip(edges, edges[1:])):
         label = span(spelt_out(low) if low else None, None if high is None else spelt_out(high))
@@ -107,17 +111,16 @@ def shaded(layer: Any, kind: Any, steps: list[tuple[float, str, str]]) -> None:
     layer.setRenderer(renderer)
 
 
-def stepped(layer: Any, limits: Sequence[float], colours: Sequence[str], unit: str) -> None:
-    steps = [(limit, colour, span(None, f"{limit:g} {unit}")) for limit, colour in zip(limits, colours)]
+def steps_of(limits: Sequence[tuple[float, str]]) -> list[tuple[float, str]]:
+    """From each limit and its words, each class's upper limit and its label."""
+    return [*((at, span(None, words)) for at, words in limits), (math.inf, span(limits[-1][1], None))]
+
+
+def classed(layer: Any, steps: Sequence[tuple[float, str]], colours: Sequence[str]) -> None:
     shaded(
-        layer,
-        QgsColorRampShader.Type.Discrete,
-        [*steps, (math.inf, colours[len(limits)], span(f"{limits[-1]:g} {unit}", None))],
+        layer, QgsColorRampShader.Type.Discrete, [(at, colour, label) for (at, label), colour in zip(steps, colours)]
     )
 
 
-def timed(layer: Any, colours: Sequence[str]) -> None:
-    found = layer.dataProvider().bandStatistics(1)
-    low, high = (found.minimumValue, found.maximumValue) if found.minimumValue <= found.maximumValue else (0, 0)
-    limits = MaxNLocator(len(colours), steps=[1, 1.5, 2, 3, 6, 10]).tick_values(low, max(high, low + 1))[1:-1]
-    stepped(layer, limits[: len(colours) - 1].tolist() or [high], colours, "min")
+def stepped(layer: Any, limits: Sequence[float], colours: Sequence[str], unit: str) -> None:
+    classed(layer, steps_of([(limit, f"{limit:,g} {unit}") for limit in limits]), colours)

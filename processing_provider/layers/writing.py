@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, Optional
 
 from qgis.core import (
-    Qgis,
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureSink,
@@ -34,21 +33,11 @@ from ..framework.algorithm import Job
 from ..framework.crs import crs_of, whole
 from ..framework.output_files import file_sink, require_whole, staged
 from . import styles
+from .display_fields import is_for_display
+from .field_types import FIELD_TYPES
 from .loading import Style, finish_on_load
 from .reading import Layer
 
-if Qgis.QGIS_VERSION_INT >= 33800:
-    from qgis.PyQt.QtCore import QMetaType
-
-    _TEXT, _TYPES = QMetaType.Type.QString, QMetaType.Type
-    _MOMENT = QMetaType.Type.QDateTime
-else:
-    from qgis.PyQt.QtCore import QVariant
-
-    _TEXT, _TYPES = QVariant.String, QVariant
-    _MOMENT = QVariant.DateTime
-
-FIELD_TYPES = {"f": _TYPES.Double, "i": _TYPES.LongLong, "u": _TYPES.LongLong, "U": _TEXT, "O": _TEXT, "M": _MOMENT}
 POINT, LINE, NO_GEOMETRY = QgsWkbTypes.Type.Point, QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.NoGeometry
 POLYGONS = QgsWkbTypes.Type.MultiPolygon
 Part = tuple[Columns, Optional[Sequence[Any]]]
@@ -159,7 +148,7 @@ def _fields(columns: Columns, beside: Layer | None) -> tuple[Any, list[int]]:
     fields, kept = QgsFields(), []
     for place, field in enumerate(beside.fields if beside else ()):
         # A copied fid makes a GeoPackage drop the rows that repeat it.
-        if field.name().lower() not in ("fid", *columns):
+        if field.name().lower() not in ("fid", *columns) and not is_for_display(field):
             copy = QgsField(field)
             copy.setConstraints(QgsFieldConstraints())  # A unique value repeats once there is a row an hour.
             fields.append(copy)

@@ -26,8 +26,9 @@ from ...engine.storage.text_encoding import read_text
 from ..framework import declare
 from ..framework.algorithm import Job
 from ..framework.crs import crs_of, wkt
+from ..layers.field_types import FIELD_TYPES
 from ..layers.reading import Layer, read_layer, whole_layer
-from ..layers.writing import FIELD_TYPES, NO_GEOMETRY, POINT, point_shapes
+from ..layers.writing import NO_GEOMETRY, POINT, point_shapes
 
 _BLOCK_FIELD, _BLOCK_DIGITS = "cbfips", 15
 _SUFFIXES = (".csv", ".tsv", ".psv", ".txt")
