@@ -8,6 +8,7 @@ from __future__ import annotations
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Any, Callable, NamedTuple
 
@@ -19,7 +20,10 @@ from ..common.monitor import Monitor
 from ..common.size_limits import require_within
 from ..geometry.shapes import Points
 from ..settings.declaration import choice, entries, flag, number, optional, text
+from ..settings.shown_units import amount
+from ..settings.time_text import from_breach
 from ..settings.units import LENGTH_UNITS_M
+from ..storage.dates import after, moment
 from .cache import Cache
 from .raster import Band, Raster, Sampler
 
@@ -28,12 +32,21 @@ FILM_M = 0.01
 DEEPEST_M = 150.0
 """At a structure or a road. A reservoir elsewhere in the model can be deeper."""
 WATER, SPEED, DV = range(3)
+USER, PLAN, ASSUMED = "user", "plan", "assumed"
+"""Where the time of the hazard came from."""
 
 _DEEPEST_ANYWHERE_M = 1000.0
 _FASTEST_MS = 100.0
 _SHORE_M = 0.1
 _COMMON = ("kind", "name", "crs", "units", "hazard_time_min", "without_velocity", "terrain")
+_OF_HAZARD = ("hazard_date", "hazard_time_from")
 LEVELS_CURE = "If it holds water levels, give the terrain too; if that value means no data, declare it in the file."
+
+
+class Breach(NamedTuple):
+    name: str
+    time_min: float
+    """On the model's clock."""
 
 
 class Reading(NamedTuple):
@@ -76,6 +89,12 @@ class Maxima(NamedTuple):
     duration_min: Array
 
 
+def _date(value: Any, where: str) -> datetime:
+    if (date := moment(text(value, where))) is None:
+        raise InputError(f"{where} is not a date such as 1999-01-02T14:30. Import the flood again.")
+    return date
+
+
 class FloodEvent(ABC):
     REQUIRED: tuple[str, ...] = ()
     """The keys of this kind's event file, besides those that all share."""
@@ -83,12 +102,17 @@ class FloodEvent(ABC):
 
     def __init__(self, document: dict[str, Any], path: Path) -> None:
         keys = [*_COMMON, *self.REQUIRED]
-        self.document, self.file = entries(document, str(path), [*keys, *self.OPTIONAL], keys), path
+        self.document, self.file = entries(document, str(path), [*keys, *_OF_HAZARD, *self.OPTIONAL], keys), path
         self.name: str = self.read("name", text)
         self.crs: str = self.read("crs", text)
         self.has_velocity = not self.read("without_velocity", flag)
         self.unit_m = LENGTH_UNITS_M[self.read("units", choice(*LENGTH_UNITS_M))]
         self.hazard_min: float = self.read("hazard_time_min", number())
+        self.hazard_from: str | None = self.read("hazard_time_from", optional(choice(USER, PLAN, ASSUMED)))
+        self.start: datetime | None = after(self.read("hazard_date", optional(_date)), -self.hazard_min)
+        """The date at minute 0 of the model's clock, if it has a calendar."""
+        self.has_clock = True
+        """Not where one arrival time, from the hazard, stands for every place."""
         self.terrain: Path | None = self.read("terrain", optional(self.path))
         self.cache: Cache | None = None
         self.limits: list[str] = []
@@ -98,7 +122,28 @@ class FloodEvent(ABC):
                 "The flood has no velocity. Only depth endangers people and buildings, so losses are understated."
             )
 
+    def breaches(self) -> list[Breach]:
+        """Those that the model itself records, the earliest first."""
+        return []
+
+    def set_hazard(self, minutes: float, source: str) -> None:
+        """At the import, since a date can be placed on the clock only once the flood is open."""
+        self.hazard_min, self.hazard_from = minutes, source
+        self.document |= {"hazard_time_min": minutes, "hazard_time_from": source}
+        if date := after(self.start, minutes):
+            self.document["hazard_date"] = date.isoformat()
+        elif self.start:
+            raise InputError(
+                f"The breach time, minute {minutes:,.0f}, is centuries from the flood. Correct HAZARD_TIME."
+            )
+
     def warn_of_limits(self, monitor: Monitor) -> None:
+        if self.hazard_from == ASSUMED:
+            monitor.warn(
+                "No breach time was given, so the breach is assumed to be at minute 0 of the flood model's clock. If "
+                "it comes later, everyone is warned too early and life loss is understated. Import the flood with "
+                f"its hazard time (HAZARD_TIME{' or HAZARD_DATE' * bool(self.start)}), even if that is 0."
+            )
         for limit in self.limits:
             monitor.warn(limit)
 
@@ -156,6 +201,8 @@ class FloodEvent(ABC):
 
 
 class SeriesEvent(FloodEvent):
+    clock_min: Array
+    """The times of the steps on the model's own clock."""
     times_min: Array
     stored_maxima: Sequence[str] = ()
     """What the log calls those that are found by their names."""
@@ -171,13 +218,21 @@ class SeriesEvent(FloodEvent):
     def set_clock(self, minutes: Any, source: object) -> None:
         """From the times of the steps on the model's own clock."""
         require_within(len(minutes), "steps in a flood", "Write the flood model's results less often.")
-        self.times_min = np.asarray(minutes, float) - self.hazard_min
+        self.clock_min = np.asarray(minutes, float)
+        self.times_min = self.clock_min - self.hazard_min
         if len(self.times_min) < 2 or not (np.diff(self.times_min) > 0).all():
             raise InputError(f"{source} needs two or more steps, each later than the one before.")
+
+    def set_hazard(self, minutes: float, source: str) -> None:
+        super().set_hazard(minutes, source)
+        self.times_min = self.clock_min - minutes
+
+    def warn_of_limits(self, monitor: Monitor) -> None:
+        super().warn_of_limits(monitor)
         if self.times_min[0] > max(np.ptp(self.times_min), 60):
-            self.limits.append(
-                f"The flood's first step is {self.times_min[0]:,.0f} minutes after the hazard, and everyone has that "
-                "long to leave. Check HAZARD_TIME against the model's clock."
+            monitor.warn(
+                f"The flood's first step is {from_breach(self.times_min[0])}, and everyone has that long to leave. "
+                "Check HAZARD_TIME against the model's clock."
             )
 
 
@@ -228,11 +283,11 @@ class SiConverter:
             self._lacks(
                 is_wet & ~has_ground,
                 Reading(depth, self._event.terrain.name),
-                "has no ground level under water that stands at {:.2f} m. Give a terrain that covers the flood.",
+                "has no ground level under water that stands at {length}. Give a terrain that covers the flood.",
             )
             depth = np.where(is_wet & has_ground, depth - self._ground, 0.0)
         too_deep = depth > (DEEPEST_M if self._is_strict else _DEEPEST_ANYWHERE_M)
-        self._refuse(too_deep, Reading(depth, water.source), f"gives a depth of {{:.4g}} m. {LEVELS_CURE}")
+        self._refuse(too_deep, Reading(depth, water.source), f"gives a depth of {{length}}. {LEVELS_CURE}")
         return np.where(depth > 0, depth, 0.0)
 
     def speed(self, reading: Reading, depth_m: Array, is_dv: bool = False) -> Array:
@@ -242,17 +297,18 @@ class SiConverter:
             self._lacks(
                 missing & (depth_m > _SHORE_M),
                 Reading(depth_m, reading.source),
-                "has no value where the water is {:.2f} m deep. Export velocity wherever there is depth.",
+                "has no value where the water is {length} deep. Export velocity wherever there is depth.",
             )
             self.monitor.warn(
-                f"Velocity is missing in some of the water. It is taken as 0 in up to {_SHORE_M:g} m, and a run stops "
-                "if it needs it in deeper water."
+                f"Velocity is missing in some of the water. It is taken as 0 in up to {amount(_SHORE_M, '_m', '.2g')}, "
+                "and a run stops if it needs it in deeper water."
             )
             speed[missing] = 0.0
         self._refuse(
             speed > _FASTEST_MS * (np.maximum(depth_m, 1) if is_dv else 1),
             Reading(speed, reading.source),
-            "gives {:.4g} in SI units, which no flood reaches. If that value means no data, declare it in the file.",
+            ("gives {dv}" if is_dv else "gives {speed}")
+            + ", which no flood reaches. If that value means no data, declare it in the file.",
         )
         return speed
 
@@ -266,4 +322,6 @@ class SiConverter:
         if bad.any():
             row = int(np.argmax(bad))
             place = f"({self.x[row]:.7g}, {self.y[row]:.7g})"
-            raise InputError(f"{reading.source}, at {place}, {problem.format(reading.values[row])}")
+            value = reading.values[row]
+            length, speed, dv = (amount(value, each, ".2f" if value < 100 else ".4g") for each in ("_m", "_ms", "_m2s"))
+            raise InputError(f"{reading.source}, at {place}, {problem.format(length=length, speed=speed, dv=dv)}")

@@ -9,11 +9,15 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.errors import InputError, listing
 from ..common.monitor import Monitor
-from .event import DEEPEST_M, LEVELS_CURE, FloodEvent, SeriesEvent, SiConverter, SummaryEvent
+from ..settings.shown_units import amount
+from ..settings.time_text import from_breach
+from ..settings.units import feet
+from .event import DEEPEST_M, FILM_M, LEVELS_CURE, FloodEvent, SeriesEvent, SiConverter, SummaryEvent
 from .peaks import warn_of_coarse_steps
 
 _LATTICE = 48
 _SUSPECT_M = 10.0
+_FLOODED_M = feet(2)
 
 
 class SampleHydrograph(NamedTuple):
@@ -24,10 +28,14 @@ class SampleHydrograph(NamedTuple):
     time_min: Array
     depth_m: Array
     velocity_ms: Array
+    standing: Array
+    """The x and y, in rows, of the places looked at that are wet from the start."""
+    flooded: Array
+    """And of those that get wet later."""
 
 
 def check_flood(event: FloodEvent, monitor: Monitor) -> SampleHydrograph | None:
-    """Refuses an impossible flood. For a series, gives a hydrograph from a place where it rises much."""
+    """Refuses an impossible flood. For a series, gives a hydrograph from a place that it reaches."""
     event.warn_of_limits(monitor)
     event.extent().lon_lat()
     lattice = event.lattice(_LATTICE)
@@ -45,8 +53,8 @@ def check_flood(event: FloodEvent, monitor: Monitor) -> SampleHydrograph | None:
     first, last = event.times_min[[0, -1]]
     if last <= 0:
         raise InputError(
-            f"The hazard time, {event.hazard_min:g} min, is not before the last step, at {last + event.hazard_min:g} "
-            "min. Give it in minutes on the flood model's clock."
+            f"The breach time, {event.hazard_min:g} min, is not before the last step, at {last + event.hazard_min:g} "
+            "min. Give it in minutes on the flood model's clock (HAZARD_TIME)."
         )
     steps: list[tuple[Array, Array]] = []
     series = event.series_at(converter.x, converter.y)
@@ -55,15 +63,32 @@ def check_flood(event: FloodEvent, monitor: Monitor) -> SampleHydrograph | None:
         steps.append(converter.step(step))
     depth, velocity = np.transpose(steps, (1, 2, 0))
     _judge(depth.max(axis=1), step.water.source, bool(event.terrain), monitor)
-    monitor.info(f"{len(event.times_min)} steps, from {first:g} to {last:g} minutes after the hazard.")
+    monitor.info(f"{len(event.times_min)} steps, the first {from_breach(first)} and the last {from_breach(last)}.")
     if event.stored_maxima:
         monitor.info(f"Peaks between the steps are read from {listing(event.stored_maxima)}.")
     warn_of_coarse_steps(event, depth.T, series.stored_peaks(), monitor)
-    # Not the very greatest rise, which is often at a boundary.
-    rise = np.where(depth.max(axis=1) > 0, depth.max(axis=1) - depth[:, 0], -1)
-    order = np.argsort(rise, kind="stable")
-    chosen = order[-1 - np.count_nonzero(rise > 0) // 10]
-    return SampleHydrograph(converter.x[chosen], converter.y[chosen], event.times_min, depth[chosen], velocity[chosen])
+    places, is_wet = np.column_stack([converter.x, converter.y]), depth >= FILM_M
+    standing, flooded = places[is_wet[:, 0]], places[is_wet.any(axis=1) & ~is_wet[:, 0]]
+    chosen = _reached(places, depth)
+    x, y = places[chosen]
+    return SampleHydrograph(x, y, event.times_min, depth[chosen], velocity[chosen], standing, flooded)
+
+
+def _reached(places: Array, depth_m: Array) -> int:
+    """A typical place that starts dry and is flooded. The breach time plays no part, since it is to be checked."""
+    is_wet, deepest = depth_m >= FILM_M, depth_m.max(axis=1)
+    rows = np.flatnonzero(is_wet.any(axis=1) & ~is_wet[:, 0])
+    if not len(rows):
+        return int(np.lexsort([deepest - depth_m[:, 0], deepest > 0])[-1])
+    rows = rows[deepest[rows] >= min(_FLOODED_M, deepest[rows].max())]
+    # The shore of a reservoir starts dry too, and is flooded as the pool rises.
+    if is_wet[:, 0].any():
+        away = np.array([np.hypot(*(places[is_wet[:, 0]] - each).T).min() for each in places[rows]])
+        rows = rows[away >= np.median(away)]
+    # So can the sea, where a tsunami model gives the height of the wave. But the wave is there before it is on land.
+    arrival = is_wet[rows].argmax(axis=1)
+    rows = rows[arrival >= np.median(arrival)]
+    return int(rows[np.argsort(deepest[rows], kind="stable")[len(rows) // 2]])
 
 
 def _judge(deepest_m: Array, source: str, has_terrain: bool, monitor: Monitor) -> None:
@@ -73,11 +98,12 @@ def _judge(deepest_m: Array, source: str, has_terrain: bool, monitor: Monitor) -
             f"No water was found at {len(deepest_m):,} points spread over the flood. Check its units and terrain."
         )
     elif np.median(wet) > DEEPEST_M:
-        raise InputError(f"{source} gives a depth of {np.median(wet):.4g} m over most of the flood. {LEVELS_CURE}")
+        depth = amount(np.median(wet), "_m", ".4g")
+        raise InputError(f"{source} gives a depth of {depth} over most of the flood. {LEVELS_CURE}")
     elif wet.min() > _SUSPECT_M:
         cure = (
             "Check its units and datum against the terrain's."
             if has_terrain
             else "If it holds levels, give the terrain."
         )
-        monitor.warn(f"All the water found in {source} is over {wet.min():.0f} m deep. {cure}")
+        monitor.warn(f"All the water found in {source} is over {amount(wet.min(), '_m', '.0f')} deep. {cure}")

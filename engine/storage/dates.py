@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from ..common.errors import InputError, counted
 from ..settings.units import TIME_UNITS_MIN
@@ -18,6 +20,8 @@ _TIME = r"(?:[ ,T_]+(?P<hour>\d\d?)[: _]?(?P<minute>\d\d)(?:[: _](?P<second>\d\d
 HEC_STAMP = re.compile(rf"(?P<day>\d\d?) ?(?P<month>{'|'.join(MONTHS)}) ?(?P<year>\d{{4}}){_TIME}", re.IGNORECASE)
 """Such as 25JUL2019 00:01:00, with spaces for the colons in a file's name. Midnight can be 2400."""
 _ISO_STAMP = re.compile(rf"(?P<year>\d{{4}})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?){_TIME}Z?")
+# 3Di can write the day twice.
+_SINCE = re.compile(r" since +(?:\d+-\d+-\d+ +)?(\d+)-(\d+)-(\d+)(?:[ T]+(\d+)(?::(\d+))?(?::(\d+))?)?", re.IGNORECASE)
 
 
 def moment(text: str) -> datetime | None:
@@ -36,17 +40,34 @@ def moment(text: str) -> datetime | None:
     return day + since if minute < 60 and second < 60 and since <= timedelta(days=1) else None
 
 
+def date_text(date: datetime) -> str:
+    """As `moment` reads it."""
+    return date.isoformat(" ", "seconds").removesuffix(":00")
+
+
+def after(date: datetime | None, minutes: float) -> datetime | None:
+    """To the second. None where there is no date, or no calendar reaches so far."""
+    with suppress(OverflowError, ValueError):
+        return date and date + timedelta(seconds=round(60 * minutes))
+    return None
+
+
+def epoch(units: str) -> datetime | None:
+    """The date in netCDF's 'hours since 2020-1-1 0:0:0', in the file's own time zone."""
+    with suppress(ValueError):
+        if found := _SINCE.search(units):
+            year, month, day, hour, minute, second = (int(each or 0) for each in found.groups())
+            # Before that, netCDF's calendar is not Python's.
+            return datetime(year, month, day, hour, minute, second) if year > 1582 else None
+    return None
+
+
 def dates_of(text: str, count: int) -> list[datetime]:
     """As a user types them, with commas between."""
     dates = [each for each in map(moment, text.split(",")) if each]
     if not len(dates) == count == text.count(",") + 1:
         raise InputError(f"'{text}' should be {counted(count, 'date')}, written as 2021-06-15 or 2021-06-15 14:00.")
     return dates
-
-
-def minutes_from_first(moments: Sequence[datetime]) -> list[float]:
-    first = min(moments)
-    return [(each - first).total_seconds() / 60 for each in moments]
 
 
 def shifted(source: str, start_min: float) -> list[str]:
@@ -62,8 +83,20 @@ def shifted(source: str, start_min: float) -> list[str]:
 TIME_HEADINGS = ("time", "date", "datetime", "date time", "date/time", "date / time")
 
 
-def sheet_minutes(sheet: CsvSheet, time_units: str | None) -> list[float]:
-    """A table's times on the model's clock: numbers in the stated unit, or dates counted from the first."""
+class Times(NamedTuple):
+    minutes: list[float]
+    """On the model's clock."""
+    start: datetime | None = None
+    """The date at its minute 0, if it has a calendar."""
+
+
+def from_first(moments: Sequence[datetime]) -> Times:
+    first = min(moments)
+    return Times([(each - first).total_seconds() / 60 for each in moments], first)
+
+
+def sheet_times(sheet: CsvSheet, time_units: str | None) -> Times:
+    """Numbers in the stated unit, or dates counted from the first."""
     column, date = sheet.find(*TIME_HEADINGS) or 0, sheet.find("date")
     texts = sheet.texts(column)
     if date is not None and date != column:
@@ -77,14 +110,14 @@ def sheet_minutes(sheet: CsvSheet, time_units: str | None) -> list[float]:
             numbers[0] + 400, _SERIAL_DAYS[1]
         ):
             raise sheet.problem(0, column, "looks like a spreadsheet's number for a date. Write 2019-07-25 13:30.")
-        minutes = [each * TIME_UNITS_MIN[time_units] for each in numbers]
+        times = Times([each * TIME_UNITS_MIN[time_units] for each in numbers])
     else:
         moments = [moment(each) for each in texts]
         if None in moments:
             cure = "is not a time. Write a number, 2019-07-25 13:30 or 25JUL2019 13:30."
             raise sheet.problem(moments.index(None), column, cure)
-        minutes = minutes_from_first([each for each in moments if each])
-    for row, (earlier, later) in enumerate(zip([-math.inf, *minutes], minutes)):
+        times = from_first([each for each in moments if each])
+    for row, (earlier, later) in enumerate(zip([-math.inf, *times.minutes], times.minutes)):
         if not later > earlier:
             raise sheet.problem(row, column, "is not later than the time before it.")
-    return minutes
+    return times

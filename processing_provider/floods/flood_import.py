@@ -6,6 +6,7 @@ from typing import Any, Callable
 
 from ...engine.common.monitor import Monitor
 from ...engine.hydraulics.event_file import event_of, write_event
+from ...engine.hydraulics.hazard_time import settle_hazard, stated_date
 from ...engine.hydraulics.import_check import check_flood
 from ...engine.hydraulics.maps import write_maps
 from ...engine.hydraulics.readers.metadata import FloodMetadata
@@ -25,7 +26,7 @@ _MAPS = {
     "VELOCITY_MAP": ("vel_ms", "Maximum velocity (m/s)", styles.velocity),
     "DV_MAP": ("dv_m2s", "Maximum DV (m²/s)", styles.dv),
     "DV2_MAP": ("dv2_m3s2", "Maximum DV² (m³/s²)", styles.dv2),
-    "ARRIVAL_MAP": ("arrive_min", "Arrival (minutes)", styles.arrival),
+    "ARRIVAL_MAP": ("arrive_min", "Arrival (minutes after the breach)", styles.arrival),
     "DURATION_MAP": ("dur_min", "Duration (minutes)", styles.duration),
 }
 
@@ -39,9 +40,8 @@ def units() -> Any:
 
 
 def arrival_time(help: str) -> Any:
-    return declare.number(
-        "ARRIVAL_TIME", "One arrival time (minutes)", f"{help} Counted from the hazard.", None, -1e6, 1e6
-    )
+    label = "One arrival time, in minutes after the breach"
+    return declare.number("ARRIVAL_TIME", label, f"When the water arrives everywhere. {help}", None, -1e6, 1e6)
 
 
 def arrival_depth(name: str) -> Any:
@@ -56,6 +56,8 @@ def map_cell() -> Any:
 
 class FloodImport(Algorithm):
     GROUP = "flood"
+    RARE: tuple[str, ...] = ()
+    """More parameters that are advanced, since few floods of this kind need them."""
 
     def declare_source(self) -> list[Any]:
         raise NotImplementedError
@@ -65,7 +67,7 @@ class FloodImport(Algorithm):
         raise NotImplementedError
 
     def declare(self) -> list[Any]:
-        return [
+        parameters = [
             *self.declare_source(),
             declare.flag(
                 "WITHOUT_VELOCITY",
@@ -74,11 +76,19 @@ class FloodImport(Algorithm):
             ),
             declare.number(
                 "HAZARD_TIME",
-                "Hazard time (minutes)",
-                "When the hazard, such as the breach, occurs on the flood model's clock. Other times count from it.",
-                0,
+                "Breach time, in minutes after the start of the model's clock",
+                "Every other time counts from the breach. For a tsunami or a river flood, give the earthquake or the "
+                "moment that warnings are counted from. If neither this nor a date is set, it is the breach that a "
+                "HEC-RAS plan records, or else 0 with a warning.",
+                None,
                 -1e9,
                 1e9,
+            ),
+            declare.text(
+                "HAZARD_DATE",
+                "Or the date and time of the breach",
+                "Such as 1999-01-02 14:30 or 02JAN1999 14:30, for a flood whose files have dates.",
+                optional=True,
             ),
             declare.crs("CRS", "CRS, for files that have none", "Not used for a file that states its own."),
             declare.advanced(arrival_depth("MAP_DEPTH")),
@@ -91,7 +101,7 @@ class FloodImport(Algorithm):
             declare.output_file(
                 "HYDROGRAPH",
                 "Hydrograph",
-                "A plot from a place where the flood rises much, to check the hazard time against. Not for maxima.",
+                "A plot from a place that the flood reaches, to check the breach time against. Not for maxima.",
                 declare.HTML_FILES,
                 optional=True,
             ),
@@ -100,16 +110,20 @@ class FloodImport(Algorithm):
                 for name, (_, label, _) in _MAPS.items()
             ),
         ]
+        rare = {*self.RARE, *_MAPS} - {"DEPTH_MAP"}
+        return [declare.advanced(each) if each.name() in rare else each for each in parameters]
 
     def work(self, job: Job) -> dict[str, Any]:
         def stated(name: str, read: Callable[[str], Any]) -> Any:
             return read(name) if self.parameterDefinition(name) else None
 
+        time_min = job.optional_number("HAZARD_TIME")
+        date = stated_date(job.text("HAZARD_DATE"), time_min, job.monitor)
         metadata = FloodMetadata(
             output=job.output_path("OUTPUT"),
             units=stated("UNITS", job.option),
             time_units=stated("TIME_UNITS", job.option),
-            hazard_time_min=job.number("HAZARD_TIME"),
+            hazard_time_min=0,  # Until the flood is open.
             crs=job.crs("CRS"),
             terrain=stated("TERRAIN", job.raster),
             without_velocity=job.flag("WITHOUT_VELOCITY"),
@@ -120,6 +134,7 @@ class FloodImport(Algorithm):
 
         def imported(monitor: Monitor) -> bool:
             event = event_of(describe(metadata, monitor.part(0, 0.1)), metadata.output, KINDS)
+            settle_hazard(event, time_min, date, monitor)
             event.guard(metadata.output, *maps.values())
             hydrograph = check_flood(event, monitor.part(0.1, 0.3 if maps else 1))
             if maps:

@@ -18,6 +18,7 @@ class ImportFlo2d(FloodImport):
     """
 
     NAME, TITLE = "import_flo2d", "Import FLO-2D results"
+    RARE = ("WITHOUT_VELOCITY", "HAZARD_DATE")
 
     def declare_source(self) -> list[Any]:
         return [

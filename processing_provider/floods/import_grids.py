@@ -19,6 +19,7 @@ class ImportGrids(FloodImport):
     """
 
     NAME, TITLE = "import_grids", "Import a series of grids"
+    RARE = ("IS_UNIT_FLOW", "INTERVAL", "TERRAIN")
 
     def declare_source(self) -> list[Any]:
         variables = {"DEPTH": "depth, or level", "VELOCITY": "speed, or x velocity", "VELOCITY_Y": "y velocity"}

@@ -13,11 +13,12 @@ class ImportHecRas(FloodImport):
     """Describes the results of a HEC-RAS plan, version 5.0 to 6.x, as a flood event: 2D flow areas,
     cross-sections and storage areas.
 
-    Units, CRS, name and times come from the file, whose clock starts with the simulation. A steady profile
-    becomes a flood of maxima, on which traffic cannot be simulated.
+    Units, CRS, name and times come from the file, whose clock starts with the simulation. The breach time is the
+    plan's own, if it records one. A steady profile becomes a flood of maxima, on which traffic cannot be simulated.
     """
 
     NAME, TITLE = "import_hecras", "Import HEC-RAS results"
+    RARE = ("WITHOUT_VELOCITY", "CRS")
 
     def declare_source(self) -> list[Any]:
         return [
@@ -26,8 +27,10 @@ class ImportHecRas(FloodImport):
                 "The model's own, as a .vrt or .tif. Without it a 2D cell is as deep all over as at its lowest point, "
                 "and a 1D model cannot be read."
             ),
-            declare.text("PROFILE", "Steady profile", "Its name. If not set, the highest.", optional=True),
-            arrival_time("For a steady profile, which has no times. If not set, 0."),
+            declare.advanced(
+                declare.text("PROFILE", "Steady profile", "Its name. If not set, the highest.", optional=True)
+            ),
+            declare.advanced(arrival_time("For a steady profile, which has no times. If not set, at the breach.")),
         ]
 
     def describer(self, job: Job) -> Describer:

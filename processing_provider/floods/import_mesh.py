@@ -27,6 +27,7 @@ class ImportMesh(FloodImport):
     """
 
     NAME, TITLE = "import_mesh", "Import a mesh"
+    RARE = ("WITHOUT_VELOCITY",)
 
     def declare_source(self) -> list[Any]:
         return [

@@ -18,6 +18,7 @@ class ImportStages(FloodImport):
     """
 
     NAME, TITLE = "import_stages", "Import stage hydrographs"
+    RARE = ("STATION_FIELD", "REACH_FIELD", "AREA_FIELD", "CRS")
 
     def declare_source(self) -> list[Any]:
         return [

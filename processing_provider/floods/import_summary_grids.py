@@ -17,6 +17,7 @@ class ImportSummaryGrids(FloodImport):
     """
 
     NAME, TITLE = "import_summary_grids", "Import summary grids"
+    RARE = ("MAX_DV", "DURATION", "HAZARD_DATE", "CRS")
 
     def declare_source(self) -> list[Any]:
         return [

@@ -17,11 +17,13 @@ from ...engine.common.installation import lacks_driver
 from ...engine.hydraulics.readers.cells import Cells
 from ...engine.hydraulics.readers.meshes.mdal_formats import groups_of, is_cut_short
 from ...engine.hydraulics.readers.meshes.mesh_file import Group
+from ...engine.storage.dates import moment
 from ..framework.crs import wkt
 from ..framework.drivers import reads_mike
 
 _ON = QgsMeshDatasetGroupMetadata.DataType
 _MIKE = (".dfsu", ".dfs2")
+_STAMP = "yyyy-MM-dd HH:mm:ss"
 _NO_DATA = (-999, -9999)
 
 
@@ -69,8 +71,8 @@ class MdalMesh:
                     about.extraOptions().get("TIMEUNITS", ""),
                     about.dataType() == _ON.DataOnVertices,
                 )
-                path, is_dated = Path(about.uri() or files[-1]), about.referenceTime().isValid()
-                for name, (group, own) in groups_of(about.name(), hours, units, is_on_vertices, is_dated, path).items():
+                path, epoch = Path(about.uri() or files[-1]), moment(about.referenceTime().toString(_STAMP))
+                for name, (group, own) in groups_of(about.name(), hours, units, is_on_vertices, epoch, path).items():
                     self.groups[name], self._indices[name] = group, [QgsMeshDatasetIndex(number, step) for step in own]
         self.limits = [
             f"{path.name} is cut short, so the flood ends early. Wait for the model to finish, or copy the file again."

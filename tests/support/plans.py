@@ -6,6 +6,8 @@ import h5py
 import numpy as np
 from pyproj import CRS
 
+from support.scenes import LOCAL
+
 OUTPUT = "Results/Unsteady/Output/Output Blocks/Base Output"
 SERIES = f"{OUTPUT}/Unsteady Time Series"
 
@@ -78,3 +80,15 @@ class Plan(h5py.File):
     def storage(self, outlines, levels):
         self._shapes("Geometry/Storage Areas/Polygon", outlines)
         self[f"{SERIES}/Storage Areas/Water Surface"] = np.float32(levels)
+
+
+def rising_plan(path, terrain="", **breaches):
+    """A cell that is dry until minute 120, and 2 m deep at minute 180. Each breach is a connection's, at its minute."""
+    with Plan(path, LOCAL, [0, 120, 180]) as plan:
+        plan.name_areas("Town")
+        still = 0 * plan.area("Town", 1, 1)[:, 0]
+        plan.results("Town", [[100, 0], [100, 0], [102, 0]], [still] * 3)
+        plan["Geometry"].attrs["Terrain Filename"] = np.bytes_(terrain)
+        for name, minute in breaches.items():
+            plan.breach(f"SA 2D Area Conn/{name}", minute)
+    return path

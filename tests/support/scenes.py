@@ -34,6 +34,7 @@ FOOT, MPH = 0.3048, 0.44704
 TEMPORARY = "TEMPORARY_OUTPUT"
 _MODELS = VERSION_1 / "models"
 SAMPLE_PLAN = {"PLAN": _MODELS / "unsteady.p01.hdf", "TERRAIN": _MODELS / "terrain.tif"}
+_IMPORTS = [f"import_{each}" for each in ("flo2d", "grids", "hecras", "mesh", "stages", "summary_grids")]
 AT_ONCE = {"minutes": [0, 1], "value": [1, 1]}
 NEVER = {"minutes": [0, 1], "value": [0, 0]}
 CERTAIN_DEATH = {
@@ -82,6 +83,8 @@ def run(algorithm, log=None, **parameters):
     import processing
 
     log = log or Log()
+    if algorithm in _IMPORTS and "HAZARD_DATE" not in parameters:  # A test that omits it gives None.
+        parameters.setdefault("HAZARD_TIME", 0)
     values = {key: str(value) if isinstance(value, Path) else value for key, value in parameters.items()}
     outputs = Outputs(processing.run(f"highground:{algorithm}", {"OUTPUT": TEMPORARY, **values}, feedback=log))
     outputs.log = log

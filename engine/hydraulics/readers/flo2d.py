@@ -216,6 +216,7 @@ class Flo2dSummary(_Grid, SummaryEvent):
         super().__init__(document, path)
         self._files: list[Path | None] = [self.read(key, optional(self.path)) for key in _MAXIMA]
         self._arrival_min = self.read("arrival_min", optional(number()))
+        self.has_clock = self._arrival_min is None
 
     def own_sources(self) -> list[Path]:
         return [each for each in (self._cells, *self._files) if each]

@@ -14,7 +14,7 @@ from ...common.monitor import Monitor
 from ...geometry.shapes import crs_name, same_crs
 from ...settings.units import TIME_UNITS_MIN
 from ...storage.csv_reading import read_sheet
-from ...storage.dates import TIME_HEADINGS, minutes_from_first, sheet_minutes, shifted
+from ...storage.dates import TIME_HEADINGS, Times, after, from_first, sheet_times, shifted
 from ..raster import Band, Raster, open_dataset
 from . import cf, grid_names
 from .grid_variables import about, clock_of, components_in, decoded, stored_maxima, variable_for, variables_in
@@ -40,20 +40,20 @@ class SeriesSource:
 class _Series(NamedTuple):
     grids: dict[Any, Band]
     """In order, by whatever pairs a depth with its velocity: a number, a date or a band."""
-    minutes: list[float] | None
+    times: Times | None
     """If the files themselves say."""
 
 
 def describe_series(source: SeriesSource, metadata: FloodMetadata, monitor: Monitor) -> dict[str, Any]:
     table = _listed(source, metadata) if source.times else None
     if table and table[1]:
-        minutes, grids = table
+        (minutes, start), grids = table
         if lacking := [role for role in STEP_GRIDS if source.patterns[role] and role not in grids]:
             raise InputError(f"The table of times names the depth grids, so it needs a column '{lacking[0]}' too.")
     else:
         found = _found(source, metadata, monitor)
         grids = {role: list(series.grids.values()) for role, series in found.items()}
-        minutes = table[0] if table else _minutes(found["depth"], source.interval_min, metadata, monitor)
+        minutes, start = table[0] if table else _times(found["depth"], source.interval_min, metadata, monitor)
         if len(minutes) != len(grids["depth"]):
             raise InputError(f"The table has {len(minutes)} times, but there are {len(grids['depth'])} depth grids.")
     if "velocity" in grids and metadata.without_velocity:
@@ -88,8 +88,10 @@ def describe_series(source: SeriesSource, metadata: FloodMetadata, monitor: Moni
             {"of": key, "grid": _link(each, metadata), **timing} for each in decoded(bands, role, metadata, monitor)
         ]
         others += bands
+    date = after(start, metadata.hazard_time_min)
     return {
         **_common("grid_series", name, grids["depth"], others, metadata, monitor),
+        **({"hazard_date": date.isoformat()} if date else {}),
         "steps": steps,
         **({"is_unit_flow": True} if is_unit_flow else {}),
         **({"maxima": maxima} if maxima else {}),
@@ -119,7 +121,7 @@ def _link(band: Band, metadata: FloodMetadata) -> Any:
     return file if is_plain else {"file": file, "variable": band.variable, "band": band.number, **scaled}
 
 
-def _listed(source: SeriesSource, metadata: FloodMetadata) -> tuple[list[float], dict[str, list[Band]]]:
+def _listed(source: SeriesSource, metadata: FloodMetadata) -> tuple[Times, dict[str, list[Band]]]:
     """A table's times, and the grids that it names, if it does."""
     if source.times is None or source.interval_min is not None:
         raise InputError("Give a table of times (TIMES) or an interval (INTERVAL), not both.")
@@ -140,7 +142,7 @@ def _listed(source: SeriesSource, metadata: FloodMetadata) -> tuple[list[float],
             if not (path := source.folder / name.replace("\\", "/")).is_file():
                 raise sheet.problem(row, column or 0, f"is not a file in {source.folder}.")
             grids.setdefault(role, []).append(Band(path, source.variables[role]))
-    return sheet_minutes(sheet, metadata.time_units), grids if "depth" in grids else {}
+    return sheet_times(sheet, metadata.time_units), grids if "depth" in grids else {}
 
 
 def _found(source: SeriesSource, metadata: FloodMetadata, monitor: Monitor) -> dict[str, _Series]:
@@ -168,9 +170,13 @@ def _found(source: SeriesSource, metadata: FloodMetadata, monitor: Monitor) -> d
         if unpaired := sorted(depths.keys() ^ grids.keys(), key=str):
             names = listing(depths.get(key) or grids[key] for key in unpaired)
             raise InputError(f"Each step needs a depth grid and a velocity grid. These have no partner: {names}.")
-        if found[role].minutes != found["depth"].minutes:
+        if _minutes(found[role]) != _minutes(found["depth"]):
             raise InputError(f"{next(iter(grids.values()))} has other times than the depth.")
     return found
+
+
+def _minutes(series: _Series) -> list[float] | None:
+    return series.times.minutes if series.times else None
 
 
 def _series(paths: list[Path], role: str, chosen: str, metadata: FloodMetadata, monitor: Monitor) -> _Series:
@@ -184,22 +190,22 @@ def _series(paths: list[Path], role: str, chosen: str, metadata: FloodMetadata, 
                 monitor.warn(warning)
             if TIME_UNITS_MIN.get(metadata.time_units or "") not in (None, clock.unit_min):
                 monitor.warn(f"{paths[0].name} states the unit of its own times, so TIME_UNITS is not used for them.")
-        return _Series(bands, clock.minutes if clock else None)
+        return _Series(bands, Times(clock.minutes, clock.start) if clock else None)
     if dated := grid_names.stamped(paths, monitor):
-        return _Series({when: Band(path, variable) for when, path in dated.items()}, minutes_from_first(list(dated)))
+        return _Series({when: Band(path, variable) for when, path in dated.items()}, from_first(list(dated)))
     return _Series({number: Band(path, variable) for number, path in grid_names.numbered(paths, monitor).items()}, None)
 
 
-def _minutes(depth: _Series, interval_min: float | None, metadata: FloodMetadata, monitor: Monitor) -> list[float]:
+def _times(depth: _Series, interval_min: float | None, metadata: FloodMetadata, monitor: Monitor) -> Times:
     first = next(iter(depth.grids.values()))
-    if depth.minutes is not None:
+    if depth.times is not None:
         if interval_min is not None:
             monitor.warn(f"{first.path.name} has its own times, so INTERVAL is not used.")
-        return depth.minutes
+        return depth.times
     if first.number and interval_min is None:
         raise InputError(f"{first.path.name} does not say when its bands are. Give the interval or a table of times.")
     files = {number: band.path for number, band in depth.grids.items()}
-    return grid_names.times_min(files, TIME_UNITS_MIN.get(metadata.time_units or ""), interval_min, monitor)
+    return Times(grid_names.times_min(files, TIME_UNITS_MIN.get(metadata.time_units or ""), interval_min, monitor))
 
 
 def describe_summary(

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...common.errors import InputError, listing
 from ...common.monitor import Monitor
 from ...settings.units import LENGTH_UNITS_M
+from ...storage.dates import after, epoch
 from ..raster import Band, Raster, open_dataset
 from . import cf
 from .metadata import FloodMetadata
@@ -22,6 +24,7 @@ class Clock(NamedTuple):
     unit_min: float
     start_min: float
     """What is taken off dates, since netCDF's own epoch has nothing to do with the flood."""
+    start: datetime | None
 
 
 def variables_in(path: Path) -> dict[str, Variable]:
@@ -99,7 +102,12 @@ def clock_of(dataset: Any) -> Clock | None:
     bands = map(dataset.GetRasterBand, range(1, dataset.RasterCount + 1))
     values = [float(each.GetMetadataItem(f"NETCDF_DIM_{axis}")) for each in bands]
     start = values[0] * (" since " in units.casefold())
-    return Clock([(each - start) * unit_min for each in values], unit_min, start * unit_min)
+    return Clock(
+        [(each - start) * unit_min for each in values],
+        unit_min,
+        start * unit_min,
+        after(epoch(units), start * unit_min),
+    )
 
 
 def stored_maxima(first: Band, role: str, series: str | None) -> tuple[list[Band], Band | None, float]:

@@ -132,6 +132,7 @@ class SummaryGrids(_Grids, SummaryEvent):
         self.others = [self.read("max_velocity", self.band) if self.has_velocity else None]
         self.others += [self.read(key, optional(self.band)) for key in ("max_dv", "arrival", "duration")]
         self._arrival_min = self.read("arrival_min", optional(number()))
+        self.has_clock = self._arrival_min is None
         self._unit_min = TIME_UNITS_MIN[self.read("time_units", choice(*TIME_UNITS_MIN))] if any(self.others[2:]) else 1
 
     def readings(self, x: Array, y: Array) -> tuple[Step, Reading | None, Array, Array]:

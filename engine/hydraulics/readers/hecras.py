@@ -14,11 +14,12 @@ from ...common.arrays import Array
 from ...common.errors import InputError, listing
 from ...common.monitor import Monitor
 from ...settings.declaration import number, suggestion, text
-from ..event import SPEED, WATER, FloodEvent, PointSeries, Reading, SeriesEvent, Step, StoredPeak, SummaryEvent
+from ...settings.time_text import from_breach
+from ..event import SPEED, WATER, Breach, FloodEvent, PointSeries, Reading, SeriesEvent, Step, StoredPeak, SummaryEvent
 from .cells import OUTSIDE
 from .hdf import Hdf
 from .hecras_areas import SERIES, UNSTEADY, Area, Flow, area_names
-from .hecras_plan import PROFILES, plan_clock, plan_facts, plan_units
+from .hecras_plan import PROFILES, own_terrain, plan_breaches, plan_clock, plan_facts, plan_units
 from .hecras_river import River
 from .metadata import FloodMetadata
 
@@ -47,8 +48,12 @@ class _Plan(FloodEvent):
         if not self.terrain:
             self.limits.append(
                 "No terrain is given, so each cell is as deep all over as at its lowest point. That can overstate "
-                "depth by metres. Import the plan with the model's terrain (TERRAIN)."
+                f"depth greatly. Import the plan with the model's terrain (TERRAIN).{self._terrain_hint()}"
             )
+
+    def _terrain_hint(self) -> str:
+        found = own_terrain(self.plan, self._path.parent)
+        return f" The plan's own is {found}." if found else ""
 
     def own_sources(self) -> list[Path]:
         return [self._path]
@@ -57,7 +62,7 @@ class _Plan(FloodEvent):
         if self.river and not self.terrain:
             raise InputError(
                 f"{self.plan.name} has cross-sections or storage areas, which give water levels but no ground "
-                "between them. Give the model's terrain (TERRAIN)."
+                f"between them. Give the model's terrain (TERRAIN).{self._terrain_hint()}"
             )
 
     def covers(self, x: Array, y: Array) -> Array:
@@ -84,11 +89,15 @@ class UnsteadyPlan(_Plan, SeriesEvent):
 
     def __init__(self, document: dict[str, Any], path: Path) -> None:
         super().__init__(document, path)
-        self.set_clock(plan_clock(self.plan)[1], self.plan.name)
+        self.start, minutes = plan_clock(self.plan)
+        self.set_clock(minutes, self.plan.name)
         for area in self.areas:
             area.check(len(self.times_min), self.has_velocity)
         self._speeds = self.river.speeds(len(self.times_min)) if self.has_velocity else None
         self.require_terrain()
+
+    def breaches(self) -> list[Breach]:
+        return plan_breaches(self.plan, self.start) if self.start else []
 
     @cached_property
     def _levels(self) -> Array:
@@ -146,9 +155,9 @@ class SteadyProfile(_Plan, SummaryEvent):
         names, name = self.plan.texts(f"{PROFILES}/Profile Names"), self.read("profile", text)
         if name not in names:
             raise InputError(f"{self.plan.name} has no profile '{name}'. {suggestion(name, names)}")
-        self._arrival_min = self.read("arrival_min", number())
+        self._arrival_min, self.has_clock = self.read("arrival_min", number()), False
         self.limits.append(
-            f"The flood is a steady profile, taken to arrive everywhere at minute {self._arrival_min:g}."
+            f"The flood is a steady profile, taken to arrive everywhere {from_breach(self._arrival_min)}."
         )
         self._levels = self.river.levels(len(names))[names.index(name)]
         self._speeds = self.river.speeds(len(names))[names.index(name)] if self.has_velocity else 0 * self._levels

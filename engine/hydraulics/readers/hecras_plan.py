@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ...common.errors import InputError
 from ...storage.attribute_table import as_number
 from ...storage.dates import moment
+from ..event import Breach
 from .hdf import Hdf
 from .hecras_areas import SERIES
 
@@ -17,12 +18,6 @@ PROFILES = "Results/Steady/Output/Output Blocks/Base Output/Steady Profiles"
 _BLOCKS = "Results/Unsteady/Output/Output Blocks"
 _BREACHING = "Breaching Variables"
 _UNITS = {"SI Units": "metres", "US Customary": "feet"}
-
-
-class Breach(NamedTuple):
-    name: str
-    time_min: float
-    """On the model's clock, which starts with the simulation."""
 
 
 class PlanFacts(NamedTuple):
@@ -51,7 +46,7 @@ def plan_facts(path: Path) -> PlanFacts:
         is_steady,
         start,
         max(minutes),
-        _breaches(plan, start) if start else [],
+        plan_breaches(plan, start) if start else [],
         own_terrain(plan, path.parent),
         bool(plan.attribute("", "Projection")),
     )
@@ -78,7 +73,7 @@ def plan_clock(plan: Hdf) -> tuple[datetime, list[float]]:
     return start, [(each - start).total_seconds() / 60 for each in moments]
 
 
-def _breaches(plan: Hdf, start: datetime) -> list[Breach]:
+def plan_breaches(plan: Hdf, start: datetime) -> list[Breach]:
     """'Plan Data/Breach Data' is not read. It lists breaches that never form, even of structures that are gone."""
     found: dict[str, float] = {}
     for name, table in _breach_tables(plan):

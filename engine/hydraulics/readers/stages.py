@@ -19,7 +19,7 @@ from ...settings.declaration import Reader, choice, entries, list_of, number, op
 from ...settings.units import TIME_UNITS_MIN
 from ...storage.attribute_table import Table, as_number
 from ...storage.csv_reading import read_sheet
-from ...storage.dates import TIME_HEADINGS, minutes_from_first, sheet_minutes
+from ...storage.dates import TIME_HEADINGS, Times, from_first, sheet_times
 from ..event import PointSeries, Reading, SeriesEvent, Step
 from . import dss
 from .metadata import FloodMetadata
@@ -65,20 +65,22 @@ class Stages(SeriesEvent):
                 "The flood covers no ground. Give two or more cross-sections on a reach, or a storage area."
             )
         wanted = [(each.get("reach", ""), each["name"]) for each in (*sections, *storage)]
-        minutes, self._levels = self._series(self.read("stages", self.path), wanted, self.document["units"])
+        (minutes, self.start), self._levels = self._series(
+            self.read("stages", self.path), wanted, self.document["units"]
+        )
         self.set_clock(minutes, document["stages"])
         self._speeds = np.zeros_like(self._levels)
         if self._files[1] and not sections:
             raise InputError(f"{self._files[1].name} gives velocities, but there are no cross-sections to have them.")
         if self._files[1]:
-            own_minutes, speeds = self._series(
+            (own_minutes, _), speeds = self._series(
                 self._files[1], wanted[: len(sections)], f"{self.document['units']} a second"
             )
             if own_minutes != minutes:
                 raise InputError(f"{self._files[1].name} must have the same times as the stages.")
             self._speeds[:, : len(sections)] = np.abs(speeds)
 
-    def _series(self, path: Path, wanted: list[tuple[str, str]], unit: str) -> tuple[list[float], Array]:
+    def _series(self, path: Path, wanted: list[tuple[str, str]], unit: str) -> tuple[Times, Array]:
         """The times at which every place has a value, and a column for each. Gaps within are bridged."""
         if dss.is_dss(path):
             records = dss.read_stages(path, wanted, self.read("dss_run", text))
@@ -88,13 +90,13 @@ class Stages(SeriesEvent):
                         f"{path.name}: {record.pathname} is in {record.unit}, but UNITS is {self.document['units']}."
                     )
             moments = sorted({each for record in records for each in record.moments})
-            minutes, row_of = np.array(minutes_from_first(moments)), {each: row for row, each in enumerate(moments)}
+            times, row_of = from_first(moments), {each: row for row, each in enumerate(moments)}
             table = np.full((len(moments), len(records)), np.nan)
             for column, record in zip(table.T, records):
                 column[[row_of[each] for each in record.moments]] = record.values
         else:
             sheet = read_sheet(path, TIME_HEADINGS)
-            minutes = np.array(sheet_minutes(sheet, self.read("time_units", optional(choice(*TIME_UNITS_MIN)))))
+            times = sheet_times(sheet, self.read("time_units", optional(choice(*TIME_UNITS_MIN))))
             names = [name for _, name in wanted]
             found = [sheet.find(f"{reach} {name}", *[name] * (names.count(name) == 1)) for reach, name in wanted]
             if missing := [f"{reach} {name}".strip() for (reach, name), column in zip(wanted, found) if column is None]:
@@ -105,7 +107,7 @@ class Stages(SeriesEvent):
                 sheet.check_unit(place or 0, unit, "as UNITS says")
             table = np.transpose([sheet.numbers(column or 0) for column in found])
             table[np.isin(table, (-901, -902, -999, -9999))] = np.nan
-        known = ~np.isnan(table)
+        minutes, known = np.array(times.minutes), ~np.isnan(table)
         shared = (np.logical_or.accumulate(known) & np.logical_or.accumulate(known[::-1])[::-1]).all(axis=1)
         if shared.sum() < 2:
             raise InputError(f"{path.name}: the series do not share two times at which each has begun and not ended.")
@@ -115,7 +117,7 @@ class Stages(SeriesEvent):
                 f"{counted(int((~shared).sum()), 'step')} at the ends are left out."
             )
         columns = [np.interp(minutes[shared], minutes[has], column[has]) for column, has in zip(table.T, known.T)]
-        return minutes[shared].tolist(), np.transpose(columns).reshape(shared.sum(), -1)
+        return Times(minutes[shared].tolist(), times.start), np.transpose(columns).reshape(shared.sum(), -1)
 
     def own_sources(self) -> list[Path]:
         return [each for each in self._files if each]

@@ -7,7 +7,7 @@ from pytest import approx
 from qgis.core import QgsProcessingException
 
 from support.floods import cell_values
-from support.scenes import TEMPORARY, loaded, run
+from support.scenes import TEMPORARY, loaded, run, write_grid
 from support.valley import NAN, PLACES
 
 MAPS = {
@@ -25,8 +25,28 @@ def test_maps_and_the_hydrograph(valley):
     for name, expected in MAPS.items():
         assert cell_values(event[name], PLACES) == approx(expected, nan_ok=True), name
     page = Path(event["HYDROGRAPH"]).read_text()
-    assert "hazard is at minute 20" in page
+    assert "breach is at minute 20" in page
     assert "data:image" in page
+
+
+@pytest.mark.parametrize(
+    "places",
+    [
+        # A pool that rises, its shore, and the town below.
+        [[20, 30, 40, 20], [0, 5, 15, 0], [0, 0, 4, 0], [0, 0, 0, 0], [0, 0, 3.048, 1]],
+        # A sea that is given as the height of the wave, and the town behind it.
+        [[0, 0.1, 9, 0], [0, 0.1, 8, 0], [0, 0, 3.048, 1], [0, 0, 3.048, 1], [0, 0, 3.048, 1]],
+    ],
+)
+def test_the_hydrograph_is_of_the_town_and_in_the_users_units(tmp_path, monkeypatch, places):
+    monkeypatch.setattr("highground.preferences.units", lambda: "US")
+    for step, depths in enumerate(zip(*places)):
+        write_grid(tmp_path / f"depth{60 * step}.tif", [depths], (0, 10, 0, 10, 0, -10))
+    given = {"UNITS": 0, "TIME_UNITS": 1, "WITHOUT_VELOCITY": True, "HAZARD_TIME": 30}
+    page = Path(run("import_grids", FOLDER=tmp_path, **given, HYDROGRAPH=TEMPORARY)["HYDROGRAPH"]).read_text()
+    assert (
+        "It starts dry. Water has arrived by the step 1 h 30 min after the breach, and is deepest, at 10.0 ft" in page
+    )
 
 
 def test_maps_load_styled(valley):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
@@ -48,7 +49,7 @@ def is_cut_short(path: Path, vertices: int) -> bool:
 
 
 def groups_of(
-    name: str, hours: list[float], stated_units: str, is_on_vertices: bool, is_dated: bool, path: Path
+    name: str, hours: list[float], stated_units: str, is_on_vertices: bool, epoch: datetime | None, path: Path
 ) -> dict[str, tuple[Group, list[int]]]:
     """One of MDAL's groups as a series and its maxima, each with MDAL's numbers of its steps."""
     head = _head(path)
@@ -72,7 +73,13 @@ def groups_of(
         if own:
             own_times = [times[each] for each in own]
             group = Group(
-                _variable(title, kind), own_times, units, is_on_vertices, path.name, is_dated and kind == ".nc"
+                _variable(title, kind),
+                own_times,
+                units,
+                is_on_vertices,
+                path.name,
+                bool(epoch) and kind == ".nc",
+                epoch,
             )
             found[title] = group, own
     return found

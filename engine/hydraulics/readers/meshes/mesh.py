@@ -13,7 +13,7 @@ import numpy as np
 from ....common.arrays import Array
 from ....common.errors import InputError
 from ....settings.declaration import list_of, number, optional, text
-from ....storage.dates import shifted
+from ....storage.dates import after, shifted
 from ...event import DV, FILM_M, SPEED, WATER, PointSeries, Reading, SeriesEvent, Step, StoredPeak
 from .. import cf
 from ..cells import OUTSIDE, Cells
@@ -67,6 +67,7 @@ class MeshSeries(SeriesEvent):
         stated_min = self.read("time_unit_min", optional(number(0)))
         self._unit_min, assumed = mesh_clock.time_unit_min(clock, stated_min, self._files)
         self._start_min = clock.times[0] * self._unit_min if clock.is_dated else 0
+        self.start = after(clock.epoch, self._start_min)
         minutes = np.round(np.multiply(clock.times, self._unit_min) - self._start_min, 6)
         self.limits += [*mesh.limits, *assumed, *shifted(clock.file, self._start_min)]
         self.set_clock(minutes, f"{source}: '{self._water.name}'")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Callable, NamedTuple, Protocol
 
@@ -21,6 +22,8 @@ class Group(NamedTuple):
     file: str
     is_dated: bool = False
     """Whether its times count from a date that has nothing to do with the flood, as in netCDF."""
+    epoch: datetime | None = None
+    """The date at its time 0, if the file gives one."""
 
 
 class MeshFile(Protocol):

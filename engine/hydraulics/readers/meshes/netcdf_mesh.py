@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from ....common.arrays import Array
 from ....common.errors import InputError
+from ....storage.dates import epoch
 from .. import cf
 from ..cells import Cells
 from ..netcdf import NetcdfArray, is_netcdf, read_netcdf
@@ -81,6 +83,7 @@ class NetcdfMesh:
                 self.limits.append(text)
         # TUFLOW FV counts hours from 1990, without saying so, when it is run on dates.
         is_dated = " since " in units or bool(clock and clock.name == "ResTime" and times[0] > _YEAR_H)
+        date = datetime(1990, 1, 1) if is_dated and " since " not in units else epoch(units)
         about = cf.variable_of(first.name, first.attributes)
         title = first.text("long_name") or first.name
         if len(parts) > 1:
@@ -89,7 +92,7 @@ class NetcdfMesh:
             about = about._replace(names=(first.name + " component",))
         if _BEDS.fullmatch(first.name) or (about.is_downward and not timed and about.meaning() == ("depth", VALUE)):
             about = Variable(("Bed Elevation", *about.names), *about[1:])
-        group = Group(about, times, units, space == self._layout.on_vertices, first.file, is_dated)
+        group = Group(about, times, units, space == self._layout.on_vertices, first.file, is_dated, date)
         if title in self.groups and self._parts[title][0][0].file != first.file:
             if len(times) > 1 and len(self.groups[title].times) > 1:
                 raise InputError(f"{first.file} and another file both hold '{title}'. Give one run's results.")

@@ -94,7 +94,7 @@ def test_netcdf_with_its_own_times(tmp_path, unit, start_min):
         run("import_grids", **source, VELOCITY_VARIABLE="u", VELOCITY_Y_VARIABLE="u")
     event = run("import_grids", **source, VELOCITY_VARIABLE="u", VELOCITY_Y_VARIABLE="v")
     assert_rises(event, start_min + 10, start_min + 30)
-    assert event.warned("first step is 120 minutes after the hazard") == bool(start_min)
+    assert event.warned("first step is 2 h after the breach") == bool(start_min)
 
 
 def test_netcdf_dates_count_from_the_first_in_a_mesh_too(tmp_path):

@@ -94,7 +94,7 @@ def test_a_layers_own_setting_is_honoured(tmp_path):
 def test_basement_counts_seconds(data):
     event = run("import_mesh", MESH=data / "meshes" / "basement" / "SimpleChannel.2dm", UNITS=0, CRS=crs_of(LOCAL))
     assert event.warned("assumed to be seconds", "lasts 100 seconds")
-    assert "11 steps, from 0 to 1.66667 minutes after the hazard." in event.log.notes
+    assert "11 steps, the first at the breach and the last 2 min after the breach." in event.log.notes
 
 
 @pytest.mark.parametrize("stated", [{}, {"TIME_UNITS": 0}])

@@ -1,0 +1,85 @@
+"""When the breach occurs on a flood model's clock: the user's word, or else the plan's, or else an assumed 0."""
+
+from __future__ import annotations
+
+import re
+from datetime import datetime, time, timedelta
+
+from ..common.errors import InputError, listing
+from ..common.monitor import Monitor
+from ..storage.dates import after, date_text, moment
+from .event import ASSUMED, PLAN, USER, Breach, FloodEvent, SeriesEvent
+
+_SAME_MIN = 1.0
+
+
+def stated_date(text: str, time_min: float | None, monitor: Monitor) -> datetime | None:
+    """It can be checked before the flood is read."""
+    if not (text := text.strip()):
+        return None
+    if time_min is not None:
+        raise InputError("Give the breach time in minutes (HAZARD_TIME) or as a date (HAZARD_DATE), not both.")
+    if (date := moment(text)) is None:
+        raise InputError(f"'{text}' is not a date (HAZARD_DATE). Write 1999-01-02 14:30 or 02JAN1999 14:30.")
+    if date.time() == time() and not re.search(r"[ ,T_](00?|24)[: _]?00", text):
+        monitor.warn(f"'{text}' has no time of day (HAZARD_DATE), so the breach is taken to be at 00:00.")
+    return date
+
+
+def settle_hazard(event: FloodEvent, time_min: float | None, date: datetime | None, monitor: Monitor) -> None:
+    if date:
+        time_min = _minutes_to(date, event)
+    if not event.has_clock:
+        if time_min:
+            monitor.warn(
+                "The flood has one arrival time, which already counts from the breach, so HAZARD_TIME is not used."
+            )
+        return
+    breaches = event.breaches()
+    if time_min is not None:
+        event.set_hazard(time_min, USER)
+        monitor.info(f"The breach is at {on_clock(time_min, event.start)}.")
+        if breaches and all(abs(each.time_min - time_min) > _SAME_MIN for each in breaches):
+            monitor.warn(
+                f"The breach time given is {on_clock(time_min, event.start)}, but the plan records the breach of "
+                f"{_named(breaches, event.start)}. The time given is used. Leave it out to use the plan's."
+            )
+    elif breaches:
+        event.set_hazard(breaches[0].time_min, PLAN)
+        monitor.info(f"The breach time is taken from the plan: {_named(breaches[:1], event.start)}.")
+        if breaches[1:]:
+            monitor.warn(
+                f"The plan has several breaches. Times count from the first, {_named(breaches[:1], event.start)}. "
+                f"To count from another, give its time (HAZARD_TIME): {_named(breaches[1:], event.start)}."
+            )
+    else:
+        event.set_hazard(0, ASSUMED)
+
+
+def on_clock(minutes: float, start: datetime | None) -> str:
+    text = f"minute {round(minutes, 2):,.10g} of the model's clock"
+    return f"{text} ({date_text(date)})" if (date := after(start, minutes)) else text
+
+
+def _named(breaches: list[Breach], start: datetime | None) -> str:
+    return listing(f"'{each.name}' at {on_clock(each.time_min, start)}" for each in breaches)
+
+
+def _minutes_to(date: datetime, event: FloodEvent) -> float:
+    if event.start is None or not isinstance(event, SeriesEvent):
+        cure = (
+            "Give the breach time in minutes on the model's clock (HAZARD_TIME)."
+            if event.has_clock
+            else "Leave it out."
+        )
+        raise InputError(f"The flood's files have no dates, so HAZARD_DATE cannot be placed in it. {cure}")
+    minutes, last_min = (date - event.start).total_seconds() / 60, float(event.clock_min[-1])
+    first_min = min(float(event.clock_min[0]), 0)
+    if not first_min <= minutes < last_min:
+        first, last = (date_text(event.start + timedelta(minutes=each)) for each in (first_min, last_min))
+        cure = f" If the breach does come first, give HAZARD_TIME as {minutes:.10g}." * (-1440 <= minutes < first_min)
+        raise InputError(
+            f"The breach date, {date_text(date)}, is outside the simulation, which runs from {first} to {last}. "
+            f"Correct HAZARD_DATE.{cure}"
+        )
+    return minutes
