@@ -10,6 +10,7 @@ from matplotlib.ticker import PercentFormatter
 
 from ..engine.inventory.stability import BuildingCurve
 from ..engine.report.plotting import BLUE, COLOURS, GREY, RED, STYLES
+from ..engine.report.time_axis import mark_from_breach
 from ..engine.roads.classes import RoadClass
 from ..engine.sampling.curves import UncertainCurve
 from ..engine.settings.units import Unit, unit_of
@@ -35,14 +36,15 @@ def warning(axes: Any, plan: WarningPlan, day_share: UncertainCurve, hour: float
     found = expected_curves(plan, day_share, hour)
     for label, (low, middle, high), colour in (
         (tr("Warned"), found.warned, BLUE),
-        (tr("Mobilised"), found.mobilised, RED),
+        (tr("Mobilized"), found.mobilised, RED),
     ):
         axes.fill_between(found.minutes, low, high, color=colour, alpha=0.18, linewidth=0)
         axes.plot(found.minutes, middle, color=colour, linewidth=2, label=label)
     axes.axvline(found.issued_min[1], color=GREY, linestyle="--", label=tr("Warning issued"))
-    axes.axvline(0, color="black", linewidth=0.8, label=tr("Hazard"))
-    axes.set(xlabel=tr("Minutes from the hazard"), ylim=(0, 1.02), xlim=found.minutes[[0, -1]])
-    axes.set_title(tr("The median, and nine iterations in ten"), fontsize=10)
+    axes.axvline(0, color="black", linewidth=0.8, label=tr("Breach"))
+    axes.set(ylim=(0, 1.02), xlim=found.minutes[[0, -1]])
+    mark_from_breach(axes, tr("Breach"), tr("before"), tr("after"), 5)
+    axes.set_title(tr("Median and 5–95 % range"), fontsize=10)
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.legend(loc="lower right", fontsize=9, edgecolor="none")
 

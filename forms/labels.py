@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+FROM_BREACH = ("hazard_identified_min", "issued_min")
+"""The settings that are times from the breach, which the forms give in words."""
 LABELS: dict[str, dict[str, list[tuple[str, ...]]]] = {
     "warning": {
         "Issuing the warning": [
-            ("hazard_identified_min", "Hazard identified (negative is before it)"),
+            ("hazard_identified_min", "Hazard identified"),
             ("identified_by_zone", "Draw that time for each zone"),
-            ("communication_delay_min", "Delay until the agency is told"),
-            ("issuance_delay_min", "Delay until it warns"),
-            ("issued_min", "Or a set time of issue", "By the delays above"),
-            ("issuance_shift_min", "Shift of that time"),
+            ("communication_delay_min", "Then a delay until the agency is told"),
+            ("issuance_delay_min", "Then the warning issuance delay"),
+            ("issued_min", "Or the warning is issued", "By the delays above"),
+            ("issuance_shift_min", "Shift the warning"),
         ],
         "Alert and response": [
             ("first_alert", "First alert, by day"),
             ("first_alert_night", "First alert, by night", "From the day's"),
             ("protective_action", "Response (preparedness, then how likely the threat seems)"),
             ("leave_early_share", "Leave before the warning"),
-            ("leave_early_lead_min", "How long before"),
+            ("leave_early_lead_min", "How long before the warning"),
         ],
         "Leaving": [
             ("simulate_traffic", "Simulate traffic"),
@@ -28,7 +30,7 @@ LABELS: dict[str, dict[str, list[tuple[str, ...]]]] = {
         ],
         "In the simplified method only": [
             ("warning_system", "Warning system"),
-            ("mobilisation", "Mobilisation"),
+            ("mobilisation", "Mobilization"),
             ("evacuation_min", "Time to safety", "by distance"),
             ("activity_factor", "Reach of a broadcast"),
         ],

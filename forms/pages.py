@@ -25,7 +25,7 @@ from ..engine.warning.plan import WarningPlan
 from ..translation import tr
 from . import charts
 from .plot import Drawing, Plot
-from .setting_rows import Rows, section_rows
+from .setting_rows import Rows, paragraph, section_rows
 from .uncertain import building_curve
 from .values import laid_out
 
@@ -160,9 +160,13 @@ class WarningPage(EntriesPage):
     def __init__(self, store: Any, system: str, known: StudyNames) -> None:
         self.hour = QComboBox()
         for hour in (2, 8, 14, 20):
-            self.hour.addItem(tr("Plot a hazard at {time}").format(time=clock(hour)), hour)
+            self.hour.addItem(tr("Plot a breach at {time}").format(time=clock(hour)), hour)
         super().__init__(store, system, known)
         self.side.insertWidget(1, self.hour)
+        meaning = tr(
+            "For a tsunami or a river flood, “the breach” is the earthquake or the moment that warnings count from."
+        )
+        self.side.insertWidget(2, paragraph(meaning))
         self.hour.activated.connect(self.redraw)
 
     def noun(self) -> str:

@@ -7,18 +7,21 @@ import io
 import os
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QHeaderView, QPushButton, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QHeaderView, QPushButton, QStyledItemDelegate, QWidget
 
 from ..engine.common.errors import InputError, counted
 from ..engine.common.monitor import Monitor
 from ..engine.report.tolerability import one_in
 from ..engine.risk import measures, scenarios
 from ..engine.risk.table_cells import file_in
+from ..engine.settings.time_text import from_breach
+from ..engine.settings.units import Unit
 from ..engine.storage.csv_reading import CsvSheet, folded, lines_of, sheet_of
 from ..engine.storage.files import relative_path, write_text
 from ..engine.storage.text_encoding import read_text
@@ -26,7 +29,10 @@ from ..translation import tr
 from .file_editor import FileEditor
 from .grid import Grid
 from .setting_rows import Problem, Row, paragraph
+from .time_field import RelativeTime
+from .values import Numerals
 
+_WARNINGS = [f"{flood}_warning_min" for flood in scenarios.FLOODS]
 _FILES = {"breach": "hgr", "non_breach": "hgr", "scenarios": "csv"}
 _FILES |= {f"{flood}_{part}": "json" for flood in scenarios.FLOODS for part in ("event", "alternative")}
 
@@ -37,6 +43,20 @@ def _require_files(paths: Iterable[Path | None]) -> None:
             raise InputError(tr("There is no file {path}.").format(path=path))
 
 
+def _minutes(cell: str) -> float | None:
+    with suppress(InputError):
+        return Numerals(Unit()).number(cell.strip())
+    return None
+
+
+class _InWords(QStyledItemDelegate):
+    """The cell holds minutes, as the file does."""
+
+    def displayText(self, value: Any, locale: Any) -> str:
+        minutes = _minutes(str(value))
+        return str(value) if minutes is None else from_breach(minutes)
+
+
 class _TableEditor(FileEditor):
     SUFFIX = "csv"
     HEADINGS: tuple[str, ...]
@@ -45,14 +65,17 @@ class _TableEditor(FileEditor):
         super().__init__(title, path, parent)
         self._kept: dict[str, Any] = {}
         self._names: list[str] = []
+        self._is_setting_warning = False
         self.grid, self.help, self.summary, self.remarks = Grid([], False), paragraph(), paragraph(), Problem()
         self.choose = QPushButton(tr("Choose a file for this cell…"))
+        self.warning, self._in_words = RelativeTime(), _InWords(self)
         self.choose.setAutoDefault(False)
         self.units.hide()
         self.grid.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.grid.horizontalHeader().setMinimumSectionSize(70)
         row = QHBoxLayout()
         row.addWidget(self.help, 1)
+        row.addWidget(self.warning, 0, Qt.AlignmentFlag.AlignTop)
         row.addWidget(self.choose, 0, Qt.AlignmentFlag.AlignTop)
         self.body.addWidget(paragraph(advice))
         self.body.addWidget(self.grid, 1)
@@ -62,6 +85,8 @@ class _TableEditor(FileEditor):
         self.open_file(path)
         self.grid.changed.connect(self.note_change)
         self.grid.currentCellChanged.connect(self._explain)
+        self.grid.changed.connect(self._show_warning)
+        self.warning.changed.connect(self._set_warning)
         self.choose.clicked.connect(self._choose_file)
         self.resize(self.width(), min(self.height(), 520))
 
@@ -92,6 +117,8 @@ class _TableEditor(FileEditor):
         self._kept = {"title": document["title"], "separator": document["separator"], "head": head + added}
         self.grid.setColumnCount(len(self._names))
         self.grid.setHorizontalHeaderLabels(self._kept["head"])
+        for column, name in enumerate(self._names):
+            self.grid.setItemDelegateForColumn(column, self._in_words if name in _WARNINGS else None)
         self.grid.show_rows([row + [""] * (len(self._names) - len(row)) for row in document["rows"]])
         self.grid.setCurrentCell(0, 0)
         self._explain()
@@ -143,6 +170,23 @@ class _TableEditor(FileEditor):
         name = self._names[max(self.grid.currentColumn(), 0)]
         self.help.setText(f"{name}: " + self.columns().get(name, tr("This column is kept, but it is not read.")))
         self.choose.setEnabled(name in _FILES)
+        self.choose.setVisible(name not in _WARNINGS)
+        self.warning.setVisible(name in _WARNINGS)
+        self._show_warning()
+
+    def _show_warning(self) -> None:
+        if not self._is_setting_warning:
+            self.warning.blockSignals(True)
+            self.warning.set_minutes(_minutes(self.grid.currentIndex().data() or ""))
+            self.warning.blockSignals(False)
+
+    def _set_warning(self) -> None:
+        """Half a time is kept as its text, which the table refuses, so that it cannot pass for no time or the last."""
+        minutes, text = self.warning.minutes(), self.warning.box.text().strip()
+        unfinished = text and f"{text} {self.warning.unit.currentText()}?"
+        self._is_setting_warning = True
+        self.grid.model().setData(self.grid.currentIndex(), unfinished if minutes is None else f"{minutes:.12g}")
+        self._is_setting_warning = False
 
     def _choose_file(self) -> None:
         row, column = self.grid.currentRow(), self.grid.currentColumn()
@@ -165,7 +209,10 @@ class ScenariosEditor(_TableEditor):
         super().__init__(tr("Risk scenarios"), advice, path, parent)
 
     def columns(self) -> dict[str, str]:
-        warning = tr("When its warning is issued, in minutes from the hazard: -60 is an hour before it.")
+        warning = tr(
+            "When its warning is issued. The file holds minutes, and -60 is an hour before the breach. A non-breach "
+            "flood counts from the breach time that it was imported with."
+        )
         alternative = tr("Its own alternative, in place of the one given to Assess risk.")
         return {
             "load": tr(

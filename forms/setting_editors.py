@@ -11,6 +11,8 @@ from ..engine.settings.declaration import Setting, share
 from ..engine.settings.units import Unit, unit_of
 from ..engine.warning import presets, systems
 from ..translation import tr
+from .labels import FROM_BREACH
+from .time_field import TimeSetting
 from .uncertain import Axes, criteria, curve_forms, distribution_forms
 from .values import SHARE, Choice, Editor, Flag, Form, Number, Record, Rows, Text, constant
 
@@ -46,6 +48,8 @@ def editor_for(name: str, kind: str, setting: Setting, unset: str, system: str, 
     forms = [constant(unset, None)] * bool(unset) + [constant(each.replace("_", " "), each) for each in _presets(name)]
     if kind == "bool":
         return Flag()
+    if name == "issuance_shift_min":
+        return TimeSetting(sides=[tr("earlier or later?"), tr("earlier"), tr("later")])
     if kind.startswith(("float", "int")):
         return Number(unit, unset)
     if kind == "StabilityCriteria":
@@ -53,7 +57,7 @@ def editor_for(name: str, kind: str, setting: Setting, unset: str, system: str, 
     if kind == "str | None":
         return Text(unset)
     if kind.startswith("Distribution"):
-        forms += distribution_forms(setting.read, unit)
+        forms += distribution_forms(setting.read, unit, name in FROM_BREACH)
     if "System" in kind:
         forms.append(_own_system())
     if "UncertainCurve" in kind:

@@ -15,11 +15,12 @@ from qgis.PyQt.QtWidgets import QFrame, QGridLayout, QLabel, QToolButton, QVBoxL
 
 from ..engine.common.errors import InputError
 from ..engine.settings.declaration import Setting, settings_of
+from ..engine.settings.time_text import from_breach
 from ..engine.settings.units import METRIC, unit_of
 from ..engine.settings.value_text import in_words
 from ..engine.simulation.draft import Draft, Place, built_in
 from ..translation import tr
-from .labels import LABELS
+from .labels import FROM_BREACH, LABELS
 from .setting_editors import editor_for
 from .values import Editor, laid_out
 
@@ -33,6 +34,17 @@ def paragraph(text: str = "", style: str = "") -> QLabel:
     label.setWordWrap(True)
     label.setStyleSheet(style)
     return label
+
+
+def _time_in_words(value: Any) -> str:
+    if not isinstance(value, dict):
+        return from_breach(value)
+    if "of" in value:
+        return tr(", or ").join(map(_time_in_words, value["of"]))
+    names = {"min": tr("earliest"), "most_likely": tr("likeliest"), "mean": tr("mean"), "median": tr("median")}
+    names["max"] = tr("latest")
+    times = [f"{label} {from_breach(value[key])}" for key, label in names.items() if key in value]
+    return ", ".join([value["distribution"], *times])
 
 
 class Problem(QLabel):
@@ -78,13 +90,24 @@ class Row(QObject):
             self.editor.show_value(self._shown)
         self.reset.setEnabled(is_own or bool(self.problem.text()))
         self.label.setStyleSheet("font-weight: bold" if is_own and self._shown != default else "")
-        words = self.unset if default is None else in_words(default, self._name, self.system).replace("_", " ")
+        words = self.unset if default is None else self._in_words(default)
         is_inherited = len(self._place) > 1 and default != built_in(self._place)[self._name]
         grade = f"<b style='color: #b35900'>{tr('Stand-in')}</b>: " if self._setting.stand_in else ""
         note = tr("Inherited: {value}.") if is_inherited else tr("Default: {value}.")
-        note = escape(note.format(value=words if len(words) < 110 else tr("a curve"))) * bool(words)
+        note = escape(
+            note.format(value=words if len(words) < 110 or self._name in FROM_BREACH else tr("a curve"))
+        ) * bool(words)
         source = "" if is_inherited or not self._setting.source else f" {grade}{escape(tr(self._setting.source))}."
         self.note.setText(f"<small>{note}{source}</small>")
+
+    def _in_words(self, value: Any) -> str:
+        if self._name in FROM_BREACH:
+            return _time_in_words(value)
+        if self._name == "issuance_shift_min" and value:
+            return (tr("{minutes:g} min earlier") if value < 0 else tr("{minutes:g} min later")).format(
+                minutes=abs(value)
+            )
+        return in_words(value, self._name, self.system).replace("_", " ")
 
     def _edited(self) -> None:
         try:
@@ -100,6 +123,8 @@ class Row(QObject):
 
     def _beside_the_field(self, error: str) -> str:
         """The engine names a value by its path in the file, and gives numbers in SI."""
+        if self._name in FROM_BREACH and "is above max" in error:
+            return tr("The earliest time is after the latest.")
         text = (
             re.sub(r"\0\.([\w.]+)\[(\d+)\]", r"\1 in row \2", error)
             .replace("\0.", "")

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QWidget
@@ -9,7 +12,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QWidget
 from ..engine.common.errors import InputError
 from ..engine.settings.units import Unit
 from ..translation import tr
-from .values import Numerals, laid_out
+from .values import Editor, Numerals, laid_out
 
 _SIZES_MIN = (1, 60, 1440)
 
@@ -81,20 +84,45 @@ class Span(QWidget):
 class RelativeTime(Span):
     """Its minutes are negative before the breach, and None until it has a number and, unless that is 0, a side."""
 
-    def __init__(self, parent: QWidget | None = None) -> None:
+    def __init__(self, parent: QWidget | None = None, sides: Sequence[str] = ()) -> None:
+        """`sides` are other words for the question, the negative side and the positive one."""
         super().__init__(parent)
-        self.side = Menu([tr("before or after?"), tr("before the breach"), tr("after the breach")])
+        self.side = Menu(list(sides) or [tr("before or after?"), tr("before the breach"), tr("after the breach")])
         self.side.currentIndexChanged.connect(self.changed)
         self.row.insertWidget(2, self.side)
 
     def _read(self) -> float:
         span = super()._read()
+        sides = {"one": self.side.itemText(1), "other": self.side.itemText(2)}
         if span < 0:
-            raise InputError(tr("Leave out the minus sign, and choose before or after the breach."))
+            raise InputError(tr("Leave out the minus sign, and choose “{one}” or “{other}”.").format(**sides))
         if span and not self.side.currentIndex():
-            raise InputError(tr("Choose before or after the breach."))
+            raise InputError(tr("Choose “{one}” or “{other}”.").format(**sides))
         return -span if span and self.side.currentIndex() == 1 else span
 
     def _show(self, minutes: float | None) -> None:
         super()._show(None if minutes is None else abs(minutes))
         self.side.setCurrentIndex(0 if not minutes else 1 if minutes < 0 else 2)
+
+
+class TimeSetting(Editor):
+    """A RelativeTime among the editors of an alternative."""
+
+    def __init__(self, blank: str = "", sides: Sequence[str] = ()) -> None:
+        """`blank` is what an empty box means, where that is allowed."""
+        super().__init__()
+        self._blank, self.time = blank, RelativeTime(None, sides)
+        self.box = self.time.box
+        self.box.setPlaceholderText(blank)
+        self.time.changed.connect(self.changed)
+        laid_out(self, QHBoxLayout(), self.time)
+
+    def show_value(self, value: Any) -> None:
+        self.time.blockSignals(True)
+        self.time.set_minutes(value)
+        self.time.blockSignals(False)
+
+    def value(self) -> Any:
+        if self.time.problem() and not (self._blank and self.time.is_blank()):
+            raise InputError(self.time.problem())
+        return self.time.minutes()

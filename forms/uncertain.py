@@ -18,6 +18,7 @@ from ..engine.settings.value_text import SHAPES
 from ..translation import tr
 from . import charts
 from .plot import Plot
+from .time_field import TimeSetting
 from .values import Choice, Editor, Form, Number, Record, Rows, constant, laid_out
 
 _MOST_POINTS = 14
@@ -45,8 +46,14 @@ def _read_or_none(read: Reader, value: Any) -> Any:
         return None
 
 
-def distribution_forms(read: Reader, unit: Unit) -> list[Form]:
+def distribution_forms(read: Reader, unit: Unit, is_from_breach: bool = False) -> list[Form]:
     """A new form starts as near as it can to the one before."""
+    words = _words() | ({"min": tr("Earliest"), "max": tr("Latest")} if is_from_breach else {})
+
+    def number(name: str, blank: str = "") -> Editor:
+        if is_from_breach and name not in (*SHAPES, "sd"):
+            return TimeSetting(blank)
+        return Number(Unit() if name in SHAPES else unit, blank)
 
     def start(kind: str, before: Any) -> Any:
         found = _read_or_none(read, before)
@@ -72,10 +79,10 @@ def distribution_forms(read: Reader, unit: Unit) -> list[Form]:
 
     def editor(kind: str) -> Editor:
         needed, extra = PARAMETERS[kind]
-        numbers = {
-            name: Number(Unit() if name in SHAPES else unit, tr("none") * (name in extra)) for name in (*needed, *extra)
+        parts = {
+            name: (words.get(name, name), number(name, tr("none") * (name in extra))) for name in (*needed, *extra)
         }
-        return Record({name: (_words().get(name, name), each) for name, each in numbers.items()}, 2)
+        return Record(parts, 1 if is_from_breach else 2)
 
     def is_of(kind: str, value: Any) -> bool:
         return isinstance(value, dict) and value.get("distribution") == kind
@@ -84,7 +91,10 @@ def distribution_forms(read: Reader, unit: Unit) -> list[Form]:
     names |= {"lognormal": tr("Lognormal"), "lindell": tr("Lindell's, in hours")}
     return [
         Form(
-            tr("Fixed"), lambda value: isinstance(value, (int, float)), partial(start, "fixed"), partial(Number, unit)
+            tr("Fixed"),
+            lambda value: isinstance(value, (int, float)),
+            partial(start, "fixed"),
+            partial(number, "value"),
         ),
         *(
             Form(label, partial(is_of, kind), partial(start, kind), partial(editor, kind))
@@ -94,15 +104,15 @@ def distribution_forms(read: Reader, unit: Unit) -> list[Form]:
             tr("Either of two or more"),
             partial(is_of, "either"),
             lambda before: {"distribution": "either", "of": [start("uniform", before)] * 2},
-            partial(_Mixture, read, unit),
+            partial(_Mixture, read, unit, is_from_breach),
         ),
     ]
 
 
 class _Mixture(Editor):
-    def __init__(self, read: Reader, unit: Unit) -> None:
+    def __init__(self, read: Reader, unit: Unit, is_from_breach: bool) -> None:
         super().__init__()
-        self._forms = distribution_forms(read, unit)
+        self._forms = distribution_forms(read, unit, is_from_breach)
 
     def show_value(self, value: Any) -> None:
         parts = Record({place: (f"{place + 1}.", Choice(self._forms)) for place in range(len(value["of"]))})

@@ -140,9 +140,10 @@ def test_a_zone_s_timeline_is_plotted_as_it_is_edited_and_then_runs(edit, scene)
         return np.interp(minute, *editor.page.plot.axes().lines[line].get_data())
 
     choose(editor.page.entries, "Town")
-    assert "Inherited: 0 min" in row(editor, "issued_min").note.text()
+    assert "Inherited: at the breach" in row(editor, "issued_min").note.text()
     assert (share_by(0, -3), share_by(0, 3)) == (0, 1)
-    type_in(row(editor, "issued_min").editor.inner.box, "-40")
+    type_in(row(editor, "issued_min").editor.inner.box, "40")
+    choose(row(editor, "issued_min").editor.inner.time.side, "before the breach")
     response = row(editor, "protective_action")
     paste(response.editor.inner.rows.grid, "Minutes\tShare\r\n0\t0%\r\n20\t50%\r\n60\t0,5\r\n")
     assert [share_by(0, -35), share_by(1, -30), share_by(1, 0)] == approx([1, 0.25, 0.5], abs=0.02)
@@ -156,6 +157,29 @@ def test_a_zone_s_timeline_is_plotted_as_it_is_edited_and_then_runs(edit, scene)
     assert response.problem.text() == "Value must never fall."
     paste(response.editor.inner.rows.grid, "1\t2\t3")
     assert "more columns" in editor.problem.text()
+
+
+def test_times_from_the_breach_are_in_words_and_are_not_saved_without_their_side(edit):
+    identified = {"distribution": "uniform", "min": -120, "max": -30}
+    editor = edit(known=StudyNames(["Town"]), warning={"hazard_identified_min": identified})
+    field, shift = row(editor, "hazard_identified_min"), row(editor, "issuance_shift_min")
+    earliest = field.editor.inner.parts["min"].time
+    assert (earliest.box.text(), earliest.unit.currentText(), earliest.side.currentText()) == (
+        "2",
+        "hours",
+        "before the breach",
+    )
+    choose(earliest.side, "after the breach")
+    assert field.problem.text() == "The earliest time is after the latest."
+    choose(earliest.side, "before the breach")
+    type_in(shift.editor.box, "15")
+    assert shift.problem.text() == "Choose “earlier” or “later”."
+    choose(shift.editor.time.side, "later")
+    assert saved(editor)["warning"] == {"hazard_identified_min": identified, "issuance_shift_min": 15}
+    choose(editor.page.entries, "Town")
+    assert "earliest 2 h before the breach, latest 30 min before" in row(editor, "hazard_identified_min").note.text()
+    marks = [each.get_text() for each in editor.page.plot.axes().get_xticklabels()]
+    assert "Breach" in marks and marks[-1].endswith("after") and not any("-" in each for each in marks)
 
 
 def test_a_new_occupancy_type_with_its_curve_plotted(edit):

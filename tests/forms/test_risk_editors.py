@@ -3,7 +3,7 @@
 from pytest import approx
 
 from highground.forms.risk_editors import ScenariosEditor
-from support.gui import answer, button, click, click_cell, paste, shown, type_in_cell
+from support.gui import answer, button, choose, click, click_cell, paste, shown, type_in_cell
 from support.risk_tables import HEAD, table
 from support.scenes import run
 
@@ -39,6 +39,22 @@ def test_a_table_saved_elsewhere_keeps_its_words_and_its_files(screen, dam):
     assert [each[: len(line)] for each, line in zip(saved, lines[:2])] == lines[:2]
     assert saved[2].rstrip(";") == lines[2].replace("large", "../large") and not editor.isWindowModified()
     assert run("assess_risk", SCENARIOS=editor.path)["TOTAL_LIFE_LOSS"] == approx(0.016)
+
+
+def test_a_warning_is_shown_and_set_in_words(screen, tmp_path):
+    head = "load,breach_warning_min,mode,annual_probability,p_fail,breach_event,non_breach"
+    editor = screen(ScenariosEditor(table(tmp_path, head, "Flood,30,Piping,0.01,0.1,a.json,none")))
+    grid, field = editor.grid, editor.warning
+    assert not field.isVisible()
+    click_cell(grid, 0, 1)
+    assert grid.itemDelegateForColumn(1).displayText(grid.cells()[0][1], None) == "30 min after the breach"
+    choose(field.side, "before the breach")
+    choose(field.unit, "hours")
+    assert grid.cells()[0][1] == "-1800"
+    choose(field.side, "before or after?")
+    assert "'30 hours?' is not a plain number" in editor.remarks.text()
+    type_in_cell(grid, 0, 1, "-20")
+    assert field.minutes() == -20
 
 
 def test_an_unfinished_table_is_saved_and_opens_again(screen, tmp_path):
