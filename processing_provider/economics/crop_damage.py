@@ -43,8 +43,14 @@ class CropDamage(Algorithm):
                 "YEAR", "Or a year to download", "The Cropland Data Layer, from CropScape.", None, 1997, 2100, True
             ),
             declare.folder("BUDGETS", "Folder of budgets", "HEC-FIA's .crop files, or tables."),
-            declare.text("DATE", "Date of the hazard", "Such as 2021-06-15, or 2021-06-15 14:00."),
-            declare.layer("POLYGONS", "Polygons to total by", "In any CRS.", [declare.POLYGONS], True),
+            declare.text(
+                "DATE",
+                "Date of the breach",
+                "The flood event counts its times from it. Such as 2021-06-15, or 2021-06-15 14:00.",
+            ),
+            declare.advanced(
+                declare.layer("POLYGONS", "Polygons to total by", "In any CRS.", [declare.POLYGONS], True)
+            ),
             declare.file(
                 "RESULTS", "Results to add this to", "Of a run on the same flood.", declare.RESULT_FILES, True
             ),
@@ -68,7 +74,9 @@ class CropDamage(Algorithm):
             *download_parameters(CROPSCAPE_URL=("CropScape", cropland.ROOT)),
             declare.output_raster("OUTPUT", "Crop damage", "For each cell, as a GeoTIFF."),
             declare.sink("BY_CROP", "Crop damage by crop", "Flooded acres and damage.", declare.TABLE, True),
-            declare.sink("BY_POLYGON", "Crop damage by polygon", "If polygons are given.", declare.POLYGONS, True),
+            declare.advanced(
+                declare.sink("BY_POLYGON", "Crop damage by polygon", "If polygons are given.", declare.POLYGONS, True)
+            ),
             *extended_outputs(),
             declare.output_number("DAMAGE", "Crop damage"),
         ]

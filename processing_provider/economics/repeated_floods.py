@@ -24,7 +24,9 @@ class RepeatedFloods(Algorithm):
             declare.stated_number(
                 "REBUILD_DAYS", "Time to rebuild (days)", "Whatever is missing comes back evenly over it.", 0, 1e5
             ),
-            declare.number("WAIT_DAYS", "Wait before rebuilding (days)", "From each flood's date.", 0, 0, 1e5),
+            declare.advanced(
+                declare.number("WAIT_DAYS", "Wait before rebuilding (days)", "From each flood's date.", 0, 0, 1e5)
+            ),
             *damage_parameters(),
             declare.sink("BY_FLOOD", "Damage by flood", "And what each would have done alone.", declare.TABLE, True),
         ]

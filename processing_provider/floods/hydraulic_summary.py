@@ -19,7 +19,7 @@ class HydraulicSummary(Algorithm):
     """Gives the flood's greatest depth, velocity, DV and DV², its arrival and its duration, at any points or
     along any lines.
 
-    'wet_before' marks what is wet before the hazard, such as a house in the channel or a bridge with no offset.
+    'wet_before' marks what is wet before the breach, such as a house in the channel or a bridge with no offset.
     A line has the worst water along it, less its field 'offset_m' if it has one.
     """
 
@@ -32,11 +32,11 @@ class HydraulicSummary(Algorithm):
             declare.layer(
                 "INPUT", "Points or lines", "In any CRS. A footprint has the water against its walls.", kinds
             ),
-            arrival_depth("ARRIVAL_DEPTH"),
+            declare.advanced(arrival_depth("ARRIVAL_DEPTH")),
             declare.sink(
                 "OUTPUT", "Hydraulic summary", "Maxima are 0 where it is dry, and null outside the model.", declare.ANY
             ),
-            declare.output_number("WET_BEFORE", "Features that are wet before the hazard"),
+            declare.output_number("WET_BEFORE", "Features that are wet before the breach"),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:

@@ -82,12 +82,13 @@ class ProbabilisticMaps(Algorithm):
             ),
             declare.number("WET_DEPTH", "Flooded above (m)", "Arrival is that of this depth too.", 0, 0, 100),
         ]
+        maps = [declare.output_map(name, label, help, grid in DRAWN) for name, (grid, label, help, _) in _MAPS.items()]
         return [
             *events_parameters(),
             declare.point("DAM", "The dam", "For the self-rescue distance. Without it the zone is by time alone."),
             *map(declare.advanced, numbers),
             map_cell(),
-            *(declare.output_map(name, label, help, grid in DRAWN) for name, (grid, label, help, _) in _MAPS.items()),
+            *(each if each.createByDefault() else declare.advanced(each) for each in maps),
             *finding_outputs(),
             *(declare.output_number(name, label) for name, (_, label) in _AREAS.items()),
         ]

@@ -23,16 +23,20 @@ class ImportOsmBuildings(Algorithm):
     def declare(self) -> list[Any]:
         return [
             *osm_parameters(),
-            declare.number(
-                "LEAST_AREA", "Least footprint (m²)", "A smaller building with no type is a shed.", 25, 0, 1e4
+            declare.advanced(
+                declare.number(
+                    "LEAST_AREA", "Least footprint (m²)", "A smaller building with no type is a shed.", 25, 0, 1e4
+                )
             ),
-            declare.number(
-                "LARGEST_HOME",
-                "Largest footprint of a home (m²)",
-                "A larger building with no type is a workplace.",
-                1000,
-                1,
-                1e7,
+            declare.advanced(
+                declare.number(
+                    "LARGEST_HOME",
+                    "Largest footprint of a home (m²)",
+                    "A larger building with no type is a workplace.",
+                    1000,
+                    1,
+                    1e7,
+                )
             ),
             *default_parameters(),
             inventory_sink(),

@@ -58,8 +58,8 @@ class ImportStructures(Algorithm):
         ]
         return [
             *self.declare_source(),
-            declare.units("Of the height fields that are chosen."),
             *default_parameters(),
+            declare.advanced(declare.units("Of the height fields that are chosen.")),
             *map(declare.advanced, fields),
             weight_parameter(),
             inventory_sink(),

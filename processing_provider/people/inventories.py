@@ -48,11 +48,13 @@ def default_parameters() -> list[Any]:
         for name in (*HEIGHTS, *VALUES)
     ]
     return [
-        declare.text(
-            "DEFAULT_OCCTYPE",
-            "Default occupancy type",
-            f"{_WHERE_MISSING} If not set: {DEFAULTS['occtype']}.",
-            optional=True,
+        declare.advanced(
+            declare.text(
+                "DEFAULT_OCCTYPE",
+                "Default occupancy type",
+                f"{_WHERE_MISSING} If not set: {DEFAULTS['occtype']}.",
+                optional=True,
+            )
         ),
         declare.text(
             "DEFAULT_BLDGTYPE",
@@ -63,13 +65,15 @@ def default_parameters() -> list[Any]:
             "are wood.",
             optional=True,
         ),
-        declare.number(
-            "DEFAULT_STORIES",
-            "Default number of stories",
-            f"0 is an open place. {_WHERE_MISSING} If not set, Highground assumes 1 to 3 from the occupancy type.",
-            None,
-            *RANGES["stories"],
-            whole=True,
+        declare.advanced(
+            declare.number(
+                "DEFAULT_STORIES",
+                "Default number of stories",
+                f"0 is an open place. {_WHERE_MISSING} If not set, Highground assumes 1 to 3 from the occupancy type.",
+                None,
+                *RANGES["stories"],
+                whole=True,
+            )
         ),
         declare.number(
             "DEFAULT_POPULATION",

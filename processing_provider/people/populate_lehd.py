@@ -29,11 +29,19 @@ class PopulateLehd(Populating):
         share = "Where ages are not given. If not set, the national share, with a warning."
         return [
             declare.layer("BLOCKS", "Census blocks", "If not given, TIGER's.", [declare.POLYGONS], True),
-            declare.field("BLOCK_ID", "Block code field", "If none is chosen: GEOID20, GEOID10 or GEOID.", "BLOCKS"),
-            declare.field(
-                "POPULATION", "Population field", "If none is chosen: population, TOTPOP or POP20.", "BLOCKS"
+            declare.advanced(
+                declare.field("BLOCK_ID", "Block code field", "If none is chosen: GEOID20, GEOID10 or GEOID.", "BLOCKS")
             ),
-            declare.field("OVER_65", "Field of people 65 and over", "A count. If none is chosen: over_65.", "BLOCKS"),
+            declare.advanced(
+                declare.field(
+                    "POPULATION", "Population field", "If none is chosen: population, TOTPOP or POP20.", "BLOCKS"
+                )
+            ),
+            declare.advanced(
+                declare.field(
+                    "OVER_65", "Field of people 65 and over", "A count. If none is chosen: over_65.", "BLOCKS"
+                )
+            ),
             declare.file(
                 "CENSUS_TABLE",
                 "Census table",

@@ -35,7 +35,9 @@ class Populating(Algorithm):
                 [declare.POLYGONS],
                 optional=True,
             ),
-            declare.number("GROWTH", "Growth since the census (%)", "In all, not a year.", 0, -99, 1000),
+            declare.advanced(
+                declare.number("GROWTH", "Growth since the census (%)", "In all, not a year.", 0, -99, 1000)
+            ),
             declare.advanced(
                 declare.file(
                     "HOUSEHOLDS",

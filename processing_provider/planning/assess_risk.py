@@ -44,7 +44,8 @@ class AssessRisk(Algorithm):
     and its incremental, non-breach and total life loss and damage.
 
     The report has F-N and f-N̄ charts against your limit lines, and ranks measures by the lives that they save in a
-    year and by their cost. Floods in the table that have no results yet are run first, each with its own warning.
+    year and by their cost. Floods in the table that have no results yet are run first, each with its own warning,
+    on the inventory and roads under the advanced parameters.
     """
 
     NAME, TITLE, GROUP = "assess_risk", "Assess risk", "planning"
@@ -68,20 +69,24 @@ class AssessRisk(Algorithm):
             ),
             hour_weights_parameter("If empty, those kept with the results are used; or else the hours count equally."),
             limits_parameter(),
-            declare.layer(
-                "POLYGONS", "Polygons", "Areas for which to total the annual risk.", [declare.POLYGONS], True
+            declare.advanced(
+                declare.layer(
+                    "POLYGONS", "Polygons", "Areas for which to total the annual risk.", [declare.POLYGONS], True
+                )
             ),
             *_measure_parameters(),
-            *missing_flood_parameters(),
+            *map(declare.advanced, missing_flood_parameters()),
             changed_parameter(),
             *finding_outputs(),
             declare.sink(
                 "STRUCTURE_RESULTS", "Individual risk", "And annual loss, by structure.", declare.POINTS, True
             ),
-            declare.sink("BY_POLYGON", "Risk by polygon", "Made if polygons are given.", declare.POLYGONS, True),
+            declare.advanced(
+                declare.sink("BY_POLYGON", "Risk by polygon", "Made if polygons are given.", declare.POLYGONS, True)
+            ),
             declare.sink("RANKING", "Ranked measures", "Made if measures are given.", declare.TABLE, True),
             *(
-                declare.sink(name, label, help, declare.TABLE, True, by_default=False)
+                declare.advanced(declare.sink(name, label, help, declare.TABLE, True, by_default=False))
                 for name, label, help in (
                     ("BY_MODE", "Risk by failure mode", "Each mode's probability, incremental risk and share."),
                     ("BY_SCENARIO", "Risk by scenario", "A row for each failure mode under each load."),

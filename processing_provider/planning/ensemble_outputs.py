@@ -30,8 +30,10 @@ _NUMBERS = {
 
 def ensemble_parameters() -> list[Any]:
     return [
-        hour_weights_parameter(
-            "If empty, those kept with the results are used; or else 2 pm has those 45 hours and 2 am the rest."
+        declare.advanced(
+            hour_weights_parameter(
+                "If empty, those kept with the results are used; or else 2 pm has those 45 hours and 2 am the rest."
+            )
         ),
         declare.text(
             "ANNUAL_PROBABILITY",
@@ -49,9 +51,13 @@ def ensemble_parameters() -> list[Any]:
         declare.advanced(limits_parameter()),
         *finding_outputs(),
         declare.sink("STRUCTURE_RESULTS", "Risk by structure", "Weighted and annual.", declare.POINTS, True),
-        declare.sink("MEMBERS", "Members", "A row for each flood and hour.", declare.TABLE, True),
-        declare.sink("BY_ITERATION", "Weighted iterations", "Thesis equations 15 and 16.", declare.TABLE, True),
-        declare.sink("DISTRIBUTION", "Weighted distribution", "With the F-N curve.", declare.TABLE, True),
+        declare.advanced(declare.sink("MEMBERS", "Members", "A row for each flood and hour.", declare.TABLE, True)),
+        declare.advanced(
+            declare.sink("BY_ITERATION", "Weighted iterations", "Thesis equations 15 and 16.", declare.TABLE, True)
+        ),
+        declare.advanced(
+            declare.sink("DISTRIBUTION", "Weighted distribution", "With the F-N curve.", declare.TABLE, True)
+        ),
         *(declare.output_number(name, label) for name, label in _NUMBERS.items()),
     ]
 

@@ -34,9 +34,9 @@ class LeadTime(Algorithm):
             results_parameter(),
             declare.text(
                 "WARNING_TIMES",
-                "Warning times (minutes)",
-                "From the hazard, such as -120,-60,0. If empty: from a week before the water first comes, until it "
-                "has come to all.",
+                "Warnings issued, in minutes after the breach (negative: before)",
+                "-120,0,30 tries two hours before the breach, the breach itself, and half an hour after it. If empty: "
+                "from a week before the water first comes, until it has come to all.",
                 optional=True,
             ),
             iterations_parameter(100, "For each time and hour."),

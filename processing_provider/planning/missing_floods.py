@@ -42,8 +42,8 @@ def missing_flood_parameters() -> list[Any]:
         *zone_parameters(),
         declare.alternative("Alternative", "For floods that have no results, and no alternative in the table."),
         declare.number("ITERATIONS", "Iterations", f"{finished} 1,000.", None, 1, 10_000_000, whole=True),
-        declare.advanced(declare.text("HOURS", "Hours of the day", f"{finished} 2,14.", optional=True)),
-        declare.advanced(declare.number("SEED", "Seed", f"{finished} 1.", None, 0, 2**31 - 1, whole=True)),
+        declare.text("HOURS", "Hours of the day", f"{finished} 2,14.", optional=True),
+        declare.number("SEED", "Seed", f"{finished} 1.", None, 0, 2**31 - 1, whole=True),
         workers_parameter(),
         scheduler_parameter(),
     ]
@@ -95,7 +95,8 @@ def _run(job: Job, study: RiskStudy, floods: list[Flood], options: RunOptions) -
     names = [study.names[each.results] for each in floods]
     if not job.given("STRUCTURES"):
         raise InputError(
-            f"These floods have no results yet: {listing(names)}. To run them, give the inventory (STRUCTURES)."
+            f"These floods have no results yet: {listing(names)}. To run them, give the inventory (STRUCTURES), "
+            "and any roads and destinations, under the advanced parameters."
         )
     for each in floods:
         require_writable(each.results)

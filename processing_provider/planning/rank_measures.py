@@ -30,7 +30,8 @@ class RankMeasures(Algorithm):
 
     It always tries a faster alert, a better response, an earlier warning and, with zones, a staged one. To try
     raising roads or new shelters, give them and the run's flood. Any other measure can join as a finished run.
-    With the runs of other floods, it ranks by the lives saved over all of them, by their weights.
+    With the runs of other floods, under the advanced parameters, it ranks by the lives saved over all of them, by
+    their weights.
     """
 
     NAME, TITLE, GROUP = "rank_measures", "What helps most", "planning"
@@ -40,14 +41,20 @@ class RankMeasures(Algorithm):
         finished = "With the same seed and hours. With several floods, give each measure's runs in the floods' order."
         return [
             results_parameter(),
-            *other_floods_parameters(),
+            *map(declare.advanced, other_floods_parameters()),
             declare.number("EARLIER", "An earlier warning (minutes)", "0 leaves it out.", 30, 0, 10_000),
-            declare.number("STAGE_GAP", "A staged warning (minutes)", gap, 15, 0, 1000),
-            declare.flag(
-                "BY_ZONE", "Also try each zone alone", "The faster alert, better response and earlier warning."
+            declare.advanced(declare.number("STAGE_GAP", "A staged warning (minutes)", gap, 15, 0, 1000)),
+            declare.advanced(
+                declare.flag(
+                    "BY_ZONE", "Also try each zone alone", "The faster alert, better response and earlier warning."
+                )
             ),
             *event_parameters(optional=True),
-            declare.files("OTHER_EVENTS", "Flood events of the other floods", "Only to try roads or shelters.", True),
+            declare.advanced(
+                declare.files(
+                    "OTHER_EVENTS", "Flood events of the other floods", "Only to try roads or shelters.", True
+                )
+            ),
             declare.layer(
                 "ROADS",
                 "Roads to raise",

@@ -32,13 +32,15 @@ class Sensitivity(Algorithm):
             results_parameter("From any run with 50 iterations or more."),
             quantity_parameter(),
             declare.sink("OUTPUT", "Sensitivity", "For each hour and input.", declare.TABLE),
-            declare.sink(
-                "SAMPLES",
-                "Sampled inputs",
-                "Each one's value in each iteration.",
-                declare.TABLE,
-                True,
-                by_default=False,
+            declare.advanced(
+                declare.sink(
+                    "SAMPLES",
+                    "Sampled inputs",
+                    "Each one's value in each iteration.",
+                    declare.TABLE,
+                    True,
+                    by_default=False,
+                )
             ),
             *finding_outputs(),
         ]

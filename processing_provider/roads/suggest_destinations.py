@@ -26,7 +26,9 @@ class SuggestDestinations(Algorithm):
         return [
             *event_parameters(),
             declare.layer("ROADS", "Roads", "Prepared or imported, and reaching beyond the flood.", [declare.LINES]),
-            declare.number("CLEARANCE", "Distance beyond the water (m)", "Along the roads.", 200, 1, 1e5),
+            declare.advanced(
+                declare.number("CLEARANCE", "Distance beyond the water (m)", "Along the roads.", 200, 1, 1e5)
+            ),
             declare.flag("ANY_ROAD", "Local roads too", "Otherwise only classes A00 to A39."),
             classes_parameter(),
             declare.sink("OUTPUT", "Destinations", "Points on the roads.", declare.POINTS),

@@ -38,13 +38,17 @@ def changed_parameter() -> Any:
 
 
 def quantity_parameter() -> Any:
-    return declare.option("QUANTITY", "Of", "The result that is looked at.", list(_QUANTITIES), 0)
+    return declare.option("QUANTITY", "Result to examine", "The result that is looked at.", list(_QUANTITIES), 0)
 
 
 def finding_outputs() -> list[Any]:
     return [
         declare.output_file("REPORT", "Report", "The answer, its chart and its figures.", declare.HTML_FILES, True),
-        declare.output_file("CHART", "Chart", "The report's chart alone.", "PNG files (*.png)", True, by_default=False),
+        declare.advanced(
+            declare.output_file(
+                "CHART", "Chart", "The report's chart alone.", "PNG files (*.png)", True, by_default=False
+            )
+        ),
     ]
 
 

@@ -18,7 +18,7 @@ class CheckStudy(Algorithm):
     """Looks for mistakes in a study's inputs, and gives them as points to work through.
 
     It finds dangles, islands and one-way traps; structures and destinations that are far from a road or cut off;
-    destinations under water; implausible populations and stories; stacked points; what is wet before the hazard;
+    destinations under water; implausible populations and stories; stacked points; what is wet before the breach;
     structures in voids of the flood or ringed by water; and bridges to review. Give whichever inputs you have.
     """
 
@@ -38,8 +38,14 @@ class CheckStudy(Algorithm):
             ),
             destination_field(),
             classes_parameter(),
-            declare.number("GAP", "Greatest gap at a dangle (m)", "A loose end further off is a dead end.", 10, 1, 100),
-            declare.number("FAR", "Far from a road (m)", "For structures and destinations.", 200, 1, 1e5),
+            declare.advanced(
+                declare.number(
+                    "GAP", "Greatest gap at a dangle (m)", "A loose end further off is a dead end.", 10, 1, 100
+                )
+            ),
+            declare.advanced(
+                declare.number("FAR", "Far from a road (m)", "For structures and destinations.", 200, 1, 1e5)
+            ),
             declare.sink("OUTPUT", "Problems", "The worst first.", declare.POINTS),
             declare.output_number("ERRORS", "Errors found"),
             declare.output_number("PROBLEMS", "Problems found, of any severity"),

@@ -62,7 +62,7 @@ class FitCurves(Algorithm):
                 MONTH_MIN,
             ),
             declare.output_file("OUTPUT", "Alternative", "With the curves in it."),
-            declare.sink("CURVES", "Curves", "Their points and bounds.", declare.TABLE, True),
+            declare.advanced(declare.sink("CURVES", "Curves", "Their points and bounds.", declare.TABLE, True)),
             *finding_outputs(),
         ]
 

@@ -10,7 +10,7 @@ from support.scenes import run
 
 def test_a_table_is_built_from_the_dialog_and_then_assessed(dialog_of, dam):
     dialog = dialog_of("assess_risk")
-    click(button(dialog, "Edit…"))
+    click(button(dialog.mainWidget().wrappers["SCENARIOS"].wrappedWidget(), "Edit…"))
     editor = shown("ScenariosEditor")
     paste(editor.grid, "Flood\t1/100\t\tOvertopping\t2")
     assert "line 1, column 'p_fail': '2' is not a probability" in editor.remarks.text()
