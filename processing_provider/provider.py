@@ -10,9 +10,24 @@ from qgis.PyQt.QtGui import QIcon
 from ..engine import VERSION
 from ..engine.common.installation import REQUIRED, package
 from ..translation import tr
+from .framework.algorithm import GROUPS
+from .framework.toolbox import ENTRIES
 from .start.check_installation import CheckInstallation
 
 ROOT = Path(__file__).parents[1]
+
+
+class ReadyModel(QgsProcessingModelAlgorithm):
+    """A model's file has no place for tags, nor for the id of its group."""
+
+    def tags(self) -> list[str]:
+        return ENTRIES[self.name()].tags() if self.name() in ENTRIES else []
+
+    def groupId(self) -> str:
+        return "demo"
+
+    def group(self) -> str:
+        return tr(GROUPS["demo"])
 
 
 class HighgroundProvider(QgsProcessingProvider):
@@ -47,5 +62,5 @@ class HighgroundProvider(QgsProcessingProvider):
         # A model finds its steps in the registry, so it can load only once this provider is in there.
         if QgsApplication.processingRegistry().providerById(self.id()):
             for path in sorted((ROOT / "models").glob("*.model3")):
-                if (model := QgsProcessingModelAlgorithm()).fromFile(str(path)):
+                if (model := ReadyModel()).fromFile(str(path)):
                     self.addAlgorithm(model)

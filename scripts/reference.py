@@ -11,6 +11,7 @@ from highground.engine.roads.classes import RoadClass
 from highground.engine.settings.declaration import settings_of
 from highground.engine.simulation.alternative import SECTIONS
 from highground.processing_provider.framework.algorithm import Algorithm
+from highground.processing_provider.framework.toolbox import ENTRIES
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 _GENERATED = "`make docs` writes this page from the code."
@@ -26,15 +27,23 @@ def _parameter(parameter: Any) -> list[str]:
         meaning += " " + ", ".join(f"{place} {each}" for place, each in enumerate(parameter.options())) + "."
     optional = parameter.flags() & type(parameter).Flag.FlagOptional
     shown = f"`{default}`" if isinstance(default, (str, int, float, list)) else "none" if optional else "required"
+    if parameter.flags() & type(parameter).Flag.FlagAdvanced:
+        meaning += " *Advanced.*"
     return [f"`{parameter.name()}`", shown, meaning]
 
 
+def _guide(algorithm: Algorithm) -> str:
+    page, mark, heading = ENTRIES[algorithm.name()].guide.partition("#")
+    title = (DOCS / f"{page}.md").read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
+    return f"See [{title}]({page}.md{mark}{heading})."
+
+
 def algorithms_page(provider: Any) -> str:
-    parts = ["# Algorithms", f"Times are minutes from the hazard unless stated. {_GENERATED}"]
+    parts = ["# Algorithms", f"Times are minutes after the breach, and negative before it, unless stated. {_GENERATED}"]
     algorithms = [each for each in provider.algorithms() if isinstance(each, Algorithm)]
     for algorithm in sorted(algorithms, key=lambda each: (each.group(), each.name())):
         rows = [_parameter(each) for each in algorithm.parameterDefinitions()]
-        parts += [f"## {algorithm.displayName()}", f"`{algorithm.id()}`", *algorithm.paragraphs()]
+        parts += [f"## {algorithm.displayName()}", f"`{algorithm.id()}`", *algorithm.paragraphs(), _guide(algorithm)]
         parts.append(_table(["Parameter", "Default", "Meaning"], rows))
         if others := [each for each in algorithm.outputDefinitions() if not algorithm.parameterDefinition(each.name())]:
             parts.append(_table(["Further output", "Meaning"], [[f"`{o.name()}`", o.description()] for o in others]))

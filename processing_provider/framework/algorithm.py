@@ -27,6 +27,7 @@ from .crs import keep_task_threads, wkt
 from .dialog_signal import dialog_signal
 from .open_layers import names_of_layers
 from .overwriting import close_layers_on_outputs, guarding_outputs
+from .toolbox import ENTRIES, anchor, help_url
 
 T = TypeVar("T")
 
@@ -69,8 +70,21 @@ class Algorithm(QgsProcessingAlgorithm):
     def group(self) -> str:
         return tr(GROUPS[self.GROUP])
 
+    def tags(self) -> list[str]:
+        return ENTRIES[self.NAME].tags()
+
+    def helpUrl(self) -> str:
+        return help_url(f"algorithms#{anchor(self.TITLE)}")
+
+    def flags(self) -> Any:
+        usual = super().flags()
+        return usual | QgsProcessingAlgorithm.Flag.FlagHideFromToolbox if ENTRIES[self.NAME].instead else usual
+
     def paragraphs(self) -> list[str]:
-        return [tr(" ".join(each.split())) for each in (self.__doc__ or "").split("\n\n")]
+        found = [tr(" ".join(each.split())) for each in (self.__doc__ or "").split("\n\n")]
+        if instead := ENTRIES[self.NAME].instead:
+            found.append(f"{tr('This is not in the toolbox, and still runs in scripts and models.')} {tr(instead)}")
+        return found
 
     def shortHelpString(self) -> str:
         return "\n".join(escape(each, quote=False) for each in self.paragraphs())

@@ -11,8 +11,6 @@ from ..shared.study_inputs import read_zones, zone_parameters
 class CreateAlternative(Algorithm):
     """Writes an alternative file with every setting at its default, for a text editor.
 
-    The Highground menu has a form for it, as has the Edit button beside any parameter that takes an alternative.
-
     It covers the warning timeline, population, evacuation, road classes, stability, fatality rates and
     occupancy types. Each setting's name ends in its unit.
     """

@@ -1,0 +1,145 @@
+"""How each algorithm is found: the words that the toolbox's search knows it by, and its place in the manual."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+HELP_SCHEME = "highground-manual"
+"""`forms/help_links.py` opens links of this scheme. The manual is on no web site."""
+
+
+class Entry(NamedTuple):
+    guide: str
+    """The page of the manual that explains it, without a suffix, and perhaps with a heading after #."""
+    words: str
+    """With commas between. QGIS searches the title and the group too, and matches any part of a word."""
+    instead: str = ""
+    """What to use, if this only repeats it. It is then left out of the toolbox, and still runs."""
+
+    def tags(self) -> list[str]:
+        return self.words.split(", ")
+
+
+_HAZARDS = "dam break, dam breach, dam failure, levee breach, levee failure, tsunami, storm surge"
+_LIFE_LOSS = "life loss, loss of life, fatalities, deaths, casualties, mortality, consequences"
+_STUDY = f"LifeSim, HEC-LifeSim, {_LIFE_LOSS}, {_HAZARDS}, evacuation, population at risk"
+_HYDRAULICS = "LifeSim, hydraulic data, inundation, depth, velocity"
+_FLOOD = f"{_HYDRAULICS}, {_HAZARDS}"
+_INVENTORY = "LifeSim, structure inventory, buildings, houses, occupancy, exposure"
+_CENSUS = "population at risk, census, residents, workers, day, night, structure inventory"
+_ROADS = "LifeSim, evacuation, road network, streets, traffic"
+_FIA = "HEC-FIA, flood impact analysis"
+_ENSEMBLE = "weighted scenarios, dam break, dam breach, expected annual life loss, EAD, F-N, FN curve, individual risk"
+
+ENTRIES = {
+    "check_installation": Entry("install", "setup, numba, libraries, dependencies, drivers, slow, troubleshoot"),
+    "demo_study": Entry("tutorial", "LifeSim, example, sample, tutorial, dam break, dam breach, life loss, evacuation"),
+    "HEC-RAS to life loss": Entry("console#ready-models", f"{_STUDY}, HECRAS, NSI, ready model, workflow"),
+    "Grids and OSM to life loss": Entry("console#ready-models", f"{_STUDY}, OpenStreetMap, ready model, workflow"),
+    "import_hecras": Entry("floods#hec-ras", f"{_FLOOD}, HECRAS, plan, HDF, 1D, 2D, unsteady, cross-sections"),
+    "import_grids": Entry("floods#grids", f"{_FLOOD}, HEC-RAS, RAS Mapper, raster, GeoTIFF, netCDF, time steps"),
+    "import_summary_grids": Entry("floods#grids", f"{_FLOOD}, {_FIA}, RAS Mapper, raster, maximum, arrival time"),
+    "import_flo2d": Entry("floods#flo-2d", f"{_HYDRAULICS}, FLO2D, dam break, dam breach, levee breach, TIMDEP"),
+    "import_mesh": Entry(
+        "floods#meshes",
+        f"{_FLOOD}, coastal, 2D, MDAL, TUFLOW, TELEMAC, ANUGA, BASEMENT, Delft3D, D-Flow FM, 3Di, SFINCS, ADCIRC",
+    ),
+    "import_stages": Entry(
+        "floods#stage-hydrographs", f"{_HYDRAULICS}, {_FIA}, HEC-DSS, 1D, cross-sections, storage areas, levee"
+    ),
+    "hydraulic_summary": Entry("results#hydraulic-summary", f"{_HYDRAULICS}, DV, arrival time, duration, maximum"),
+    "breach_scenarios": Entry(
+        "planning#breach-scenarios", "dam break, dam breach, dam failure, width, formation time, overtopping"
+    ),
+    "probabilistic_maps": Entry(
+        "planning#probabilistic-maps",
+        "dam break, dam breach, inundation, probability, hazard class, arrival time, self-rescue zone, EAP",
+    ),
+    "import_structures": Entry("people", f"{_INVENTORY}, {_FIA}, population, NSI, footprints, points"),
+    "download_nsi": Entry("people", f"{_INVENTORY}, {_FIA}, population, National Structure Inventory, USACE"),
+    "import_osm_buildings": Entry("people", f"{_INVENTORY}, OSM, footprints, download"),
+    "import_parcels": Entry("people", f"{_INVENTORY}, {_FIA}, land use, assessor, cadastre"),
+    "generate_structures": Entry("people", f"{_INVENTORY}, {_FIA}, Hazus, census blocks"),
+    "populate_lehd": Entry("people#in-the-us-populate_lehd", f"LifeSim, {_CENSUS}, LODES, jobs"),
+    "populate_census": Entry("people#anywhere-populate_census", f"{_CENSUS}, WorldPop, GHSL, raster"),
+    "assign_stability": Entry(
+        "alternative#stability-rules", "LifeSim, structure inventory, stability criteria, collapse, construction, rules"
+    ),
+    "apply_measure": Entry(
+        "measures",
+        "structure inventory, nonstructural, mitigation, elevate, raise, floodproofing, relocate, buyout, ring levee, "
+        "vertical evacuation, shelter",
+    ),
+    "prepare_roads": Entry("roads", f"{_ROADS}, CFCC, bridges, vertical offset, one-way"),
+    "import_osm_roads": Entry("roads#openstreetmap", f"{_ROADS}, OSM, download"),
+    "import_tiger_roads": Entry("roads#tiger", f"{_ROADS}, MTFCC"),
+    "suggest_destinations": Entry("roads#destinations", "LifeSim, evacuation routes, exits, safe places, tsunami"),
+    "check_study": Entry(
+        "roads#checking-a-study", "validate, errors, quality control, structure inventory, road network, evacuation"
+    ),
+    "create_alternative": Entry(
+        "alternative",
+        "LifeSim, settings, template",
+        "Use the Alternative editor in the Highground menu instead, or the Edit button beside any alternative.",
+    ),
+    "fit_curves": Entry(
+        "planning#local-curves",
+        "LifeSim, first alert, warning diffusion, protective action initiation, mobilization, evacuation drill, survey",
+    ),
+    "run_simulation": Entry(
+        "method",
+        f"{_STUDY}, Monte Carlo, warning, mobilization, traffic, damage, alternative, emergency planning zones, EPZ",
+    ),
+    "run_simplified": Entry("screening#simplified-lifesim", f"{_STUDY}, {_FIA}, warning, damage, screening"),
+    "extend_run": Entry("long_runs#stopping-and-going-on", "Monte Carlo, more iterations, continue, precision"),
+    "export_study": Entry("long_runs#without-qgis", "command line, cluster, server, headless, batch"),
+    "hazard_indicator": Entry(
+        "screening#the-hazard-indicator",
+        "levee, screening, USACE",
+        "Use Rank projects (LSHI and risk indicator) instead, which gives the same number for each row of a table.",
+    ),
+    "risk_indicator": Entry(
+        "screening#the-hazard-indicator", "Life Safety Hazard Indicator, levee, screening, portfolio, USACE"
+    ),
+    "load_results": Entry("results#results-of-a-run", "LifeSim, open, report, layers, life loss, hgr"),
+    "summarize_by_polygon": Entry(
+        "results#summary-by-polygon", f"LifeSim, {_FIA}, summary polygons, impact areas, life loss, population at risk"
+    ),
+    "replay_iteration": Entry("results#replay", "LifeSim, animation, video, detailed output, evacuation, traffic"),
+    "sensitivity": Entry("planning#sensitivity-and-convergence", "uncertainty, variance, tornado, Monte Carlo"),
+    "convergence": Entry("planning#sensitivity-and-convergence", "uncertainty, iterations, precision, Monte Carlo"),
+    "assess_risk": Entry(
+        "risk",
+        "dam safety, levee safety, dam break, dam breach, dam failure, failure modes, incremental life loss, "
+        "consequences, annualized, expected annual damage, EAD, F-N, FN curve, tolerable, ALARP, RMC-TotalRisk, "
+        "benefit-cost",
+    ),
+    "run_ensemble": Entry("planning#ensembles", f"{_ENSEMBLE}, levee breach, tsunami, Monte Carlo"),
+    "combine_results": Entry("planning#ensembles", _ENSEMBLE),
+    "compare_results": Entry(
+        "planning#comparing", "alternatives, baseline, difference, incremental life loss, non-breach, with and without"
+    ),
+    "lead_time": Entry("planning#lead-time", "warning time, warning issuance, evacuation, emergency action plan, EAP"),
+    "stay_or_go": Entry(
+        "planning#stay-or-go", "shelter in place, vertical evacuation, tsunami, emergency action plan, EAP"
+    ),
+    "rank_measures": Entry(
+        "planning#what-helps-most", "risk reduction, mitigation, lives saved, warning, evacuation, shelters"
+    ),
+    "run_damage": Entry("economics#damage-alone", f"{_FIA}, HEC-FDA, depth-damage, direct loss, consequences"),
+    "repeated_floods": Entry("economics#damage-alone", f"{_FIA}, damage, sequence, rebuilding, reconstruction"),
+    "import_curves": Entry("economics#your-own-curves", f"{_FIA}, HEC-FDA, depth-damage functions, occupancy types"),
+    "crop_damage": Entry("economics#crops", f"LifeSim, {_FIA}, agriculture, agricultural, farms, cropland, CDL"),
+    "indirect_loss": Entry("economics#indirect-economic-loss", f"LifeSim, {_FIA}, ECAM, jobs, labor, capital"),
+}
+
+
+def anchor(heading: str) -> str:
+    """As GitHub and MkDocs name a heading in a link."""
+    return re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-"))
+
+
+def help_url(place: str) -> str:
+    """Of a place in the manual, written as `Entry.guide` is."""
+    return f"{HELP_SCHEME}:{place}"
