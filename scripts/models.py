@@ -17,6 +17,8 @@ from qgis.PyQt.QtCore import QPointF
 from standalone import running_qgis
 
 from highground.processing_provider.framework.algorithm import GROUPS
+from highground.processing_provider.framework.declare import advanced
+from highground.processing_provider.framework.toolbox import ENTRIES, help_url
 
 FOLDER = Path(__file__).resolve().parents[1] / "models"
 
@@ -32,6 +34,8 @@ class Step(NamedTuple):
 
 _RUN = "ZONES ALTERNATIVE WARNING_TIME HOURS ITERATIONS"
 _RESULTS = ("REPORT", "RESULTS", "STRUCTURE_RESULTS", "ROAD_RESULTS")
+# Beside those that their algorithms call advanced: one dialog stands for several.
+_ADVANCED = ("POPULATION", "ANY_ROAD", "ZONES", "HOURS")
 MODELS = {
     "hecras": (
         "HEC-RAS to life loss",
@@ -85,7 +89,8 @@ MODELS = {
 
 
 def build(title: str, purpose: str, steps: list[Step]) -> Any:
-    model, asked, helps = QgsProcessingModelAlgorithm(title, GROUPS["demo"], "demo"), [], {"ALG_DESC": purpose}
+    model, asked = QgsProcessingModelAlgorithm(title, GROUPS["demo"], "demo"), []
+    helps = {"ALG_DESC": purpose, "HELP_URL": help_url(ENTRIES[title].guide)}
     for column, step in enumerate(steps):
         algorithm = QgsApplication.processingRegistry().algorithmById(f"highground:{step.algorithm}")
         child, x = QgsProcessingModelChildAlgorithm(algorithm.id()), 150 + 260 * column
@@ -96,13 +101,22 @@ def build(title: str, purpose: str, steps: list[Step]) -> Any:
             if name not in asked:
                 asked.append(name)
                 definition, box = algorithm.parameterDefinition(name).clone(), QgsProcessingModelParameter(name)
-                definition.setMetadata({"widget_wrapper": {"decimals": 4}} if definition.type() == "number" else {})
+                definition.setMetadata(
+                    {key: each for key, each in definition.metadata().items() if key != "untranslated"}
+                )
+                if name in _ADVANCED:
+                    advanced(definition)
                 helps[name] = definition.help()
                 box.setPosition(QPointF(x, 40 + 60 * row))
                 model.addModelParameter(definition, box)
             child.addParameterSources(name, [Source.fromModelParameter(name)])
         for name, earlier in step.fed.items():
             child.addParameterSources(name, [Source.fromChildOutput(earlier, "OUTPUT")])
+        # The designer calls a step invalid if it leaves out a parameter that is not optional, even one with a default.
+        for each in algorithm.parameterDefinitions():
+            is_optional = each.flags() & type(each).Flag.FlagOptional
+            if not (is_optional or each.isDestination() or each.name() in child.parameterSources()):
+                child.addParameterSources(each.name(), [Source.fromStaticValue(each.defaultValue())])
         outputs = {}
         for row, name in enumerate(step.outputs):
             label = algorithm.parameterDefinition(name).description()

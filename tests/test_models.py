@@ -1,7 +1,9 @@
 """The algorithms in the model builder, and the ready models."""
 
+import runpy
 from pathlib import Path
 
+import pytest
 from pyproj import Transformer
 from qgis.core import (
     QgsProcessingModelAlgorithm,
@@ -10,9 +12,15 @@ from qgis.core import (
     QgsProcessingModelOutput,
     QgsProject,
 )
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QApplication
 
 from highground import api
+from support.gui import click, wait_until
+from support.paths import ROOT
 from support.scenes import LOCAL, SAMPLE_PLAN, TEMPORARY, box, layer, rows, run, run_model
+
+FILES = {"HEC-RAS to life loss": "hecras", "Grids and OSM to life loss": "grids_and_osm"}
 
 
 def test_the_chain_runs_as_a_model(scene):
@@ -70,8 +78,8 @@ def test_the_hec_ras_model_is_its_steps():
     assert [row["par"] for row in rows(found["Structure results"])] == [9, 9]
 
 
-def test_the_grids_and_osm_model_goes_from_files_to_life_loss(scene):
-    # A main road runs east out of the flood, past two houses.
+def town_in_files(scene):
+    """A main road runs east out of the flood, past two houses with 40 people."""
     corners = [(x + dx, 20 + dy) for x in (0, 50) for dx, dy in ((-5, -5), (5, -5), (5, 5), (-5, 5))]
     places = Transformer.from_crs(LOCAL, "EPSG:4326", always_xy=True).itransform(
         [*corners, (-50, 0), (200, 0), (900, 0)]
@@ -95,9 +103,74 @@ def test_the_grids_and_osm_model_goes_from_files_to_life_loss(scene):
         "OVER_65_SHARE": 0,
         "WORKING_SHARE": 0,
     }
-    found = run_model(
-        "Grids and OSM to life loss", **grids, FILE=osm, **census, WARNING_TIME=-60, HOURS="2", ITERATIONS=20
-    )
+    return {**grids, "FILE": osm, **census}
+
+
+def test_the_grids_and_osm_model_goes_from_files_to_life_loss(scene):
+    found = run_model("Grids and OSM to life loss", **town_in_files(scene), WARNING_TIME=-60, HOURS="2", ITERATIONS=20)
     results = api.load(found["Results file"])
     assert (results.mean("par"), len(rows(found["Destinations"]))) == (40, 1)
     assert 0 < results.mean("ll_total") < 40 and results.roads()["passing"].max() > 0
+
+
+def from_file(title):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(ROOT / "models" / f"{FILES[title]}_to_life_loss.model3"))
+    return model
+
+
+@pytest.mark.parametrize("title", FILES)
+def test_the_ready_models_are_valid(plugin, title):
+    assert from_file(title).validate() == plugin.provider.algorithm(title).validate() == (True, [])
+
+
+@pytest.mark.parametrize("title", FILES)
+def test_the_ready_models_are_current(title, monkeypatch):
+    def described(model):
+        asked = [
+            (each.name(), each.description(), each.help(), each.defaultValue() or None, each.flags())
+            for each in model.parameterDefinitions()
+            if not each.isDestination()
+        ]
+        steps = {name: each.parameterSources() for name, each in model.childAlgorithms().items()}
+        return asked, steps, model.helpUrl()
+
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    script = runpy.run_path(str(ROOT / "scripts" / "models.py"))
+    assert described(from_file(title)) == described(script["build"](*script["MODELS"][FILES[title]]))
+
+
+@pytest.mark.parametrize("where", ["toolbox", "designer"])
+@pytest.mark.parametrize("title", FILES)
+def test_a_ready_model_runs_from_its_dialog(title, where, scene, screen, dialog_of, monkeypatch):
+    from processing.modeler.ModelerDialog import ModelerDialog
+
+    if FILES[title] == "hecras":
+        given = {**SAMPLE_PLAN, "INPUT": layer("Point", [("POINT (5 5)", {"pop2amu65": 40, "bldgtype": "W"})])}
+    else:
+        given = town_in_files(scene)
+    values = {name: str(each) if isinstance(each, Path) else each for name, each in given.items()}
+    values |= {name: QgsProject.instance().addMapLayer(given[name]).id() for name in given.keys() & {"INPUT", "CENSUS"}}
+    values |= {"HOURS": "2", "ITERATIONS": 3, "run_simulation:Results file": str(scene.folder / "run.hgr")}
+    seen = []
+
+    def press_run(dialog):
+        try:
+            seen.append(type(dialog).__name__)  # For an invalid model, a message box comes first.
+            dialog.setParameters(values)
+            dialog.algorithmFinished.connect(lambda succeeded, _: seen.append(succeeded))
+            click(dialog.runButton())
+            wait_until(dialog.runButton().isEnabled)
+        finally:
+            dialog.reject()
+
+    if where == "toolbox":
+        press_run(dialog_of(title))
+    else:
+        monkeypatch.setattr("processing.modeler.ModelerDialog.iface", None)
+        designer = screen(ModelerDialog())
+        designer.loadModel(str(ROOT / "models" / f"{FILES[title]}_to_life_loss.model3"))
+        QTimer.singleShot(0, lambda: press_run(QApplication.activeModalWidget()))
+        designer.actionRun().trigger()
+    assert seen == ["AlgorithmDialog", True]
+    assert api.load(scene.folder / "run.hgr").mean("par") == 40
