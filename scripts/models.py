@@ -35,14 +35,14 @@ class Step(NamedTuple):
 _RUN = "ZONES ALTERNATIVE WARNING_TIME HOURS ITERATIONS"
 _RESULTS = ("REPORT", "RESULTS", "STRUCTURE_RESULTS", "ROAD_RESULTS")
 # Beside those that their algorithms call advanced: one dialog stands for several.
-_ADVANCED = ("POPULATION", "ANY_ROAD", "ZONES", "HOURS")
+_ADVANCED = ("POPULATION", "ANY_ROAD", "ZONES", "HOURS", "ITERATIONS")
 MODELS = {
     "hecras": (
         "HEC-RAS to life loss",
         "From a HEC-RAS plan and buildings with the National Structure Inventory's fields. With prepared roads and "
         "destinations it simulates traffic; without them, whoever leaves in time is safe.",
         [
-            Step("import_hecras", "PLAN TERRAIN HAZARD_TIME CRS", {}),
+            Step("import_hecras", "PLAN TERRAIN HAZARD_TIME HAZARD_DATE CRS", {}),
             Step("import_structures", "INPUT", {}),
             Step(
                 "run_simulation",
@@ -59,7 +59,7 @@ MODELS = {
         [
             Step(
                 "import_grids",
-                "FOLDER DEPTH_PATTERN VELOCITY_PATTERN WITHOUT_VELOCITY UNITS TIME_UNITS HAZARD_TIME CRS",
+                "FOLDER DEPTH_PATTERN VELOCITY_PATTERN WITHOUT_VELOCITY UNITS TIME_UNITS HAZARD_TIME HAZARD_DATE CRS",
                 {},
             ),
             Step("import_osm_buildings", "FILE", {}),

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from pyproj import Transformer
 from qgis.core import (
+    QgsProcessingException,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
@@ -174,3 +175,15 @@ def test_a_ready_model_runs_from_its_dialog(title, where, scene, screen, dialog_
         designer.actionRun().trigger()
     assert seen == ["AlgorithmDialog", True]
     assert api.load(scene.folder / "run.hgr").mean("par") == 40
+
+
+def test_a_model_passes_on_a_breach_time_only_if_one_is_given(dialog_of):
+    houses = layer("Point", [("POINT (5 5)", {"pop2amu65": 9, "bldgtype": "W"})])
+    given = {**SAMPLE_PLAN, "INPUT": houses, "ITERATIONS": 1}
+    assert run("HEC-RAS to life loss", **given).warned("No breach time was given")
+    assert not run("HEC-RAS to life loss", **given, HAZARD_TIME=0).warned("No breach time was given")
+    with pytest.raises(QgsProcessingException):
+        run("HEC-RAS to life loss", **given, HAZARD_DATE="soon")
+    for title in FILES:
+        wrappers = dialog_of(title).mainWidget().wrappers
+        assert wrappers["HAZARD_TIME"].parameterValue() is None and not wrappers["HAZARD_DATE"].parameterValue()
