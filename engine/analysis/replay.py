@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
@@ -30,10 +31,12 @@ from ..simulation.run import runnable
 from ..simulation.upgrade import corrected, is_outdated
 from ..workers.assignment import Span, Step
 from ..workers.local import on_this_computer
+from .replay_story import eventful_span, fates_of, fitting_step_min
 from .tables import Columns
 
 KINDS = np.array(["car", "SUV or truck", "on foot"])
-_MOST_ROWS = 5_000_000
+_MOST_ROWS, _MOST_FRAMES = 5_000_000, 100_000
+_TOO_LARGE = "The replay would be too large. Give a longer INTERVAL or an earlier END_TIME."
 
 
 class Frame(NamedTuple):
@@ -71,7 +74,7 @@ class _FrameRecorder:
             self.frames.append(Frame(time / 60, shown, agents[shown], vehicles))
             rows += len(shown) + vehicles.shape[1] // 50
             if rows > _MOST_ROWS:
-                raise InputError("The replay would be too large. Give a longer INTERVAL or an earlier END_TIME.")
+                raise InputError(_TOO_LARGE)
             if finished and time >= self.flood_ends_s:
                 return
             frame += 1
@@ -83,17 +86,28 @@ class _Recording(NamedTuple):
     hour: float
     seed: int
     is_stratified: bool
-    every_s: float
+    every_s: float | None
     until_s: float | None
+    is_film: bool
 
-    def step(self, model: Model, monitor: Monitor) -> Step[tuple[Iteration, list[Frame]]]:
+    def step(self, model: Model, monitor: Monitor) -> Step[tuple[Iteration, list[Frame], float]]:
         ways, step_s = model.study.ways, model.alternative.evacuation.time_step_s
         flood_ends_s = float(ways.water.time_min.max(initial=0)) * 60 if ways else 0.0
 
-        def record(_: int, numbers: Iterable[int]) -> tuple[Iteration, list[Frame]]:
-            (number,), camera = numbers, _FrameRecorder(step_s, self.every_s, self.until_s, flood_ends_s, monitor)
-            rng = random_numbers(self.seed, number, self.is_stratified)
-            return run_iteration(model, self.hour, rng, camera), camera.frames
+        def record(_: int, numbers: Iterable[int]) -> tuple[Iteration, list[Frame], float]:
+            (number,) = numbers
+
+            def run(camera: _FrameRecorder | None) -> Iteration:
+                return run_iteration(model, self.hour, random_numbers(self.seed, number, self.is_stratified), camera)
+
+            every_s, until_s, ends_s = self.every_s or 60.0, self.until_s, flood_ends_s
+            if self.is_film:  # Which minutes matter is known only once the iteration has been run.
+                first_min, last_min = eventful_span(model.study, run(None))
+                last_min = last_min if until_s is None else until_s / 60
+                every_s = self.every_s or 60.0 * fitting_step_min(last_min - first_min)
+                until_s = ends_s = last_min * 60 + (every_s if until_s is None else 0)
+            camera = _FrameRecorder(step_s, every_s, until_s, ends_s, monitor)
+            return run(camera), camera.frames, every_s
 
         return record
 
@@ -105,16 +119,27 @@ class Replay:
     frames: list[Frame]
     frame_min: float
     totals: dict[str, float]
+    span_min: tuple[float, float]
+    """The first and the last of the frames that are worth playing."""
+
+    def minutes(self) -> Array:
+        """Of all those frames."""
+        first, last = (round(each / self.frame_min) for each in self.span_min)
+        if last - first > _MOST_FRAMES:
+            raise InputError(_TOO_LARGE)
+        return np.arange(first, last + 1) * self.frame_min
 
 
 def replay(
     results: Results,
     hour: float | None,
     number: int,
-    every_min: float,
+    every_min: float | None,
     until_min: float | None,
     monitor: Monitor,
+    is_film: bool = False,
 ) -> Replay:
+    """A film's frames cover its eventful minutes, and by default have a step that fits them."""
     if results.method != FULL:
         raise InputError(
             f"The {results.method} method follows no groups, so it has nothing to replay. Use Run simulation."
@@ -129,8 +154,10 @@ def replay(
     results = runnable(results, monitor)
     model = Model(results.study, alternative_of(results.alternative), monitor)
     until_s = None if until_min is None else until_min * 60
-    work = _Recording(stored[0].hour, results.seed, results.is_stratified, every_min * 60, until_s)
-    ((_, (iteration, frames)),) = on_this_computer(assign(model, work, [Span(0, number, 1)], 1, 1), monitor)
+    work = _Recording(
+        stored[0].hour, results.seed, results.is_stratified, every_min and every_min * 60, until_s, is_film
+    )
+    ((_, (iteration, frames, every_s)),) = on_this_computer(assign(model, work, [Span(0, number, 1)], 1, 1), monitor)
     totals = summarise(model, iteration).totals
     repeated = [totals[TOTALS.index(name)] for name in stored[0].total_names]
     is_same = is_repeat(repeated, stored[0].totals[number - 1])
@@ -143,17 +170,17 @@ def replay(
             "exactly. Run the simulation again with this version."
         )
     step_s = model.alternative.evacuation.time_step_s
-    frame_min = max(round(every_min * 60 / step_s), 1) * step_s / 60
-    return Replay(model, iteration, frames, frame_min, dict(zip(TOTALS, totals)))
+    frame_min = max(round(every_s / step_s), 1) * step_s / 60
+    first_min, last_min = eventful_span(model.study, iteration)
+    last = math.ceil(last_min / frame_min) if until_min is None else math.floor(until_min / frame_min + 1e-9)
+    span_min = (min(math.floor(first_min / frame_min), last) * frame_min, last * frame_min)
+    return Replay(model, iteration, frames, frame_min, dict(zip(TOTALS, totals)), span_min)
 
 
 def group_columns(replayed: Replay) -> Columns:
     study, iteration = replayed.model.study, replayed.iteration
     groups, evacuation, caught = iteration.groups, iteration.evacuation, iteration.caught
     size = len(groups.people)
-    deaths = np.zeros(size, np.int64)
-    deaths[iteration.indoors.group] = iteration.indoors.people
-    deaths[caught.group] += caught.deaths
     outcome = np.where(evacuation.left_min < np.inf, "cleared", "stayed").astype(object)
     detail = np.where(iteration.response.ready_min < np.inf, "water came first", "never left").astype(object)
     stay_min, ready_min = replayed.model.stay_min[groups.structure], iteration.response.ready_min
@@ -191,7 +218,7 @@ def group_columns(replayed: Replay) -> Columns:
         "outcome": outcome.astype(str),
         "detail": detail.astype(str),
         "dest": destination.astype(str),
-        "deaths": deaths,
+        "deaths": fates_of(study, iteration).deaths,
         "route": route,
     }
 
@@ -220,6 +247,40 @@ def route_lines(replayed: Replay) -> dict[int, Array]:
             stretches = zip(road, from_m, _along_road(network, link, left_m)[1])
             lines[int(group)] = np.concatenate([stretch(*each) for each in stretches])
     return lines
+
+
+def death_rows(replayed: Replay, minutes: Array) -> tuple[Columns, Points]:
+    """A row for each group that loses someone, from the frame in which it does. Some may come after the last."""
+    study, iteration = replayed.model.study, replayed.iteration
+    fates, travellers = fates_of(study, iteration), iteration.evacuation.travellers
+    group = np.flatnonzero(fates.deaths)
+    points, place = (
+        study.structures.points.take(iteration.groups.structure[group]),
+        np.full(len(group), "indoors", object),
+    )
+    if travellers and study.ways:
+        network, caught = study.ways.network, iteration.caught
+        _, agent, row = np.intersect1d(travellers.group, group, return_indices=True)
+        is_away = np.isin(group[row], caught.group[caught.deaths > 0])
+        agent, row = agent[is_away], row[is_away]
+        agents, destination = travellers.journeys.agents[agent], travellers.journeys.trips["destination"][agent]
+        is_in = agents["status"] == SAFE
+        on_roads = network.all_lines.at(*_along_road(network, agents["link"][~is_in], agents["position"][~is_in]))
+        for rows, found, name in (
+            (row[~is_in], on_roads, "on a road"),
+            (row[is_in], network.destinations.points.take(destination[is_in]), "in a refuge"),
+        ):
+            moved = found.to(points.crs)
+            points.x[rows], points.y[rows], place[rows] = moved.x, moved.y, name
+    minute = np.maximum(np.ceil(fates.died_min[group] / replayed.frame_min - 1e-6) * replayed.frame_min, minutes[0])
+    columns = {
+        "group": group + 1,
+        "deaths": fates.deaths[group],
+        "place": place.astype(str),
+        "minute": minute,
+        "until_min": np.maximum(minute, minutes[-1]) + replayed.frame_min,
+    }
+    return columns, points
 
 
 def agent_frame(frame: Frame, network: Network, travellers: Travellers) -> tuple[Columns, Points]:

@@ -1,139 +1,235 @@
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+import time
+from collections.abc import Iterable
+from functools import partial
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
+from qgis.core import QgsGeometry, QgsRectangle
 
 from ...engine.analysis import replay
+from ...engine.analysis.replay_film import Film, film_of, view_of
+from ...engine.analysis.replay_water import box_around, require_own_flood, water_rows
 from ...engine.analysis.tables import Columns
-from ...engine.common.arrays import Array
 from ...engine.common.monitor import Monitor
-from ...engine.geometry.shapes import Points
+from ...engine.geometry.shapes import Points, Polygons
+from ...engine.hydraulics.event import FloodEvent
+from ...engine.report import replay_legend
+from ...engine.report.plotting import clock
+from ...engine.report.replay_animation import require_gif, write_animation
 from ...engine.simulation.results import Results, read_results
+from ...translation import tr
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
-from ..layers import styles
-from ..layers.writing import LINE, POINT, line_shape, point_shapes, write_layer
+from ..layers import replay_styles, styles
+from ..layers.replay_styles import Playback
+from ..layers.writing import (
+    LINE,
+    POINT,
+    POLYGONS,
+    Part,
+    line_shape,
+    line_shapes,
+    point_shapes,
+    polygon_shapes,
+    write_layer,
+)
+from ..shared.flood_events import open_event
 
-_DAY = np.datetime64("2000-01-01T00:00:00.000")
-
-
-class _ReplayLayers(NamedTuple):
-    crs: str
-    totals: dict[str, float]
-    groups: Columns
-    routes: dict[int, Array]
-    agents: list[tuple[Columns, Points]]
-    roads: list[tuple[Columns, Array]]
-    pieces: dict[int, Array]
+_OF_THE_FILM = ("WATER", "HOMES", "DEATHS", "CLOCK", "ANIMATION")
 
 
 class ReplayIteration(Algorithm):
-    """Runs one iteration of a finished run again, exactly, and shows what happened to every group.
+    """Plays one iteration of a finished run, exactly as it went: the flood spreading, homes being warned and
+    emptied, the traffic, and where lives are lost. It can save that as an animation.
 
-    The layers of agents and roads play in the Temporal Controller, with the hazard on 1 January 2000 (UTC)
-    at the run's hour. The results file holds all that is needed; the original inputs are not read.
+    The layers play in the Temporal Controller, with the breach on 1 January 2000 (UTC) at the run's hour. The results
+    file holds the water only at structures and roads. Give the run's flood event to see it everywhere.
     """
 
     NAME, TITLE, GROUP = "replay_iteration", "Replay iteration", "results"
 
     def declare(self) -> list[Any]:
+        def layer(name: str, label: str, help: str, kind: Any) -> Any:
+            return declare.sink(name, label, help, kind, True)
+
+        interval = (
+            "Between frames, to the nearest time step. If not set: a round step that gives up to 120 frames; or 1 if "
+            "no water, homes, lives lost, clock or animation is asked for."
+        )
+        end = (
+            "Negative is before the breach. If not set: once the flood has peaked and nearly all its harm is done. If "
+            "no water, homes, lives lost, clock or animation is asked for: the flood's last step, or two hours after "
+            "the first departure if later."
+        )
+        flood = "The one that the run was made with. Without it, water is shown only at structures and roads."
         return [
             declare.file("RESULTS", "Results file", "From Run simulation.", declare.RESULT_FILES),
+            declare.file("EVENT", "The run's flood event", flood, optional=True),
             declare.number("ITERATION", "Iteration", "As numbered in the iteration results.", 1, 1, 10_000_000, True),
             declare.number("HOUR", "Hour of the day", "One of the run's hours. If not set, its first.", None, 0, 24),
-            declare.number(
-                "INTERVAL", "Interval (minutes)", "Between frames, to the nearest time step.", 1, 0.01, 1440
+            declare.advanced(declare.number("INTERVAL", "Interval (minutes)", interval, None, 0.01, 1440)),
+            declare.advanced(declare.number("END_TIME", "Last frame (minutes after the breach)", end, None, -1e6, 1e6)),
+            declare.output_file(
+                "ANIMATION", "Animation", "With a clock and a legend.", "GIF files (*.gif)", True, by_default=False
             ),
-            declare.number(
-                "END_TIME",
-                "Last frame (minutes)",
-                "From the hazard. If not set: the flood's last step, or two hours after the first departure if later.",
-                None,
-                -1e6,
-                1e6,
-            ),
-            declare.sink(
+            layer(
                 "GROUPS",
                 "Groups",
                 "When each was alerted and left, its route as a line, and its outcome.",
                 declare.LINES,
-                True,
             ),
-            declare.sink(
-                "AGENTS", "Travellers over time", "Where each group on a road is, in each frame.", declare.POINTS, True
-            ),
-            declare.sink(
+            layer("AGENTS", "Travellers over time", "Where each group on a road is, in each frame.", declare.POINTS),
+            layer(
                 "ROAD_STATES",
                 "Roads over time",
                 "Depth and congestion of the roads with water or traffic, in each frame.",
                 declare.LINES,
-                True,
             ),
+            layer("WATER", "Water over time", "The flooded area in classes of depth, in each frame.", declare.POLYGONS),
+            layer(
+                "HOMES", "Homes over time", "Each structure with people, as it is warned and emptied.", declare.POINTS
+            ),
+            layer("DEATHS", "Lives lost over time", "Where and when each group loses someone.", declare.POINTS),
+            layer("CLOCK", "Clock", "The time in words and the count of people, in each frame.", declare.POLYGONS),
+            layer("ROAD_NETWORK", "Road network", "The run's roads, as a background.", declare.LINES),
+            layer("DESTINATIONS", "Destinations", "The run's destinations, as a background.", declare.POINTS),
             declare.output_number("LIFE_LOSS", "Life loss in this iteration"),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
-        path, hour = job.path("RESULTS"), job.optional_number("HOUR")
-        number, interval, end = (
-            job.whole("ITERATION"),
-            job.number("INTERVAL"),
-            job.optional_number("END_TIME"),
+        path, hour, number = job.path("RESULTS"), job.optional_number("HOUR"), job.whole("ITERATION")
+        interval, end = job.optional_number("INTERVAL"), job.optional_number("END_TIME")
+        is_film, with_water = any(map(job.given, _OF_THE_FILM)), job.given("WATER") or job.given("ANIMATION")
+        if animation := job.output_path("ANIMATION") if job.given("ANIMATION") else None:
+            require_gif(animation)
+        results = job.engine(lambda _: read_results(path), 0, 0.02)
+        event = _own_flood(job, results)
+        played = job.engine(lambda part: replay.replay(results, hour, number, interval, end, part, is_film), 0.02, 0.3)
+        hour = results.hours[0].hour if hour is None else hour
+        title = tr("{flood}, breach at {clock}, iteration {number}").format(
+            flood=results.sources[0].name, clock=clock(hour), number=number
         )
-        layers = job.engine(
-            lambda monitor: _replay_layers(read_results(path), hour, number, interval, end, monitor), 0, 0.6
+        film = job.engine(partial(film_of, played, event, with_water), 0.3, 0.4) if is_film else None
+        view = job.engine(lambda _: view_of(played.model.study), 0.4, 0.4)
+        box = [float(each) for each in (view.x[0], view.y[0], view.x[1], view.y[1])]
+        playback = Playback(time.time(), title, 60 * hour, *played.span_min, played.frame_min, view.crs, box)
+        outputs = _Layers(job, played, playback).write(film, view)
+        if animation and film and film.water:
+            job.engine(partial(write_animation, animation, played, film, film.water, title), 0.7, 1)
+            outputs["ANIMATION"] = str(animation)
+        return {**outputs, "LIFE_LOSS": played.totals["ll_total"]}
+
+
+def _own_flood(job: Job, results: Results) -> FloodEvent | None:
+    if not job.given("EVENT"):
+        return None
+    event = open_event(job)
+    job.engine(lambda _: require_own_flood(results, event), 0.02, 0.02)
+    return event
+
+
+class _Layers(NamedTuple):
+    job: Job
+    played: replay.Replay
+    playback: Playback
+
+    def write(self, film: Film | None, view: Points) -> dict[str, Any]:
+        """From the bottom of the map to its top."""
+        outputs = self._groups()
+        if film:
+            outputs |= self._water(film)
+        outputs |= self._roads()
+        self.job.progress(0.6)
+        if film:
+            outputs |= self._points("HOMES", [film.homes], replay_styles.homes)
+        outputs |= self._travelers()
+        if film:
+            outputs |= self._points("DEATHS", [film.deaths], replay_styles.deaths)
+        if ways := self.played.model.study.ways:
+            places = ways.network.destinations
+            rows = [({"name": places.names}, places.points)]
+            outputs |= self._points("DESTINATIONS", rows, lambda layer, _: styles.destinations(layer))
+        return outputs | (self._clock(film, view) if film else {})
+
+    def _layer(
+        self, name: str, parts: Iterable[Part], kind: Any, crs: str, look: Callable[[Any, Playback], None]
+    ) -> dict[str, Any]:
+        style = replay_styles.of_replay(self.playback, self.job.algorithm.parameterDefinition(name).description(), look)
+        return write_layer(self.job, name, ((self._stamped(each), shapes) for each, shapes in parts), kind, crs, style)
+
+    def _stamped(self, columns: Columns) -> Columns:
+        if "minute" not in columns:
+            return columns
+        day, minute = np.datetime64(replay_styles.DAY, "ms"), columns["minute"]
+        begins, ends = (
+            day + np.round((self.playback.breach_min + each) * 60).astype("timedelta64[s]")
+            for each in (minute, columns.get("until_min", minute + self.played.frame_min))
         )
-        routes = [
-            line_shape(layers.routes[row]) if row in layers.routes else None
-            for row in range(len(layers.groups["group"]))
-        ]
-        pieces = {piece: line_shape(vertices) for piece, vertices in layers.pieces.items()}
-        agents = ((columns, point_shapes(points)) for columns, points in layers.agents)
-        roads = ((columns, [pieces[piece] for piece in shown.tolist()]) for columns, shown in layers.roads)
-        outputs: dict[str, Any] = {"LIFE_LOSS": layers.totals["ll_total"]}
-        outputs |= write_layer(job, "GROUPS", [(layers.groups, routes)], LINE, layers.crs, styles.groups)
-        job.progress(0.7)
-        if not layers.agents:
-            job.feedback.pushWarning("Nobody is on a road in these frames, so there are no layers over time.")
+        return {**columns, "begins": begins, "ends": ends}
+
+    def _points(
+        self, name: str, parts: list[tuple[Columns, Points]], look: Callable[[Any, Playback], None]
+    ) -> dict[str, Any]:
+        shaped = ((columns, point_shapes(points)) for columns, points in parts)
+        return self._layer(name, shaped, POINT, parts[0][1].crs, look)
+
+    def _engine(self, work: Callable[[Monitor], Any]) -> Any:
+        return self.job.engine(work, 0.4, 0.5)
+
+    def _groups(self) -> dict[str, Any]:
+        if not self.job.given("GROUPS"):
+            return {}
+        study = self.played.model.study
+        groups, routes = self._engine(lambda _: (replay.group_columns(self.played), replay.route_lines(self.played)))
+        shapes = [line_shape(routes[row]) if row in routes else None for row in range(len(groups["group"]))]
+        crs = (study.ways.network.roads.lines.vertices if study.ways else study.structures.points).crs
+        return self._layer("GROUPS", [(groups, shapes)], LINE, crs, replay_styles.groups)
+
+    def _water(self, film: Film) -> dict[str, Any]:
+        if not (film.water and self.job.given("WATER")):
+            return {}
+        columns, shapes = self._engine(partial(water_rows, film.water, film.clock["until_min"][-1]))
+        parts = [(columns, polygon_shapes(Polygons("water", film.water.crs, shapes)))]
+        return self._layer("WATER", parts, POLYGONS, film.water.crs, replay_styles.water)
+
+    def _roads(self) -> dict[str, Any]:
+        job, played, ways = self.job, self.played, self.played.model.study.ways
+        if not played.frames and (ways or not job.given("HOMES")) and any(map(job.given, ("AGENTS", "ROAD_STATES"))):
+            job.feedback.pushWarning(tr("Nobody is on a road in these frames, so there are no layers of traffic."))
+        if ways is None:
+            return {}
+        network, lines, pieces = ways.network, ways.network.roads.lines, ways.network.pieces
+        crs, rows = lines.vertices.crs, [({"road_id": network.roads.ids}, line_shapes(lines))]
+        outputs = self._layer("ROAD_NETWORK", rows, LINE, crs, replay_styles.roads)
+        if not (played.frames and job.given("ROAD_STATES")):
             return outputs
-        outputs |= write_layer(job, "ROAD_STATES", roads, LINE, layers.crs, styles.road_states)
-        job.progress(0.9)
-        return outputs | write_layer(job, "AGENTS", agents, POINT, layers.crs, styles.agents)
 
+        def states(_: Monitor) -> Any:
+            frames = [replay.road_frame(played, frame, network) for frame in played.frames]
+            used, to_m = {piece for _, shown in frames for piece in shown.tolist()}, pieces.from_m + pieces.length_m
+            return frames, {each: lines.stretch(pieces.road[each], pieces.from_m[each], to_m[each]) for each in used}
 
-def _replay_layers(
-    results: Results, hour: float | None, number: int, interval: float, end: float | None, monitor: Monitor
-) -> _ReplayLayers:
-    played = replay.replay(results, hour, number, interval, end, monitor)
-    ways, travellers = played.model.study.ways, played.iteration.evacuation.travellers
-    groups, routes = replay.group_columns(played), replay.route_lines(played)
-    if ways is None or travellers is None:
-        return _ReplayLayers(results.study.structures.points.crs, played.totals, groups, routes, [], [], {})
-    hazard_min = 60 * (results.hours[0].hour if hour is None else hour)
+        frames, stretches = self._engine(states)
+        shapes = {piece: line_shape(vertices) for piece, vertices in stretches.items()}
+        parts = ((columns, [shapes[piece] for piece in shown.tolist()]) for columns, shown in frames)
+        look = partial(replay_styles.road_states, not job.given("WATER"))
+        return outputs | self._layer("ROAD_STATES", parts, LINE, crs, look)
 
-    def stamped(columns: Columns) -> Columns:
-        begins = _DAY + np.round((hazard_min + columns["minute"]) * 60).astype("timedelta64[s]")
-        return {
-            **columns,
-            "begins": begins,
-            "ends": begins + np.timedelta64(round(played.frame_min * 60), "s"),
-        }
+    def _travelers(self) -> dict[str, Any]:
+        ways, travellers = self.played.model.study.ways, self.played.iteration.evacuation.travellers
+        if not (ways and travellers and self.played.frames and self.job.given("AGENTS")):
+            return {}
+        frames = self._engine(
+            lambda _: [replay.agent_frame(each, ways.network, travellers) for each in self.played.frames]
+        )
+        return self._points("AGENTS", frames, replay_styles.travelers)
 
-    network, lines = ways.network, ways.network.roads.lines
-    agents = [replay.agent_frame(frame, network, travellers) for frame in played.frames]
-    roads = [replay.road_frame(played, frame, network) for frame in played.frames]
-    road, from_m, to_m = (
-        network.pieces.road,
-        network.pieces.from_m,
-        network.pieces.from_m + network.pieces.length_m,
-    )
-    shown = {piece for _, pieces in roads for piece in pieces.tolist()}
-    return _ReplayLayers(
-        lines.vertices.crs,
-        played.totals,
-        groups,
-        routes,
-        [(stamped(columns), points) for columns, points in agents],
-        [(stamped(columns), pieces) for columns, pieces in roads],
-        {piece: lines.stretch(road[piece], from_m[piece], to_m[piece]) for piece in shown},
-    )
+    def _clock(self, film: Film, view: Points) -> dict[str, Any]:
+        wide = self._engine(lambda _: box_around(view, 2, 0))
+        shape = QgsGeometry.fromRect(QgsRectangle(wide.x[0], wide.y[0], wide.x[1], wide.y[1]))
+        shape.convertToMultiType()
+        counts = replay_legend.counts(self.played.model.study.ways is not None)
+        look = partial(replay_styles.clock, counts, film.caveats)
+        return self._layer("CLOCK", [(film.clock, [shape] * len(film.clock["minute"]))], POLYGONS, wide.crs, look)
