@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import (
-    Qgis,
     QgsColorRampShader,
     QgsFillSymbol,
     QgsPalLayerSettings,
@@ -148,50 +147,6 @@ def unplaced(layer: Any) -> None:
             Rule(tr("none of the right use"), '"structures" > 0', fill("#e69f00")),
         ],
     )
-
-
-def groups(layer: Any) -> None:
-    set_rules(
-        layer,
-        [
-            Rule(tr("cleared"), "\"outcome\" = 'cleared'", line("#40009e73", 0.4)),
-            Rule(tr("caught"), '"outcome" = \'caught\' AND "deaths" = 0', line("#e69f00", 0.5)),
-            Rule(tr("caught, lives lost"), '"outcome" = \'caught\' AND "deaths" > 0', line(HEAT[3], 0.7)),
-        ],
-    )
-
-
-def _played(layer: Any) -> None:
-    time = layer.temporalProperties()
-    time.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromFields)
-    time.setStartField("begins")
-    time.setEndField("ends")
-    time.setIsActive(True)
-
-
-def agents(layer: Any) -> None:
-    set_rules(
-        layer,
-        [
-            Rule(tr("moving"), "\"state\" = 'moving'", dot("#009e73", 2)),
-            Rule(tr("in a jam"), "\"state\" = 'in a jam'", dot("#e69f00", 2)),
-            Rule(tr("caught"), "\"state\" = 'caught'", dot(HEAT[3], 2)),
-        ],
-    )
-    _played(layer)
-
-
-def road_states(layer: Any) -> None:
-    set_rules(
-        layer,
-        [
-            Rule(tr("water up to 0.3 m"), '"depth_m" > 0 AND "depth_m" <= 0.3', line("#9ecae1", 1.8)),
-            Rule(tr("water over 0.3 m"), '"depth_m" > 0.3', line("#2171b5", 1.8)),
-            Rule(tr("traffic flowing"), '"vehicles" > "caught" AND "congestion" <= 0.5', line("#009e73", 0.7)),
-            Rule(tr("traffic at under half speed"), '"congestion" > 0.5', line("#d55e00", 0.9)),
-        ],
-    )
-    _played(layer)
 
 
 def depth(layer: Any) -> None:
