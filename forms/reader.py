@@ -16,7 +16,7 @@ _PICTURE_WIDTH = 780
 
 class _Browser(QTextBrowser):
     def loadResource(self, kind: int, name: QUrl) -> Any:
-        if name.path().endswith(".png"):
+        if name.path().endswith((".png", ".gif")):
             picture = QImage(self.source().resolved(name).toLocalFile())
             return picture.scaledToWidth(
                 min(picture.width(), _PICTURE_WIDTH), Qt.TransformationMode.SmoothTransformation

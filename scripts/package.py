@@ -27,6 +27,7 @@ CONTENTS = (
     "processing_provider/**/*.py",
     "docs/**/*.md",
     "docs/images/*.png",
+    "docs/images/*.gif",
     "docs/*.csv",
 )
 

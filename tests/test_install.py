@@ -80,12 +80,14 @@ def test_the_zip_meets_the_plugin_repository_s_rules(the_zip, tmp_path):
         "csv",
         "md",
         "png",
+        "gif",
         "svg",
         "txt",
         "model3",
         "qm",
     }
     assert the_zip.stat().st_size < 25e6
+    assert "highground/docs/images/replay.gif" in names
     assert "GNU GENERAL PUBLIC LICENSE" in (tmp_path / "highground" / "LICENSE").read_text()
     metadata = configparser.ConfigParser()
     metadata.read(tmp_path / "highground" / "metadata.txt")
