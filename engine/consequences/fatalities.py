@@ -68,6 +68,8 @@ class Deaths(NamedTuple):
     people: Array
     expected: Array
     """By structure: the deaths that its people's hazard zones give at their mean rates, with no luck in them."""
+    in_high_hazard: Array
+    """How many of each group's dead were."""
 
 
 def withstood(people: People, human: StabilityCriteria, population: PopulationSettings, rng: RandomNumbers) -> Water:
@@ -97,9 +99,10 @@ def sample_deaths(
     people = members(count, groups, exposed[at_risk])
     is_high = in_high_hazard(people, at_risk[people.member_of])
     rate = np.where(is_high, high[people.member_of], low[people.member_of])
-    dead = np.bincount(people.member_of[rng.draw("dies", people.keys) < rate], minlength=len(at_risk))
+    dies = rng.draw("dies", people.keys) < rate
+    dead, dead_high = (np.bincount(people.member_of[each], minlength=len(at_risk)) for each in (dies, dies & is_high))
     struck = np.flatnonzero(dead)
     (high_rate, low_rate), homes, size = settings.mean_rates, groups.structure[exposed], len(count.people)
     expected = sum_by(homes, low_rate * groups.people[exposed], size)
     expected += (high_rate - low_rate) * np.bincount(homes[at_risk[people.member_of[is_high]]], minlength=size)
-    return Deaths(exposed[at_risk[struck]], dead[struck], expected)
+    return Deaths(exposed[at_risk[struck]], dead[struck], expected, dead_high[struck])

@@ -20,6 +20,7 @@ from ..sampling.random_numbers import MedianNumbers, RandomNumbers
 from ..settings.declaration import defaults_of, settings_of
 from ..simulation.accumulator import Accumulator, Batch, batch_of
 from ..simulation.assignments import assign_blocks
+from ..simulation.causes import Causes
 from ..simulation.model import Model, Zone
 from ..simulation.outcome import DAMAGES, INDOORS, ON_THE_WAY, TOTALS, Outcome, expected_sums
 from ..simulation.overrides import warn_of_overrides
@@ -92,12 +93,13 @@ class Simplified:
         deaths[0, flooded] *= (by_age[:, flooded] * rates[self._lethality.zones(loads, is_lost, self._battered_m)]).sum(
             axis=0
         )
+        fallen = deaths[0, flooded] * (is_lost & ~model.buildings.sheltered)
         if shares.later.any():  # They met the earlier flood first.
             early = self._cut_off.collapse.early_loads(loads)
             zones = self._lethality.zones(early, np.zeros(len(flooded), bool), self._battered_early_m)
             met = (by_age[:, flooded] * rates[zones]).sum(axis=0)
             deaths[0, flooded] += met * (early.inside.depth_m > 0) * (shares.later - shares.caught_later)[flooded]
-        sums = expected_sums(deaths.sum(axis=0), people)
+        sums, fallen_share = expected_sums(deaths.sum(axis=0), people), fallen / deaths[0, flooded].clip(1e-300)
         if not isinstance(rng, MedianNumbers):  # Right on average, and a small file however many structures flood.
             deaths = np.floor(deaths + [rng.draw(f"deaths {where}", model.keys) for where in ("indoors", "away")])
         damage = model.damage.sample(loads, collapsed, model.saved(issued, rng), rng)
@@ -120,10 +122,21 @@ class Simplified:
             "ll_indir": indirect[flooded].sum(),
         }
         sums |= {"people": people, "collapsed": collapsed, "damage": damage.ravel(), "indirect": indirect}
+        sums |= self._causes(deaths, fallen_share).sums()
         (place, structure), timeline = np.nonzero(deaths), self._timeline(warnings, people, shares.last_min)
         counts = deaths[place, structure]
         rows = np.column_stack([structure, np.array([INDOORS, ON_THE_WAY])[place], counts]).astype(np.int32)
         return Outcome([float(totals[name]) for name in TOTALS], issued, rows, sums, *timeline), counts
+
+    def _causes(self, deaths: Array, fallen_share: Array) -> Causes:
+        """`fallen_share` is the part of each flooded structure's dead who were in it when it was lost."""
+        there, outdoors = deaths[0, self._model.buildings.rows], self._model.buildings.outdoors
+        return Causes(
+            collapse=(there * fallen_share)[~outdoors].sum(),
+            submergence=(there * (1 - fallen_share))[~outdoors].sum(),
+            in_the_open=there[outdoors].sum(),
+            on_the_way=deaths[1].sum(),
+        )
 
     def _swept_min(self, loads: Loads, rng: RandomNumbers) -> Array:
         """By flooded structure: when the flow sweeps people off a place with no stories."""

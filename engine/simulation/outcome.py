@@ -9,6 +9,7 @@ import numpy as np
 
 from ..common.arrays import Array, sum_by
 from ..evacuation.kernel.records import SAFE
+from .causes import causes_of
 from .iteration import Iteration
 from .model import Model
 
@@ -96,6 +97,7 @@ def summarise(model: Model, iteration: Iteration) -> Outcome:
         "indirect": indirect,
         **expected_sums(indoors.expected + caught.expected, count.people),
         **_road_sums(model, iteration),
+        **causes_of(model, iteration).sums(),
     }
     return Outcome([float(each) for each in totals], issued, deaths, sums, first_minute, timeline)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Optional
 
@@ -16,6 +16,7 @@ from .accumulator import Accumulator, Sums
 from .economic_losses import CropLosses, IndirectLosses
 from .model import Model
 from .outcome import TOTALS
+from .run_record import RunRecord
 from .study import Study
 
 FORMAT_VERSION = 1
@@ -75,6 +76,8 @@ class HourResults:
     """The sums that an extension goes on from."""
     weight: Optional[float] = None  # noqa: UP045
     """The share of the time that this hour stands for, if the user gave one."""
+    causes: Optional[Array] = None  # noqa: UP045
+    """Mean deaths, in the order of `Causes`."""
 
     def components(self) -> Array:
         if self.structures.by_component is None:
@@ -119,6 +122,7 @@ class Results:
     """How the run was asked for."""
     versions: Optional[dict[str, str]] = None  # noqa: UP045
     method_version: int = 1
+    record: RunRecord = field(default_factory=RunRecord)
 
     @property
     def iterations(self) -> int:
@@ -180,6 +184,7 @@ def hour_results(model: Model, hour: float, accumulator: Accumulator) -> HourRes
     means = StructureMeans(people, everywhere[0], damage.sum(axis=0), damage, indirect * ~is_dry, indirect * is_dry)
     if mean("with_expected", 1)[0] == 1:
         means = replace(means, expected_deaths=mean("expected", 0), expected_squares=mean("squares", 0))
+    causes = mean("causes", 1)
     return HourResults(
         hour,
         list(TOTALS),
@@ -190,6 +195,7 @@ def hour_results(model: Model, hour: float, accumulator: Accumulator) -> HourRes
         traffic,
         batch.sums.first_minute,
         np.cumsum(batch.sums.timeline, axis=1) / iterations,
+        causes=causes[:-1] if causes[-1] == 1 else None,
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import nullcontext
 from dataclasses import replace
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -88,7 +89,7 @@ def prepared_in(results: Results) -> Prepared:
     if results.method != FULL:
         raise InputError(f"Only the full method can be run on from its results. These are of the {results.method} one.")
     warnings = [each for each in results.warnings if not any(words in each for words in _OF_THAT_RUN)]
-    return Prepared(results.study, results.alternative, results.sources, warnings, results.defaulted)
+    return Prepared(results.study, results.alternative, results.sources, warnings, results.defaulted, results.record)
 
 
 def runnable(results: Results, monitor: Monitor) -> Results:
@@ -161,4 +162,5 @@ def results_of(
         hours=by_hour,
         versions=versions() | monitor.status.libraries,
         method_version=METHOD_VERSION,
+        record=replace(prepared.record, date=date.today().isoformat()),
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Optional
 
@@ -11,6 +11,7 @@ from ..storage.archive import read_archive, write_archive
 from .advice_record import warn_of_other_use
 from .provenance import sources_of
 from .results import Source
+from .run_record import RunRecord, breach_of
 from .study import Inputs, Study, prepare
 
 FORMAT_VERSION = 1
@@ -23,6 +24,7 @@ class Prepared:
     sources: list[Source]
     warnings: list[str]
     defaulted: dict[str, int]
+    record: RunRecord = field(default_factory=RunRecord)
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,8 @@ def prepared_of(inputs: Inputs, study: Study, monitor: Monitor) -> Prepared:
     sources, alternative = sources_of(inputs, study), inputs.alternative.document
     if inputs.advice:
         warn_of_other_use(inputs.advice, sources[0], study, alternative, monitor)
-    return Prepared(study, alternative, sources, list(monitor.raised), inputs.defaulted)
+    record = RunRecord(breach=breach_of(inputs.event))
+    return Prepared(study, alternative, sources, list(monitor.raised), inputs.defaulted, record)
 
 
 def prepare_run(inputs: Inputs, monitor: Monitor) -> Prepared:
