@@ -10,7 +10,7 @@ from typing import Any, Callable, Union
 from .engine.analysis import tables
 from .engine.analysis.tables import Columns
 from .engine.common.errors import HighgroundError, InputError
-from .engine.report.report import write_report
+from .engine.report.report import write_report, write_spreadsheet
 from .engine.settings.declaration import choice, suggestion
 from .engine.settings.units import METRIC, SYSTEMS
 from .engine.simulation.alternative import write_with
@@ -52,7 +52,14 @@ class Run:
         return self._table(tables.timeline_columns, hour)
 
     def report(self, path: AnyPath, units: str = METRIC) -> None:
+        """As HTML."""
+        if Path(path).suffix.casefold() == ".pdf":
+            raise InputError('A PDF needs QGIS. Write it with run("load_results", RESULTS=..., REPORT_PDF=...).')
         write_report(Path(path), self._results, choice(*SYSTEMS)(units, "units"))
+
+    def spreadsheet(self, path: AnyPath, units: str = METRIC) -> None:
+        """The report's tables, as an .xlsx file."""
+        write_spreadsheet(Path(path), self._results, choice(*SYSTEMS)(units, "units"))
 
     def _table(self, columns: Callable[[Results, HourResults], Columns], hour: float | None) -> Columns:
         if hour is not None and hour not in self.hours:

@@ -13,6 +13,8 @@ from matplotlib.ticker import PercentFormatter
 from ..common.arrays import Array
 from ..ensembles.breach import Scenarios
 from ..ensembles.probability_maps import CLASS_NAMES, Maps, SelfRescue
+from ..settings.shown_units import amount, shown_system
+from ..settings.units import unit_of
 from . import html
 from .finding import Finding, table_of
 from .html import figure
@@ -24,7 +26,11 @@ DRAWN = ("inundation", "hazard_class", "arrival_mean", "self_rescue")
 
 def breach_finding(scenarios: Scenarios, crest_m: float | None) -> Finding:
     weights, columns = scenarios.weights(), scenarios.columns(crest_m)
-    widths = [f"{each * crest_m:,.0f} m" if crest_m else f"{each:.0%} of the crest" for each in scenarios.widths.upper]
+    unit = unit_of("_m", shown_system())
+    widths = [
+        amount(each * crest_m, "_m", ",.0f") if crest_m else f"{each:.0%} of the crest"
+        for each in scenarios.widths.upper
+    ]
     figure_, (axes,) = panels_of(1, 4)
     axes.imshow(weights.T, cmap="Blues", vmin=0, aspect="auto")
     for (i, j), weight in np.ndenumerate(weights):
@@ -40,14 +46,15 @@ def breach_finding(scenarios: Scenarios, crest_m: float | None) -> Finding:
         f"Of {weights.size} scenarios the likeliest, at {weights.max():.1%}, is a breach of {widths[i]} that forms in "
         f"{scenarios.minutes.upper[j]:g} minutes."
     )
-    heads = {"scenario": "Scenario", "width_rel": "Width / crest", "width_m": "Width (m)", "form_min": "Minutes"}
+    heads = {"scenario": "Scenario", "width_rel": "Width / crest", "width_m": f"Width ({unit.symbol})"}
+    shown = {name: each / unit.size if name == "width_m" else each for name, each in columns.items()}
     return Finding(
         "Breach scenarios",
         [answer, scenarios.basis],
         figure_,
         "Each class stands at its upper value. Model each breach in your hydraulic model, and import the floods in "
         "the order of this table.",
-        [table_of(columns, {**heads, "weight": "Weight"})],
+        [table_of(shown, {**heads, "form_min": "Minutes", "weight": "Weight"})],
     )
 
 
@@ -59,16 +66,18 @@ def areas_km2(maps: Maps) -> dict[str, float]:
 
 
 def maps_finding(maps: Maps, names: Sequence[str], weights: Array, rescue: SelfRescue) -> Finding:
-    areas = areas_km2(maps)
-    near = f", or within {rescue.distance_m / 1000:g} km of the dam" if rescue.dam else ""
+    symbol, size = unit_of("_km", shown_system())
+    areas = {name: each / size**2 for name, each in areas_km2(maps).items()}
+    near = f", or within {amount(rescue.distance_m / 1000, '_km', '.3g')} of the dam" if rescue.dam else ""
     answer = [
-        f"{figure(areas['possible'])} km² can flood, and {figure(areas['certain'])} km² flood in every scenario.",
-        f"The self-rescue zone covers {figure(areas['self_rescue'])} km²: where the water comes within "
-        f"{rescue.minutes:g} minutes on average{near}.",
+        f"{figure(areas['possible'])} {symbol}² can flood, and "
+        f"{figure(areas['certain'])} {symbol}² flood in every scenario.",
+        f"The self-rescue zone covers {figure(areas['self_rescue'])} {symbol}²: where the water comes within "
+        f"{rescue.minutes:g} minutes of the breach on average{near}.",
     ]
     classes = ([f"{n}: {name}", figure(areas[f"class_{n}"])] for n, name in enumerate(CLASS_NAMES, 1))
     details = [
-        html.table(["Most likely hazard class", "km²"], classes),
+        html.table(["Most likely hazard class", f"{symbol}²"], classes),
         html.table(["Flood", "Weight"], ([name, f"{weight:.4g}"] for name, weight in zip(names, weights))),
     ]
     caption = "North is up. The hazard class and the arrival are those given that the place floods."
@@ -79,11 +88,12 @@ def _four_maps(maps: Maps) -> Any:
     wet = maps.grids["inundation"] > 0
     rows, columns = (np.flatnonzero(wet.any(axis=axis)) if wet.any() else np.array([0]) for axis in (1, 0))
     window = np.s_[max(rows[0] - 2, 0) : rows[-1] + 3, max(columns[0] - 2, 0) : columns[-1] + 3]
-    height, width = np.array(wet[window].shape) * maps.cell_area_m2**0.5 / 1000
+    unit = unit_of("_km", shown_system())
+    height, width = np.array(wet[window].shape) * maps.cell_area_m2**0.5 / 1000 / unit.size
     chart, panels = panels_of(4, float(np.clip(4.2 * height / width, 0.8, 4)) + 1.5, 2)
 
     def draw(axes: Any, name: str, title: str, **look: Any) -> Any:
-        axes.set(title=title, xlabel="km")
+        axes.set(title=title, xlabel=unit.symbol)
         axes.grid(False)
         grid = np.where(wet, maps.grids[name], np.nan)[window]
         return axes.imshow(grid, extent=(0, width, 0, height), interpolation="nearest", **look)
@@ -103,7 +113,9 @@ def _four_maps(maps: Maps) -> Any:
     bar = {"orientation": "horizontal", "shrink": 0.7}
     chance = draw(panels[0], "inundation", "Chance of flooding", cmap="viridis_r", vmin=0, vmax=1)
     chart.colorbar(chance, ax=panels[0], format=PercentFormatter(1, 0), **bar)
-    chart.colorbar(draw(panels[1], "arrival_mean", "Mean arrival (minutes)", cmap="magma"), ax=panels[1], **bar)
+    chart.colorbar(
+        draw(panels[1], "arrival_mean", "Mean arrival (min after the breach)", cmap="magma"), ax=panels[1], **bar
+    )
     draw(panels[2], "hazard_class", "Most likely hazard class", cmap=ListedColormap(CLASS_COLOURS), vmin=0.5, vmax=6.5)
     key(panels[2], CLASS_COLOURS, [f"{n} {name}" for n, name in enumerate(CLASS_NAMES, 1)])
     zone = ("#c6dbef", "#d55e00")

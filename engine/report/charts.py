@@ -28,7 +28,7 @@ def life_loss(results: Results) -> bytes:
         axes.set(xlabel="Lives lost", ylabel=label)
         axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
-    exceedance.legend(title="Hazard at", frameon=False, ncol=1 + len(losses) // 7)
+    exceedance.legend(title="Breach at", frameon=False, ncol=1 + len(losses) // 7)
     return png(figure)
 
 
@@ -37,8 +37,8 @@ def evacuation(results: Results) -> bytes:
     hours = results.hours[:3]
     figure, panels = panels_of(len(hours))
     for axes, hour in zip(panels, hours):
-        draw_evacuation(axes, results, hour, ("Warned", "Mobilised", "Safe", "Everyone", "Water arrives"))
-        axes.set(xlabel="Minutes from the hazard", title=f"Hazard at {clock(hour.hour)}")
+        draw_evacuation(axes, results, hour, ("Warned", "Mobilized", "Safe", "Everyone", "Water arrives"))
+        axes.set(xlabel="Minutes before (−) or after the breach", title=f"Breach at {clock(hour.hour)}")
     panels[0].set_ylabel("People, mean")
     panels[-1].legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     return png(figure)

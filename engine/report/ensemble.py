@@ -48,7 +48,7 @@ def ensemble_finding(ensemble: Ensemble, limits: Sequence[Limit]) -> Finding:
             caption += " It has each flood's own probability of exceedance, and may lie higher between the floods."
     heads = {
         "flood": "Flood",
-        "hour": "Hazard at",
+        "hour": "Breach at",
         "weight": "Weight",
         "annual": "A year",
         "par": "At risk",

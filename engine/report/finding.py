@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..analysis.tables import Columns
 from ..common.errors import counted, listing
 from ..planning.weighted_floods import WeightedFloods
+from ..settings.shown_units import shown_system
+from ..settings.time_text import from_breach
 from ..simulation.results import Results
 from ..storage.files import replacing, write_text
 from . import html
 from .html import figure
 from .plotting import clock, png
 from .record import TOTAL_LOSS, hour_weights, sources
+from .stored_text import in_units
 
 QUANTITIES = {"ll_total": "Lives lost", "damage": "Damage"}
 
@@ -50,7 +53,9 @@ def table_of(columns: Columns, heads: Mapping[str, str], text_columns: int = 1, 
     def cell(name: str, value: Any) -> str:
         if isinstance(value, str):
             return value
-        return "–" if not math.isfinite(value) else clock(value) if name == "hour" else figure(value)
+        if not math.isfinite(value):
+            return "–"
+        return {"hour": clock, "warn_min": from_breach}.get(name, figure)(value)
 
     names = [name for name in heads if name in columns]
     rows = zip(*([cell(name, each) for each in columns[name][:most_rows].tolist()] for name in names))
@@ -72,7 +77,12 @@ def basis(results: Results, iterations: int) -> Iterator[str]:
     if results.warnings:
         yield html.warnings(results.warnings)
     if results.stand_ins:
-        yield html.table(["Stand-in default", "Basis"], results.stand_ins, 2)
+        yield stand_in_table(results.stand_ins)
+
+
+def stand_in_table(rows: Iterable[Sequence[str]]) -> str:
+    shown = ([in_units(text, shown_system()) for text in row] for row in rows)
+    return html.table(["Stand-in default", "Basis"], shown, 2)
 
 
 def flood_weights(floods: WeightedFloods) -> list[str]:

@@ -13,6 +13,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ..common.arrays import Array
+from ..settings.units import METRIC, US
+from . import html
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -20,10 +22,18 @@ BLUE, RED, GREEN, _, ORANGE, SKY, _ = COLOURS
 HEAT = ("#fed976", "#fd8d3c", "#e31a1c", "#67001f")
 GREY = "#777777"
 STYLES = ("-", "--", ":", "-.")
+# Between the classes of a map: those of HEAT, and those of depth in each system's own unit.
+LIFE_EDGES, DAMAGE_EDGES = (0.01, 0.1, 1), (10_000, 100_000, 1e6)
+DEPTH_EDGES = {METRIC: (0.5, 1, 2, 4), US: (2, 4, 8, 13)}
 
 
 def clock(hour: float) -> str:
     return "{:02d}:{:02d}".format(*divmod(round(hour * 60), 60))
+
+
+def class_names(edges: Sequence[float]) -> list[str]:
+    texts = [html.figure(each) if each >= 1 else f"{each:g}" for each in edges]
+    return [f"up to {texts[0]}", *map("{} to {}".format, texts, texts[1:]), f"over {texts[-1]}"]
 
 
 def loss_edges(most: float) -> list[float]:

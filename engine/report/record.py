@@ -3,48 +3,101 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..common.errors import counted, listing
+from ..settings.shown_units import shown_system
+from ..settings.time_text import from_breach
+from ..settings.units import unit_of
 from ..settings.value_text import in_words
 from ..simulation.alternative import alternative_of
-from ..simulation.results import SIMPLIFIED, Results, Source, shares_of_hours
+from ..simulation.results import DAMAGE_ONLY, FULL, SIMPLIFIED, Results, Source, shares_of_hours
 from ..simulation.upgrade import with_todays_curves
 from . import html
+from .parts import Part, Table, as_html
 from .plotting import clock
+from .stored_text import in_units
 
 TOTAL_LOSS = (
     "Losses here are total losses: they include any that the same flood would cause without a breach. Assess risk "
     "gives the incremental loss, which is what the breach adds."
 )
+# Each with the methods that rest on it.
+_REFERENCES = {
+    "USACE (2020). HEC-LifeSim Life Loss Estimation: Technical Reference Manual, version 2.0. CPD-97a. US Army Corps "
+    'of Engineers, Hydrologic Engineering Center. Called "the manual" above.': (FULL, SIMPLIFIED, DAMAGE_ONLY),
+    "USACE. HEC-FIA: a paper on consequence estimation, and the documentation of its life loss inputs. The source of "
+    "the simplified method.": (SIMPLIFIED,),
+    "Silva, A. F. R. da (2025). Doctoral thesis, UFMG, table 5.4. The source of the first-alert and protective-action "
+    'presets. Called "the thesis" above.': (FULL,),
+    "USACE, Hydrologic Engineering Center. go-consequences. The source of the default fatality rates.": (FULL,),
+}
+_MOMENTS = ("issued_min", "hazard_identified_min")
 
 
-def hour_weights(results: Results) -> str:
+def hour_weights(results: Results, most: int = 24) -> str:
     """A sentence for every page that gives a mean over the hours."""
     if len(results.hours) == 1:
         return ""
     shares = zip(results.hours, shares_of_hours(results.hours))
-    each = listing((f"{clock(hour.hour)} has {100 * share:.3g} %" for hour, share in shares), 24)
+    each = listing((f"{clock(hour.hour)} has {100 * share:.3g} %" for hour, share in shares), most)
     how = "weighted" if results.hour_weights else "weighted equally, since no weights were given"
     return f"The hours of the day are {how}: {each}."
 
 
-def stand_ins(results: Results) -> Iterator[str]:
+def non_evacuation_depth(results: Results, system: str) -> str:
+    unit = unit_of("_m", system)
+    return f"{results.alternative['evacuation']['non_evacuation_depth_m'] / unit.size:.3g} {unit.symbol}"
+
+
+def sources(found: Iterable[Source]) -> str:
+    return as_html([_sources(found, shown_system())])[0]
+
+
+def _sources(found: Iterable[Source], system: str) -> Table:
+    rows = [
+        [each.role, each.name, in_units(each.detail, system), f"{each.sha256[:32]} {each.sha256[32:]}"]
+        for each in found
+    ]
+    return Table("Inputs", ["Input", "Name", "Content", "SHA-256 of what was read"], rows, 4, len(rows), "sources")
+
+
+def inputs(results: Results, system: str) -> Iterator[Part]:
+    yield html.heading("Inputs")
+    yield _sources(results.sources, system)
+    if results.record.files is None:
+        yield html.paragraph("These results do not record the files that the inputs came from.")
+        return
+    summary = results.record.summary
+    files = [*results.record.files, *([["Summary polygons", summary.file]] if summary else [])]
+    yield Table("Input files", ["Input", "File"], files, 2, shown=0)
+    by_folder: dict[tuple[str, str], list[str]] = {}
+    for role, path in files:
+        name = re.split(r"[/\\]", path)[-1]  # The run may have been made under another system.
+        by_folder.setdefault((role, path.removesuffix(name)), []).append(name)
+    rows = ([role, listing(names, 4), folder] for (role, folder), names in by_folder.items())
+    yield html.table(["Input", "File", "Folder"], rows, 3)
+
+
+def assumptions(results: Results, system: str) -> Iterator[Part]:
+    yield html.heading("Assumptions")
+    if changes := _changes(with_todays_curves(results.alternative), system):
+        yield html.paragraph("Every setting has its default, but for these.")
+        yield Table("Changed settings", ["Setting that differs from its default", "Value"], changes, 2)
+    else:
+        yield html.paragraph("Every setting has its default.")
     yield html.heading("Stand-in defaults used")
     if not results.stand_ins:
         yield html.paragraph("This run relied on none.")
         return
     yield html.paragraph("No source publishes these values. Each can be replaced by a better one in the alternative.")
-    yield html.table(["Stand-in", "Basis"], results.stand_ins, 2)
+    rows = [[in_units(text, system) for text in row] for row in results.stand_ins]
+    yield Table("Stand-in defaults", ["Stand-in", "Basis"], rows, 2)
 
 
-def sources(inputs: Iterable[Source]) -> str:
-    rows = ([each.role, each.name, each.detail, f"{each.sha256[:32]} {each.sha256[32:]}"] for each in inputs)
-    return html.table(["Input", "Name", "Content", "SHA-256 of what was read"], rows, 4, "sources")
-
-
-def repeating(results: Results, system: str) -> Iterator[str]:
+def repeating(results: Results) -> Iterator[Part]:
     yield html.heading("To repeat this run")
     hours = listing((f"{each.hour:g}" for each in results.hours), 100)
     stop = (
@@ -52,24 +105,30 @@ def repeating(results: Results, system: str) -> Iterator[str]:
     )
     yield html.paragraph(
         f"{results.software}, method version {results.method_version}; seed {results.seed}; "
-        f"{counted(results.iterations, 'iteration')} an hour; hours {hours}.{stop} The results file holds the prepared "
-        "study and every setting, so it can be run again without the inputs."
+        f"{counted(results.iterations, 'iteration')} for each time of day; hours {hours}.{stop} The results file holds "
+        "the prepared study and every setting, so it can be run again without the inputs."
     )
-    yield sources(results.sources)
-    if changes := _changes(with_todays_curves(results.alternative), system):
-        yield html.table(["Setting that differs from its default", "Value"], changes, 2)
     if results.command:
         yield html.code(results.command)
     if results.versions:
-        yield html.paragraph("Run with " + ", ".join(f"{name} {each}" for name, each in results.versions.items()) + ".")
-    method = (
-        "HEC-FIA's Simplified LifeSim"
-        if results.method == SIMPLIFIED
-        else "the HEC-LifeSim Technical Reference Manual 2.0"
-    )
+        yield html.note("Run with " + ", ".join(f"{name} {each}" for name, each in results.versions.items()) + ".")
+
+
+def references(results: Results) -> Iterator[Part]:
+    method = "HEC-FIA's Simplified LifeSim" if results.method == SIMPLIFIED else "USACE (2020)"
+    yield html.heading("References")
     yield html.paragraph(
         f"The method follows {method}. Highground is independent of the US Army Corps of Engineers, and does not "
         "claim to reproduce the numbers of its software."
+    )
+    yield from (html.paragraph(work) for work, methods in _REFERENCES.items() if results.method in methods)
+
+
+def _setting(value: Any, name: str, system: str) -> str:
+    if name in _MOMENTS and isinstance(value, (int, float)):
+        return from_breach(value)
+    return in_words(value, name, system) + " (after the breach; negative is before)" * (
+        name in _MOMENTS and bool(value)
     )
 
 
@@ -89,7 +148,7 @@ def _changes(document: dict[str, Any], system: str) -> list[list[str]]:
     return [
         [
             f"{section}: {name}" + (f" ({listing(keys, 4)})" if keys != [""] else ""),
-            in_words(json.loads(value), name, system),
+            _setting(json.loads(value), name, system),
         ]
         for (section, name, value), keys in found.items()
     ]

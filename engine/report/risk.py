@@ -18,7 +18,7 @@ from ..risk.measures import Appraisal
 from ..risk.study import Findings
 from ..settings.time_text import from_breach
 from . import html
-from .finding import Finding
+from .finding import Finding, stand_in_table
 from .html import figure
 from .plotting import clock
 from .record import sources
@@ -56,6 +56,8 @@ def _rounded(value: float) -> str:
     """To three significant digits. A probability is easier to read with its exponent."""
     if not math.isfinite(value):
         return "–"
+    if abs(value) >= 1000:
+        return figure(float(f"{value:.3g}"))
     return f"{value:.2e}" if 0 < abs(value) < 0.001 else f"{float(f'{value:.3g}'):,.15g}"
 
 
@@ -238,4 +240,4 @@ def _runs(assessment: Assessment, said: Sequence[str]) -> Iterator[str]:
             f"{every if len(names) == len(runs) > 1 else listing(names)}: {text}" for text, names in raised.items()
         )
     if assumed := {row[0]: row[1] for run in runs for row in run.stand_ins}:
-        yield html.table(["Stand-in default", "Basis"], assumed.items(), 2)
+        yield stand_in_table(assumed.items())

@@ -35,10 +35,10 @@ def sensitivity_finding(table: Columns, quantity: str, results: Results) -> Find
             top = {name: each[:_MOST_BARS] for name, each in own.items()}
             colours = np.where(top["lower"] > 0, np.where(top["spearman"] > 0, RED, BLUE), "#bbbbbb")
             bars(panels[place], top["input"], top["share"], top["lower"], top["upper"], colours)
-            panels[place].set(title=f"Hazard at {clock(hour)}", xlim=(0, 1))
+            panels[place].set(title=f"Breach at {clock(hour)}", xlim=(0, 1))
             panels[place].xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     panels[-1].set_xlabel(f"Share of the variance of {QUANTITIES[quantity].lower()}")
-    heads = {"input": "Input", "hour": "Hazard at", "share": "Share", "lower": "From", "upper": "To"}
+    heads = {"input": "Input", "hour": "Breach at", "share": "Share", "lower": "From", "upper": "To"}
     shown = {name: each[table["lower"] > 0] for name, each in table.items()}
     caption = (
         "Red: more of it means more loss. Blue: more of it means less. Grey: it could be chance. Learning more about "
@@ -84,14 +84,14 @@ def convergence_finding(
         axes.set(title=title, xlabel="Iterations")
     chart.legend(
         *panels[1].get_legend_handles_labels(),
-        title="Hazard at",
+        title="Breach at",
         frameon=False,
         loc="center",
         bbox_to_anchor=(0.85, 0.27),
         ncol=1 + len(traces) // 7,
     )
     last = {name: np.array([trace[name][-1] for trace in traces]) for name in traces[0]}
-    heads = {"hour": "Hazard at", "mean": "Mean", "lower": "From", "upper": "To", "sd": "Deviation"}
+    heads = {"hour": "Breach at", "mean": "Mean", "lower": "From", "upper": "To", "sd": "Deviation"}
     heads |= {"skewness": "Skewness", "kurtosis": "Kurtosis", "p05": "5 %", "p50": "Median", "p95": "95 %"}
     caption = (
         "A flat trace shows that the losses met so far have settled. A loss too rare to have come up can still move "

@@ -48,10 +48,10 @@ def lead_time_finding(found: LeadTimes, results: Results) -> Finding:
         f'"Adds little" means that a warning a month ahead, at the same time of day, would save under '
         f"{100 * found.tolerance:g} % of those who still die, even allowing for chance. People are counted when the "
         "warning is issued, so their number changes with its time of day. A death counts in the zone of departure."
-        + " The time axis is compressed far from the hazard."
+        + " The time axis is compressed far from the breach."
         * _is_long(found)
     )
-    heads = {"zone": "Zone", "warn_min": "Warning, minute", "par": "At risk", "ll_mean": "Life loss"}
+    heads = {"zone": "Zone", "warn_min": "Warning issued", "par": "At risk", "ll_mean": "Life loss"}
     heads |= {
         "ll_road": "On roads",
         "ll_nowarn": "With no warning",
@@ -123,7 +123,7 @@ def _curve(axes: Any, found: LeadTimes, place: int) -> None:
         if found.minutes[0] <= minutes[place] <= found.minutes[-1] + np.ptp(found.minutes):
             axes.axvline(minutes[place] / scale, color=colour, linestyle=style, linewidth=2, label=label)
     axes.set(title="In all" if zone == EVERYWHERE else plain(zone, 28), ylim=(0, None))
-    axes.set_xlabel(f"Warning, {'hours' if in_hours else 'minutes'} from the hazard")
+    axes.set_xlabel(f"Warning issued, {'hours' if in_hours else 'minutes'}\nbefore (−) or after the breach")
 
 
 def choices_finding(choices: StayOrGoAdvice, accepted: float, floods: WeightedFloods) -> Finding:
@@ -196,7 +196,7 @@ def _closing(axes: Any, table: Columns, flooded: Any) -> None:
         left, ends = people.sum() - np.cumsum(people[order]), np.isfinite(times[order])
         axes.step(times[order][ends], left[ends], where="post", color=colour, linestyle=style, label=label)
     axes.set(
-        xlabel="Minutes from the hazard",
+        xlabel="Minutes before (−) or after the breach",
         ylabel="People in flooded structures",
         title="How long there is",
         ylim=(0, None),

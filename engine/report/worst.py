@@ -1,0 +1,90 @@
+"""The report's sections on where the losses are: by depth, and at the worst structures and roads."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Callable
+
+import numpy as np
+
+from ..analysis.tables import Columns, road_columns, structure_columns
+from ..common.arrays import Array, sum_by
+from ..settings.units import unit_of
+from ..simulation.results import DAMAGE_ONLY, HourResults, Results, mean_of_hours
+from . import html
+from .parts import Minutes, Part, Share, Table
+from .plotting import DEPTH_EDGES, class_names
+
+_SHOWN, _KEPT = 10, 100
+
+
+def mean_columns(results: Results, columns: Callable[[Results, HourResults], Columns]) -> Columns:
+    """Over the hours, with their weights."""
+    hours = [columns(results, hour) for hour in results.hours]
+    varying = ("par", "ll_mean", "ll_away", "dmg_mean", "p_collapse", "in_vehicle", "on_foot", "passing")
+    return {
+        name: mean_of_hours(results.hours, [each[name] for each in hours]) if name in varying else values
+        for name, values in hours[0].items()
+    }
+
+
+def by_depth(results: Results, system: str) -> Iterator[Part]:
+    unit, edges, columns = unit_of("_m", system), DEPTH_EDGES[system], mean_columns(results, structure_columns)
+    band = np.searchsorted(np.array([0, *edges]) * unit.size * (1 + 1e-6), results.study.exposure.depth_m)
+    names = ["dry, or not modeled", *class_names(edges)]
+    heads = {"par": "At risk", "ll_mean": "Lives lost there", "ll_away": "After leaving", "dmg_mean": "Damage"}
+    heads = {key: label for key, label in heads.items() if key in columns}
+    totals = [np.bincount(band, minlength=len(names)), *(sum_by(band, columns[key], len(names)) for key in heads)]
+    head = [f"Greatest depth ({unit.symbol})", "Structures", *heads.values()]
+    yield Table("By depth", head, list(zip(names, *totals)))
+
+
+def structures(results: Results, system: str) -> Iterator[Part]:
+    unit, columns = unit_of("_m", system), mean_columns(results, structure_columns)
+    table = {"Structure": columns["struct_id"], "Type": results.study.structures.occtype}
+    table[f"Depth ({unit.symbol})"] = columns["depth_m"] / unit.size
+    table["Chance of collapse"] = np.array(list(map(Share, columns["p_collapse"])), object)
+    losses = [columns["dmg_mean"]]
+    if results.method != DAMAGE_ONLY:
+        table["Water arrives"] = np.array(list(map(Minutes, columns["arrive_min"])), object)
+        table |= {
+            "At risk": columns["par"],
+            "Lives lost there": columns["ll_mean"],
+            "After leaving": columns["ll_away"],
+        }
+        losses.append(columns["ll_mean"] + columns["ll_away"])
+    yield html.heading("The worst structures")
+    if not (rows := _worst(table | {"Damage": columns["dmg_mean"]}, losses)):
+        yield html.paragraph("No structure has a loss.")
+        return
+    yield Table("Worst structures", [*table, "Damage"], rows, 2, _SHOWN)
+    if results.method != DAMAGE_ONLY:
+        yield html.note("Means, by the life loss of each one's people wherever they die, and then by damage.")
+
+
+def roads(results: Results, system: str) -> Iterator[Part]:
+    if results.study.ways is None:
+        return
+    unit, columns = unit_of("_m", system), mean_columns(results, road_columns)
+    table = {
+        "Road": columns["road_id"],
+        f"Depth ({unit.symbol})": columns["depth_m"] / unit.size,
+        "Closes": np.array(list(map(Minutes, columns["closes_min"])), object),
+        "People who use it": columns["passing"],
+        "Caught in vehicles": columns["in_vehicle"],
+        "Caught on foot": columns["on_foot"],
+        "Life loss": columns["ll_mean"],
+    }
+    yield html.heading("The worst roads")
+    if rows := _worst(table, [columns["in_vehicle"] + columns["on_foot"], columns["ll_mean"]]):
+        yield Table("Worst roads", list(table), rows, 1, _SHOWN)
+        yield html.note("Means, by life loss and then by the number caught.")
+    else:
+        yield html.paragraph("Nobody is caught on a road.")
+
+
+def _worst(table: Columns, losses: Sequence[Array]) -> list[tuple[object, ...]]:
+    """The last of the losses counts most."""
+    some = np.flatnonzero(np.any(losses, axis=0))
+    order = some[np.lexsort(-np.array(losses)[:, some])][:_KEPT]
+    return list(zip(*(each[order].tolist() for each in table.values())))
