@@ -8,6 +8,7 @@ from ...engine.common.monitor import Monitor
 from ...engine.economics import cropland
 from ...engine.economics.budgets import read_budgets
 from ...engine.economics.crops import crop_losses
+from ...engine.report.html import figure
 from ...engine.simulation.economic_losses import CropLosses, by_polygon
 from ...engine.simulation.results import read_results
 from ...engine.storage.dates import dates_of
@@ -116,7 +117,7 @@ class CropDamage(Algorithm):
             totals = job.engine(lambda _: by_polygon(losses, polygons.members(losses.places)), 0.9, 0.95)
             if totals[-1] and not totals[:-1].any():
                 job.engine(lambda _: polygons.require_near(losses.places), 0.95, 0.95)
-            job.feedback.pushInfo(f"Crop damage outside every polygon: {totals[-1]:,.0f}")
+            job.feedback.pushInfo(f"Crop damage outside every polygon: {figure(float(totals[-1]))}")
             parts = [({"dmg_crop": totals[:-1]}, areas.geometries)]
             outputs |= write_layer(job, "BY_POLYGON", parts, areas.wkb_type, areas.crs, beside=areas)
         if results and results.sources[0].name != event.name:

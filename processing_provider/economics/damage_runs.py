@@ -9,6 +9,7 @@ from ...engine.economics.damage_only import run_damage
 from ...engine.hydraulics.event import FloodEvent
 from ..framework import declare
 from ..framework.algorithm import Job
+from ..shared.run_records import check_content
 from ..shared.runs import run_parameters, write_outputs
 from ..shared.study_inputs import read_inputs
 from .extended_results import write_table
@@ -22,6 +23,12 @@ _KEPT = (
     "RESULTS",
     "REPORT_UNITS",
     "REPORT",
+    "REPORT_PDF",
+    "SPREADSHEET",
+    "SUMMARY_POLYGONS",
+    "SUMMARY_FIELD",
+    "AUTHOR",
+    "MAP_TERRAIN",
     "STRUCTURE_RESULTS",
     "ITERATION_RESULTS",
     "BY_CATEGORY",
@@ -39,8 +46,10 @@ def damage_outputs(
     job: Job, floods: list[tuple[FloodEvent, datetime]], rebuilding_days: tuple[float, float]
 ) -> dict[str, Any]:
     inputs, seed = read_inputs(job, floods[0][0]), job.whole("SEED")
+    check_content(job, inputs.structures.points)
     iterations, workers = job.optional_whole("ITERATIONS"), job.whole("WORKERS")
     results = job.engine(
         lambda monitor: run_damage(inputs, floods, rebuilding_days, iterations, seed, monitor, workers)
     )
-    return write_outputs(job, results) | (write_table(job, "BY_FLOOD", results.sequence) if results.sequence else {})
+    outputs = write_outputs(job, results, floods=[event for event, _ in floods])
+    return outputs | (write_table(job, "BY_FLOOD", results.sequence) if results.sequence else {})

@@ -12,7 +12,7 @@ from ...engine.storage.attribute_table import as_column
 from ..framework import declare
 from ..framework.algorithm import Job
 from ..layers.writing import write_layer
-from ..shared.runs import report_output, report_parameters
+from ..shared.run_reports import report_output, report_parameters
 
 
 def extended_outputs() -> list[Any]:

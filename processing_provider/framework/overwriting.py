@@ -21,6 +21,8 @@ from .output_files import is_address, is_appended, text_of, with_format
 _INPUTS = ("file", "source", "raster", "mesh", "multilayer")
 _DATABASES = (".gpkg", ".sqlite")
 _CONTAINERS = (*_DATABASES, ".xlsx", ".ods")
+_REPORT_SHEETS = (["Study", "Day and night"], ["Study", "Damage in all"])
+"""The first two of a run's spreadsheet, which the next run may replace."""
 
 
 class _Place(NamedTuple):
@@ -135,7 +137,9 @@ def _require_free(name: str, place: _Place, taken: list[tuple[_Place, str]], rep
     for other, owner in taken:
         if place.meets(other):
             raise InputError(f"{name} would overwrite {place.file}, which is {owner}. Choose another name.")
-    if replaces and not place.table and len(tables := _tables_in(place.file)) > 1:
+    tables = _tables_in(place.file) if replaces and not place.table else []
+    is_earlier_report = name == "SPREADSHEET" and tables[:2] in _REPORT_SHEETS
+    if len(tables) > 1 and not is_earlier_report:
         raise InputError(
             f"{name} would overwrite {place.file}, with its layers {listing(tables)}. Choose another name, or Save to "
             "GeoPackage to add a table."

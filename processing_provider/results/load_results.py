@@ -5,13 +5,16 @@ from typing import Any
 from ...engine.simulation.alternative import write_alternative
 from ...engine.simulation.upgrade import is_outdated, outdated
 from ..framework import declare
-from ..framework.algorithm import Algorithm, Job
+from ..framework.algorithm import Job
+from ..shared.backgrounds import BackgroundAlgorithm, background_parameter
 from ..shared.findings import open_results, results_parameter
+from ..shared.run_records import with_content
 from ..shared.runs import output_parameters, write_views
 
 
-class LoadResults(Algorithm):
-    """Makes the layers, tables and report of a finished run from its results file, wherever it was run.
+class LoadResults(BackgroundAlgorithm):
+    """Makes the layers, tables and report of a finished run from its results file, wherever it was run. The
+    report can be a web page or a PDF, and its tables a spreadsheet. It needs none of the run's inputs.
 
     It can also write out the run's alternative, with every setting spelt out.
     """
@@ -22,14 +25,19 @@ class LoadResults(Algorithm):
         return [
             results_parameter("From any run, in QGIS or by the highground command."),
             *output_parameters(),
-            declare.output_file("ALTERNATIVE", "Alternative", "The run's settings.", optional=True, by_default=False),
+            background_parameter(),
+            declare.advanced(
+                declare.output_file(
+                    "ALTERNATIVE", "Alternative", "The run's settings.", optional=True, by_default=False
+                )
+            ),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
         results = open_results(job)
         if is_outdated(results):
             job.feedback.pushWarning(outdated(results))
-        outputs = write_views(job, results)
+        outputs = write_views(job, with_content(job, results))
         if job.given("ALTERNATIVE"):
             write_alternative(path := job.output_path("ALTERNATIVE"), results.alternative)
             outputs["ALTERNATIVE"] = str(path)

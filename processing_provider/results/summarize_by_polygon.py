@@ -39,12 +39,14 @@ class SummarizeByPolygon(Algorithm):
             declare.layer(
                 "POLYGONS", "Polygons", "In any CRS. Where they overlap, each counts all it holds.", [declare.POLYGONS]
             ),
-            declare.option(
-                "ROAD_DEATHS",
-                "Count deaths on roads",
-                "On the road itself, or at the structure that was left.",
-                _PLACES,
-                0,
+            declare.advanced(
+                declare.option(
+                    "ROAD_DEATHS",
+                    "Count deaths on roads",
+                    "On the road itself, or at the structure that was left.",
+                    _PLACES,
+                    0,
+                )
             ),
             declare.sink("OUTPUT", "Summary", "The polygons, with their totals.", declare.POLYGONS),
             declare.sink("REMAINDER", "Outside every polygon", "The same totals, a row an hour.", declare.TABLE, True),

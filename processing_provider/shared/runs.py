@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from qgis.core import Qgis
 
-from ... import preferences
 from ...engine.analysis import tables
 from ...engine.ensembles.weights import stated_hour_weights
+from ...engine.hydraulics.event import FloodEvent
 from ...engine.report.html import figure
 from ...engine.report.record import hour_weights
-from ...engine.report.report import write_report
-from ...engine.settings.units import SYSTEMS
 from ...engine.simulation.monte_carlo import RunOptions, parse_hours
 from ...engine.simulation.results import DAMAGE_ONLY, Results, write_results
 from ...engine.storage.placing import saved_as
@@ -24,6 +23,8 @@ from ..framework.python_command import command_of
 from ..layers import styles
 from ..layers.writing import LINE, POINT, line_shapes, point_shapes, write_layer
 from .flood_events import event_parameters
+from .run_records import content_parameters, with_content, with_flood
+from .run_reports import report_output, report_parameters
 from .run_signal import run_signal
 from .study_inputs import zone_parameters
 
@@ -87,9 +88,11 @@ def input_parameters(ways: list[Any], iterations: Any) -> list[Any]:
             -MONTH_MIN,
             MONTH_MIN,
         ),
-        declare.text("HOURS", "Hours of the day", "When the hazard occurs, from 0 to 24, with commas between.", "2,14"),
-        hour_weights_parameter(
-            "They are kept with the results for all that follows. If empty, the hours count equally."
+        declare.text("HOURS", "Hours of the day", "When the breach occurs, from 0 to 24, with commas between.", "2,14"),
+        declare.advanced(
+            hour_weights_parameter(
+                "They are kept with the results for all that follows. If empty, the hours count equally."
+            )
         ),
         iterations,
         declare.advanced(
@@ -122,21 +125,21 @@ def run_parameters(ways: list[Any], iterations: Any, has_traffic: bool) -> list[
     return [each for each in parameters if has_traffic or each.name() not in _OF_TRAFFIC]
 
 
-def report_parameters(help: str) -> list[Any]:
-    units = "Of the report alone. If not set: those chosen in the Highground menu."
-    return [
-        declare.advanced(declare.option("REPORT_UNITS", "Units of the report", units, list(SYSTEMS))),
-        declare.output_file("REPORT", "Report", help, declare.HTML_FILES, optional=True),
-    ]
-
-
 def output_parameters() -> list[Any]:
     return [
-        *report_parameters("One self-contained page, with a map."),
+        *content_parameters(),
+        *report_parameters("One self-contained web page, with a map."),
         declare.sink(
             "STRUCTURE_RESULTS", "Structure results", "Means for each structure and hour.", declare.POINTS, True
         ),
         declare.sink("ROAD_RESULTS", "Road results", "Means for each road and hour.", declare.LINES, True),
+        *map(declare.advanced, _further_tables()),
+        *(declare.output_number(name, label) for name, (_, label) in HEADLINES.items()),
+    ]
+
+
+def _further_tables() -> list[Any]:
+    return [
         declare.sink(
             "ITERATION_RESULTS", "Iteration results", "Totals for each iteration and hour.", declare.TABLE, True
         ),
@@ -151,25 +154,21 @@ def output_parameters() -> list[Any]:
         declare.sink(
             "TIMELINE",
             "Evacuation over time",
-            "The mean number warned, mobilised and safe by each minute.",
+            "The mean number warned, mobilized and safe by each minute.",
             declare.TABLE,
             True,
             by_default=False,
         ),
         declare.sink("BY_CATEGORY", "Damage by category", "Means by component.", declare.TABLE, True, by_default=False),
-        *(declare.output_number(name, label) for name, (_, label) in HEADLINES.items()),
     ]
 
 
-def report_output(job: Job, results: Results) -> dict[str, Any]:
-    if not job.given("REPORT"):
-        return {}
-    path, system = job.output_path("REPORT"), job.option("REPORT_UNITS") or preferences.units()
-    job.engine(lambda _: write_report(path, results, system), 0.94, 0.96)
-    return {"REPORT": str(path)}
-
-
-def write_outputs(job: Job, results: Results, name: str = "RESULTS") -> dict[str, Any]:
+def write_outputs(
+    job: Job, results: Results, name: str = "RESULTS", floods: Sequence[FloodEvent] = ()
+) -> dict[str, Any]:
+    """`floods` are those that a new run was made from."""
+    record = with_flood(job, results.record, results.study, floods) if floods else results.record
+    results = with_content(job, replace(results, record=record))
     path, command = job.output_path(name), f"{results.command}\n{command_of(job)}".strip()
     results = replace(results, command=command, versions={"QGIS": Qgis.QGIS_VERSION, **(results.versions or {})})
     job.engine(lambda _: write_results(path, results), 0.92, 0.94)
@@ -182,8 +181,9 @@ def write_views(job: Job, results: Results) -> dict[str, Any]:
     outputs = report_output(job, results) | _write_layers(job, results)
     for name, (total, label) in HEADLINES.items():
         if job.algorithm.outputDefinition(name):
-            outputs[name] = results.mean(total)
-            job.feedback.pushInfo(f"{label}: {figure(outputs[name])}")
+            is_held = total in results.hours[0].total_names
+            outputs[name] = results.mean(total) if is_held else None
+            job.feedback.pushInfo(f"{label}: {figure(outputs[name]) if is_held else 'not in these results'}")
     if len(results.hours) > 1:
         job.feedback.pushInfo(hour_weights(results))
     job.progress(1)

@@ -1,11 +1,13 @@
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from ...engine.common.monitor import Monitor
 from ...engine.simulation.study_file import StudyFile, prepare_run, write_study
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
+from ..shared.run_records import with_flood
 from ..shared.runs import input_parameters, iterations_parameter, run_options
 from ..shared.study_inputs import read_inputs, traffic_parameters
 
@@ -29,9 +31,8 @@ class ExportStudy(Algorithm):
     def work(self, job: Job) -> dict[str, Any]:
         wanted, inputs, path = run_options(job), read_inputs(job), job.output_path("OUTPUT")
 
-        def export(monitor: Monitor) -> None:
-            run = (list(wanted.hours), wanted.iterations, wanted.seed, list(wanted.hour_weights or ()) or None)
-            write_study(path, StudyFile(prepare_run(inputs, monitor), *run))
-
-        job.engine(export, 0.05, 1)
+        prepared = job.engine(partial(prepare_run, inputs), 0.05, 0.9)
+        prepared = replace(prepared, record=with_flood(job, prepared.record, prepared.study, [inputs.event]))
+        run = (list(wanted.hours), wanted.iterations, wanted.seed, list(wanted.hour_weights or ()) or None)
+        job.engine(lambda _: write_study(path, StudyFile(prepared, *run)), 0.95, 1)
         return {"OUTPUT": str(path)}

@@ -8,6 +8,7 @@ from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
 from ..shared.findings import open_results, results_parameter
 from ..shared.long_runs import long_run, precision_parameter, scheduler_parameter
+from ..shared.run_records import check_content
 from ..shared.runs import (
     hour_weights_parameter,
     iterations_parameter,
@@ -40,6 +41,7 @@ class ExtendRun(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         (shorter,) = with_common_weights([Run("RESULTS", open_results(job))], job.text("HOUR_WEIGHTS"), job.monitor)
+        check_content(job, shorter.results.study.structures.points)
         more = (shorter.results, job.whole("ITERATIONS"), job.whole("WORKERS"), precision_of(job))
         with long_run(job, lambda monitor, resources: extend(*more, monitor, resources)) as results:
             return write_outputs(job, results, "NEW_RESULTS")

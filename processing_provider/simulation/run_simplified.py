@@ -11,14 +11,16 @@ from ...engine.simulation.monte_carlo import parse_hours
 from ...engine.simulation.results import weighted
 from ...engine.warning.plan import MONTH_MIN
 from ..framework import declare
-from ..framework.algorithm import Algorithm, Job
+from ..framework.algorithm import Job
 from ..layers.footprints import with_outlines
 from ..layers.reading import optional_polygons, read_layer
+from ..shared.backgrounds import BackgroundAlgorithm, background_parameter
+from ..shared.run_records import check_content
 from ..shared.runs import run_parameters, write_outputs
 from ..shared.study_inputs import read_inputs
 
 
-class RunSimplified(Algorithm):
+class RunSimplified(BackgroundAlgorithm):
     """Gives life loss and damage by Simplified LifeSim, the method of HEC-FIA. It needs no roads.
 
     A share of each structure's people is cleared, caught on the way or stays, by the warning's lead and the time to
@@ -56,11 +58,13 @@ class RunSimplified(Algorithm):
             ),
         ]
         help = "For each hour, with uncertainty. If not set: one result, from mean rates and median times."
-        return run_parameters(ways, declare.number("ITERATIONS", "Iterations", help, None, 1, 10_000_000, True), False)
+        iterations = declare.number("ITERATIONS", "Iterations", help, None, 1, 10_000_000, True)
+        return [*run_parameters(list(map(declare.advanced, ways)), iterations, False), background_parameter()]
 
     def work(self, job: Job) -> dict[str, Any]:
         hours, inputs, shelters = parse_hours(job.text("HOURS")), read_inputs(job), None
         weights = stated_hour_weights(job.text("HOUR_WEIGHTS"), hours)
+        check_content(job, inputs.structures.points)
         if job.given("SHELTERS"):
             places = with_outlines(job, read_layer(job, "SHELTERS"))
             shelters = job.engine(lambda _: read_destinations(*places, None), 0.05, 0.05)
@@ -69,4 +73,4 @@ class RunSimplified(Algorithm):
         results = job.engine(
             lambda monitor: run_simplified(inputs, safety, hours, iterations, seed, monitor, workers), 0.05, 0.92
         )
-        return write_outputs(job, replace(results, hours=weighted(results.hours, weights)))
+        return write_outputs(job, replace(results, hours=weighted(results.hours, weights)), floods=[inputs.event])

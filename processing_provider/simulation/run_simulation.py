@@ -5,13 +5,15 @@ from typing import Any
 
 from ...engine.simulation.run import run_study
 from ..framework import declare
-from ..framework.algorithm import Algorithm, Job
+from ..framework.algorithm import Job
+from ..shared.backgrounds import BackgroundAlgorithm, background_parameter
 from ..shared.long_runs import long_run, precision_parameter, scheduler_parameter
+from ..shared.run_records import check_content
 from ..shared.runs import iterations_parameter, run_options, run_parameters, write_outputs
 from ..shared.study_inputs import read_inputs, traffic_parameters
 
 
-class RunSimulation(Algorithm):
+class RunSimulation(BackgroundAlgorithm):
     """Simulates the warning, evacuation and shelter of every group of people, many times over, and gives the
     life loss and damage with their uncertainty.
 
@@ -27,6 +29,7 @@ class RunSimulation(Algorithm):
     def declare(self) -> list[Any]:
         return [
             *run_parameters(traffic_parameters(), iterations_parameter(1000), True),
+            background_parameter(),
             precision_parameter(),
             scheduler_parameter(),
             declare.output_number("ITERATIONS_RUN", "Iterations run for each hour"),
@@ -34,5 +37,6 @@ class RunSimulation(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         wanted, inputs = run_options(job), read_inputs(job)
+        check_content(job, inputs.structures.points)
         with long_run(job, partial(run_study, inputs, wanted)) as results:
-            return {**write_outputs(job, results), "ITERATIONS_RUN": results.iterations}
+            return {**write_outputs(job, results, floods=[inputs.event]), "ITERATIONS_RUN": results.iterations}

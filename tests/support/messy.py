@@ -22,6 +22,7 @@ from support.scenes import (
 )
 from support.servers import Server
 from support.tables import BUDGETS
+from support.workbooks import sheets
 
 # True metres at 60° N, where Web Mercator doubles every length.
 NORTH = "+proj=tmerc +lat_0=60 +lon_0=15 +k=1 +x_0=0 +y_0=0 +datum=WGS84 +units=m +no_defs"
@@ -192,6 +193,15 @@ ALGORITHMS = {
         lambda outputs: 1 + len(outputs.rows()),
     ),
     "summarize_by_polygon": ({"POLYGONS": "areas"}, {"RESULTS": None}, total("ll_mean")),
+    "load_results": (
+        {"SUMMARY_POLYGONS": "areas"},
+        {"RESULTS": None, "SPREADSHEET": TEMPORARY},
+        lambda outputs: sum(
+            row[3]
+            for row in sheets(outputs["SPREADSHEET"])["By summary polygon"]
+            if row[0] != "Outside every polygon" and row[1] == "02:00"
+        ),
+    ),
     "indirect_loss": ({"COUNTIES": "areas"}, {"RESULTS": None, **DAYS}, total("hours_lost")),
     "rank_measures": ({"SHELTERS": "places"}, {"RESULTS": None, "ITERATIONS": 3}, total("ll_mean")),
     "repeated_floods": (

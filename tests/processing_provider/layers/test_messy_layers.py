@@ -40,7 +40,8 @@ def test_every_layer_with_shapes_that_an_algorithm_takes_is_tried():
     }
     tried = {(name.split()[0], each) for name, (roles, *_) in ALGORITHMS.items() for each in roles}
     tables = {("rank_measures", "ROADS")} | {each for each in taken if each[1] == "ADVICE"}
-    assert taken - tried == tables
+    as_load_results = {each for each in taken if each[1] == "SUMMARY_POLYGONS" and each[0] != "load_results"}
+    assert taken - tried == tables | as_load_results
 
 
 def moved(kind, features, crs, label=None):
