@@ -43,13 +43,13 @@ def structures(results: Results, system: str) -> Iterator[Part]:
     unit, columns = unit_of("_m", system), mean_columns(results, structure_columns)
     table = {"Structure": columns["struct_id"], "Type": results.study.structures.occtype}
     table[f"Depth ({unit.symbol})"] = columns["depth_m"] / unit.size
-    table["Chance of collapse"] = np.array(list(map(Share, columns["p_collapse"])), object)
+    table["Collapse"] = np.array(list(map(Share, columns["p_collapse"])), object)
     losses = [columns["dmg_mean"]]
     if results.method != DAMAGE_ONLY:
         table["Water arrives"] = np.array(list(map(Minutes, columns["arrive_min"])), object)
         table |= {
             "At risk": columns["par"],
-            "Lives lost there": columns["ll_mean"],
+            "Lost there": columns["ll_mean"],
             "After leaving": columns["ll_away"],
         }
         losses.append(columns["ll_mean"] + columns["ll_away"])
@@ -59,7 +59,9 @@ def structures(results: Results, system: str) -> Iterator[Part]:
         return
     yield Table("Worst structures", [*table, "Damage"], rows, 2, _SHOWN)
     if results.method != DAMAGE_ONLY:
-        yield html.note("Means, by the life loss of each one's people wherever they die, and then by damage.")
+        yield html.note(
+            "Means, ranked by lives lost there and after leaving, and then by damage. Collapse is its chance."
+        )
 
 
 def roads(results: Results, system: str) -> Iterator[Part]:
