@@ -41,7 +41,7 @@ def simplified_million() -> None:
         gdal.VectorTranslate(path, source, SQLStatement=_COPIES.format(fields), options=["-lco", "SPATIAL_INDEX=NO"])
         maps = {f"{each}_MAP": f"{name}/{each}.tif" for each in ("DEPTH", "VELOCITY", "DV", "ARRIVAL")}
         grids = {"FOLDER": str(folder / "inputs" / "Millbrook dam break"), "VELOCITY_PATTERN": "vel*"}
-        series = run("import_grids", **grids, **maps, UNITS=0, TIME_UNITS=1, MAP_DEPTH=0.6)
+        series = run("import_grids", **grids, **maps, UNITS=0, TIME_UNITS=1, HAZARD_TIME=0, MAP_DEPTH=0.6)
         grids = dict(zip(("MAX_DEPTH", "MAX_VELOCITY", "MAX_DV", "ARRIVAL"), maps.values()))
         events = {"Grids of maxima": run("import_summary_grids", **grids, UNITS=0, TIME_UNITS=1), "A series": series}
         reading, rows = best_seconds(partial(_read, path), 2), []

@@ -32,7 +32,7 @@ def _seaside() -> Model:
         return str(DATA / "seaside" / name / f"{name}.shp")
 
     grids = {"FOLDER": str(DATA / "seaside" / "tsunami_inundation"), "DEPTH_PATTERN": "*.asc"}
-    event = run("import_grids", **grids, WITHOUT_VELOCITY=True, UNITS=0, TIME_UNITS=0)
+    event = run("import_grids", **grids, WITHOUT_VELOCITY=True, UNITS=0, TIME_UNITS=0, HAZARD_TIME=0)
     people = run(
         "import_structures", INPUT=shapefile("population_distribution"), DEFAULT_STORIES=0, DEFAULT_POPULATION=1
     )

@@ -20,12 +20,14 @@ class Printing(QgsProcessingFeedback):
 def main(folder: Path) -> None:
     import processing
 
+    from highground.engine.report.html import figure
+
     print("Making the valley, its town and the flood...", flush=True)
     outputs = processing.run("highground:demo_study", {"FOLDER": str(folder.resolve())}, feedback=Printing())
     print("\nMillbrook dam break, means of 2 am and 2 pm")
-    print(f"  People at risk  {outputs['PAR']:,.0f}")
-    print(f"  Life loss       {outputs['LIFE_LOSS']:,.1f}")
-    print(f"  Damage          {outputs['DAMAGE']:,.0f}\n")
+    print(f"  People at risk  {figure(outputs['PAR'])}")
+    print(f"  Life loss       {figure(outputs['LIFE_LOSS'])}")
+    print(f"  Damage          {figure(outputs['DAMAGE'])}\n")
     for name in ("PROJECT", "MAP", "REPORT", "RISK_REPORT"):
         print(f"  {name.capitalize().replace('_', ' '):12}{folder / Path(outputs[name]).name}")
 

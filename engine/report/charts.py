@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ..hydraulics.import_check import SampleHydrograph
 from ..simulation.results import HourResults, Results
 from .plotting import COLOURS, STYLES, clock, line, panels_of, png
 
@@ -58,14 +57,3 @@ def draw_evacuation(axes: Any, results: Results, hour: HourResults, labels: Sequ
     warned = minutes[np.argmax(curves[0] >= 0.9 * curves[0, -1])]
     axes.set_xlim(min(minutes[0], 0), max(warned, np.quantile(arrival, 0.95) if len(arrival) else 0) + 120)
     axes.set_ylim(0, None)
-
-
-def hydrograph(example: SampleHydrograph, hazard_min: float, has_velocity: bool) -> bytes:
-    series = {"Depth (m)": example.depth_m, **({"Velocity (m/s)": example.velocity_ms} if has_velocity else {})}
-    figure, panels = panels_of(len(series))
-    for axes, (label, values) in zip(panels, series.items()):
-        axes.plot(example.time_min + hazard_min, values, color=COLOURS[0], marker="." if len(values) < 60 else "")
-        axes.axvline(hazard_min, color=COLOURS[1], linestyle="--", label="Hazard")
-        axes.set(xlabel="Minutes on the flood model's clock", ylabel=label, ylim=(0, None))
-    panels[0].legend(frameon=False)
-    return png(figure)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import math
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -34,12 +33,6 @@ def clock(hour: float) -> str:
 def class_names(edges: Sequence[float]) -> list[str]:
     texts = [html.figure(each) if each >= 1 else f"{each:g}" for each in edges]
     return [f"up to {texts[0]}", *map("{} to {}".format, texts, texts[1:]), f"over {texts[-1]}"]
-
-
-def loss_edges(most: float) -> list[float]:
-    """Between the four colours of HEAT: powers of ten, down from the one below the greatest loss."""
-    top = math.ceil(math.log10(max(most or 0, 0) or 1)) - 1
-    return [10.0**power for power in range(top - 2, top + 1)]
 
 
 def plain(text: str, width: int = 42) -> str:

@@ -43,7 +43,7 @@ class WarningPlan:
     hazard_identified_min: Distribution = setting(
         0,
         _moment,
-        "When the hazard is recognised, from the hazard; negative is before it",
+        "When the hazard is recognised, from the breach; negative is before it",
         "The hazard is taken to be recognised as it occurs",
         stand_in=True,
     )

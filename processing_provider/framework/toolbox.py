@@ -106,7 +106,7 @@ ENTRIES = {
     "summarize_by_polygon": Entry(
         "results#summary-by-polygon", f"LifeSim, {_FIA}, summary polygons, impact areas, life loss, population at risk"
     ),
-    "replay_iteration": Entry("results#replay", "LifeSim, animation, video, detailed output, evacuation, traffic"),
+    "replay_iteration": Entry("replay", "LifeSim, animation, video, detailed output, evacuation, traffic"),
     "sensitivity": Entry("planning#sensitivity-and-convergence", "uncertainty, variance, tornado, Monte Carlo"),
     "convergence": Entry("planning#sensitivity-and-convergence", "uncertainty, iterations, precision, Monte Carlo"),
     "assess_risk": Entry(

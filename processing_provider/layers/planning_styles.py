@@ -10,14 +10,14 @@ from qgis.PyQt.QtGui import QColor
 from ...engine.ensembles.probability_maps import CLASS_NAMES
 from ...engine.planning.stay_or_go import NO_LIMIT, NO_WAY
 from ...engine.report.breach_and_maps import CLASS_COLOURS
-from ...engine.report.plotting import HEAT
+from ...engine.report.plotting import DAMAGE_EDGES, HEAT
 from ...engine.report.risk_charts import RISK_CLASSES, RISK_EDGES
 from ...engine.settings.time_text import from_breach
 from ...translation import tr
-from .symbols import DAMAGE, Rule, by_value, dot, fill, loss_rules, outside, set_rules, spelt_out, stepped
+from .symbols import Rule, by_value, dot, fill, loss_rules, outside, set_rules, spelt_out, stepped
 
 _GREY = "#bbbbbb"
-_LIMITS = {"ind_risk": RISK_EDGES, "p_death": (0.001, 0.01, 0.1), "dmg_mean": DAMAGE}
+_LIMITS = {"ind_risk": RISK_EDGES, "p_death": (0.001, 0.01, 0.1), "dmg_mean": DAMAGE_EDGES}
 _LAST_SAFE_MIN = (0, 30, 120)
 
 

@@ -15,11 +15,10 @@ from qgis.core import (
 )
 
 from ... import preferences
-from ...engine.report.plotting import HEAT
+from ...engine.report.plotting import DAMAGE_EDGES, HEAT
 from ...engine.settings.time_text import from_breach
 from ...translation import tr
 from .symbols import (
-    DAMAGE,
     Rule,
     by_hour,
     classed,
@@ -56,7 +55,7 @@ def structure_results(layer: Any) -> None:
 
 
 def structure_damage(layer: Any) -> None:
-    rules = loss_rules(lambda colour, rank: dot(colour, 1.2 + 0.4 * rank), "dmg_mean", DAMAGE)
+    rules = loss_rules(lambda colour, rank: dot(colour, 1.2 + 0.4 * rank), "dmg_mean", DAMAGE_EDGES)
     unharmed = Rule(tr("no damage"), '"dmg_mean" = 0 AND "depth_m" IS NOT NULL', dot("#bbbbbb", 0.9))
     set_rules(layer, [outside(), unharmed, *rules])
 

@@ -18,11 +18,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...engine.report.plotting import HEAT, clock
+from ...engine.report.plotting import HEAT, LIFE_EDGES, clock
 from ...translation import tr
-
-# Between the four colors of HEAT, for one structure or road. They never depend on the data, so that maps compare.
-LIVES, DAMAGE = (0.01, 0.1, 1), (10_000, 100_000, 1_000_000)
 
 
 class Rule(NamedTuple):
@@ -83,7 +80,7 @@ def span(low: str | None, high: str | None) -> str:
 
 
 def loss_rules(
-    symbol: Callable[[str, int], Any], field: str = "ll_mean", limits: Sequence[float] = LIVES
+    symbol: Callable[[str, int], Any], field: str = "ll_mean", limits: Sequence[float] = LIFE_EDGES
 ) -> list[Rule]:
     edges = [0, *limits, None]
     rules = []

@@ -25,7 +25,11 @@ def report_parameters(help: str) -> list[Any]:
         declare.advanced(declare.option("REPORT_UNITS", "Units of the report", units, list(SYSTEMS))),
         declare.output_file("REPORT", "Report", help, declare.HTML_FILES, optional=True),
         declare.output_file("REPORT_PDF", "Report as PDF", pdf, "PDF files (*.pdf)", True, by_default=False),
-        declare.output_file("SPREADSHEET", "Spreadsheet", tables, "Excel workbooks (*.xlsx)", True, by_default=False),
+        declare.advanced(
+            declare.output_file(
+                "SPREADSHEET", "Spreadsheet", tables, "Excel workbooks (*.xlsx)", True, by_default=False
+            )
+        ),
     ]
 
 
