@@ -3,16 +3,21 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
+from ...engine.common.errors import InputError
+from ...engine.hydraulics.flooded_area import flooded_area
 from ...engine.sources import nsi
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
 from ..framework.downloads import download_parameters, downloader
 from ..layers.reading import read_layer
+from ..shared.flood_events import event_parameters, open_event
 from .inventories import inventory_sink, write_inventory
 
 
 class DownloadNsi(Algorithm):
     """Makes an inventory from the US National Structure Inventory, with its people, values and disability rates.
+
+    Give an area, or else a flood event, for all that it reaches and a margin.
 
     Review its placement, types, foundation heights and people before relying on it. For a file that you already
     have, use Import structures.
@@ -22,12 +27,22 @@ class DownloadNsi(Algorithm):
 
     def declare(self) -> list[Any]:
         return [
-            declare.layer("AREA", "Area", "All that the flood could reach, in any CRS.", [declare.POLYGONS]),
+            declare.layer(
+                "AREA", "Area", "All that the floods could reach, in any CRS.", [declare.POLYGONS], optional=True
+            ),
+            *event_parameters(optional=True),
             declare.option("VERSION", "Version", "The edition of the NSI.", list(nsi.VERSIONS), 0),
             *download_parameters(NSI_URL=("the NSI", nsi.ROOT)),
             inventory_sink(),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
-        area, version = read_layer(job, "AREA").polygons(), job.option("VERSION") or ""
+        if job.given("AREA"):
+            area = read_layer(job, "AREA").polygons()
+        elif job.given("EVENT"):
+            area = job.engine(partial(flooded_area, open_event(job)), 0, 0.3)
+            job.monitor.info("The inventory covers the flooded area and a margin. A larger flood needs a larger one.")
+        else:
+            raise InputError("Give an area (AREA), or a flood event whose flooded area is wanted (EVENT).")
+        version = job.option("VERSION") or ""
         return write_inventory(job, partial(nsi.download_nsi, area, version, job.text("NSI_URL"), downloader(job)))
