@@ -18,7 +18,7 @@ from .results import Results
 from .study import FloodedNetwork, Study
 from .study_file import Prepared
 
-_CORRECTED_IN = 2
+CORRECTED_IN = 2
 APPROXIMATE = (
     "This study was prepared under version 1 of the method, which has since been corrected. It runs under today's, but "
     "only approximately, since it holds no hydrographs at its structures or off its roads. A structure's worst water "
@@ -31,7 +31,7 @@ APPROXIMATE = (
 
 def is_outdated(results: Results) -> bool:
     """Results of version 2 are as right as today's, which only draw their random numbers differently."""
-    return results.method_version < _CORRECTED_IN
+    return results.method_version < CORRECTED_IN
 
 
 def outdated(results: Results) -> str:
@@ -85,7 +85,7 @@ def upgraded(prepared: Prepared, monitor: Monitor) -> Prepared:
     study = prepared.study
     if study.method_version > METHOD_VERSION:
         raise InputError("This study was prepared for a later version of the method. Update Highground to run it.")
-    if study.method_version >= _CORRECTED_IN:
+    if study.method_version >= CORRECTED_IN:
         return replace(prepared, study=replace(study, method_version=METHOD_VERSION))
     monitor.warn(APPROXIMATE)
     alternative, exposure = alternative_of(with_todays_curves(prepared.alternative)), study.exposure

@@ -1,0 +1,1 @@
+"""A study's folder: what it holds, and which of its results are out of date."""
