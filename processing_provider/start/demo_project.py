@@ -27,7 +27,10 @@ from qgis.PyQt.QtGui import QFont
 from ...engine.common.errors import InputError
 from ...engine.storage.files import replacing
 from ...engine.storage.locks import require_closed
+from ...engine.studies.folder import FILE
+from ..framework.project_entries import RUN_GROUP, STUDY
 from ..layers import styles
+from ..layers.loading import present
 
 # From the bottom of the map to its top.
 LAYERS = {
@@ -57,12 +60,17 @@ def write_project(path: Path, picture: Path) -> None:
 
 def _fill(project: Any, folder: Path) -> Any:
     """Adds the layers, and a layout, which it gives."""
-    layers = {}
+    layers, group = dict[str, Any](), project.layerTreeRoot().addGroup("Results")
+    group.setCustomProperty(RUN_GROUP, True)
+    project.writeEntry(*STUDY, f"./{FILE}")
     for title, (file, style) in LAYERS.items():
         layer = (QgsRasterLayer if file.endswith(".tif") else QgsVectorLayer)(str(folder / file), title)
-        style(layer)
+        present(layer, style)
         project.addMapLayer(layer, False)
-        project.layerTreeRoot().insertLayer(0, layer)
+        if layers:
+            group.insertLayer(0, layer)
+        else:  # The terrain lies under every run.
+            project.layerTreeRoot().addLayer(layer)
         layers[title] = layer
     project.setCrs(layers["Zones"].crs())
     extent = layers["Zones"].extent().buffered(380)

@@ -16,13 +16,18 @@ from ...engine.common.errors import InputError
 from ...engine.demo import risk_tables
 from ...engine.demo.files import earlier_inputs, write_inputs
 from ...engine.demo.flood import FLOODS
+from ...engine.hydraulics.cache import Cache
 from ...engine.storage.files import require_writable, write_text
 from ...engine.storage.locks import discard
+from ...engine.studies.folder import Part
+from ...engine.studies.stamps import Stamps
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
+from ..framework.cache import cache_folder
 from ..framework.open_layers import close_own_layers, require_released
 from ..layers.loading import finish_on_load
 from ..shared.runs import HEADLINES
+from .demo_parts import parts_made_by, write_study
 from .demo_project import LAYERS, write_project
 
 _MARK = Path("inputs") / "Millbrook dam break"
@@ -112,6 +117,8 @@ class DemoStudy(Algorithm):
 def _run_chain(job: Job, inputs: Path, made: dict[str, Path]) -> dict[str, Any]:
     steps = QgsProcessingMultiStepFeedback(5, job.feedback)
 
+    parts: list[Part] = []
+
     def run(name: str, step: int, **parameters: Any) -> dict[str, Any]:
         steps.setCurrentStep(step)
         algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"highground:{name}")
@@ -120,11 +127,12 @@ def _run_chain(job: Job, inputs: Path, made: dict[str, Path]) -> dict[str, Any]:
         outputs, succeeded = algorithm.run(values, job.context, steps, {}, False)
         if not succeeded:
             raise QgsProcessingException(f"{algorithm.displayName()} failed.")
+        parts.extend(parts_made_by(algorithm, parameters))
         return dict(outputs)
 
     patterns = {"DEPTH_PATTERN": "depth_*.tif", "VELOCITY_PATTERN": "velocity_*.tif"}
     for name, file in zip(FLOODS, (made[each] for each in made if each.endswith("EVENT"))):
-        run("import_grids", 1, FOLDER=inputs / name, **patterns, UNITS=0, TIME_UNITS=1, OUTPUT=file)
+        run("import_grids", 1, FOLDER=inputs / name, **patterns, UNITS=0, TIME_UNITS=1, HAZARD_TIME=0, OUTPUT=file)
     run("import_structures", 1, INPUT=inputs / "buildings.gpkg", OUTPUT=made["IMPORTED"])
     run("assign_stability", 1, INPUT=made["IMPORTED"], OUTPUT=made["STRUCTURES"])
     run("prepare_roads", 1, INPUT=inputs / "roads.gpkg", OUTPUT=made["ROADS"])
@@ -132,7 +140,7 @@ def _run_chain(job: Job, inputs: Path, made: dict[str, Path]) -> dict[str, Any]:
     town |= {"ZONES": inputs / "zones.gpkg", "ALTERNATIVE": inputs / "alternative.json"}
     iterations = job.whole("ITERATIONS")
     files = {name: made[name] for name in ("EVENT", *_OF_THE_RUN)}
-    outputs = run("run_simulation", 2, ITERATIONS=iterations, **town, **files)
+    outputs = run("run_simulation", 2, ITERATIONS=iterations, MAP_TERRAIN=inputs / "terrain.tif", **town, **files)
     run("summarize_by_polygon", 3, RESULTS=made["RESULTS"], POLYGONS=inputs / "zones.gpkg", OUTPUT=made["SUMMARY"])
     write_text(made["SCENARIOS"], risk_tables.SCENARIOS)
     write_text(made["MEASURES"], risk_tables.MEASURES)
@@ -148,4 +156,5 @@ def _run_chain(job: Job, inputs: Path, made: dict[str, Path]) -> dict[str, Any]:
         **town,
         **risk_tables.APPRAISAL,
     )
+    job.engine(lambda _: write_study(inputs.parent, parts, iterations, Stamps(Cache(cache_folder()))), 0.99, 1)
     return outputs
