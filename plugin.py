@@ -1,4 +1,4 @@
-"""What QGIS loads: the Processing provider and, where there is a window, the menu and the results panel."""
+"""What QGIS loads: the Processing provider and, where there is a window, the menu and the study panel."""
 
 from __future__ import annotations
 
@@ -14,11 +14,11 @@ from .processing_provider.framework.dialog_signal import dialog_signal
 from .processing_provider.provider import HighgroundProvider
 
 
-def _add_buttons() -> None:
+def _adapt_dialogs() -> None:
     if QApplication.topLevelWidgets():  # Nothing of the forms is loaded where there is no window.
-        from .forms.parameter_widget import add_buttons
+        from .forms.dialogs import adapt_new_dialogs
 
-        add_buttons()
+        adapt_new_dialogs()
 
 
 class HighgroundPlugin:
@@ -29,7 +29,7 @@ class HighgroundPlugin:
         self._translator = QTranslator()
         self._once_dialog_is_made = QTimer()
         self._once_dialog_is_made.setSingleShot(True)
-        self._once_dialog_is_made.timeout.connect(_add_buttons)
+        self._once_dialog_is_made.timeout.connect(_adapt_dialogs)
 
     def initProcessing(self) -> None:
         if self.provider is None:

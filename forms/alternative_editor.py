@@ -14,6 +14,7 @@ from ..translation import tr
 from .file_editor import FileEditor
 from .pages import OccupancyPage, Page, RoadsPage, SectionPage, StabilityPage, StudyNames, WarningPage
 from .setting_rows import Row
+from .wheel import guard_wheel
 
 
 def _pages() -> dict[str, tuple[str, Callable[..., Page]]]:
@@ -78,6 +79,7 @@ class AlternativeEditor(FileEditor):
             self.page.list_entries(entry[1])
         self.page.changed.connect(self.note_change)
         self._middle.addWidget(self.page, 1)
+        guard_wheel(self.page)
 
     def pending_error(self) -> Row | None:
         return self.page.form.first_problem()

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QComboBox,
@@ -23,9 +24,11 @@ from .. import preferences
 from ..engine.common.errors import InputError
 from ..engine.settings.units import SYSTEMS
 from ..engine.storage.files import as_json, header, read_document, write_text
+from ..processing_provider.layers.loading import restyle
 from ..translation import tr
 from .saving import agrees, path_to_save
 from .setting_rows import Problem, Row
+from .wheel import guard_wheel
 
 
 class FileEditor(QDialog):
@@ -88,6 +91,7 @@ class FileEditor(QDialog):
         self._note_saved(path)
 
     def note_change(self) -> None:
+        guard_wheel(self)
         self.problem.say(self.contradiction())
         self.setWindowTitle(f"{self._title}: {self.path.name if self.path else tr('new')}[*]")
         self.setWindowModified(self.document() != self._as_saved)
@@ -156,6 +160,7 @@ class FileEditor(QDialog):
             return
         self.system = SYSTEMS[place]
         preferences.set_units(self.system)
+        restyle(QgsProject.instance())
         self.rebuild()
 
     def _may_leave(self) -> bool:

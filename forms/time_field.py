@@ -6,30 +6,21 @@ from collections.abc import Sequence
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QWidget
 
 from ..engine.common.errors import InputError
 from ..engine.settings.units import Unit
 from ..translation import tr
 from .values import Editor, Numerals, laid_out
+from .wheel import guard_wheel
 
 _SIZES_MIN = (1, 60, 1440)
 
 
-class Menu(QComboBox):
-    """The wheel scrolls the page past it, unless it has the focus."""
-
-    def __init__(self, items: list[str]) -> None:
-        super().__init__()
-        self.addItems(items)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        if self.hasFocus():
-            super().wheelEvent(event)
-        else:
-            event.ignore()
+def _menu(items: list[str]) -> QComboBox:
+    (box := QComboBox()).addItems(items)
+    guard_wheel(box)
+    return box
 
 
 class Span(QWidget):
@@ -39,7 +30,7 @@ class Span(QWidget):
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.box, self.unit = QLineEdit(), Menu([tr("minutes"), tr("hours"), tr("days")])
+        self.box, self.unit = QLineEdit(), _menu([tr("minutes"), tr("hours"), tr("days")])
         self._numerals = [Numerals(Unit("min", size)) for size in _SIZES_MIN]
         self.box.setFixedWidth(76)
         self.box.setAlignment(Qt.AlignmentFlag.AlignRight)
@@ -87,7 +78,7 @@ class RelativeTime(Span):
     def __init__(self, parent: QWidget | None = None, sides: Sequence[str] = ()) -> None:
         """`sides` are other words for the question, the negative side and the positive one."""
         super().__init__(parent)
-        self.side = Menu(list(sides) or [tr("before or after?"), tr("before the breach"), tr("after the breach")])
+        self.side = _menu(list(sides) or [tr("before or after?"), tr("before the breach"), tr("after the breach")])
         self.side.currentIndexChanged.connect(self.changed)
         self.row.insertWidget(2, self.side)
 

@@ -15,6 +15,7 @@ from ..engine.settings.units import Unit
 from ..engine.settings.value_text import number_text
 from ..translation import tr
 from .grid import Grid
+from .wheel import guard_wheel
 
 SHARE = Unit("0–1")
 
@@ -198,6 +199,7 @@ class Choice(Editor):
         self.inner: Editor | None = None
         self.box.addItems([each.label for each in forms])
         self.box.activated.connect(self._chosen)
+        guard_wheel(self.box)
         self._layout = laid_out(self, QGridLayout(), self.box)
         self._layout.setColumnStretch(1, 1)
         self.box.setHidden(len(forms) == 1)

@@ -61,7 +61,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.NAME
 
     def displayName(self) -> str:
-        dialog_signal.expect_for(self)
+        dialog_signal.expected.emit()
         return tr(self.TITLE)
 
     def groupId(self) -> str:
@@ -98,7 +98,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addParameter(each)
             else:
                 self.addOutput(each)
-        dialog_signal.expect_for(self)
+        dialog_signal.expected.emit()
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         """QGIS says "not found" of a file for which it has no driver."""
