@@ -3,7 +3,12 @@
 from __future__ import annotations
 
 
-def from_breach(minutes: float) -> str:
+def span_text(minutes: float) -> str:
     hours, rest = divmod(abs(round(minutes)), 60)
-    span = " ".join([f"{hours} h"] * bool(hours) + [f"{rest} min"] * bool(rest))
-    return f"{span} {'before' if minutes < 0 else 'after'} the breach" if span else "at the breach"
+    return " ".join([f"{hours} h"] * bool(hours) + [f"{rest} min"] * bool(rest or not hours))
+
+
+def from_breach(minutes: float) -> str:
+    return (
+        f"{span_text(minutes)} {'before' if minutes < 0 else 'after'} the breach" if round(minutes) else "at the breach"
+    )

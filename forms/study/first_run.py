@@ -1,0 +1,92 @@
+"""The chain of algorithms behind New study: from a flood and buildings to a first report."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsApplication, QgsProject
+
+from ...engine.studies.folder import DESTINATIONS, FLOOD, INVENTORY, ROADS, Part, StudyFolder, named
+from ...translation import tr
+from .keeping import Made, add_file, add_layer, keep
+from .layer_files import kept_layer, project_context
+from .running import run_pair, with_warning_at
+from .tasks import Step, Work
+
+
+@dataclass(frozen=True)
+class Choices:
+    flood_name: str
+    flood: dict[str, Any] | Made | Path
+    """The parameters of Import HEC-RAS results, a finished import, or an event file."""
+    buildings: dict[str, Any] | str | None
+    """The parameters of Import structures, a layer that is an inventory already, or None for the NSI."""
+    roads: str
+    destinations: str
+    """Empty to have them suggested."""
+    warning_min: float
+
+    @property
+    def layers(self) -> list[str]:
+        buildings = self.buildings["INPUT"] if isinstance(self.buildings, dict) else self.buildings
+        return [each for each in (buildings, self.roads, self.destinations) if each]
+
+
+def _name_of(value: str) -> str:
+    layer = QgsProject.instance().mapLayer(value)
+    return str(layer.name()) if layer else Path(value).stem
+
+
+def layer_definition(kind: str) -> Any:
+    return QgsApplication.processingRegistry().algorithmById("highground:run_simulation").parameterDefinition(kind)
+
+
+def add_chosen_layer(study: StudyFolder, kind: str, value: str, name_field: str = "") -> Part:
+    return add_layer(study, kind, kept_layer(study, layer_definition(kind), value, project_context()), name_field)
+
+
+def first_run(study: StudyFolder, choices: Choices, note_change: Callable[[], None]) -> Work:
+    def make(kind: str, name: str, algorithm: str, **parameters: Any) -> Generator[Step, Made, Part]:
+        stem = study.free_stem(kind, name)
+        outputs = {"OUTPUT": named(stem, ".json" if kind == FLOOD else ".gpkg")}
+        if kind == FLOOD:
+            outputs |= {"HYDROGRAPH": named(stem, ".html", "HYDROGRAPH"), "DEPTH_MAP": named(stem, ".tif", "DEPTH_MAP")}
+        part = keep(study, (yield Step(algorithm, parameters | outputs)), name)
+        note_change()
+        return part
+
+    if isinstance(choices.flood, dict):
+        flood = yield from make(FLOOD, choices.flood_name, "import_hecras", **choices.flood)
+    else:
+        flood = keep(study, choices.flood) if isinstance(choices.flood, Made) else add_file(study, FLOOD, choices.flood)
+    if choices.buildings is None:
+        yield from make(INVENTORY, tr("NSI inventory"), "download_nsi", EVENT=flood.source)
+    elif isinstance(choices.buildings, dict):
+        name = tr("{layer} inventory").format(layer=_name_of(choices.buildings["INPUT"]))
+        yield from make(INVENTORY, name, "import_structures", **choices.buildings)
+    else:
+        add_chosen_layer(study, INVENTORY, choices.buildings)
+    if choices.roads:
+        name = tr("{layer} network").format(layer=_name_of(choices.roads))
+        roads = yield from make(ROADS, name, "prepare_roads", INPUT=choices.roads)
+        if choices.destinations:
+            add_chosen_layer(study, DESTINATIONS, choices.destinations)
+        else:
+            yield from make(
+                DESTINATIONS,
+                tr("Suggested destinations"),
+                "suggest_destinations",
+                EVENT=flood.source,
+                ROADS=roads.source,
+            )
+    alternative = with_warning_at(study, choices.warning_min, None)
+    note_change()
+    yield from run_pair(study, flood, alternative)
+    if warned := [
+        each.name for each in study.parts if each.warnings and each.kind in (FLOOD, INVENTORY, ROADS, DESTINATIONS)
+    ]:
+        return tr("The study is made. Read the warnings of {parts} in the Study tab.").format(parts=", ".join(warned))
+    return tr("The study is made.")
