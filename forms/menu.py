@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from functools import partial
+from html import escape
 from typing import Any, Callable
 
-from qgis.core import Qgis
+from qgis.core import Qgis, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QIcon
@@ -19,8 +20,12 @@ from ..processing_provider.provider import ROOT
 from ..processing_provider.shared.run_signal import run_signal
 from ..processing_provider.start.check_installation import CHECK, INSTALL, TRY_AGAIN
 from ..translation import tr
+from .dialogs import new_dialogs
+from .help_links import HelpLinks
 from .installation import InstallationWindow, button_labels
 from .reader import Reader
+from .study.current import CurrentStudy
+from .study.from_dialogs import DialogFollower
 
 _MOST_WAITING = 6
 
@@ -39,18 +44,19 @@ class Menu(QObject):
         self._windows: list[QDialog] = []
         self.menu.setIcon(QIcon(str(ROOT / "icon.svg")))
         work: dict[str, Callable[[], Any]] = {
+            tr("New study…"): self._new_study,
+            tr("Study panel"): self.show_panel,
             tr("Run the demo study…"): partial(self._dialog_of, "demo_study"),
             tr("Run simulation…"): partial(self._dialog_of, "run_simulation"),
             tr("Alternative editor…"): partial(self._edit_alternative, "warning"),
             tr("Occupancy editor…"): partial(self._edit_alternative, "occupancy"),
             tr("Stability rule editor…"): self._edit_rules,
             tr("Risk scenario editor…"): self._edit_scenarios,
-            tr("Results panel"): self.show_panel,
         }
         for label, slot in work.items():
             self.menu.addAction(label, slot).setEnabled(not problem)
         self.menu.addSeparator()
-        self._us_units = self.menu.addAction(tr("US units in forms and reports"))
+        self._us_units = self.menu.addAction(tr("US units (feet)"))
         self._us_units.setCheckable(True)
         self._us_units.triggered.connect(self._set_units)
         self.menu.aboutToShow.connect(lambda: self._us_units.setChecked(preferences.units() == US))
@@ -62,11 +68,21 @@ class Menu(QObject):
         run_signal.finished.connect(self._note_run)
         self._ran_slowly.connect(self._offer_numba)
         numba_choice.host.on_slow_run = self._ran_slowly.emit
+        self.current, self._help_links = CurrentStudy(self), HelpLinks()
+        self._follower = DialogFollower(self.current, iface.mainWindow())
         if problem:
             iface.messageBar().pushWarning("Highground", problem)
+            return
+        new_dialogs.adapted.connect(self._follower.follow)
+        self._follower.kept.connect(self._note_kept)
+        self.current.opened.connect(self.show_panel)
+        self.current.told.connect(self._tell)
+        self.current.resume()
 
     def remove(self) -> None:
         run_signal.finished.disconnect(self._note_run)
+        self.current.release()
+        self._help_links.remove()
         numba_choice.host.on_slow_run = lambda: None
         self._withdraw_offer()
         self._iface.pluginMenu().removeAction(self.menu.menuAction())
@@ -74,7 +90,7 @@ class Menu(QObject):
             if not sip.isdeleted(window):
                 window.close()
         if self.panel is not None:
-            self.panel.tasks.cancel()
+            self.panel.desk.tasks.cancel(and_wait=True)
             self._iface.removeDockWidget(self.panel)
             self.panel.setParent(None)
             self.panel.deleteLater()
@@ -83,20 +99,33 @@ class Menu(QObject):
 
     def show_panel(self) -> None:
         if self.panel is None:
-            from .results_panel import ResultsPanel
+            from .study.panel import StudyPanel
 
-            self.panel = ResultsPanel(self._iface.mapCanvas(), self._iface.mainWindow())
-            self.panel.made_dialog.connect(self._show)
-            self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+            self.panel = StudyPanel(self.current, self._iface.mapCanvas(), self._iface.mainWindow())
+            self.panel.desk.made_window.connect(self._show)
+            # Above or below the toolbox, each would have half of a laptop's screen.
+            self._iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel, [], True)
         self.panel.setUserVisible(True)
         while self._waiting:
-            self.panel.add(self._waiting.pop(0))
+            self.panel.note_run(self._waiting.pop(0))
+
+    def _new_study(self) -> None:
+        self.show_panel()
+        self.panel.desk.slot(self.panel.new_study)()
 
     def _note_run(self, path: str) -> None:
-        """Results are read only while the panel is open, so that a script's hundred runs fill no memory."""
-        self._waiting = [*self._waiting, path][-_MOST_WAITING:]
-        if self.panel is not None and self.panel.isVisible():
-            self.show_panel()
+        if self.panel is None:
+            self._waiting = [*self._waiting, path][-_MOST_WAITING:]
+        else:
+            self.panel.note_run(path)
+
+    def _note_kept(self, part: Any, given: str) -> None:
+        self.show_panel()
+        self.panel.note_kept(part, given)
+
+    def _tell(self, text: str, went_well: bool) -> None:
+        level = Qgis.MessageLevel.Success if went_well else Qgis.MessageLevel.Warning
+        self._iface.messageBar().pushMessage("Highground", escape(text), level, 15 if went_well else 0)
 
     def _show(self, window: QDialog) -> None:
         window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -150,6 +179,9 @@ class Menu(QObject):
             bar.popWidget(offer)
 
     def _set_units(self, is_us: bool) -> None:
+        from ..processing_provider.layers.loading import restyle
+
         preferences.set_units(US if is_us else METRIC)
+        restyle(QgsProject.instance())
         if self.panel is not None:
-            self.panel.refresh()
+            self.panel.desk.changed.emit()

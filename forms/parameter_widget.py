@@ -21,6 +21,7 @@ from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QPushButton, QWidget
 from ..engine.common.errors import InputError
 from ..engine.roads.network import DESTINATION_FIELDS
 from ..engine.simulation.zones import ZONE_FIELDS
+from ..engine.studies.folder import DESTINATIONS, NAME_FIELDS, ZONES, StudyFolder
 from ..processing_provider.framework.declare import ALTERNATIVE_FILES, MEASURE_FILES, RULE_FILES, SCENARIO_FILES
 from ..processing_provider.layers.reading import attributes_of
 from ..translation import tr
@@ -80,7 +81,6 @@ def _add_buttons(
     def edit(page: str, button: QWidget, _: bool) -> None:
         # Not at the top, since this module is loaded as QGIS starts.
         from .alternative_editor import AlternativeEditor
-        from .pages import StudyNames
         from .risk_editors import MeasuresEditor, ScenariosEditor
         from .rules_editor import RulesEditor
 
@@ -94,7 +94,7 @@ def _add_buttons(
             elif name == "MEASURES":
                 editor = MeasuresEditor(file, button.window())
             else:
-                editor = AlternativeEditor(file, button.window(), page, StudyNames(*_known(sibling, context)))
+                editor = AlternativeEditor(file, button.window(), page, _known(sibling, context))
         except InputError as error:
             QMessageBox.warning(button.window(), tr("Cannot open the file"), str(error))
             return
@@ -116,8 +116,15 @@ def _layer(value: Any, context: Any) -> Any:
     return QgsProcessingUtils.mapLayerFromString(source, context) if isinstance(source, str) and source else None
 
 
-def _known(sibling: Sibling, context: Any) -> tuple[list[str], list[str]]:
+def names_in_study(study: StudyFolder, context: Any) -> Any:
+    parts = [each for kind in (ZONES, DESTINATIONS) if (each := study.latest(kind))]
+    values = {each.kind: each.source for each in parts} | {NAME_FIELDS[each.kind]: each.name_field for each in parts}
+    return _known(values.get, context)
+
+
+def _known(sibling: Sibling, context: Any) -> Any:
     """The names of the zones and of the destinations."""
+    from .pages import StudyNames
 
     def names(layer_name: str, field_name: str, *recognised: str) -> list[str]:
         with suppress(InputError):
@@ -126,4 +133,6 @@ def _known(sibling: Sibling, context: Any) -> tuple[list[str], list[str]]:
                 return sorted(set(table.texts(table.chosen(sibling(field_name) or None, *recognised)).tolist()) - {""})
         return []
 
-    return names("ZONES", "ZONE_FIELD", *ZONE_FIELDS), names("DESTINATIONS", "DESTINATION_FIELD", *DESTINATION_FIELDS)
+    return StudyNames(
+        names("ZONES", "ZONE_FIELD", *ZONE_FIELDS), names("DESTINATIONS", "DESTINATION_FIELD", *DESTINATION_FIELDS)
+    )

@@ -1,4 +1,4 @@
-"""What each tab of the results panel shows: a chart, and the table behind it."""
+"""What each tab of the results tab shows: a chart, and the table behind it."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ def box_view(runs: Sequence[Run], quantity: str) -> View:
         at = [hours.index(hour.hour) + (place - (len(runs) - 1) / 2) * width for place, _, hour in cases]
         boxes(axes, samples, at, [COLOURS[place % 6] for place, *_ in cases], min(0.8 * width, 0.35))
         axes.set(xticks=range(len(hours)), xticklabels=list(map(clock, hours)), xlim=(-0.5, len(hours) - 0.5))
-        axes.set(xlabel=tr("Hour of the hazard"), ylabel=quantities()[quantity], ylim=(0, None))
+        axes.set(xlabel=tr("Time of day of the breach"), ylabel=quantities()[quantity], ylim=(0, None))
         keys = [
             Patch(color=COLOURS[place % 6], alpha=0.75, label=plain(run.name, 50)) for place, run in enumerate(runs)
         ]
@@ -103,7 +103,7 @@ def evacuation_view(results: Results, hour: HourResults) -> View:
     def draw(axes: Any) -> None:
         labels = (tr("Warned"), tr("Mobilised"), tr("Safe"), tr("Everyone"), tr("Water arrives"))
         draw_evacuation(axes, results, hour, labels)
-        axes.set(xlabel=tr("Minutes from the hazard"), ylabel=tr("People"))
+        axes.set(xlabel=tr("Minutes after the breach (negative: before)"), ylabel=tr("People"))
         tight = {"columnspacing": 0.8, "handlelength": 1.4, "handletextpad": 0.4, "borderaxespad": 0}
         axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncol=3, fontsize=9, **tight)
 

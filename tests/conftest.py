@@ -23,12 +23,12 @@ sys.modules["highground"] = importlib.util.module_from_spec(_spec)
 _spec.loader.exec_module(sys.modules["highground"])
 
 pytest_plugins = [f"support.{name}" for name in ("gui", "installs", "servers", "messy", "small_studies", "valley")]
-pytest_plugins += ["support.helpers", "support.risk_tables", "support.windows"]
+pytest_plugins += ["support.helpers", "support.risk_tables", "support.panels", "support.windows"]
 
 
 LONGEST_FILES = ("test_install", "test_laws", "test_cluster", "test_messy_layers", "test_docs", "test_real_studies")
 LONGEST_FILES += ("test_installing", "test_helpers")
-SLOW_FIXTURES = {"data", "demo", "pip_package", "study", "the_zip"}
+SLOW_FIXTURES = {"data", "demo", "pip_package", "qgis", "study", "the_zip"}
 
 
 def pytest_addoption(parser):

@@ -51,10 +51,17 @@ def test_the_plugin_loads_unloads_and_loads_again(desktop, scene):
     for _ in range(2):
         (loaded_ := classFactory(desktop)).initGui()
         scene.run()
-        for text in ("Results panel", "Alternative editor", "Stability rule", "Manual", "Check installation"):
+        for text in (
+            "Study panel",
+            "New study",
+            "Alternative editor",
+            "Stability rule",
+            "Manual",
+            "Check installation",
+        ):
             trigger(desktop, text)
         scene.run()
-        assert loaded_.menu.panel.runs.count() == 2
+        assert loaded_.menu.panel.results_tab.runs.count() == 2
         assert "Highground" in shown("Reader").browser.toPlainText()
         wait_until(lambda: "Highground is ready" in shown("InstallationWindow").browser.toPlainText())
         loaded_.unload()

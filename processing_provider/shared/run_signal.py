@@ -1,4 +1,4 @@
-"""Tells the results panel of each finished run, from whichever thread it ran on."""
+"""Tells the study panel of each finished run, from whichever thread it ran on."""
 
 from __future__ import annotations
 

@@ -116,7 +116,7 @@ def run_parameters(ways: list[Any], iterations: Any, has_traffic: bool) -> list[
         declare.output_file(
             "RESULTS",
             "Results file",
-            "The whole run, for the results panel and for the algorithms that take results.",
+            "The whole run, for the study panel and for the algorithms that take results.",
             declare.RESULT_FILES,
             optional=True,
         ),

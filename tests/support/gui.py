@@ -116,6 +116,10 @@ class Desktop(QMainWindow):
         self.plugins, self.canvas, self.bar = self.menuBar().addMenu("Plugins"), QgsMapCanvas(self), QgsMessageBar(self)
         self.mainWindow, self.pluginMenu = lambda: self, lambda: self.plugins
         self.mapCanvas, self.messageBar = lambda: self.canvas, lambda: self.bar
+        self.setCentralWidget(self.canvas)
+
+    def addTabifiedDockWidget(self, area, dock, *_):
+        self.addDockWidget(area, dock)
 
 
 @pytest.fixture

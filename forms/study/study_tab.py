@@ -1,0 +1,148 @@
+"""The panel's first tab: the study's contents, and running its floods with its alternatives."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import (
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QPlainTextEdit,
+    QPushButton,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...engine.common.errors import InputError
+from ...engine.simulation.monte_carlo import parse_hours
+from ...engine.studies.folder import ALTERNATIVE, FLOOD, LAYERS, RUN, Part
+from ...engine.studies.status import missing_for_a_run
+from ...translation import tr
+from .. import replay_player
+from ..saving import agrees
+from ..values import laid_out
+from . import map_layers
+from .adding import AddMenu
+from .choosers import open_outside
+from .contents import Contents, headings
+from .desk import Desk
+from .running import can_be_updated, run_pairs, update
+
+
+def page_of(part: Part) -> Path | None:
+    """Its report, or a flood's hydrograph."""
+    return next((Path(each) for each in part.outputs.values() if each.endswith(".html")), None)
+
+
+class StudyTab(QWidget):
+    run_chosen = pyqtSignal(object)
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk, self.contents, self.details = desk, Contents(), QPlainTextEdit()
+        self.add_menu = AddMenu(desk, self.contents, self)
+        self.iterations, self.hours = QSpinBox(), QLineEdit()
+        self.buttons = {name: QPushButton() for name in ("add", "open", "change", "remove", "run")}
+        self._lay_out()
+        for name, action in (
+            ("open", self._open),
+            ("change", self._change),
+            ("remove", self._remove),
+            ("run", self._run),
+        ):
+            self.buttons[name].clicked.connect(desk.slot(action))
+        self.contents.itemDoubleClicked.connect(desk.slot(self._open))
+        self.contents.currentItemChanged.connect(self._describe)
+        self.contents.itemChanged.connect(self._describe)
+        desk.changed.connect(self._refresh)
+        self._settings: dict[str, object] = {}
+        self._refresh()
+
+    def _lay_out(self) -> None:
+        self.buttons["add"].setText(tr("Add"))
+        self.buttons["add"].setMenu(self.add_menu)
+        self.buttons["remove"].setText(tr("Remove"))
+        self.details.setReadOnly(True)
+        self.details.setFixedHeight(4 * self.fontMetrics().height() + 12)
+        self.details.setPlaceholderText(tr("Select a part of the study to read about it."))
+        self.iterations.setRange(1, 10_000_000)
+        self.iterations.setToolTip(tr("For each time of day."))
+        self.hours.setToolTip(tr("When the breach occurs, from 0 to 24, with commas between."))
+        for name in ("add", "open", "change", "remove"):
+            self.buttons[name].setMinimumWidth(40)
+        laid_out(actions := QWidget(), QHBoxLayout(), *list(self.buttons.values())[:4])
+        fields = (QLabel(tr("Iterations")), self.iterations, QLabel(tr("Hours of the day")), self.hours)
+        laid_out(settings := QWidget(), QHBoxLayout(), *fields)
+        layout = laid_out(self, QVBoxLayout(), self.contents, actions, self.details, settings, self.buttons["run"])
+        layout.setContentsMargins(4, 4, 4, 4)
+
+    def _refresh(self) -> None:
+        study = self._desk.study
+        self.contents.show_study(study, self._desk.troubles)
+        if study and study.settings != self._settings:
+            self._settings = dict(study.settings)
+            self.iterations.setValue(study.settings["ITERATIONS"])
+            self.hours.setText(study.settings["HOURS"])
+        self._describe()
+
+    def _describe(self) -> None:
+        part, kind = self.contents.part(), self.contents.kind()
+        self.details.setPlainText(self.contents.details())
+        opens = {FLOOD: tr("Hydrograph"), RUN: tr("Results"), ALTERNATIVE: tr("Edit…")} | dict.fromkeys(
+            LAYERS, tr("Map")
+        )
+        self.buttons["open"].setText(opens.get(kind, tr("Report") if part and page_of(part) else tr("Map")))
+        self.buttons["open"].setEnabled(part is not None)
+        self.buttons["change"].setText(tr("Update") if part and self._needs_update(part) else tr("Redo…"))
+        self.buttons["change"].setToolTip(tr("Update runs it again as it was set. Redo opens its dialog, filled in."))
+        self.buttons["change"].setEnabled(bool(part and (part.algorithm or kind == RUN)))
+        self.buttons["remove"].setEnabled(part is not None and not self._desk.tasks.is_busy)
+        floods, alternatives = len(self.contents.checked(FLOOD)), len(self.contents.checked(ALTERNATIVE))
+        text = tr("Run the checked floods × alternatives ({floods} × {alternatives})")
+        self.buttons["run"].setText(text.format(floods=floods, alternatives=alternatives))
+        self.buttons["run"].setEnabled(not self._desk.tasks.is_busy)
+
+    def _needs_update(self, part: Part) -> bool:
+        return self.contents.trouble(part) is not None and can_be_updated(part)
+
+    def _open(self) -> None:
+        if (part := self.contents.part()) is None:
+            return
+        if part.kind == ALTERNATIVE:
+            self.add_menu.edit(part)
+        elif part.kind == RUN:
+            self.run_chosen.emit(part)
+        elif page := page_of(part):
+            open_outside(page)
+        else:
+            map_layers.zoom_to(self._desk.canvas, map_layers.show_input(part))
+
+    def _change(self) -> None:
+        if (part := self.contents.part()) and self._needs_update(part):
+            replay_player.stop(self._desk.canvas)
+            self._desk.tasks.start(update(self._desk.current.required(), part))
+        elif part:
+            self._desk.open_again(part)
+
+    def _remove(self) -> None:
+        question = tr("Take '{name}' off the study's list? Its files stay in their folder.")
+        if (part := self.contents.part()) and agrees(self, question.format(name=part.name)):
+            if part.kind == RUN:
+                map_layers.unload_run(part)
+            self._desk.current.required().remove(part)
+            self._desk.current.note_change()
+
+    def _run(self) -> None:
+        study = self._desk.current.required()
+        if lacks := missing_for_a_run(study):
+            raise InputError(" ".join([*(headings()[each][1] for each in lacks), tr("Add what is missing.")]))
+        floods, alternatives = self.contents.checked(FLOOD), self.contents.checked(ALTERNATIVE)
+        if not floods or not alternatives:
+            raise InputError(tr("Check at least one flood and one alternative."))
+        hours = ",".join(f"{each:g}" for each in parse_hours(self.hours.text()))
+        study.change_settings(ITERATIONS=self.iterations.value(), HOURS=hours)
+        replay_player.stop(self._desk.canvas)
+        self._desk.tasks.start(run_pairs(study, floods, alternatives))
