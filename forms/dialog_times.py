@@ -194,7 +194,8 @@ class BreachTime(TimeParameter):
         self._wrappers, field = panel.wrappers, Span()
         self._facts: PlanFacts | None = None
         self._filled_terrain: Any = None
-        field.row.insertWidget(2, QLabel(tr("after the start of the model's clock")))
+        (since := QLabel(tr("after the start of the model's clock"))).setWordWrap(True)  # Or the page scrolls sideways.
+        field.row.insertWidget(2, since, 1)
         meaning = tr("For a tsunami or a river flood, give the earthquake or the moment that warnings count from.")
         super().__init__(panel, "HAZARD_TIME", field, tr("The breach occurs"), meaning)
         for name in {"HAZARD_DATE", "ARRIVAL_TIME"} & self._wrappers.keys():

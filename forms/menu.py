@@ -10,7 +10,7 @@ from qgis.core import Qgis, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QDialog, QMenu, QPushButton
+from qgis.PyQt.QtWidgets import QDialog, QDockWidget, QMenu, QPushButton
 
 from .. import preferences
 from ..engine.common.installation import why_unavailable
@@ -103,11 +103,20 @@ class Menu(QObject):
 
             self.panel = StudyPanel(self.current, self._iface.mapCanvas(), self._iface.mainWindow())
             self.panel.desk.made_window.connect(self._show)
-            # Above or below the toolbox, each would have half of a laptop's screen.
-            self._iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel, [], True)
+            self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+            self._share_tabs()
         self.panel.setUserVisible(True)
         while self._waiting:
             self.panel.note_run(self._waiting.pop(0))
+
+    def _share_tabs(self) -> None:
+        """Above or below Processing's panels, which open by themselves, it would have half of a laptop's screen."""
+        window = self._iface.mainWindow()
+        for dock in filter(
+            None, (window.findChild(QDockWidget, each) for each in ("ProcessingToolbox", "ResultsViewer"))
+        ):
+            if not dock.isFloating() and window.dockWidgetArea(dock) == window.dockWidgetArea(self.panel):
+                window.tabifyDockWidget(self.panel, dock)
 
     def _new_study(self) -> None:
         self.show_panel()

@@ -154,7 +154,7 @@ class Contents(QTreeWidget):
         elif part.life_loss is not None:
             item.setText(1, tr("life loss {mean}").format(mean=figure(part.life_loss)))
         elif part.kind in LAYERS:
-            item.setText(1, part.name if len(part.name) < 24 else f"{part.name[:22]}…")
+            item.setText(1, part.name if len(part.name) < 16 else f"{part.name[:14]}…")
         if part.warnings:
             item.setIcon(1, QgsApplication.getThemeIcon("/mIconWarning.svg"))
 

@@ -35,9 +35,10 @@ class Choices:
         return [each for each in (buildings, self.roads, self.destinations) if each]
 
 
-def _name_of(value: str) -> str:
+def _named_after(value: str, noun: str) -> str:
     layer = QgsProject.instance().mapLayer(value)
-    return str(layer.name()) if layer else Path(value).stem
+    name = str(layer.name()) if layer else Path(value).stem
+    return name if noun in name.casefold() else f"{name} {noun}"
 
 
 def layer_definition(kind: str) -> Any:
@@ -65,12 +66,12 @@ def first_run(study: StudyFolder, choices: Choices, note_change: Callable[[], No
     if choices.buildings is None:
         yield from make(INVENTORY, tr("NSI inventory"), "download_nsi", EVENT=flood.source)
     elif isinstance(choices.buildings, dict):
-        name = tr("{layer} inventory").format(layer=_name_of(choices.buildings["INPUT"]))
+        name = _named_after(choices.buildings["INPUT"], tr("inventory"))
         yield from make(INVENTORY, name, "import_structures", **choices.buildings)
     else:
         add_chosen_layer(study, INVENTORY, choices.buildings)
     if choices.roads:
-        name = tr("{layer} network").format(layer=_name_of(choices.roads))
+        name = _named_after(choices.roads, tr("network"))
         roads = yield from make(ROADS, name, "prepare_roads", INPUT=choices.roads)
         if choices.destinations:
             add_chosen_layer(study, DESTINATIONS, choices.destinations)

@@ -53,19 +53,20 @@ def hide(layer_ids: list[str]) -> None:
         node.setItemVisibilityChecked(False)
 
 
-def hide_runs() -> None:
-    for group in _run_groups(_root()):
+def hide_runs(but: Any = None) -> None:
+    for group in (each for each in _run_groups(_root()) if each is not but):
         group.setItemVisibilityChecked(False)
         group.setExpanded(False)
 
 
 def show_run(study: StudyFolder, run: Part) -> bool:
     """False if none of its layers is in the project. The other runs are hidden even so."""
-    hide_runs()
     nodes = [node for each in layers_on(run.outputs.values()) if each.isSpatial() and (node := _root().findLayer(each))]
     if not nodes:
+        hide_runs()
         return False
     group = nodes[0].parent() if nodes[0].parent().customProperty(RUN_GROUP) else _gather(study, run, nodes)
+    hide_runs(but=group)
     group.setItemVisibilityCheckedParentRecursive(True)
     group.setExpanded(True)
     return True

@@ -118,9 +118,6 @@ class Desktop(QMainWindow):
         self.mapCanvas, self.messageBar = lambda: self.canvas, lambda: self.bar
         self.setCentralWidget(self.canvas)
 
-    def addTabifiedDockWidget(self, area, dock, *_):
-        self.addDockWidget(area, dock)
-
 
 @pytest.fixture
 def desktop(screen, plugin):
