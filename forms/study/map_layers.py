@@ -68,6 +68,7 @@ def show_run(study: StudyFolder, run: Part) -> bool:
     group = nodes[0].parent() if nodes[0].parent().customProperty(RUN_GROUP) else _gather(study, run, nodes)
     hide_runs(but=group)
     group.setItemVisibilityCheckedParentRecursive(True)
+    group.setExpanded(False)  # The Layers panel notices only a change.
     group.setExpanded(True)
     return True
 
@@ -127,6 +128,7 @@ def _gather(study: StudyFolder, run: Part, nodes: list[Any]) -> Any:
         if (node := _root().findLayer(layer)) and not node.parent().customProperty(RUN_GROUP):
             is_alone = node.parent().parent() and len(node.parent().children()) == 1
             (node.parent() if is_alone else node).setItemVisibilityChecked(False)
+            node.setExpanded(False)
     return group
 
 
