@@ -14,7 +14,7 @@ from ..common.arrays import Array
 from ..common.monitor import Monitor
 from ..settings.shown_units import shown_system
 from ..storage.files import engine_hash, sha256_of
-from .event import FloodEvent, SeriesEvent
+from .event import HAZARD_NOTES, FloodEvent, SeriesEvent
 from .hydrographs import Hydrographs
 from .sampling import Places, read_hydrographs
 
@@ -31,7 +31,8 @@ class Sampled(NamedTuple):
 def fingerprint(event: FloodEvent) -> str:
     """Of the event's description and the content of its files."""
     digests = [event.cache.digest(path) if event.cache else sha256_of([path]) for path in event.sources()]
-    return hashlib.sha256(json.dumps([event.document, digests], sort_keys=True).encode()).hexdigest()
+    described = {key: each for key, each in event.document.items() if key not in HAZARD_NOTES}
+    return hashlib.sha256(json.dumps([described, digests], sort_keys=True).encode()).hexdigest()
 
 
 def _key(event: SeriesEvent, places: Places, what: object) -> str:

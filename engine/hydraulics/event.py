@@ -39,7 +39,8 @@ _DEEPEST_ANYWHERE_M = 1000.0
 _FASTEST_MS = 100.0
 _SHORE_M = 0.1
 _COMMON = ("kind", "name", "crs", "units", "hazard_time_min", "without_velocity", "terrain")
-_OF_HAZARD = ("hazard_date", "hazard_time_from")
+HAZARD_NOTES = ("hazard_date", "hazard_time_from")
+"""Keys of an event file that change no result."""
 LEVELS_CURE = "If it holds water levels, give the terrain too; if that value means no data, declare it in the file."
 
 
@@ -102,7 +103,7 @@ class FloodEvent(ABC):
 
     def __init__(self, document: dict[str, Any], path: Path) -> None:
         keys = [*_COMMON, *self.REQUIRED]
-        self.document, self.file = entries(document, str(path), [*keys, *_OF_HAZARD, *self.OPTIONAL], keys), path
+        self.document, self.file = entries(document, str(path), [*keys, *HAZARD_NOTES, *self.OPTIONAL], keys), path
         self.name: str = self.read("name", text)
         self.crs: str = self.read("crs", text)
         self.has_velocity = not self.read("without_velocity", flag)

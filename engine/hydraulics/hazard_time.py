@@ -53,7 +53,7 @@ def settle_hazard(event: FloodEvent, time_min: float | None, date: datetime | No
                 f"To count from another, give its time (HAZARD_TIME): {_named(breaches[1:], event.start)}."
             )
     else:
-        event.set_hazard(0, ASSUMED)
+        event.set_hazard(0.0, ASSUMED)
 
 
 def on_clock(minutes: float, start: datetime | None) -> str:

@@ -142,3 +142,13 @@ def test_the_plans_own_terrain_is_named_but_not_used(tmp_path):
     event = imported(PLAN=plan)
     assert event.warned("No terrain is given", str(found))
     assert json.loads(Path(event["OUTPUT"]).read_text())["terrain"] is None
+
+
+def test_an_import_is_the_same_flood_as_one_from_before_the_time_had_a_source(scene, tmp_path):
+    scene.house(5)
+    new = Path(imported(PLAN=rising_plan(tmp_path / "a.hdf"), OUTPUT=tmp_path / "new.json")["OUTPUT"])
+    document = {key: each for key, each in json.loads(new.read_text()).items() if not key.startswith("hazard_")}
+    (old := tmp_path / "old.json").write_text(json.dumps(document | {"hazard_time_min": 0.0}))
+    assert run("replay_iteration", RESULTS=scene.run(EVENT=old)["RESULTS"], EVENT=new, WATER="TEMPORARY_OUTPUT").rows(
+        "WATER"
+    )
