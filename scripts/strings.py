@@ -14,12 +14,14 @@ from highground.engine.common.installation import DRIVERS, USES
 from highground.engine.defaults import stability
 from highground.engine.ensembles.probability_maps import CLASS_NAMES
 from highground.engine.inventory.occupancy import Occupancy
+from highground.engine.report import replay_legend
 from highground.engine.roads.classes import RoadClass
 from highground.engine.settings.declaration import settings_of
 from highground.engine.simulation.alternative import SECTIONS
 from highground.forms.labels import LABELS
 from highground.processing_provider.catalogue import ALGORITHMS
 from highground.processing_provider.layers.aliases import ALIASES
+from highground.processing_provider.layers.replay_styles import REPLAY_ALIASES
 from highground.processing_provider.start.check_installation import CheckInstallation
 from highground.translation import CONTEXT
 
@@ -57,12 +59,24 @@ def texts() -> list[str]:
         stability.RULES_BASIS,
         stability.PUBLISHED,
     }
+    marks = (
+        *replay_legend.HOMES.values(),
+        *replay_legend.TRAVELERS.values(),
+        replay_legend.DEATH,
+        replay_legend.DESTINATION,
+    )
+    found |= {
+        *(each.label for each in marks),
+        replay_legend.SLOW_LABEL,
+        *replay_legend.COUNTS.values(),
+        *REPLAY_ALIASES.values(),
+    }
     found |= {*USES.values()} | {text for each in DRIVERS.values() for text in each[1:]}
     for section in (*SECTIONS.values(), RoadClass, Occupancy):
         found |= {text for each in settings_of(section).values() for text in (each.meaning, each.source)}
     for headings in LABELS.values():
         found |= {*headings, *(text for rows in headings.values() for row in rows for text in row[1:])}
-    for path in (*ROOT.glob("forms/*.py"), *ROOT.glob("processing_provider/**/*.py")):
+    for path in (*ROOT.glob("forms/**/*.py"), *ROOT.glob("processing_provider/**/*.py")):
         calls = (node for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if isinstance(node, ast.Call))
         arguments = (each.args[0] for each in calls if getattr(each.func, "id", "") == "tr")
         found |= {each.value for each in arguments if isinstance(each, ast.Constant)}

@@ -33,7 +33,7 @@ def test_the_wheel_s_demo_is_the_plugin_s(pip_package, request, tmp_path):
     demo = request.getfixturevalue("demo")  # By now another process has compiled the plugin's kernel.
     found = api.load(tmp_path / "highground-demo" / "results.hgr")
     assert (found.mean(), found.mean("damage")) == (demo["LIFE_LOSS"], approx(demo["DAMAGE"], rel=1e-12))
-    assert f"People at risk  {demo['PAR']:,.0f}" in printed
+    assert f"People at risk  {round(demo['PAR'], -1):,.0f}" in printed
     assert (tmp_path / "highground-demo" / "report.html").stat().st_size > 50_000
 
 

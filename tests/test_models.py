@@ -152,7 +152,12 @@ def test_a_ready_model_runs_from_its_dialog(title, where, scene, screen, dialog_
         given = town_in_files(scene)
     values = {name: str(each) if isinstance(each, Path) else each for name, each in given.items()}
     values |= {name: QgsProject.instance().addMapLayer(given[name]).id() for name in given.keys() & {"INPUT", "CENSUS"}}
-    values |= {"HOURS": "2", "ITERATIONS": 3, "run_simulation:Results file": str(scene.folder / "run.hgr")}
+    values |= {
+        "HAZARD_TIME": 0,
+        "HOURS": "2",
+        "ITERATIONS": 3,
+        "run_simulation:Results file": str(scene.folder / "run.hgr"),
+    }
     seen = []
 
     def press_run(dialog):

@@ -17,8 +17,8 @@ from support.scenes import layer
 
 def test_what_the_forms_and_dialogs_say_can_be_translated(desktop, screen, scene):
     from highground.forms.alternative_editor import AlternativeEditor
-    from highground.forms.results_panel import ResultsPanel
     from highground.forms.rules_editor import RulesEditor
+    from highground.forms.study.new_study import NewStudy
 
     strings = runpy.run_path(str(ROOT / "scripts" / "strings.py"))
     known = strings["texts"]()
@@ -29,7 +29,8 @@ def test_what_the_forms_and_dialogs_say_can_be_translated(desktop, screen, scene
         for page in range(editor.pages.count()):
             editor.pages.setCurrentRow(page)
             said += [each.text() for each in editor.findChildren((QLabel, QAbstractButton))]
-        for window in (RulesEditor(None), ResultsPanel(desktop.canvas)):
+        loaded_.menu.show_panel()
+        for window in (RulesEditor(None), NewStudy(None), loaded_.menu.panel):
             said += [each.text() for each in screen(window).findChildren((QLabel, QAbstractButton))]
         algorithm = loaded_.provider.algorithm("run_simulation")
         said += [algorithm.displayName(), *(each.description() for each in algorithm.parameterDefinitions())]

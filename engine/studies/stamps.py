@@ -13,12 +13,10 @@ from ..hydraulics.cache import Cache
 from ..hydraulics.raster import Band, Raster
 from ..risk.scenarios import read_scenarios
 from ..simulation.alternative import FORMAT_VERSION, SECTIONS, read_alternative
-from ..storage.files import read_document, sha256_of
+from ..storage.files import read_document, scratch_folder, sha256_of
 from ..storage.locks import companions_of
 from .event_links import with_links
 from .folder import ALTERNATIVE, FLOOD, file_of
-
-_ROWS_AT_ONCE = 10_000
 
 
 class Stamps:
@@ -83,27 +81,18 @@ def _of_rows(path: Path, table: str, _state: str) -> str:
     """QGIS changes the bytes of a GeoPackage by opening it, so its rows are read."""
     from osgeo import gdal
 
-    def quoted(name: str) -> str:
-        return '"{}"'.format(name.replace('"', '""'))
-
     try:
         dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_RASTER)
         if dataset and not table and not dataset.GetLayerCount():
             return sha256_of([path])
-        layer = dataset and dataset.GetLayer(table or 0)
-        if not layer:
+        if not (layer := dataset and dataset.GetLayer(table or 0)):
             raise InputError(f"{path} has no layer {table}".rstrip() + ".")
-        names = [each.name for each in layer.schema] + [layer.GetGeometryColumn()] * bool(layer.GetGeometryColumn())
-        crs = layer.GetSpatialRef()
-        digest = hashlib.sha256(f"{names} {crs and (crs.GetAuthorityCode(None) or crs.GetName())}".encode())
-        columns = ", ".join(f"hex(group_concat(quote({quoted(each)})))" for each in names)
-        batch = f"{quoted(layer.GetFIDColumn() or 'rowid')} / {_ROWS_AT_ONCE}"
-        query = f"SELECT {columns} FROM {quoted(layer.GetName())} GROUP BY {batch}"  # nosec B608 (names are quoted)
-        if (rows := dataset.ExecuteSQL(query)) is None:
-            raise InputError(f"Cannot read {path}: {gdal.GetLastErrorMsg()}")
-        for row in rows:
-            digest.update(" ".join(row.GetField(place) for place in range(len(names))).encode())
-        dataset.ReleaseResultSet(rows)
+        crs = (found := layer.GetSpatialRef()) and (found.GetAuthorityCode(None) or found.GetName())
+        options = {"layers": [layer.GetName()], "layerCreationOptions": ["GEOMETRY=AS_WKT", "LINEFORMAT=LF"]}
+        with scratch_folder() as folder:
+            # GDAL closes the file as its result is dropped.
+            if not gdal.VectorTranslate(str(rows := folder / "rows.csv"), dataset, format="CSV", **options):
+                raise InputError(f"Cannot read {path}: {gdal.GetLastErrorMsg()}")
+            return _hash(f"{crs} {sha256_of([rows])}")
     except RuntimeError as error:  # Whether GDAL raises or returns None is a global setting that is not ours.
         raise InputError(f"Cannot read {path}: {error}") from None
-    return digest.hexdigest()

@@ -31,7 +31,7 @@ from .symbols import Rule, dot, line, set_rules, span
 DAY = "2000-01-01T00:00:00"
 """On which the breach comes, at the run's hour."""
 _PLAYBACK = "highground/replay"
-_ALIASES = {
+REPLAY_ALIASES = {
     "state": "State",
     "place": "Place",
     "deaths": "Lives lost",
@@ -88,8 +88,8 @@ def _apply(playback: Playback, name: str, look: Callable[[Any, Playback], None],
     layer.setName(name)  # It heads the legend, whatever the file is called.
     layer.setCustomProperty(_PLAYBACK, json.dumps(playback))
     for place, field in enumerate(layer.fields().names()):
-        if field in _ALIASES:
-            layer.setFieldAlias(place, tr(_ALIASES[field]))
+        if field in REPLAY_ALIASES:
+            layer.setFieldAlias(place, tr(REPLAY_ALIASES[field]))
     look(layer, playback)
     if layer.fields().lookupField("begins") >= 0:
         time = layer.temporalProperties()

@@ -20,7 +20,8 @@ def reads(monkeypatch):
     return names
 
 
-def test_a_second_alternative_does_not_read_the_flood_again(scene, reads):
+def test_a_second_alternative_does_not_read_the_flood_again(scene, reads, monkeypatch):
+    monkeypatch.setattr("highground.engine.simulation.backdrop._FEW_VALUES", 0)  # As for a flood of any size.
     scene.house(5, people=3)
     scene.road("lane", (0, 0), (300, 0))
     scene.destination("hill", 300)
