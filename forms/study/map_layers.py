@@ -103,6 +103,11 @@ def zoom_to(canvas: Any, layer: Any) -> None:
     canvas.refresh()
 
 
+def zoom_to_run(canvas: Any, run: Part) -> None:
+    for layer in layers_on(filter(None, [run.outputs.get("STRUCTURE_RESULTS")])):
+        zoom_to(canvas, layer)
+
+
 def _run_groups(parent: Any) -> list[Any]:
     inner = [each for group in parent.findGroups() for each in _run_groups(group)]
     return [each for each in parent.findGroups() if each.customProperty(RUN_GROUP)] + inner

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import (
     QApplication,
     QFileDialog,
@@ -123,6 +125,10 @@ class StudyPanel(QgsDockWidget):
         if part.kind == RUN:
             replay_player.stop(self.desk.canvas)
             self.show_run(part)
+            if self.desk.study and self.desk.study.of_kind(RUN) == [part]:
+                zoom = partial(map_layers.zoom_to_run, self.desk.canvas, part)
+                # After QGIS, which zooms to the first layer of an empty map.
+                QTimer.singleShot(0, lambda: None if sip.isdeleted(self) else zoom())
 
     def new_study(self) -> None:
         self.desk.tasks.require_idle()
@@ -161,8 +167,7 @@ class StudyPanel(QgsDockWidget):
         if run := study.latest(RUN):
             self.show_run(run)
             map_layers.hide(choices.layers)  # Their own symbols would cover the results.
-            for layer in layers_on([run.outputs["STRUCTURE_RESULTS"]]):
-                map_layers.zoom_to(self.desk.canvas, layer)
+            map_layers.zoom_to_run(self.desk.canvas, run)
             if page := page_of(run):
                 open_outside(page)
         return text

@@ -156,5 +156,6 @@ def _run_chain(job: Job, inputs: Path, made: dict[str, Path]) -> dict[str, Any]:
         **town,
         **risk_tables.APPRAISAL,
     )
+    job.progress(0.99)  # Or the time left would be worked out from before the chain.
     job.engine(lambda _: write_study(inputs.parent, parts, iterations, Stamps(Cache(cache_folder()))), 0.99, 1)
     return outputs
