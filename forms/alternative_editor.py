@@ -14,6 +14,7 @@ from ..translation import tr
 from .file_editor import FileEditor
 from .pages import OccupancyPage, Page, RoadsPage, SectionPage, StabilityPage, StudyNames, WarningPage
 from .setting_rows import Row
+from .warning_names import following
 from .wheel import guard_wheel
 
 
@@ -77,9 +78,15 @@ class AlternativeEditor(FileEditor):
         self.page = list(_pages().values())[self._shown][1](self.draft, self.system, self._known)
         if entry and entry[0] is type(self.page):
             self.page.list_entries(entry[1])
-        self.page.changed.connect(self.note_change)
+        self.page.changed.connect(self._note_setting)
         self._middle.addWidget(self.page, 1)
         guard_wheel(self.page)
+
+    def _note_setting(self) -> None:
+        if (name := following(self.name.text(), self.draft.document)) != self.name.text():
+            self.name.setText(name)
+            self.draft.document["name"] = name
+        self.note_change()
 
     def pending_error(self) -> Row | None:
         return self.page.form.first_problem()

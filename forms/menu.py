@@ -75,7 +75,7 @@ class Menu(QObject):
             return
         new_dialogs.adapted.connect(self._follower.follow)
         self._follower.kept.connect(self._note_kept)
-        self.current.opened.connect(self.show_panel)
+        self.current.opened.connect(self._resume)
         self.current.told.connect(self._tell)
         self.current.resume()
 
@@ -108,6 +108,12 @@ class Menu(QObject):
         self.panel.setUserVisible(True)
         while self._waiting:
             self.panel.note_run(self._waiting.pop(0))
+
+    def _resume(self) -> None:
+        from . import replay_player
+
+        self.show_panel()
+        replay_player.resume(self._iface.mapCanvas())
 
     def _share_tabs(self) -> None:
         """Above or below Processing's panels, which open by themselves, it would have half of a laptop's screen."""

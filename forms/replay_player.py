@@ -101,6 +101,12 @@ def stop(canvas: Any) -> None:
             _switch(node).setItemVisibilityChecked(False)
 
 
+def resume(canvas: Any) -> None:
+    """In a project that was saved while a replay played."""
+    if _latest(each.layer() for each in QgsProject.instance().layerTreeRoot().findLayers() if each.isVisible()):
+        _give_notice(canvas)
+
+
 def adapt(dialog: Any) -> None:
     """Has the toolbox's dialog play what it has loaded."""
     if dialog.algorithm().name() != "replay_iteration":
@@ -165,6 +171,7 @@ def _show_only(playback: Playback) -> None:
         elif node.itemVisibilityChecked() and _gives_the_end_away(layer):
             node.setCustomProperty(_HIDDEN, True)
             node.setItemVisibilityChecked(False)
+            node.setExpanded(False)  # Its legend would push the replay's out of the panel.
 
 
 def _gives_the_end_away(layer: Any) -> bool:

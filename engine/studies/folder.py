@@ -7,7 +7,7 @@ import os
 import re
 import shutil
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 from typing import Any, Callable
@@ -49,7 +49,9 @@ class Part:
     stamps: dict[str, str] = field(default_factory=dict)
     """What the inputs held when it was made."""
     follows: list[str] = field(default_factory=list)
-    """The kinds of layer that a run took from the study, or lacked as the study did. The others were its own."""
+    """The kinds of layer that it took from the study, or lacked as the study did. The others were its own."""
+    steps: list[Part] = field(default_factory=list)
+    """The earlier layers of its kind that it was made from, first to last."""
     name_field: str = ""
     warnings: list[str] = field(default_factory=list)
     life_loss: float | None = None
@@ -61,6 +63,10 @@ class Part:
 
     def input(self, name: str) -> str:
         return next(iter(self.inputs.get(name, [])), "")
+
+    def is_named(self, name: str) -> bool:
+        """With or without the number that tells it from another."""
+        return re.fullmatch(rf"{re.escape(name)}( \(\d+\))?", self.name) is not None
 
 
 def file_of(source: str) -> Path:
@@ -106,6 +112,11 @@ class StudyFolder:
 
     def at(self, source: str | Path, kind: str) -> Part | None:
         return next((each for each in self.of_kind(kind) if source and each.source == whole(source)), None)
+
+    def today(self, part: Part) -> Part:
+        """The study may have moved since the part was taken from it."""
+        found = self.at(part.source, part.kind)
+        return found or next((each for each in self.of_kind(part.kind) if each.name == part.name), part)
 
     def holds(self, source: str | Path) -> bool:
         return file_of(whole(source)).is_relative_to(self.path)
@@ -179,8 +190,7 @@ class StudyFolder:
         return f"{relative_path(Path(path), folder)}{bar}{rest}"
 
     def _write(self, parts: list[Part], settings: dict[str, Any]) -> None:
-        linked = [asdict(_with_sources(each, lambda source: self.link(source, self.path))) for each in parts]
-        stated = [{key: value for key, value in each.items() if value or type(value) is float} for each in linked]
+        stated = [_stated(_with_sources(each, lambda source: self.link(source, self.path))) for each in parts]
         document = {**header("study-folder", FORMAT_VERSION), "settings": settings, "parts": stated}
         write_text(self.file, as_json(document))
         self.parts, self.settings = parts, settings
@@ -228,7 +238,13 @@ def _with_sources(part: Part, change: Callable[[str], str]) -> Part:
         source=change(part.source),
         inputs={name: [change(each) for each in sources] for name, sources in part.inputs.items()},
         outputs={name: change(each) for name, each in part.outputs.items()},
+        steps=[_with_sources(each, change) for each in part.steps],
     )
+
+
+def _stated(part: Part) -> dict[str, Any]:
+    values = vars(part) | {"steps": list(map(_stated, part.steps))}
+    return {key: value for key, value in values.items() if value or type(value) is float}
 
 
 def _read_part(value: Any, where: str) -> Part:
@@ -239,5 +255,6 @@ def _read_part(value: Any, where: str) -> Part:
     readers |= {"kind": choice(*_FOLDERS), "follows": list_of(choice(*LAYERS)), "warnings": list_of(text)}
     readers |= {"inputs": table(list_of(text)), "outputs": table(text), "stamps": table(text), "values": entries}
     readers |= {"life_loss": optional(number(0)), "method_version": number(0, whole=True)}
+    readers |= {"steps": list_of(_read_part)}
     given = entries(value, where, readers, ["kind", "name", "source"])
     return Part(**{key: readers[key](each, f"{where}.{key}") for key, each in given.items()})

@@ -18,17 +18,26 @@ from ..storage.locks import companions_of
 from .event_links import with_links
 from .folder import ALTERNATIVE, FLOOD, file_of
 
+FLOOD_FILES = "FLOOD_FILES"
+"""In place of a parameter: the model's files that an event file names, without what it says of them."""
+
 
 class Stamps:
     """It opens no flood, since HDF5 and MDAL may be in use on another thread."""
 
     def __init__(self, cache: Cache) -> None:
-        self._cache = cache
+        self._cache, self._of_source = cache, self._of_one
+
+    def remembering(self) -> Stamps:
+        """For one check of a study, whose runs share most of their inputs."""
+        stamps = Stamps(self._cache)
+        stamps._of_source = lru_cache(None)(stamps._of_one)
+        return stamps
 
     def of(self, parameter: str, sources: list[str]) -> str:
         """Raises InputError if one of them cannot be read."""
         try:
-            return " ".join(self._of_one(parameter, each) for each in sources)
+            return " ".join(self._of_source(parameter, each) for each in sources)
         except OSError as error:
             raise InputError(f"Cannot read {error.filename}: {error.strerror}.") from error
 
@@ -43,6 +52,10 @@ class Stamps:
             raise InputError(f"{path} is missing.")
         if path.is_dir():
             return ""
+        if parameter == FLOOD_FILES:
+            found: dict[Path, str] = {}
+            with_links(path, lambda file: found.setdefault(file, self._of_grid(file)))
+            return _hash(" ".join(found.values()))
         if parameter in (FLOOD, "EVENTS", "OTHER_EVENTS"):
             return _hash(json.dumps(with_links(path, self._of_grid) | {"name": ""}, sort_keys=True))
         if parameter == ALTERNATIVE:  # Its own settings alone, since a later release may have more defaults.

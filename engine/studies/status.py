@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 from ..common.errors import InputError
@@ -17,6 +17,7 @@ from .folder import (
     DESTINATIONS,
     FLOOD,
     INVENTORY,
+    LAYERS,
     RISK,
     ROADS,
     RUN,
@@ -24,13 +25,15 @@ from .folder import (
     Part,
     StudyFolder,
     file_of,
+    whole,
 )
-from .stamps import Stamps, files_in_scenarios
+from .stamps import FLOOD_FILES, Stamps, files_in_scenarios
 
 RESULT_KINDS = (RUN, RISK, ANALYSIS)
+_ORDER = {kind: place for place, kind in enumerate((FLOOD, *LAYERS))}
 _NOUNS = {FLOOD: "flood", ALTERNATIVE: "alternative", INVENTORY: "inventory", ROADS: "road network"}
 _NOUNS |= {DESTINATIONS: "layer of destinations", ZONES: "layer of zones", AREAS: "layer of summary polygons"}
-_NOUNS |= {"SCENARIOS": "table of scenarios, or a file that it names,"}
+_NOUNS |= {RUN: "run", "SCENARIOS": "table of scenarios, or a file that it names,"}
 
 
 class Trouble(NamedTuple):
@@ -41,67 +44,77 @@ class Trouble(NamedTuple):
 
 def recorded(part: Part, stamps: Stamps, at_start: dict[str, str]) -> Part:
     """A new part, with the stamps of its inputs and a run's headline."""
-    if part.kind in RESULT_KINDS:
-        then = {name: at_start.get(name) or stamps.of(name, each) for name, each in part.inputs.items()}
-        part = replace(part, stamps=then)
+    if part.algorithm and part.kind != ALTERNATIVE:
+        part = replace(
+            part, stamps={name: at_start.get(name) or stamps.of(name, each) for name, each in _watched(part).items()}
+        )
     if part.kind != RUN:
         return part
     results = read_results(part.path)
     life_loss = None if results.method == DAMAGE_ONLY else results.mean("ll_total")
-    return replace(part, life_loss=life_loss, warnings=results.warnings, method_version=results.method_version)
+    warnings = list(dict.fromkeys([*part.warnings, *results.warnings]))
+    return replace(part, life_loss=life_loss, warnings=warnings, method_version=results.method_version)
+
+
+def changes(study: StudyFolder, part: Part, stamps: Stamps) -> Iterator[str]:
+    """Of its own inputs. A layer is whole without the files that it was made from, so those may have gone."""
+    if 0 < part.method_version < CORRECTED_IN:
+        yield "It was made by a version of the method that has since been corrected."
+    for name, then in part.stamps.items():
+        try:
+            if stamps.of(name, sources := _watched(part).get(name, [])) == then:
+                continue
+        except InputError as error:
+            if part.kind in RESULT_KINDS:
+                yield f"It cannot be checked. {error}"
+            continue
+        if name == FLOOD_FILES:
+            yield "The flood model's files have changed since they were imported."
+        else:
+            yield f"Its {_NOUNS.get(name, 'input')} has changed ({', '.join(file_of(each).name for each in sources)})."
+    for kind in part.follows:
+        latest = study.latest(kind)
+        if (latest.source if latest else "") != part.input(kind):
+            state = "no" if not latest else "another" if part.input(kind) else "a"
+            yield f"The study now has {state} {_NOUNS[kind]}."
 
 
 def troubles(study: StudyFolder, stamps: Stamps) -> dict[tuple[str, str], Trouble]:
     """By kind and source. It can take as long as reading the inputs, the first time."""
-
-    @cache
-    def stamp(parameter: str, *sources: str) -> str | InputError:
-        try:
-            return stamps.of(parameter, list(sources))
-        except InputError as error:
-            return error
-
-    def changes(part: Part) -> Iterator[str]:
-        if 0 < part.method_version < CORRECTED_IN:
-            yield "It was made by a version of the method that has since been corrected."
-        for name, then in part.stamps.items():
-            now = stamp(name, *part.inputs.get(name, []))
-            if isinstance(now, InputError):
-                yield f"It cannot be checked. {now}"
-            elif now != then:
-                files = ", ".join(file_of(each).name for each in part.inputs.get(name, []))
-                yield f"Its {_NOUNS.get(name, 'input')} has changed ({files})."
-        for kind in part.follows:
-            latest = study.latest(kind)
-            if (latest.source if latest else "") != part.input(kind):
-                state = "no" if not latest else "another" if part.input(kind) else "a"
-                yield f"The study now has {state} {_NOUNS[kind]}."
-
     found: dict[tuple[str, str], Trouble] = {}
-    for part in study.parts:
-        if not part.path.exists():
-            found[part.kind, part.source] = Trouble(True, [f"{part.path} is missing."])
-        elif part.kind in RESULT_KINDS:
-            if reasons := list(changes(part)):
-                found[part.kind, part.source] = Trouble(False, reasons)
-        elif isinstance(error := stamp(part.kind, part.source), InputError):
+    stamps = stamps.remembering()
+    # A result comes after the runs that it was made from, unless one has been run again, which its stamp shows.
+    for part in sorted(study.parts, key=lambda each: _ORDER.get(each.kind, len(_ORDER))):
+        try:
+            if not part.path.exists():
+                raise InputError(f"{part.path} is missing.")
+            if part.kind not in RESULT_KINDS:
+                stamps.of(part.kind, [part.source])
+        except InputError as error:
             found[part.kind, part.source] = Trouble(True, [str(error)])
-    # A part comes after the runs that it was made from, unless one has been run again, which its stamp shows.
-    for part in study.parts:
-        stale = [each.name for each in _runs_behind(study, part) if (RUN, each.source) in found]
-        if stale and (part.kind, part.source) not in found:
-            found[part.kind, part.source] = Trouble(False, [f"Its run '{each}' is out of date." for each in stale])
+            continue
+        reasons = [reason for each in (*part.steps, part) for reason in changes(study, each, stamps)]
+        behind = _behind(study, part) if part.kind in RESULT_KINDS and not reasons else []
+        reasons += [
+            f"Its {_NOUNS.get(each.kind, 'input')} '{each.name}' is out of date."
+            for each in behind
+            if (each.kind, each.source) in found
+        ]
+        if reasons:
+            found[part.kind, part.source] = Trouble(False, list(dict.fromkeys(reasons)))
     return found
 
 
-def _runs_behind(study: StudyFolder, part: Part) -> list[Part]:
-    sources = [each for sources in part.inputs.values() for each in sources]
+def _watched(part: Part) -> dict[str, list[str]]:
+    return {FLOOD_FILES: [part.source]} if part.kind == FLOOD else part.inputs
+
+
+def _behind(study: StudyFolder, part: Part) -> list[Part]:
+    sources = {each for sources in part.inputs.values() for each in sources}
     if part.input("SCENARIOS"):
-        try:
-            sources += map(str, files_in_scenarios(file_of(part.input("SCENARIOS"))))
-        except InputError:  # Its stamp has said so.
-            return []
-    return [run for each in dict.fromkeys(sources) if (run := study.at(each, RUN))]
+        with suppress(InputError):  # Its stamp says so.
+            sources |= set(map(whole, files_in_scenarios(file_of(part.input("SCENARIOS")))))
+    return [each for each in study.parts if each.source in sources]
 
 
 def missing_for_a_run(study: StudyFolder) -> list[str]:

@@ -21,6 +21,10 @@ class CurrentStudy(QObject):
     changed = pyqtSignal()
     opened = pyqtSignal()
     """With a project."""
+    left = pyqtSignal()
+    """The project has been closed, or its study."""
+    moved = pyqtSignal(Path, Path)
+    """From a temporary folder."""
     told = pyqtSignal(str, bool)
     """What the user must know, and whether it is good news."""
 
@@ -28,6 +32,7 @@ class CurrentStudy(QObject):
         super().__init__(parent)
         self.study: StudyFolder | None = None
         self._project = QgsProject.instance()
+        self._saved_as = ""
         self._links = [
             (self._project.readProject, self.resume),
             (self._project.writeProject, self._write),
@@ -41,7 +46,9 @@ class CurrentStudy(QObject):
             signal.disconnect(slot)
 
     def use(self, study: StudyFolder | None) -> None:
-        self.study = study
+        if self.study:
+            self.left.emit()
+        self.study, self._saved_as = study, ""
         if study:
             self._project.writeEntry(*STUDY, study.file.as_posix())
         else:
@@ -67,6 +74,13 @@ class CurrentStudy(QObject):
         question = tr("The open study is temporary until the project is saved. Leave it, and lose its runs?")
         return not (self.study and self.study.is_temporary and self.study.of_kind(RUN)) or agrees(window, question)
 
+    def may_open(self, folder: Path, window: Any) -> bool:
+        """For a study that the user has not asked to open."""
+        if not self.study or self.study.is_temporary or self.study.path == folder.resolve():
+            return self.may_leave(window)
+        question = tr("A project remembers one study. Open this one in place of '{name}', whose folder stays?")
+        return agrees(window, question.format(name=self.study.path.name))
+
     def resume(self, _: Any = None) -> None:
         """An entry whose folder is not found stays, so that saving the project does not lose the way to it."""
         if not (stored := self._project.readEntry(*STUDY)[0]):
@@ -77,17 +91,26 @@ class CurrentStudy(QObject):
         except InputError as error:
             self.told.emit(str(error), False)
             return
+        self._saved_as = self._project.absoluteFilePath()
         self.changed.emit()
         self.opened.emit()
 
     def _forget(self) -> None:
-        self.study = None
+        self.study, self._saved_as = None, ""
+        self.left.emit()
         self.changed.emit()
 
     def _write(self, _: Any) -> None:
         """QGIS asks before it writes the layers and the entries, so they are saved as they are left here."""
         if self.study is None:
             return
+        before, self._saved_as = self._saved_as, self._project.absoluteFilePath()
+        if before and before != self._saved_as and not self.study.is_temporary:
+            text = tr(
+                "This project shares its study with {name}, so a run that is updated in one is replaced in both. "
+                "For a separate version, copy the folder {folder}, and choose Study ▸ Open a study."
+            )
+            self.told.emit(text.format(name=Path(before).name, folder=self.study.path), False)
         if self.study.is_temporary and self.study.parts:
             try:
                 self._move_beside_project(self.study)
@@ -104,5 +127,6 @@ class CurrentStudy(QObject):
         name, old = tr("{project} study").format(project=self._project.baseName()), study.path
         study.move_to(unused_folder(Path(beside), name))
         follow_move(old, study.path)
+        self.moved.emit(old, study.path)
         self.changed.emit()
         self.told.emit(tr("The study is now in {folder}.").format(folder=study.path), True)

@@ -9,6 +9,7 @@ from typing import Any, Callable
 
 from qgis.core import QgsApplication, QgsProject
 
+from ...engine.common.errors import InputError
 from ...engine.studies.folder import DESTINATIONS, FLOOD, INVENTORY, ROADS, Part, StudyFolder, named
 from ...translation import tr
 from .keeping import Made, add_file, add_layer, keep
@@ -46,7 +47,9 @@ def layer_definition(kind: str) -> Any:
 
 
 def add_chosen_layer(study: StudyFolder, kind: str, value: str, name_field: str = "") -> Part:
-    return add_layer(study, kind, kept_layer(study, layer_definition(kind), value, project_context()), name_field)
+    warnings: list[str] = []
+    source = kept_layer(study, layer_definition(kind), value, project_context(), warnings)
+    return add_layer(study, kind, source, name_field, warnings)
 
 
 def first_run(study: StudyFolder, choices: Choices, note_change: Callable[[], None]) -> Work:
@@ -76,13 +79,12 @@ def first_run(study: StudyFolder, choices: Choices, note_change: Callable[[], No
         if choices.destinations:
             add_chosen_layer(study, DESTINATIONS, choices.destinations)
         else:
-            yield from make(
-                DESTINATIONS,
-                tr("Suggested destinations"),
-                "suggest_destinations",
-                EVENT=flood.source,
-                ROADS=roads.source,
-            )
+            inputs = {FLOOD: flood.source, ROADS: roads.source}
+            try:
+                yield from make(DESTINATIONS, tr("Suggested destinations"), "suggest_destinations", **inputs)
+            except InputError as error:
+                text = tr("{why} Use that tool in the toolbox, or choose destinations of your own in this form.")
+                raise InputError(text.format(why=error)) from None
     alternative = with_warning_at(study, choices.warning_min, None)
     note_change()
     yield from run_pair(study, flood, alternative)

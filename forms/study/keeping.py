@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -41,6 +42,7 @@ from ...processing_provider.framework.cache import cache_folder
 from ...processing_provider.framework.crs import wkt
 from ...processing_provider.framework.output_files import text_of
 from ...translation import tr
+from ..warning_names import warning_words, without_warning
 from .layer_files import follow_move, is_temporary, kept_layer, make_permanent, plain_source
 
 FILE_TYPES = ("file", "source", "raster", "mesh", "multilayer")
@@ -102,10 +104,24 @@ def stamps_at_start(algorithm: Any, parameters: dict[str, Any], context: Any) ->
 
 
 def keep(study: StudyFolder, made: Made, name: str = "") -> Part:
+    part = part_of(study, made, name)
+    earlier = study.latest(part.kind) if part.kind in LAYERS else None
+    if earlier and earlier.algorithm and [earlier.source] in part.inputs.values():
+        part = replace(part, steps=[*earlier.steps, replace(earlier, steps=[])])
+    return study.put(part)
+
+
+def part_of(study: StudyFolder, made: Made, name: str = "") -> Part:
+    """Its files are in the study, but it is not on the list."""
     kind, main = made.kind() or ANALYSIS, made.main()
-    part = Part(kind, "", "", made.algorithm.id(), _kept_inputs(study, made), _values(made), warnings=made.warnings)
+    warnings = list(made.warnings)
+    part = Part(
+        kind, "", "", made.algorithm.id(), _kept_inputs(study, made, warnings), _values(made), warnings=warnings
+    )
     if kind == RUN and part.input(INVENTORY):
         part = replace(part, follows=_followed(study, part, made.algorithm))
+    elif kind == DESTINATIONS and study.at(part.input(ROADS), ROADS):
+        part = replace(part, follows=[ROADS])
     name = name or _name_of(study, part, made)
     stem = study.free_stem(kind, name)
     outputs = {
@@ -115,15 +131,14 @@ def keep(study: StudyFolder, made: Made, name: str = "") -> Part:
     }
     if main not in outputs:
         raise InputError(tr("A study keeps files, and {output} is none.").format(output=made.files()[main]))
-    return study.put(recorded(replace(part, name=name, source=outputs[main], outputs=outputs), stamps(), made.stamps))
+    return recorded(replace(part, name=name, source=outputs[main], outputs=outputs), stamps(), made.stamps)
 
 
 def add_file(study: StudyFolder, kind: str, path: Path) -> Part:
     """A flood event, an alternative or a results file that was made elsewhere. Raises InputError if it is none."""
-    if (found := study.at(path, kind)) and kind == ALTERNATIVE:  # It may have been renamed in its editor.
-        return study.put(replace(found, name=read_alternative(path).name), in_place=True)
-    if found:
-        return found
+    if found := study.at(path, kind):
+        is_renamed = kind == ALTERNATIVE and not found.is_named(name := read_alternative(path).name)
+        return study.put(replace(found, name=name), in_place=True) if is_renamed else found
     if kind == RUN:
         own_name = read_results(path).alternative["name"]
         name = own_name if path.stem == "RESULTS" else path.stem
@@ -133,16 +148,16 @@ def add_file(study: StudyFolder, kind: str, path: Path) -> Part:
     return study.put(recorded(Part(kind, name, source, outputs={RUN: source} if kind == RUN else {}), stamps(), {}))
 
 
-def add_layer(study: StudyFolder, kind: str, source: str, name_field: str = "") -> Part:
+def add_layer(study: StudyFolder, kind: str, source: str, name_field: str = "", warnings: Sequence[str] = ()) -> Part:
     table = source.partition("|layername=")[2]
-    return study.put(Part(kind, table or file_of(source).stem, source, name_field=name_field))
+    return study.put(Part(kind, table or file_of(source).stem, source, name_field=name_field, warnings=list(warnings)))
 
 
 def _followed(study: StudyFolder, run: Part, algorithm: Any) -> list[str]:
     """The first run gives a study the layers that it lacks."""
     kinds = [each for each in LAYERS if algorithm.parameterDefinition(each)]
     for kind in kinds:
-        if run.input(kind) and not study.latest(kind) and not any(each.follows for each in study.parts):
+        if run.input(kind) and not study.latest(kind) and not any(each.follows for each in study.of_kind(RUN)):
             add_layer(study, kind, run.input(kind), run.values.get(NAME_FIELDS.get(kind, ""), ""))
     own = {each.kind: each.source for each in study.parts}
     return [each for each in kinds if run.input(each) == own.get(each, "")]
@@ -163,10 +178,10 @@ def _values(made: Made) -> dict[str, Any]:
     return values
 
 
-def _kept_inputs(study: StudyFolder, made: Made) -> dict[str, list[str]]:
+def _kept_inputs(study: StudyFolder, made: Made, warnings: list[str]) -> dict[str, list[str]]:
     def kept(definition: Any, value: Any) -> str:
         if definition.type() == "source":
-            return kept_layer(study, definition, value, made.context)
+            return kept_layer(study, definition, value, made.context, warnings)
         source, name = text_of(value, made.context), definition.name()
         source = source and study.moved(source)
         if name in (FLOOD, ALTERNATIVE) and made.kind() == RUN:
@@ -227,13 +242,20 @@ def _name_of(study: StudyFolder, part: Part, made: Made) -> str:
         return names.get(part.kind, tr("Risk assessment"))
     if earlier := study.at(part.input("BASELINE") or part.input(RUN), RUN):
         return f"{title} - {earlier.name}"
-    if part.kind != RUN or not (flood := study.at(part.input(FLOOD), FLOOD)):
-        return title
-    words = [read_alternative(file_of(part.input(ALTERNATIVE))).name] if part.input(ALTERNATIVE) else []
-    if (minutes := part.values.get("WARNING_TIME")) is not None:
-        words.append(tr("warning {time}").format(time=from_breach(minutes)))
+    return name_of_run(study, part, made.algorithm) if part.kind == RUN else title
+
+
+def name_of_run(study: StudyFolder, run: Part, algorithm: Any) -> str:
+    title, source = str(algorithm.displayName()), run.input(ALTERNATIVE)
+    if not (flood := study.at(run.input(FLOOD), FLOOD)):
+        return run.name or title
+    words = [add_file(study, ALTERNATIVE, file_of(source)).name] if source else []
+    if (minutes := run.values.get("WARNING_TIME")) is not None:
+        # It takes the place of the alternative's own time.
+        words = [name for each in words if (name := without_warning(each))]
+        words.append(warning_words(from_breach(minutes)))
     words = words or [tr("Defaults")]
     for kind in (INVENTORY, ROADS):
-        if kind not in part.follows and made.algorithm.parameterDefinition(kind):
-            words.append(file_of(part.input(kind)).stem or tr("no roads"))
-    return f"{flood.name} - {', '.join(words + [title] * (made.algorithm.name() != 'run_simulation'))}"
+        if kind not in run.follows and algorithm.parameterDefinition(kind):
+            words.append(file_of(run.input(kind)).stem or tr("no roads"))
+    return f"{flood.name} - {', '.join(words + [title] * (algorithm.name() != 'run_simulation'))}"

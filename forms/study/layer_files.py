@@ -63,14 +63,21 @@ def follow_move(old: Path, new: Path) -> None:
         _repoint(layer, registry.encodeUri(provider, parts), provider)
 
 
+def point_at(layers: list[Any], path: str | Path) -> None:
+    for layer in layers:
+        _repoint(layer, Path(path).as_posix(), layer.providerType())
+
+
 def make_permanent(layer: Any, path: Path) -> str:
+    if layer.isEditable():  # It has no unsaved edits.
+        layer.commitChanges()
     _save(layer, path, list(range(layer.dataProvider().fields().count())))
     _repoint(layer, path.as_posix(), "ogr")
     return whole(path)
 
 
-def kept_layer(study: StudyFolder, definition: Any, value: Any, context: Any) -> str:
-    """A file's source. A selection, a filter, unsaved edits, a join or a database is saved as it is now."""
+def kept_layer(study: StudyFolder, definition: Any, value: Any, context: Any, warnings: list[str]) -> str:
+    """A file's source. What no file holds is saved as it is now, with a warning."""
     source = (source := plain_source(value, context)) and study.moved(source)
     if source and (study.holds(source) or not is_temporary(source)):
         return source
@@ -83,6 +90,12 @@ def kept_layer(study: StudyFolder, definition: Any, value: Any, context: Any) ->
         raise InputError(tr("Cannot read the layer of '{name}'.").format(name=definition.description()))
     features.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
     _save(features.materialize(QgsFeatureRequest()), path, [])
+    if not source:
+        text = tr(
+            "'{layer}' was saved as it was then, so the study does not see later changes to it. It is a selection, or "
+            "is in a database, or has a filter, another CRS, unsaved edits, or joined or virtual fields."
+        )
+        warnings.append(text.format(layer=layer.name() if layer else definition.description()))
     return whole(path)
 
 
@@ -93,6 +106,23 @@ def plain_source(value: Any, context: Any) -> str:
     is_as_stored = layer is None or (layer.providerType() == "ogr" and layer.crs() == layer.dataProvider().crs())
     is_file = file_of(source).is_file() and all(each.startswith("layername=") for each in source.split("|")[1:])
     return whole(source) if is_file and is_as_stored and _is_whole(value, layer) else ""
+
+
+def by_file(algorithm: Any, parameters: dict[str, Any], context: Any) -> dict[str, Any]:
+    """With each layer that is a lasting file named by that file, and so not by its place in the project."""
+    names = [each.name() for each in algorithm.parameterDefinitions() if each.type() == "source"]
+    sources = {name: plain_source(parameters[name], context) for name in names if parameters.get(name)}
+    return parameters | {name: each for name, each in sources.items() if each and not is_temporary(each)}
+
+
+def as_stored(algorithm: Any, parameters: dict[str, Any]) -> dict[str, Any]:
+    """Given a file's path, Processing reads the project's layer on it, with whatever the user has added to that."""
+    context, own = project_context(), {}
+    for name in (each.name() for each in algorithm.parameterDefinitions() if each.type() == "source"):
+        if (source := parameters.get(name)) and not plain_source(source, context) and _layer_of(source, context):
+            options = QgsVectorLayer.LayerOptions(context.transformContext(), False)  # A style can hold fields too.
+            own[name] = QgsVectorLayer(source, file_of(source).stem, "ogr", options)
+    return parameters | own
 
 
 def _layer_of(value: Any, context: Any) -> Any:
@@ -110,8 +140,9 @@ def _is_whole(value: Any, layer: Any) -> bool:
     if layer is None:
         return True
     names = [each.name() for each in layer.fields() if not is_for_display(each)]
+    names = [each for each in names if not each.startswith("auxiliary_storage_")]  # Where labels were moved to.
     has_more_fields = names != layer.dataProvider().fields().names()
-    return not (layer.isEditable() or layer.subsetString() or has_more_fields)
+    return not (layer.isModified() or layer.subsetString() or has_more_fields)
 
 
 def _repoint(layer: Any, source: str, provider: str) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from ...processing_provider.layers import styles
 from ...processing_provider.layers.aliases import ALIASES
 from ...processing_provider.layers.loading import present
 from ...translation import tr
-from .layer_files import layers_on, layers_under, path_of
+from .layer_files import layers_on, path_of
 
 _STYLES = {INVENTORY: styles.inventory, ROADS: styles.roads, DESTINATIONS: styles.destinations}
 _STYLES |= {ZONES: styles.zones, AREAS: styles.zones, FLOOD: styles.depth}
@@ -33,6 +34,19 @@ def unload(layers: list[Any]) -> None:
         group.parent().removeChildNode(group)
 
 
+def unload_files(sources: Iterable[str]) -> None:
+    unload(layers_on(sources))
+
+
+def exchange(old: Part, new: Part) -> None:
+    """Or the user would go on editing a layer that the study no longer reads. A run's group keeps its own."""
+    nodes = [node for each in layers_on([old.source]) if (node := _root().findLayer(each))]
+    for node in (each for each in nodes if not each.parent().customProperty(RUN_GROUP)):
+        added = node.parent().insertLayer(node.parent().children().index(node), _loaded(new))
+        added.setItemVisibilityChecked(node.itemVisibilityChecked())
+        unload([node.layer()])
+
+
 def unload_run(run: Part) -> None:
     """With the flood and the destinations that were put in its group."""
     layers = layers_on(run.outputs.values())
@@ -43,8 +57,10 @@ def unload_run(run: Part) -> None:
 
 def forget_replay(study: StudyFolder) -> Path:
     """Gives its folder. A study keeps only its latest replay, since any can be made again."""
-    unload(layers_under(folder := study.path / "replay"))
-    discard(folder)
+    files = list((folder := study.path / "replay").glob("* replay ???? iteration * *.gpkg"))
+    unload_files(map(str, files))
+    for file in files:
+        discard(file)
     return folder
 
 
@@ -59,13 +75,16 @@ def hide_runs(but: Any = None) -> None:
         group.setExpanded(False)
 
 
-def show_run(study: StudyFolder, run: Part) -> bool:
+def show_run(study: StudyFolder, run: Part, is_new: bool = False) -> bool:
     """False if none of its layers is in the project. The other runs are hidden even so."""
     nodes = [node for each in layers_on(run.outputs.values()) if each.isSpatial() and (node := _root().findLayer(each))]
     if not nodes:
         hide_runs()
         return False
-    group = nodes[0].parent() if nodes[0].parent().customProperty(RUN_GROUP) else _gather(study, run, nodes)
+    nodes.sort(key=lambda each: not each.parent().customProperty(RUN_GROUP))
+    group = nodes[0].parent()
+    if is_new or not group.customProperty(RUN_GROUP):
+        group = _gather(study, run, nodes)
     hide_runs(but=group)
     group.setItemVisibilityCheckedParentRecursive(True)
     group.setExpanded(False)  # The Layers panel notices only a change.
@@ -118,9 +137,12 @@ def _gather(study: StudyFolder, run: Part, nodes: list[Any]) -> Any:
     group = nodes[0].parent()
     if group.parent() is None:
         group = _root().insertGroup(0, run.name)
-    for node in [each for each in nodes if each.parent() is not group]:
-        group.addChildNode(node.clone())
-        node.parent().removeChildNode(node)
+    for node in [each for each in nodes if each.parent() is not group][::-1]:
+        group.insertChildNode(0, node.clone())
+        (left := node.parent()).removeChildNode(node)
+        if left.parent() is not None and not left.children():
+            left.parent().removeChildNode(left)
+    unload([each.layer() for each in group.findLayers() if each.customProperty(RUN_GROUP) and each.layer()])
     group.setName(run.name)
     group.setCustomProperty(RUN_GROUP, True)
     held = {path_of(each.layer()) for each in group.findLayers() if each.layer()}

@@ -37,7 +37,6 @@ from .choosers import open_outside
 from .current import CurrentStudy
 from .desk import Desk
 from .first_run import Choices, first_run
-from .layer_files import layers_on
 from .new_study import NewStudy
 from .results_tab import ResultsTab
 from .study_tab import StudyTab, page_of
@@ -148,7 +147,7 @@ class StudyPanel(QgsDockWidget):
 
     def _creating(self, dialog: NewStudy, folder: Path, choices: Choices) -> Work:
         """After a failure the dialog comes back as it was, with the cause."""
-        is_ours = False
+        is_ours, before = False, self.desk.study
         try:
             study = StudyFolder(folder)
             if study.path == dialog.own_folder:
@@ -159,8 +158,11 @@ class StudyPanel(QgsDockWidget):
         except (InputError, GeneratorExit) as error:
             if dialog.own_folder and is_ours:
                 dialog.attempt = StudyFolder(dialog.own_folder).parts
+                if before and self.desk.study is study:
+                    self.desk.current.use(before)
             dialog.problem.say(str(error))
             dialog.show()
+            dialog.resize(dialog.width(), max(dialog.height(), dialog.heightForWidth(dialog.width())))
             raise
         dialog.close()
         self.desk.current.note_change()
@@ -245,6 +247,6 @@ def _clear_attempt(study: StudyFolder, parts: list[Part]) -> None:
         # A scratch layer of the user's that was saved here has no other copy, and is not among these.
         is_made = part.kind == ALTERNATIVE or part.algorithm in _MAKERS
         files = [each for each in (part.source, *part.outputs.values()) if is_made and study.holds(each)]
-        map_layers.unload(layers_on(files))
+        map_layers.unload_files(files)
         for file in files:
             discard(Path(file))

@@ -34,7 +34,7 @@ from ...translation import tr
 from .. import replay_player
 from .. import result_views as views
 from ..plot import Plot
-from ..saving import path_to_save
+from ..saving import agrees, path_to_save
 from ..setting_rows import paragraph
 from ..values import laid_out
 from ..worst_places import WorstPlaces
@@ -286,9 +286,14 @@ class ResultsTab(QWidget):
     def _has_roads(self) -> bool:
         return (entry := self._current()) is not None and entry.results.study.ways is not None
 
+    def _why_outdated(self, run: Part) -> str:
+        trouble = (self._desk.troubles or {}).get((RUN, run.source))
+        return " ".join([tr("This run is out of date."), *trouble.reasons]) if trouble else ""
+
     def _open_report(self) -> None:
         run = self._selected()
         if (page := page_of(run)) and page.exists():
+            self._desk.tell(self._why_outdated(run), False)
             open_outside(page)
         else:
             self._desk.tasks.start(result_work.make_report(self._desk.current.required(), run))
@@ -319,6 +324,8 @@ class ResultsTab(QWidget):
 
     def _export(self, suffix: str) -> None:
         run, tasks = self._selected(), self._desk.tasks
+        if (why := self._why_outdated(run)) and not agrees(self, tr("{why} Export it even so?").format(why=why)):
+            return
         start = named(self._desk.current.required().stem_for(run), f".{suffix}", "export" if suffix == "gpkg" else "")
         if (path := path_to_save(self, tr("Export"), str(start), suffix)) is None:
             return

@@ -3,19 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProcessingUtils, QgsVectorLayer
 
 from ...engine.common.errors import InputError, listing
-from ...engine.settings.time_text import from_breach
 from ...engine.simulation.alternative import read_alternative, write_with
-from ...engine.studies.folder import ALTERNATIVE, FLOOD, LAYERS, NAME_FIELDS, ROADS, RUN, Part, StudyFolder, named
+from ...engine.storage.files import replacing_parts
+from ...engine.studies.copying import copy_file
+from ...engine.studies.folder import (
+    ALTERNATIVE,
+    FLOOD,
+    LAYERS,
+    NAME_FIELDS,
+    ROADS,
+    RUN,
+    Part,
+    StudyFolder,
+    named,
+    whole,
+)
 from ...engine.studies.status import troubles
+from ...processing_provider.framework.open_layers import require_released
 from ...translation import tr
+from ..warning_names import with_warning, without_warning
 from . import map_layers
-from .keeping import FILE_TYPES, Made, add_file, keep, stamps
-from .layer_files import layers_on
+from .keeping import FILE_TYPES, Made, add_file, name_of_run, part_of, stamps
+from .layer_files import as_stored, layers_on, point_at, project_context
 from .tasks import Step, Work, loaded
 
 _SIMULATION = "highground:run_simulation"
@@ -40,19 +55,23 @@ def parameters_of(part: Part, algorithm: Any) -> dict[str, Any]:
     return parameters
 
 
-def can_be_updated(run: Part) -> bool:
-    return run.kind == RUN and bool(run.input(FLOOD)) and RUN in run.outputs and algorithm_of(run) is not None
+def can_be_updated(study: StudyFolder, part: Part) -> bool:
+    """A flood is imported again into its own file, since runs name it. The user's own file is never replaced."""
+    if not all(map(algorithm_of, (*part.steps, part))):
+        return False
+    if part.kind == RUN:
+        return bool(part.input(FLOOD)) and RUN in part.outputs
+    return part.kind in LAYERS or (part.kind == FLOOD and study.holds(part.source))
 
 
 def with_warning_at(study: StudyFolder, minutes: float, start: Part | None) -> Part:
     """A new alternative, whose warning is issued at one time in every zone."""
-    earlier, prefix = read_alternative(start.path if start else None), tr("Warning")
-    name = f"{prefix} {from_breach(minutes)}"
-    if start and not earlier.name.startswith(f"{prefix} "):
-        name = f"{earlier.name}, {tr('warning {time}').format(time=from_breach(minutes))}"
+    earlier = read_alternative(start.path if start else None)
+    name = with_warning(earlier.name if start else "", minutes)
     issued = {"issued_min": minutes, "issuance_shift_min": 0}
     zones = {"zones": dict.fromkeys(earlier.zones, issued)} if earlier.zones else {}
-    path = named(study.free_stem(ALTERNATIVE, name), ".json")
+    # The time can be edited, so it is not in the file's name.
+    path = named(study.free_stem(ALTERNATIVE, without_warning(name) or tr("Warning time")), ".json")
     write_with(path, start.path if start else None, {"name": name, "warning": issued, **zones})
     return add_file(study, ALTERNATIVE, path)
 
@@ -67,8 +86,9 @@ def run_pairs(study: StudyFolder, floods: list[Part], alternatives: list[Part]) 
         name = f"{flood.name} - {alternative.name}"
         label = tr("Run {done} of {total}: {name}").format(done=done, total=len(wanted), name=name)
         try:
+            flood, alternative = (study.today(each) for each in (flood, alternative))
             if earlier:
-                yield from update(study, earlier, label)
+                yield from update(study, study.today(earlier), label)
             else:
                 yield from run_pair(study, flood, alternative, label)
         except InputError as error:
@@ -80,7 +100,7 @@ def run_pairs(study: StudyFolder, floods: list[Part], alternatives: list[Part]) 
 
 
 def run_pair(study: StudyFolder, flood: Part, alternative: Part, label: str = "") -> Generator[Step, Made, Part]:
-    inputs = {FLOOD: flood.source, ALTERNATIVE: alternative.source, **study.settings, **_layers(study, LAYERS)}
+    inputs = {FLOOD: flood.source, ALTERNATIVE: alternative.source, **study.settings, **layers_of(study, LAYERS)}
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(_SIMULATION)
     return (yield from _run(study, algorithm, inputs, f"{flood.name} - {alternative.name}", None, label))
 
@@ -88,12 +108,21 @@ def run_pair(study: StudyFolder, flood: Part, alternative: Part, label: str = ""
 def update(study: StudyFolder, run: Part, label: str = "") -> Work:
     """With its own settings, today's content of its inputs, and the study's layers where it had the study's."""
     algorithm = algorithm_of(run)
-    parameters = parameters_of(run, algorithm) | _layers(study, run.follows)
-    yield from _run(study, algorithm, parameters, run.name, run, label)
-    return tr("'{name}' is up to date.").format(name=run.name)
+    parameters = parameters_of(run, algorithm) | layers_of(study, run.follows)
+    made = yield from _run(study, algorithm, parameters, name_of_run(study, run, algorithm), run, label)
+    return tr("'{name}' has been run again.").format(name=made.name)
 
 
-def _layers(study: StudyFolder, kinds: Iterable[str]) -> dict[str, Any]:
+def require_saved(study: StudyFolder, sources: list[str]) -> None:
+    """The layers on them, and on what they were made from."""
+    parts = [each for part in study.parts if part.source in sources for each in (*part.steps, part)]
+    behind = [source for part in parts for each in part.inputs.values() for source in each]
+    layers = [each for each in layers_on([*sources, *behind]) if isinstance(each, QgsVectorLayer)]
+    if edited := [each.name() for each in layers if each.isModified()]:
+        raise InputError(tr("Save or discard the edits of {layers} first.").format(layers=listing(edited)))
+
+
+def layers_of(study: StudyFolder, kinds: Iterable[str]) -> dict[str, Any]:
     parameters: dict[str, Any] = {}
     for kind in kinds:
         part = study.latest(kind)
@@ -119,24 +148,55 @@ def _earlier_run(study: StudyFolder, flood: Part, alternative: Part) -> Part | N
 def _run(
     study: StudyFolder, algorithm: Any, inputs: dict[str, Any], name: str, earlier: Part | None, label: str
 ) -> Generator[Step, Made, Part]:
-    """A run takes the place of its earlier files only within the study's folder."""
-    sources = [each for kind in LAYERS if (each := inputs.get(kind))]
-    if edited := [each.name() for each in layers_on(sources) if each.isModified()]:
-        raise InputError(tr("Save or discard the edits of {layers} first.").format(layers=listing(edited)))
-    is_in_place = earlier is not None and study.holds(earlier.source)
-    stem = study.stem_for(earlier) if earlier and is_in_place else study.free_stem(RUN, name)
-    outputs: dict[str, Any] = {RUN: named(stem, ".hgr"), "REPORT": named(stem, ".html", "REPORT")}
-    outputs |= {each: named(stem, ".gpkg", each) for each in _ON_THE_MAP[: 1 + bool(inputs.get(ROADS))]}
+    """An earlier run's layers stay on the map until the new run has ended, and then show its files."""
+    require_saved(study, [each for kind in LAYERS if (each := inputs.get(kind))])
+    name, folder = earlier.name if earlier and earlier.is_named(name) else name, study.path
+    files = _files_of(study, algorithm, name, earlier, bool(inputs.get(ROADS)))
+    held = {key for key, each in (earlier.outputs if earlier else {}).items() if layers_on([each])}
+    outputs: dict[str, Any] = {
+        key: QgsProcessingUtils.generateTempFilename(Path(each).name) if key in held else each
+        for key, each in files.items()
+    }
+    outputs |= {key: loaded(files[key]) for key in _ON_THE_MAP if key in files and key not in held}
+    made = yield Step(algorithm.name(), as_stored(algorithm, inputs) | outputs, label)
     if earlier:
-        map_layers.unload_run(earlier)
         map_layers.forget_replay(study)
-    if earlier and is_in_place:
-        # Each file that it had is made again, so that none is left from the earlier run.
-        definitions = {each.name() for each in algorithm.destinationParameterDefinitions()}
-        outputs |= {key: each for key, each in earlier.outputs.items() if key in definitions and study.holds(each)}
-    shown = {key: loaded(outputs[key]) for key in _ON_THE_MAP if key in outputs}
-    made = yield Step(algorithm.name(), inputs | outputs | shown, label)
-    if earlier and not is_in_place:
+        if study.path != folder:  # The project was saved meanwhile.
+            earlier = study.today(earlier)
+            files = _files_of(study, algorithm, name, earlier, bool(inputs.get(ROADS)))
+        for key in (key for key, each in files.items() if made.outputs.get(key, each) != each):
+            made.outputs[key] = _put_in_place(made.outputs[key], files[key], earlier.outputs.get(key))
+        map_layers.unload_files(each for key, each in earlier.outputs.items() if key not in files)
+    run = part_of(study, made, name)
+    if earlier and earlier.source != run.source:
         study.remove(earlier)
-    map_layers.show_run(study, run := keep(study, made, name))
+    map_layers.show_run(study, run := study.put(run), is_new=True)
     return run
+
+
+def _files_of(study: StudyFolder, algorithm: Any, name: str, earlier: Part | None, has_roads: bool) -> dict[str, str]:
+    """A run takes the place of its earlier files only within the study's folder, and while their name holds."""
+    replaced = earlier if earlier and study.holds(earlier.source) and earlier.name == name else None
+    stem = study.stem_for(replaced) if replaced else study.free_stem(RUN, name)
+    files = {RUN: named(stem, ".hgr"), "REPORT": named(stem, ".html", "REPORT")}
+    files |= {each: named(stem, ".gpkg", each) for each in _ON_THE_MAP[: 1 + has_roads]}
+    # Each file that it had is made again, so that none is left from the earlier run.
+    had = replaced.outputs.items() if replaced else ()
+    definitions = {each.name() for each in algorithm.destinationParameterDefinitions()}
+    return {key: whole(each) for key, each in files.items()} | {
+        key: each for key, each in had if key in definitions and study.holds(each)
+    }
+
+
+def _put_in_place(made: str, file: str, earlier: str | None) -> str:
+    """Gives where it now is. The layers on the earlier file keep their styles, and their places in layouts."""
+    layers = layers_on(filter(None, (made, earlier)))
+    point_at(layers, made)  # Windows cannot replace a file that a layer holds.
+    try:
+        require_released([Path(file)], project_context())
+        with replacing_parts(Path(file)) as new:
+            copy_file(Path(made), new)
+    except InputError:  # Another program has it open, so the study gives the new file another name.
+        return made
+    point_at(layers, file)
+    return file

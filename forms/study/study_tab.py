@@ -29,6 +29,7 @@ from .adding import AddMenu
 from .choosers import open_outside
 from .contents import Contents, headings
 from .desk import Desk
+from .remaking import outdated_inputs, remake, remake_and_run
 from .running import can_be_updated, run_pairs, update
 
 
@@ -106,7 +107,7 @@ class StudyTab(QWidget):
         self.buttons["run"].setEnabled(not self._desk.tasks.is_busy)
 
     def _needs_update(self, part: Part) -> bool:
-        return self.contents.trouble(part) is not None and can_be_updated(part)
+        return self.contents.trouble(part) is not None and can_be_updated(self._desk.current.required(), part)
 
     def _open(self) -> None:
         if (part := self.contents.part()) is None:
@@ -123,7 +124,7 @@ class StudyTab(QWidget):
     def _change(self) -> None:
         if (part := self.contents.part()) and self._needs_update(part):
             replay_player.stop(self._desk.canvas)
-            self._desk.tasks.start(update(self._desk.current.required(), part))
+            self._desk.tasks.start((update if part.kind == RUN else remake)(self._desk.current.required(), part))
         elif part:
             self._desk.open_again(part)
 
@@ -145,4 +146,10 @@ class StudyTab(QWidget):
         hours = ",".join(f"{each:g}" for each in parse_hours(self.hours.text()))
         study.change_settings(ITERATIONS=self.iterations.value(), HOURS=hours)
         replay_player.stop(self._desk.canvas)
-        self._desk.tasks.start(run_pairs(study, floods, alternatives))
+        question = tr(
+            "These are out of date, since what they were made from has changed: {parts}.\n\nMake them again first? "
+            "Edits that you made to an imported layer itself are not carried over, but its file stays."
+        )
+        stale = ", ".join(each.name for each in outdated_inputs(study, floods))
+        work = remake_and_run if stale and agrees(self, question.format(parts=stale)) else run_pairs
+        self._desk.tasks.start(work(study, floods, alternatives))

@@ -36,7 +36,7 @@ from ..layers.loading import present
 LAYERS = {
     "Terrain": ("inputs/terrain.tif", styles.relief),
     "Greatest depth": ("inputs/max_depth.tif", styles.depth),
-    "Zones": ("zone_summary.gpkg", styles.zones),
+    "Zones": ("inputs/zones.gpkg", styles.zones),
     "On roads": ("road_results.gpkg", styles.road_results),
     "In structures": ("structure_results.gpkg", styles.structure_results),
     "Shelters": ("inputs/shelters.gpkg", styles.destinations),

@@ -8,7 +8,8 @@ from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProcessingUtils, 
 from qgis.PyQt.QtCore import Qt
 
 from highground import api
-from support.gui import click_cell, settle, shown
+from highground.forms.study.running import with_warning_at
+from support.gui import click, click_cell, settle, shown
 from support.panels import trigger, visible_groups
 from support.scenes import numbers_in, rows, run
 
@@ -86,11 +87,45 @@ def test_a_dialog_opens_with_the_study_and_a_script_does_not(imported):
     assert values_of(qgis.toolbox("lead_time"))["RESULTS"] == study.latest("RESULTS").source
 
 
+def test_an_open_editor_and_dialog_move_with_the_study(imported, tmp_path):
+    qgis, path = imported, tmp_path / "Mill study" / "alternatives" / "Warning time.json"
+    qgis.panel.study_tab.add_menu.edit(with_warning_at(qgis.study, -30, None))
+    editor, dialog = shown("AlternativeEditor"), qgis.toolbox("run_simulation", ITERATIONS=1)
+    QgsProject.instance().write(str(tmp_path / "Mill.qgz"))
+    editor.draft.set(("warning",), "issued_min", 15)
+    click(editor.buttons["save"])
+    assert api.load(qgis.run_dialog(dialog)["RESULTS"]).settings["warning"]["issued_min"] == 15
+    assert [each.path for each in qgis.study.of_kind("ALTERNATIVE")] == [path]
+
+
+def before_the_study_hears(dialog, act):
+    """Of the end of the dialog's run."""
+    finish = dialog.finish
+    dialog.finish = lambda *given, **more: (act(), finish(*given, **more))
+
+
+def test_a_run_does_not_join_the_project_that_was_opened_meanwhile(imported, tmp_path):
+    QgsProject.instance().write(str(tmp_path / "Mill.qgz"))
+    dialog = imported.toolbox("run_simulation", ITERATIONS=1)
+    before_the_study_hears(dialog, QgsProject.instance().clear)
+    path = imported.run_dialog(dialog)["RESULTS"]
+    assert imported.study is None and path in imported.desktop.bar.currentItem().text()
+
+
+def test_a_run_keeps_the_layer_that_was_removed_meanwhile(imported, tmp_path):
+    QgsProject.instance().write(str(tmp_path / "Mill.qgz"))
+    dialog = imported.toolbox("run_simulation", ITERATIONS=1)
+    before_the_study_hears(dialog, lambda: QgsProject.instance().removeMapLayer(named("Inventory")))
+    imported.run_dialog(dialog)
+    assert imported.study.latest("RESULTS").input("STRUCTURES") == imported.study.latest("STRUCTURES").source
+
+
 def test_a_selection_is_kept_as_it_was(imported):
     (homes := named("Inventory")).selectByExpression("pop2amu65 = 4")
     chosen = QgsProcessingFeatureSourceDefinition(homes.id(), True)
     imported.run_dialog(imported.toolbox("run_simulation", STRUCTURES=chosen, ITERATIONS=2))
     homes.removeSelection()
+    assert "'Inventory' was saved as it was then" in imported.study.latest("RESULTS").warnings[0]
     assert api.load(again(imported)["RESULTS"]).mean("people") == 4
     assert len(rows(imported.study.latest("STRUCTURES").source)) == 2
 
@@ -107,7 +142,7 @@ def test_an_analysis_is_outdated_with_its_run(imported, plan):
     imported.run_dialog(imported.toolbox("convergence"))
     plan.write_bytes(plan.read_bytes() + b"changed")
     imported.plugin.menu.current.note_change()
-    assert list(imported.listed().values()).count("out of date") == 3
+    assert list(imported.listed().values()).count("out of date") == 4
 
 
 def test_a_study_that_has_gone_is_reported_and_not_forgotten(qgis, plan, tmp_path):

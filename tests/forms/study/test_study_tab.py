@@ -1,16 +1,21 @@
 """A study's contents, what is out of date, and running every flood with every alternative."""
 
+import json
+from pathlib import Path
+
 import pytest
-from qgis.core import QgsProject, QgsVectorLayer, edit
-from qgis.PyQt.QtCore import QTimer
+from qgis.core import QgsField, QgsGeometry, QgsProject, QgsVectorLayer, edit
+from qgis.PyQt.QtCore import QTimer, QVariant
 from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QWidget
 
 from highground import api
 from highground.forms.study.choosers import LayerChoice
+from highground.forms.study.layer_files import layers_on
 from highground.forms.time_field import RelativeTime
-from support.gui import choose, click, settle, shown, type_in, wait_until
+from highground.forms.warning_names import following
+from support.gui import answer, choose, click, settle, shown, type_in, wait_until
 from support.panels import trigger, visible_groups, write_plan
-from support.scenes import box, layer
+from support.scenes import box, layer, rows
 
 EARLY, LATE = "Warning 30 min before the breach", "Warning 45 min after the breach"
 
@@ -114,19 +119,158 @@ def test_what_else_outdates_a_run(made, plan):
     type_in(editor.notes, "A note changes no result.")
     click(editor.buttons["save"])
     assert stale(made) == []
-    editor.draft.set(("warning",), "issued_min", 46)
+    editor.draft.set(("warning",), "simulate_traffic", False)
     click(editor.buttons["save"])
     assert stale(made) == [f"Sunny day - {LATE}"]
     made.press("run")
     assert (made.panel.status.text(), stale(made)) == ("Runs made: 1. Already up to date: 1.", [])
 
     write_plan(plan, depth_m=4)
-    assert stale(made) == [f"Sunny day - {EARLY}", f"Sunny day - {LATE}"]
+    assert stale(made) == ["Sunny day", f"Sunny day - {EARLY}", f"Sunny day - {LATE}"]
     plan.unlink()
     assert stale(made)[0] == "Sunny day"
     made.press("run")
     assert "2 of 2 runs failed" in made.panel.problem.text()
     assert all(api.load(each.path) for each in made.study.of_kind("RESULTS"))
+
+
+def test_a_plan_that_is_computed_again_brings_its_new_breach_time(made, plan, windows):
+    write_plan(plan, breach_min=20, depth_m=5)
+    answer(press="Yes")
+    made.press("run")
+    (run,) = made.study.of_kind("RESULTS")
+    (depths,) = QgsProject.instance().mapLayersByName("Maximum depth (m)")
+    assert stale(made) == [] and depths.dataProvider().bandStatistics(1).maximumValue == pytest.approx(5)
+    assert json.loads(made.study.latest("EVENT").path.read_text())["hazard_time_min"] == 20
+    assert max(api.load(run.path).structures(2)["depth_m"]) == 5
+
+
+def people_in(qgis):
+    return api.load(qgis.study.latest("RESULTS").path).mean("people")
+
+
+def set_people(homes, count):
+    with edit(homes):
+        homes.changeAttributeValue(1, homes.fields().indexFromName("pop2amu65"), count)
+        homes.changeAttributeValue(1, homes.fields().indexFromName("pop2pmu65"), count)
+
+
+def test_edits_to_the_buildings_reach_the_run_through_every_step(made, tmp_path, windows):
+    made.run_dialog(made.toolbox("assign_stability"))
+    made.panel.tabs.setCurrentIndex(0)
+    made.press("run")
+    earlier = made.study.latest("STRUCTURES")
+    set_people(QgsProject.instance().mapLayersByName("Homes")[0], 40)
+    made.save_quit_and_reopen(tmp_path / "Mill.qgz")
+    assert stale(made) == ["Inventory", f"Sunny day - {EARLY}"]
+    made.panel.tabs.setCurrentIndex(0)
+    answer(press="No")
+    made.press("run")
+    assert (people_in(made), len(stale(made))) == (6, 2)
+    answer(press="Yes")
+    made.press("run")
+    inventory = made.study.latest("STRUCTURES")
+    assert (people_in(made), stale(made)) == (42, [])
+    assert [each.algorithm[11:] for each in (*inventory.steps, inventory)] == ["import_structures", "assign_stability"]
+    assert len(rows(earlier.source)) == 2 and layers_on([inventory.source]) and not layers_on([earlier.source])
+
+
+def test_an_edit_halfway_is_not_undone_and_a_source_may_go(made):
+    made.select("Inventory")
+    made.press("open")
+    (imported,) = QgsProject.instance().mapLayersByName("Homes inventory")
+    made.run_dialog(made.toolbox("assign_stability"))
+    set_people(imported, 10)
+    assert stale(made)[0] == "Inventory"
+    made.select("Inventory")
+    made.press("change")
+    assert stale(made) == [f"Sunny day - {EARLY}"]
+    made.press("run")
+    Path(made.study.latest("STRUCTURES").steps[0].input("INPUT")).unlink()
+    assert (people_in(made), stale(made)) == (12, [])
+
+
+def test_new_roads_bring_new_suggested_destinations(qgis, plan, tmp_path):
+    qgis.create(qgis.new_study(plan, tmp_path / "study", roads="Streets"))
+    with edit(streets := QgsProject.instance().mapLayersByName("Streets")[0]):
+        streets.changeGeometry(1, QgsGeometry.fromWkt("LINESTRING(15 5, 15 700)"))
+    qgis.panel.tabs.setCurrentIndex(0)
+    answer(press="Yes")
+    qgis.press("run")
+    (place,) = QgsVectorLayer(qgis.study.latest("RESULTS").input("DESTINATIONS")).getFeatures()
+    assert stale(qgis) == [] and place.geometry().asPoint().x() == pytest.approx(15)
+
+
+def test_no_name_keeps_a_warning_time_that_has_been_edited(made, tmp_path):
+    made.select(EARLY)
+    made.press("open")
+    (editor := shown("AlternativeEditor")).draft.set(("warning",), "issued_min", 120)
+    editor.page.changed.emit()
+    click(editor.buttons["save"])
+    made.press("run")
+    (run,), name = made.study.of_kind("RESULTS"), "Sunny day - Warning 2 h after the breach"
+    assert (run.name, run.path.stem, visible_groups()) == (name, name, [name])
+    assert "30 min before" not in Path(run.outputs["REPORT"]).read_text()
+    assert api.load(run.path.with_stem(f"Sunny day - {EARLY}")).settings["warning"]["issued_min"] == -30
+    made.run_dialog(made.toolbox("run_simulation", ITERATIONS=1, WARNING_TIME=-5))
+    assert made.study.latest("RESULTS").name == "Sunny day - warning 5 min before the breach"
+
+
+@pytest.mark.parametrize(
+    ("warning", "zone", "time"),
+    [
+        ({"issued_min": -90}, {}, "1 h 30 min before the breach"),
+        ({"issued_min": -10, "issuance_shift_min": 10}, {}, "at the breach"),
+        ({"issued_min": -90}, {"issued_min": 5}, "at varying times"),
+        ({"issued_min": {"uniform": [0, 5]}}, {}, "at varying times"),
+        ({}, {}, "at varying times"),
+    ],
+)
+def test_a_name_follows_the_warning(warning, zone, time):
+    document = {"warning": warning, "zones": {"East": zone}}
+    for before in ("30 min after the breach", "at varying times"):
+        assert following(f"Sirens, warning {before}", document) == f"Sirens, warning {time}"
+    assert following("Levee raised at the breach", document) == "Levee raised at the breach"
+
+
+@pytest.mark.parametrize("habit", ["pencil", "virtual field"])
+def test_a_run_follows_its_inventory_whatever_its_layer_is_like(made, habit):
+    made.select("Inventory")
+    made.press("open")
+    (homes,) = QgsProject.instance().mapLayersByName("Homes inventory")
+    set_people(homes, 30)
+    homes.startEditing() if habit == "pencil" else homes.addExpressionField("1", QgsField("one", QVariant.Int))
+    made.press("run")
+    made.press("run")
+    assert (people_in(made), made.panel.status.text()) == (32, "Runs made: 0. Already up to date: 1.")
+    homes.rollBack()
+    set_people(homes, 3)
+    assert stale(made) == [f"Sunny day - {EARLY}"]
+
+
+@pytest.mark.parametrize("is_saved_meanwhile", [False, True])
+def test_an_update_keeps_the_layers_as_the_user_left_them(qgis, plan, tmp_path, windows, is_saved_meanwhile):
+    qgis.run_dialog(qgis.toolbox("import_hecras", PLAN=str(plan)))
+    qgis.run_dialog(qgis.toolbox("import_structures", INPUT=QgsProject.instance().mapLayersByName("Homes")[0].id()))
+    add_late_warning(qgis)
+    qgis.panel.tabs.setCurrentIndex(0)
+    qgis.press("run")
+    (results,) = QgsProject.instance().mapLayersByName("Structure results")
+    results.setName("Mine")
+    results.setOpacity(0.25)
+    set_people(QgsProject.instance().mapLayersByName("Inventory")[0], 30)
+    for is_canceled in (True, False):
+        click(qgis.panel.study_tab.buttons["run"])
+        if is_canceled:
+            click(qgis.panel.cancel)
+        elif is_saved_meanwhile:
+            QgsProject.instance().write(str(tmp_path / "Mill.qgz"))
+        qgis.wait()
+        assert max(each["par"] for each in results.getFeatures()) == (4 if is_canceled else 30)
+    (run,) = qgis.study.of_kind("RESULTS")
+    assert (results.name(), results.opacity(), stale(qgis)) == ("Mine", 0.25, [])
+    assert layers_on([run.outputs["STRUCTURE_RESULTS"]]) == [results] and visible_groups()[0] == run.name
+    assert [len(list(run.path.parent.glob(f"*.{each}"))) for each in ("gpkg", "hgr", "html")] == [1, 1, 1]
 
 
 def test_a_scratch_layer_of_zones_is_saved_and_outdates_the_runs_without_it(made):
@@ -171,3 +315,38 @@ def test_the_panel_and_new_study_fit_a_small_screen(made, plan):
     assert body.height() <= 560 and body.width() <= 1366 / 3
     dialog = made.new_study(plan, None, roads="Streets")
     assert dialog.height() <= 680 and dialog.width() <= 1366
+
+
+def test_a_replay_deletes_only_the_replay_before_it(made):
+    made.panel.tabs.setCurrentIndex(1)
+    made.press("replay")
+    (mine := made.study.path / "replay" / "for the regulator.gif").write_text("mine")
+    made.panel.results_tab.iteration.setValue(2)
+    made.press("replay")
+    assert mine.read_text() == "mine" and not list(mine.parent.glob("*iteration 1 *"))
+
+
+def test_a_run_that_is_out_of_date_is_not_handed_in_unawares(made, plan, monkeypatch):
+    write_plan(plan, depth_m=4)
+    stale(made)
+    made.panel.tabs.setCurrentIndex(1)
+    made.press("report")
+    assert "This run is out of date. Its flood has changed" in made.panel.problem.text()
+    asked = []
+    monkeypatch.setattr("highground.forms.study.results_tab.agrees", lambda _, text: asked.append(text))
+    trigger(made.panel.results_tab.exports, "The report as PDF")
+    assert "out of date" in asked[0] and not made.panel.desk.tasks.is_busy
+
+
+def test_save_as_says_that_the_study_is_shared(made, tmp_path):
+    for _ in range(2):
+        QgsProject.instance().write(str(tmp_path / "a.qgz"))
+    assert not made.desktop.bar.items()
+    QgsProject.instance().write(str(tmp_path / "b.qgz"))
+    assert "shares its study with a.qgz" in made.desktop.bar.currentItem().text()
+
+
+def test_a_new_study_that_fails_leaves_the_project_its_own(made, plan, tmp_path):
+    far = write_plan(plan.with_name("Far.p01.hdf"), crs="EPSG:32601")
+    made.create(dialog := made.new_study(far, tmp_path / "other"))
+    assert dialog.problem.text() and made.study.path == tmp_path / "study"
