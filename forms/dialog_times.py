@@ -213,7 +213,7 @@ class BreachTime(TimeParameter):
         if "PLAN" in self._wrappers:  # The import itself says what is wrong with a plan that cannot be read.
             is_needed = bool(self._facts and not self._facts.is_steady and not self._facts.breaches)
         else:
-            is_needed = "ARRIVAL" not in self._wrappers or self._value("ARRIVAL_TIME") is None
+            is_needed = self._value("ARRIVAL_TIME") is None
         if is_needed and self.field.is_blank() and not str(self._value("HAZARD_DATE") or "").strip():
             return tr("State when the breach occurs, even if that is at 0. Every warning counts from it.")
         return super().problem()

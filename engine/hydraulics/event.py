@@ -24,6 +24,7 @@ from ..settings.shown_units import amount
 from ..settings.time_text import from_breach
 from ..settings.units import LENGTH_UNITS_M
 from ..storage.dates import after, moment
+from .breaches import ASSUMED, PLAN, USER, Breach, doubts
 from .cache import Cache
 from .raster import Band, Raster, Sampler
 
@@ -32,8 +33,6 @@ FILM_M = 0.01
 DEEPEST_M = 150.0
 """At a structure or a road. A reservoir elsewhere in the model can be deeper."""
 WATER, SPEED, DV = range(3)
-USER, PLAN, ASSUMED = "user", "plan", "assumed"
-"""Where the time of the hazard came from."""
 
 _DEEPEST_ANYWHERE_M = 1000.0
 _FASTEST_MS = 100.0
@@ -42,12 +41,6 @@ _COMMON = ("kind", "name", "crs", "units", "hazard_time_min", "without_velocity"
 HAZARD_NOTES = ("hazard_date", "hazard_time_from")
 """Keys of an event file that change no result."""
 LEVELS_CURE = "If it holds water levels, give the terrain too; if that value means no data, declare it in the file."
-
-
-class Breach(NamedTuple):
-    name: str
-    time_min: float
-    """On the model's clock."""
 
 
 class Reading(NamedTuple):
@@ -139,12 +132,8 @@ class FloodEvent(ABC):
             )
 
     def warn_of_limits(self, monitor: Monitor) -> None:
-        if self.hazard_from == ASSUMED:
-            monitor.warn(
-                "No breach time was given, so the breach is assumed to be at minute 0 of the flood model's clock. If "
-                "it comes later, everyone is warned too early and life loss is understated. Import the flood with "
-                f"its hazard time (HAZARD_TIME{' or HAZARD_DATE' * bool(self.start)}), even if that is 0."
-            )
+        for doubt in doubts(self.hazard_min, self.hazard_from, self.breaches(), self.start) if self.has_clock else ():
+            monitor.warn(doubt)
         for limit in self.limits:
             monitor.warn(limit)
 

@@ -5,12 +5,11 @@ from __future__ import annotations
 import re
 from datetime import datetime, time, timedelta
 
-from ..common.errors import InputError, listing
+from ..common.errors import InputError
 from ..common.monitor import Monitor
-from ..storage.dates import after, date_text, moment
-from .event import ASSUMED, PLAN, USER, Breach, FloodEvent, SeriesEvent
-
-_SAME_MIN = 1.0
+from ..storage.dates import date_text, moment
+from .breaches import ASSUMED, PLAN, USER, named, on_clock
+from .event import FloodEvent, SeriesEvent
 
 
 def stated_date(text: str, time_min: float | None, monitor: Monitor) -> datetime | None:
@@ -39,30 +38,11 @@ def settle_hazard(event: FloodEvent, time_min: float | None, date: datetime | No
     if time_min is not None:
         event.set_hazard(time_min, USER)
         monitor.info(f"The breach is at {on_clock(time_min, event.start)}.")
-        if breaches and all(abs(each.time_min - time_min) > _SAME_MIN for each in breaches):
-            monitor.warn(
-                f"The breach time given is {on_clock(time_min, event.start)}, but the plan records the breach of "
-                f"{_named(breaches, event.start)}. The time given is used. Leave it out to use the plan's."
-            )
     elif breaches:
         event.set_hazard(breaches[0].time_min, PLAN)
-        monitor.info(f"The breach time is taken from the plan: {_named(breaches[:1], event.start)}.")
-        if breaches[1:]:
-            monitor.warn(
-                f"The plan has several breaches. Times count from the first, {_named(breaches[:1], event.start)}. "
-                f"To count from another, give its time (HAZARD_TIME): {_named(breaches[1:], event.start)}."
-            )
+        monitor.info(f"The breach time is taken from the plan: {named(breaches[:1], event.start)}.")
     else:
         event.set_hazard(0.0, ASSUMED)
-
-
-def on_clock(minutes: float, start: datetime | None) -> str:
-    text = f"minute {round(minutes, 2):,.10g} of the model's clock"
-    return f"{text} ({date_text(date)})" if (date := after(start, minutes)) else text
-
-
-def _named(breaches: list[Breach], start: datetime | None) -> str:
-    return listing(f"'{each.name}' at {on_clock(each.time_min, start)}" for each in breaches)
 
 
 def _minutes_to(date: datetime, event: FloodEvent) -> float:

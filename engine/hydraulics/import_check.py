@@ -12,6 +12,7 @@ from ..common.monitor import Monitor
 from ..settings.shown_units import amount
 from ..settings.time_text import from_breach
 from ..settings.units import feet
+from .breaches import ARRIVAL_CURE
 from .event import DEEPEST_M, FILM_M, LEVELS_CURE, FloodEvent, SeriesEvent, SiConverter, SummaryEvent
 from .peaks import warn_of_coarse_steps
 
@@ -46,7 +47,11 @@ def check_flood(event: FloodEvent, monitor: Monitor) -> SampleHydrograph | None:
     converter = SiConverter(event, x[inside], y[inside], monitor, is_strict=False)
     if isinstance(event, SummaryEvent):
         step = event.readings(converter.x, converter.y)[0]
-        _judge(event.maxima(converter).depth_m, step.water.source, bool(event.terrain), monitor)
+        maxima = event.maxima(converter)
+        _judge(maxima.depth_m, step.water.source, bool(event.terrain), monitor)
+        timed = maxima.arrival_min[(maxima.depth_m > 0) & np.isfinite(maxima.arrival_min)]
+        if event.has_clock and len(timed) and np.median(timed) < 0:
+            monitor.warn(f"The water reaches most of the flooded area before the breach. {ARRIVAL_CURE}")
         return None
     if not isinstance(event, SeriesEvent):
         raise TypeError(event)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..geometry.shapes import Points, crs_name
-from ..hydraulics.event import ASSUMED, FILM_M, PLAN, FloodEvent
-from ..hydraulics.hazard_time import on_clock
+from ..hydraulics.breaches import ASSUMED, PLAN, on_clock
+from ..hydraulics.event import FILM_M, FloodEvent
 from ..hydraulics.import_check import SampleHydrograph
 from ..settings.shown_units import amount, shown_system
 from ..settings.time_text import from_breach

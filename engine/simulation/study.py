@@ -16,6 +16,7 @@ from ..common.size_limits import require_within
 from ..defaults.buildings import MOST_STORIES
 from ..defaults.stability import CURVES, HUMAN
 from ..geometry.shapes import Polygons
+from ..hydraulics.breaches import ARRIVAL_CURE
 from ..hydraulics.cached_sampling import sample
 from ..hydraulics.event import FloodEvent, SeriesEvent
 from ..hydraulics.exposure import Exposure, expose
@@ -27,6 +28,7 @@ from ..roads.joining import build_network, no_edges
 from ..roads.network import Destinations, Network, Roads
 from ..roads.water import crosses_water, road_water, spur_water, water_edges
 from ..settings.declaration import suggestion
+from ..settings.time_text import from_breach
 from ..warning.timeline import NO_ZONE
 from .advice import Advice
 from .alternative import Alternative
@@ -117,6 +119,11 @@ def prepare(inputs: Inputs, monitor: Monitor) -> Study:
     _check_structures(structures, exposure, alternative, monitor)
     if inputs.has_people:
         _check_untimed(structures, exposure, alternative, monitor)
+        if exposure.wet_min is None and event.has_clock and (early := exposure.arrival_min < 0).any():
+            monitor.warn(
+                f"The breach time is after the water has reached {counted(int(early.sum()), 'structure')}, the first "
+                f"of them {from_breach(exposure.arrival_min.min())}. {ARRIVAL_CURE}"
+            )
     exposure = _behind_levees(exposure, structures, monitor)
     _check_measures(structures, exposure, alternative, monitor)
     event.warn_of_limits(monitor)

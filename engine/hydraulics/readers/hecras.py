@@ -15,7 +15,8 @@ from ...common.errors import InputError, listing
 from ...common.monitor import Monitor
 from ...settings.declaration import number, suggestion, text
 from ...settings.time_text import from_breach
-from ..event import SPEED, WATER, Breach, FloodEvent, PointSeries, Reading, SeriesEvent, Step, StoredPeak, SummaryEvent
+from ..breaches import Breach
+from ..event import SPEED, WATER, FloodEvent, PointSeries, Reading, SeriesEvent, Step, StoredPeak, SummaryEvent
 from .cells import OUTSIDE
 from .hdf import Hdf
 from .hecras_areas import SERIES, UNSTEADY, Area, Flow, area_names

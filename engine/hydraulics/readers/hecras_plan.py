@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...common.errors import InputError
 from ...storage.attribute_table import as_number
 from ...storage.dates import moment
-from ..event import Breach
+from ..breaches import Breach
 from .hdf import Hdf
 from .hecras_areas import SERIES
 

@@ -11,9 +11,11 @@ from qgis.core import QgsProcessingException
 
 from support.floods import water_at
 from support.meshes import on_face, strip, ugrid, write_netcdf
+from support.panels import write_plan
 from support.plans import rising_plan
 from support.rivers import river
-from support.scenes import LOCAL, SAMPLE_PLAN, crs_of, run, write_grid
+from support.scenes import LOCAL, SAMPLE_PLAN, TEMPORARY, crs_of, run, write_grid
+from support.workbooks import sheets
 
 ASSUMED = "No breach time was given"
 
@@ -76,7 +78,7 @@ def test_a_flood_with_no_calendar_takes_no_date(valley):
         imported("import_grids", **{**valley, "HAZARD_TIME": None}, HAZARD_DATE="2020-01-01 10:00")
 
 
-def test_an_assumed_time_is_warned_of_at_every_run_but_an_older_file_is_not(tmp_path, scene):
+def test_an_assumed_time_is_warned_of_at_every_run_as_is_an_older_files_zero(tmp_path, scene):
     event = imported(PLAN=rising_plan(tmp_path / "a.hdf"), OUTPUT=tmp_path / "e.json")
     assert hazard(event) == (0, "1899-12-31T23:00:00", "assumed") and event.warned(ASSUMED, "HAZARD_TIME")
     scene.house(5, 5)
@@ -84,7 +86,31 @@ def test_an_assumed_time_is_warned_of_at_every_run_but_an_older_file_is_not(tmp_
     document = json.loads((tmp_path / "e.json").read_text())
     del document["hazard_date"], document["hazard_time_from"]
     (tmp_path / "e.json").write_text(json.dumps(document))
-    assert not scene.run(EVENT=event["OUTPUT"]).warned(ASSUMED)
+    assert scene.run(EVENT=event["OUTPUT"]).warned("does not say whether anyone chose it")
+    (tmp_path / "e.json").write_text(json.dumps(document | {"hazard_time_min": 5}))
+    assert not scene.run(EVENT=event["OUTPUT"]).warned("breach time")
+
+
+@pytest.mark.parametrize("source", [None, "user", "plan"])
+def test_a_time_that_is_not_the_plans_leads_the_warnings_of_every_run(tmp_path, scene, source):
+    """As in an event file that left the time at its default, or when the plan has been computed again."""
+    event = Path(imported(PLAN=write_plan(tmp_path / "a.hdf", breach_min=50), OUTPUT=tmp_path / "e.json")["OUTPUT"])
+    document = json.loads(event.read_text()) | {"hazard_time_min": 0, "hazard_time_from": source}
+    event.write_text(json.dumps({key: each for key, each in document.items() if key != "hazard_date"}))
+    scene.house(5, 5)
+    first = sheets(scene.run(EVENT=event, SPREADSHEET=TEMPORARY)["SPREADSHEET"])["Warnings about this run"][1][1]
+    assert "breach time used is minute 0" in first and "'Dam' at minute 50" in first
+
+
+def test_maxima_that_arrive_before_the_breach_are_warned_of(scene, tmp_path):
+    place = (0, 10, 0, 10, 0, -10)
+    grids = {"MAX_DEPTH": write_grid(tmp_path / "d.tif", [[2.0]], place), "WITHOUT_VELOCITY": True, "UNITS": 0}
+    grids |= {"ARRIVAL": write_grid(tmp_path / "t.tif", [[30.0]], place), "TIME_UNITS": 1}
+    scene.house(5, 5)
+    for minutes in (29, 100):
+        event = imported("import_summary_grids", **grids, HAZARD_TIME=minutes)
+        assert event.warned("most of the flooded area before the breach") == (minutes > 30)
+        assert scene.run(EVENT=event["OUTPUT"]).warned("1 h 10 min before the breach") == (minutes > 30)
 
 
 def test_maxima_need_a_breach_time_only_with_a_grid_of_arrival(valley, tmp_path):
