@@ -11,7 +11,6 @@ from typing import Any
 from qgis import utils
 from qgis.core import (
     Qgis,
-    QgsColorRampShader,
     QgsCoordinateTransform,
     QgsCsException,
     QgsDateTimeRange,
@@ -19,7 +18,6 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsRectangle,
-    QgsSingleBandPseudoColorRenderer,
     QgsTemporalNavigationObject,
     QgsUnitTypes,
     QgsVectorLayer,
@@ -31,6 +29,7 @@ from qgis.PyQt.QtWidgets import QDockWidget, QPushButton
 from ..processing_provider.framework.crs import crs_of
 from ..processing_provider.framework.open_layers import layers_on
 from ..processing_provider.layers.replay_styles import Playback, playback_of
+from ..processing_provider.layers.water_classes import is_classed_grid
 from ..translation import tr
 
 _LAYERS = ("GROUPS", "WATER", "ROAD_NETWORK", "ROAD_STATES", "HOMES", "AGENTS", "DEATHS", "DESTINATIONS", "CLOCK")
@@ -178,10 +177,7 @@ def _gives_the_end_away(layer: Any) -> bool:
     """Maps of losses, of the inventory and of the flood's maxima, which would pass for part of the replay."""
     if isinstance(layer, QgsVectorLayer):
         return layer.isSpatial() and not {"ll_mean", "ll_diff", "pop2amu65", "cfcc"}.isdisjoint(layer.fields().names())
-    renderer = getattr(layer, "renderer", lambda: None)()
-    ramp = isinstance(renderer, QgsSingleBandPseudoColorRenderer) and renderer.shader()
-    ramp = ramp and ramp.rasterShaderFunction()
-    return isinstance(ramp, QgsColorRampShader) and ramp.colorRampType() == QgsColorRampShader.Type.Discrete
+    return is_classed_grid(layer)
 
 
 def _zoom_to(canvas: Any, playback: Playback) -> None:

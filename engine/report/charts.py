@@ -26,6 +26,7 @@ def life_loss(results: Results) -> bytes:
     for axes, label in ((histogram, "Share of iterations"), (exceedance, "Chance of losing more")):
         axes.set(xlabel="Lives lost", ylabel=label)
         axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
     exceedance.legend(title="Breach at", frameon=False, ncol=1 + len(losses) // 7)
     return png(figure)
@@ -37,7 +38,9 @@ def evacuation(results: Results) -> bytes:
     figure, panels = panels_of(len(hours))
     for axes, hour in zip(panels, hours):
         draw_evacuation(axes, results, hour, ("Warned", "Mobilized", "Safe", "Everyone", "Water arrives"))
-        axes.set(xlabel="Minutes before (−) or after the breach", title=f"Breach at {clock(hour.hour)}")
+        axes.set_title(f"Breach at {clock(hour.hour)}")
+        if len(panels) < 3 or axes is panels[1]:  # Three would run into one another.
+            axes.set_xlabel("Minutes before (−) or after the breach")
     panels[0].set_ylabel("People, mean")
     panels[-1].legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     return png(figure)
@@ -53,7 +56,7 @@ def draw_evacuation(axes: Any, results: Results, hour: HourResults, labels: Sequ
             axes.plot(minutes, curve, label=label, color=COLOURS[place], linestyle=STYLES[place])
     axes.axhline(hour.total("people").mean(), color="grey", linewidth=0.8, label=labels[3])
     if len(arrival):
-        axes.axvspan(*np.quantile(arrival, [0.05, 0.95]), color="#56b4e9", alpha=0.3, label=labels[4])
+        axes.axvspan(*np.quantile(arrival, [0.05, 0.95]), color="#56b4e9", alpha=0.3, linewidth=3, label=labels[4])
     warned = minutes[np.argmax(curves[0] >= 0.9 * curves[0, -1])]
     axes.set_xlim(min(minutes[0], 0), max(warned, np.quantile(arrival, 0.95) if len(arrival) else 0) + 120)
     axes.set_ylim(0, None)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..analysis.tables import deaths_from
 from ..common.errors import counted, listing
+from ..hydraulics.breaches import OPENINGS
 from ..settings.time_text import from_breach
 from ..settings.units import unit_of
 from ..simulation.results import DAMAGE_ONLY, FULL, HourResults, Results, shares_of_hours
@@ -21,12 +22,14 @@ from .plotting import clock
 from .stored_text import in_units
 
 _MOST_HOURS = 4
+_ENOUGH_FOR_A_RANGE = 40
+"""With fewer iterations, fewer than two lie beyond each end of a 5–95 % range."""
 # The lines that the facts, hours and warnings share, the least that the warnings get, and the length of each kind.
 _LINES, _LEAST_LINES, _FACT_CHARACTERS, _WARNING_CHARACTERS = 32, 6, 85, 105
 _NOT_HELD = "Not recorded in these results"
 _TAKEN_FROM = {
     "user": "The user gave this time.",
-    "plan": "The HEC-RAS plan records this time.",
+    "plan": "It was taken from the HEC-RAS plan.",
     "assumed": "This time is assumed.",
 }
 _ASSUMED = (
@@ -60,14 +63,16 @@ def further_warnings(results: Results, system: str) -> Iterator[Part]:
 
 def all_warnings(results: Results, system: str) -> list[str]:
     foremost = _foremost(results)
-    stored = (each for each in results.warnings if not (_ASSUMED in foremost and each.startswith(_ASSUMED_IN_THE_LOG)))
-    return foremost + [in_units(each, system) for each in stored]
+    stored = [each for each in results.warnings if not (_ASSUMED in foremost and each.startswith(_ASSUMED_IN_THE_LOG))]
+    stored += results.record.summary.warnings if results.record.summary else []
+    return foremost + [in_units(each, system) for each in stored if each not in foremost]
 
 
 def _foremost(results: Results) -> list[str]:
     breach = results.record.breach
     is_assumed = breach is not None and breach.taken_from == "assumed" and results.method != DAMAGE_ONLY
-    return [outdated(results)] * is_outdated(results) + [_ASSUMED] * is_assumed
+    of_the_breach = [each for each in results.warnings if each.startswith(OPENINGS)]
+    return [outdated(results)] * is_outdated(results) + [_ASSUMED] * is_assumed + of_the_breach
 
 
 def _on_page_one(results: Results, system: str) -> list[str]:
@@ -125,7 +130,8 @@ def _breach(results: Results) -> str:
 def _method(results: Results) -> str:
     name = {DAMAGE_ONLY: "Damage alone, with no people", FULL: "The full method"}.get(results.method)
     if results.method == FULL:
-        name = f"{name}, {'with' if results.study.ways else 'without'} roads"
+        off = record.traffic_off(results)
+        name = f"{name}, with traffic {off}" if off else f"{name}, {'with' if results.study.ways else 'without'} roads"
     count = counted(results.iterations, "iteration") + " for each time of day" * (len(results.hours) > 1)
     return f"{name or 'The simplified method'}; {'deterministic results' if results.is_deterministic else count}."
 
@@ -183,6 +189,10 @@ def _day_and_night(results: Results) -> Iterator[Part]:
             exact[-1] += [mean, *ends]
     yield Table("Day and night", exact_head, exact, 2, shown=0)
     notes = ["The ranges hold nine iterations in ten." if ranged else "One result for each time of day has no range."]
+    if ranged and results.iterations < _ENOUGH_FOR_A_RANGE:
+        notes = [f"The ranges are rough, and likely too narrow, with only {results.iterations} iterations."]
+    if results.record.breach and results.record.breach.date:
+        notes.append("Each row supposes the breach at its own time of day, whatever the time on the model's clock.")
     if len(rows) > _MOST_HOURS:
         by_loss = np.argsort([hour.total("ll_total").mean() for hour in results.hours]).tolist()
         parts = ([place for place in by_loss if rows[place][0] == name] for name in ("Night", "Day"))

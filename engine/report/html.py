@@ -44,9 +44,14 @@ def paragraph(text: str) -> str:
     return f"<p>{escape(text)}</p>"
 
 
+class Note(str):
+    text: str
+
+
 def note(text: str) -> str:
     """Small print, under a table or a chart."""
-    return f'<p class="note">{escape(text)}</p>'
+    (element := Note(f'<p class="note">{escape(text)}</p>')).text = text
+    return element
 
 
 def facts(lines: Mapping[str, Sequence[str]]) -> str:
@@ -93,8 +98,10 @@ def figure(value: float) -> str:
 
 
 def span(low: float, high: float) -> str:
-    """As in 120 to 140 million."""
+    """As in 120 to 140 million. "500 to 600 million" would seem to start at 500 million."""
     first, last = figure(low), figure(high)
+    if " " in last and " " not in first and 0 < low < 1000:
+        last = f"{float(f'{high:.3g}'):,.0f}"
     return f"{first.removesuffix(' ' + last.rpartition(' ')[2])} to {last}"
 
 

@@ -107,14 +107,13 @@ def zones(results: Results) -> Iterator[Part]:
 def polygons(results: Results) -> Iterator[Part]:
     if (summary := results.record.summary) is None:
         return
-    monitor, has_people = Monitor(), results.method != DAMAGE_ONLY
-    areas = polygon_areas(results, summary.polygons(), False, monitor)
+    areas, has_people = polygon_areas(results, summary.polygons(), False, Monitor()), results.method != DAMAGE_ONLY
     yield html.heading(f"{'Life loss' if has_people else 'Damage'} by summary polygon")
     yield _by_area(results, "By summary polygon", "Polygon", [*summary.names, "Outside every polygon"], areas, True)
     where = " Those who die on a road count where they die." * (results.study.ways is not None)
     yield html.note(f'The polygons of "{summary.layer}", from the worst down.{where}')
-    if monitor.raised:
-        yield html.warnings(monitor.raised)
+    if summary.warnings:
+        yield html.warnings(summary.warnings)
 
 
 def arrival(results: Results, system: str) -> Iterator[Part]:
@@ -162,6 +161,8 @@ def _cause_rows(found: Any, is_simplified: bool) -> dict[str, Any]:
 
 
 def _cause_notes(results: Results, mean: Causes) -> Iterator[str]:
+    if mean.collapse:
+        yield "Collapse is every death in a building that collapses, even if its people were submerged first."
     if results.method == SIMPLIFIED:
         yield (
             "Submergence is every death in a building that stands, in any lethality zone. The simplified method does "
@@ -175,9 +176,8 @@ def _cause_notes(results: Results, mean: Causes) -> Iterator[str]:
         )
     if mean.in_the_open:
         yield f"On foot includes {figure(mean.in_the_open)} at places with no stories, such as a beach."
-    if results.study.ways is None:
-        yield "Traffic was not simulated, so nobody dies on the way."
-    elif np.isfinite(results.study.ways.network.destinations.floor_m).any():
+    yield from record.without_traffic(results)
+    if results.study.ways and np.isfinite(results.study.ways.network.destinations.floor_m).any():
         yield "Anyone who dies in a refuge that is overtopped counts as on foot."
 
 

@@ -12,7 +12,7 @@ from ..settings.shown_units import shown_system
 from ..settings.time_text import from_breach
 from ..settings.units import unit_of
 from ..settings.value_text import in_words
-from ..simulation.alternative import alternative_of
+from ..simulation.alternative import DELAYS, alternative_of
 from ..simulation.results import DAMAGE_ONLY, FULL, SIMPLIFIED, Results, Source, shares_of_hours
 from ..simulation.upgrade import with_todays_curves
 from . import html
@@ -45,6 +45,28 @@ def hour_weights(results: Results, most: int = 24) -> str:
     each = listing((f"{clock(hour.hour)} has {100 * share:.3g} %" for hour, share in shares), most)
     how = "weighted" if results.hour_weights else "weighted equally, since no weights were given"
     return f"The hours of the day are {how}: {each}."
+
+
+def traffic_off(results: Results) -> str:
+    """Where a run that has roads does not use them, as in "switched off in East"; or else nothing."""
+    if results.study.ways is None or results.method != FULL:
+        return ""
+    general, own, names = (
+        results.alternative["warning"],
+        results.alternative["zones"],
+        results.study.zone_names.tolist(),
+    )
+    off = [each for each in names if not own.get(each, general).get("simulate_traffic", True)]
+    return "" if not off else "switched off" if off == names else f"switched off in {listing(off, 3)}"
+
+
+def without_traffic(results: Results) -> list[str]:
+    """A sentence for each section that would otherwise make the roads look safe."""
+    if off := traffic_off(results):
+        return [f"Traffic is {off}. Where it is, whoever can leave their structure is counted safe at once."]
+    if results.study.ways is None:
+        return ["Traffic was not simulated: whoever could leave their structure is counted safe."]
+    return []
 
 
 def non_evacuation_depth(results: Results, system: str) -> str:
@@ -133,7 +155,7 @@ def _setting(value: Any, name: str, system: str) -> str:
 
 
 def _changes(document: dict[str, Any], system: str) -> list[list[str]]:
-    """A value that many types, classes or zones share is listed once."""
+    """A value that many types, classes or zones share is listed once. A set time of warning leaves no delays."""
     default = alternative_of({}).document
     found: dict[tuple[str, str, str], list[str]] = {}
     for section, content in document.items():
@@ -143,7 +165,8 @@ def _changes(document: dict[str, Any], system: str) -> list[list[str]]:
         for key, settings in content.items() if is_table else [("", content)]:
             usual = default[section].get(key, {}) if is_table else default[section]
             for name, value in settings.items():
-                if value != (document["warning"] if section == "zones" else usual).get(name):
+                is_unused = name in DELAYS and settings.get("issued_min") is not None
+                if value != (document["warning"] if section == "zones" else usual).get(name) and not is_unused:
                     found.setdefault((section, name, json.dumps(value)), []).append(key)
     return [
         [

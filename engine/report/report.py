@@ -30,7 +30,16 @@ class Report(NamedTuple):
         return "\n".join(as_html(self.first_page)), "\n".join(as_html(self.rest))
 
     def tables(self) -> list[Table]:
-        return [each for each in (*self.first_page, *self.rest) if isinstance(each, Table)]
+        """The last has the notes that stand under the others."""
+        tables, notes, latest = [], [], None
+        for each in (*self.first_page, *self.rest):
+            if isinstance(each, Table):
+                tables.append(latest := each)
+            elif isinstance(each, html.Note) and latest:
+                notes.append([latest.name, each.text])
+            elif isinstance(each, Picture) or each.startswith("<h2>"):
+                latest = None
+        return [*tables, Table("Notes", ["Sheet", "Note"], notes, 2)]
 
 
 def report_of(results: Results, system: str) -> Report:
@@ -82,8 +91,8 @@ def _evacuation(results: Results) -> Iterator[Part]:
             "Those who left but were not yet safe when that depth arrived are caught. Those who stay where the water "
             "is shallower than that, or below the floor, count as cleared."
         )
-    elif results.study.ways is None:
-        notes.append("Traffic was not simulated: whoever could leave their structure is counted safe.")
+    else:
+        notes += record.without_traffic(results)
     yield html.note(" ".join(notes))
     if results.study.ways:
         # Destinations may share a name.

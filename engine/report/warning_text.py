@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import counted, listing
-from ..settings.time_text import from_breach
+from ..settings.time_text import from_breach, span_text
 from ..settings.units import METRIC
 from ..settings.value_text import in_words
 from ..simulation.alternative import alternative_of
@@ -78,7 +78,10 @@ def _how(plan: WarningPlan, settings: dict[str, Any], is_fixed: bool) -> str:
         if value.kind in ("uniform", "triangular"):
             likeliest = "".join(f", likeliest {from_breach(each)}" for each in value.shape)
             return f"between {from_breach(value.low)} and {from_breach(value.high)} ({value.kind}{likeliest})"
-        return f"at a time after the breach that is {delay(name)}"
+        if value.kind == "normal":
+            mean, sd = (settings[name][each] for each in ("mean", "sd"))
+            return f"around {from_breach(mean)} (normal, with a standard deviation of {span_text(sd)})"
+        return f"at a sampled time ({delay(name)}, where negative is before the breach)"
 
     if plan.issued_min and is_fixed:
         return ""

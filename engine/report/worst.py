@@ -11,7 +11,7 @@ from ..analysis.tables import Columns, road_columns, structure_columns
 from ..common.arrays import Array, sum_by
 from ..settings.units import unit_of
 from ..simulation.results import DAMAGE_ONLY, HourResults, Results, mean_of_hours
-from . import html
+from . import html, record
 from .parts import Minutes, Part, Share, Table
 from .plotting import DEPTH_EDGES, class_names
 
@@ -60,7 +60,8 @@ def structures(results: Results, system: str) -> Iterator[Part]:
     yield Table("Worst structures", [*table, "Damage"], rows, 2, _SHOWN)
     if results.method != DAMAGE_ONLY:
         yield html.note(
-            "Means, ranked by lives lost there and after leaving, and then by damage. Collapse is its chance."
+            f"{_means(results)} Ranked by lives lost there and after leaving, and then by damage. "
+            "Collapse is its chance."
         )
 
 
@@ -80,9 +81,20 @@ def roads(results: Results, system: str) -> Iterator[Part]:
     yield html.heading("The worst roads")
     if rows := _worst(table, [columns["in_vehicle"] + columns["on_foot"], columns["ll_mean"]]):
         yield Table("Worst roads", list(table), rows, 1, _SHOWN)
-        yield html.note("Means, by life loss and then by the number caught.")
+        closed = results.alternative["evacuation"]["road_closed_depth_m"] / unit.size
+        meaning = (
+            f"{_means(results)} Ranked by life loss, and then by the number caught, which includes those who are "
+            f"stranded on a dry road. A road closes when it is {closed:.2g} {unit.symbol} deep."
+        )
+        yield html.note(" ".join([meaning, *record.without_traffic(results)]))
     else:
-        yield html.paragraph("Nobody is caught on a road.")
+        yield html.paragraph(" ".join(record.without_traffic(results)) or "Nobody is caught on a road.")
+
+
+def _means(results: Results) -> str:
+    if len(results.hours) == 1:
+        return "Means."
+    return "Means over the times of day, so a school or a workplace has more by day, and a home more by night."
 
 
 def _worst(table: Columns, losses: Sequence[Array]) -> list[tuple[object, ...]]:

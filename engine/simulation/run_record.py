@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Optional
 
 from ..common.arrays import Array
@@ -46,6 +46,7 @@ class SummaryPolygons:
     crs: str
     names: list[str]
     hex_wkb: list[str]
+    warnings: list[str] = field(default_factory=list)
 
     def polygons(self) -> Polygons:
         return Polygons(self.layer, self.crs, list(map(bytes.fromhex, self.hex_wkb)))

@@ -62,7 +62,7 @@ class BreachScenarios(Algorithm):
                     list(breach.SHAPES),
                 )
             ),
-            declare.number("CREST_LENGTH", "Crest length (m)", "To give the widths in metres.", None, 0.1, 1e6),
+            declare.number("CREST_LENGTH", "Crest length (m)", "To give the widths as lengths.", None, 0.1, 1e6),
             declare.sink("OUTPUT", "Scenarios", "A row for each.", declare.TABLE),
             *finding_outputs(),
             declare.output_text("WEIGHTS", "The weights, in the order of the rows"),

@@ -21,9 +21,10 @@ class Entry(NamedTuple):
         return self.words.split(", ")
 
 
-_HAZARDS = "dam break, dam breach, dam failure, levee breach, levee failure, tsunami, storm surge"
+_HAZARDS = "dam break, dam-break, dam breach, dam failure, levee breach, levee failure, tsunami, storm surge"
 _LIFE_LOSS = "life loss, loss of life, fatalities, deaths, casualties, mortality, consequences"
-_STUDY = f"LifeSim, HEC-LifeSim, {_LIFE_LOSS}, {_HAZARDS}, evacuation, population at risk"
+_STUDY = f"LifeSim, HEC-LifeSim, {_LIFE_LOSS}, {_HAZARDS}, evacuation, population at risk, report"
+_EXPORTS = "PDF, spreadsheet, Excel"
 _HYDRAULICS = "LifeSim, hydraulic data, inundation, depth, velocity"
 _FLOOD = f"{_HYDRAULICS}, {_HAZARDS}"
 _INVENTORY = "LifeSim, structure inventory, buildings, houses, occupancy, exposure"
@@ -89,7 +90,8 @@ ENTRIES = {
     ),
     "run_simulation": Entry(
         "method",
-        f"{_STUDY}, Monte Carlo, warning, mobilization, traffic, damage, alternative, emergency planning zones, EPZ",
+        f"{_STUDY}, {_EXPORTS}, Monte Carlo, warning, mobilization, traffic, damage, alternative, EPZ, "
+        "emergency planning zones",
     ),
     "run_simplified": Entry("screening#simplified-lifesim", f"{_STUDY}, {_FIA}, warning, damage, screening"),
     "extend_run": Entry("long_runs#stopping-and-going-on", "Monte Carlo, more iterations, continue, precision"),
@@ -102,7 +104,7 @@ ENTRIES = {
     "risk_indicator": Entry(
         "screening#the-hazard-indicator", "Life Safety Hazard Indicator, levee, screening, portfolio, USACE"
     ),
-    "load_results": Entry("results#results-of-a-run", "LifeSim, open, report, layers, life loss, hgr"),
+    "load_results": Entry("results#results-of-a-run", f"LifeSim, open, report, {_EXPORTS}, layers, life loss, hgr"),
     "summarize_by_polygon": Entry(
         "results#summary-by-polygon", f"LifeSim, {_FIA}, summary polygons, impact areas, life loss, population at risk"
     ),

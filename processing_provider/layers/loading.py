@@ -14,9 +14,12 @@ from ..framework.algorithm import Job
 from ..framework.label_units import map_title
 from .aliases import ALIASES
 from .display_fields import update_display_fields
+from .styles import relief
 from .water_classes import reclassify
 
 Style = Callable[[Any], None]
+OF_A_FLOOD = "highground/of_a_flood"
+"""The property of a grid that Highground made of a flood, however it is styled later."""
 _ORDER = count(1)
 _SORTS_AND_GROUPS = Qgis.QGIS_VERSION_INT >= 33200
 
@@ -30,6 +33,8 @@ def present(layer: Any, style: Style | None, fields: Iterable[str] = ALIASES) ->
         update_display_fields(layer)
     else:
         layer.setName(map_title(layer.name()))
+        if style is not relief:
+            layer.setCustomProperty(OF_A_FLOOD, 1)
     if style:
         style(layer)
 

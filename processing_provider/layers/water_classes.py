@@ -63,3 +63,11 @@ def reclassify(layer: Any) -> bool:
                 layer.setRenderer(renderer)
                 return True
     return False
+
+
+def is_classed_grid(layer: Any) -> bool:
+    """As Highground draws a flood's maps."""
+    renderer = getattr(layer, "renderer", lambda: None)()
+    ramp = isinstance(renderer, QgsSingleBandPseudoColorRenderer) and renderer.shader()
+    ramp = ramp and ramp.rasterShaderFunction()
+    return isinstance(ramp, QgsColorRampShader) and ramp.colorRampType() == QgsColorRampShader.Type.Discrete

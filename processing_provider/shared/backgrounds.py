@@ -16,16 +16,19 @@ from ...engine.simulation.results import Results
 from ..framework import declare
 from ..framework.algorithm import Algorithm, Job
 from ..framework.crs import crs_of
+from ..layers.loading import OF_A_FLOOD
+from ..layers.water_classes import is_classed_grid
 
 _WIDTH = 1100
-_OF_RESULTS = {"ll_mean", "dmg_mean", "struct_id", "road_id", "arrivals", "minute"}
+_OF_RESULTS = {"ll_mean", "dmg_mean", "struct_id", "road_id", "arrivals", "minute", "depth_m"}
 """Fields of Highground's own layers. Those of an earlier run would pass for this one's."""
 
 
 def background_parameter() -> Any:
     help = (
         "The layers that are switched on, such as an aerial photograph, are drawn in place of the terrain, and kept "
-        "with the results. Highground's structures, roads and their results are left out."
+        "with the results. Highground's own layers are left out, and so is any grid in discrete color classes, "
+        "which could pass for this run's flood."
     )
     return declare.advanced(declare.flag("MAP_BACKGROUND", "Draw the report's map on the project's layers", help))
 
@@ -51,7 +54,9 @@ class BackgroundAlgorithm(Algorithm):
 
 
 def _is_ours(layer: Any) -> bool:
-    return isinstance(layer, QgsVectorLayer) and not _OF_RESULTS.isdisjoint(layer.fields().names())
+    if isinstance(layer, QgsVectorLayer):
+        return not _OF_RESULTS.isdisjoint(layer.fields().names())
+    return is_classed_grid(layer) or bool(layer.customProperty(OF_A_FLOOD))
 
 
 def with_background(job: Job, results: Results) -> Results:

@@ -9,6 +9,7 @@ from typing import Any
 
 from qgis.core import QgsExpressionContextUtils, QgsProcessingFeatureSourceDefinition, QgsProviderRegistry
 
+from ...engine.analysis.areas import polygon_areas
 from ...engine.common.monitor import Monitor
 from ...engine.geometry.shapes import Points
 from ...engine.hydraulics.event import FloodEvent
@@ -77,7 +78,12 @@ def with_flood(job: Job, record: RunRecord, study: Study, floods: Sequence[Flood
 
 def with_content(job: Job, results: Results) -> Results:
     """What the parameters give takes the place of what the results hold."""
-    record = replace(results.record, summary=_summary(job) or results.record.summary)
+    record, own = results.record, Monitor()
+    if summary := _summary(job):
+        job.engine(lambda _: polygon_areas(results, summary.polygons(), False, own), 0.92, 0.92)
+        for warning in own.raised:
+            job.monitor.warn(warning)
+        record = replace(record, summary=replace(summary, warnings=list(own.raised)))
     if job.given("AUTHOR") and job.text("AUTHOR").strip():
         record = replace(record, author=job.text("AUTHOR").strip())
     elif not record.author and record.files is None and (author := _usual_author(job)):

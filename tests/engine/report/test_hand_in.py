@@ -17,6 +17,8 @@ from highground.engine.report.parts import Table
 from highground.engine.report.spreadsheet import write_tables
 from highground.engine.report.stored_text import in_units
 from highground.engine.simulation.results import read_results
+from highground.processing_provider.layers import styles
+from highground.processing_provider.layers.loading import present
 from support.paths import VERSION_1
 from support.scenes import (
     CERTAIN_DEATH,
@@ -117,6 +119,28 @@ def test_deaths_on_a_road_are_by_how_people_traveled(scene, vehicle_share, cause
     book = sheets(scene.run(SPREADSHEET=TEMPORARY)["SPREADSHEET"])
     assert {row[0]: row[1] for row in book["How people died"][1:] if row[1]} == {cause: 3, "All causes": 3}
     assert [(row[0], row[-1]) for row in book["Worst roads"][1:]] == [("Low Road", 3)]
+    assert "closes when it is 0.3 m deep" in dict(book["Notes"])["Worst roads"]
+
+    scene.settings["warning"]["simulate_traffic"] = False
+    outputs = scene.run(SPREADSHEET=TEMPORARY, REPORT=TEMPORARY)
+    assert "with traffic switched off;" in facts(outputs)["Method"]
+    page = Path(outputs["REPORT"]).read_text()
+    assert page.count("Traffic is switched off.") == 3 and "Nobody is caught" not in page
+
+
+def test_summary_polygons_that_overlap_are_warned_of_wherever_they_are_summed(town):
+    twice = layer("Polygon", [(box(-900, -900, 2000, 900), {"name": each}) for each in "AB"])
+    first = town.run(SUMMARY_POLYGONS=twice)
+    book = sheets(run("load_results", RESULTS=first["RESULTS"], SPREADSHEET=TEMPORARY)["SPREADSHEET"])
+    assert first.warned("overlap at 4 structures") and "overlap at 4" in book["Warnings about this run"][-1][1]
+
+
+def test_a_sampled_warning_is_in_words_and_delays_that_it_replaces_are_no_assumptions(town):
+    town.settings["warning"] |= {"issued_min": {"distribution": "normal", "mean": -60, "sd": 10}}
+    town.settings["warning"] |= {"communication_delay_min": 7}
+    outputs = town.run(SPREADSHEET=TEMPORARY)
+    assert "around 1 h before the breach (normal, with a standard deviation of 10 min)" in facts(outputs)["Warning"]
+    assert "communication" not in str(sheets(outputs["SPREADSHEET"])["Changed settings"])
 
 
 def test_the_warning_is_in_words(town):
@@ -133,7 +157,9 @@ def test_the_warning_is_in_words(town):
     )
 
 
-@pytest.mark.parametrize(("origin", "words"), [("plan", "plan records"), ("user", "user gave"), ("assumed", "assumed")])
+@pytest.mark.parametrize(
+    ("origin", "words"), [("plan", "from the HEC-RAS plan"), ("user", "user gave"), ("assumed", "assumed")]
+)
 def test_page_one_says_where_the_breach_time_is_from(town, origin, words, monkeypatch):
     from highground.engine.hydraulics.event import FloodEvent
 
@@ -238,7 +264,10 @@ def test_the_projects_own_layers_and_author_are_used(town, tmp_path):
     north.renderer().symbol().setColor(north.renderer().symbol().color().fromRgb(0, 200, 0))
     earlier = layer("Polygon", [(box(-900, -900, 2000, 900), {"ll_mean": 1})], name="Earlier run")
     hidden = QgsRasterLayer(str(write_grid(tmp_path / "a.tif", [[0, 1]], (-900, 2000, 0, 900, 0, -2000))), "Off")
-    project.addMapLayers([north, earlier, hidden])
+    other_flood, restyled = hidden.clone(), hidden.clone()
+    styles.depth(other_flood)
+    present(restyled, None)
+    project.addMapLayers([north, earlier, hidden, other_flood, restyled])
     project.layerTreeRoot().findLayer(hidden).setItemVisibilityChecked(False)
     record = made()
     (file := tmp_path / "background.jpg").write_bytes(record.backdrop.picture.tobytes())
@@ -306,7 +335,8 @@ def test_estimates_are_rounded_and_counts_are_not():
         *("48,900", "1,650", "12.3", "0.00042", "0"),
     ]
     assert figure(np.int64(1_234_567)) == "1,234,567"
-    assert [span(1.2e8, 1.4e8), span(9e5, 1.1e6), span(5.0, 5.0)] == [
+    assert [span(500.0, 6e8), span(1.2e8, 1.4e8), span(9e5, 1.1e6), span(5.0, 5.0)] == [
+        "500 to 600,000,000",
         "120 to 140 million",
         "900,000 to 1.1 million",
         "5 to 5",
