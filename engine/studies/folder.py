@@ -52,6 +52,8 @@ class Part:
     """The kinds of layer that it took from the study, or lacked as the study did. The others were its own."""
     steps: list[Part] = field(default_factory=list)
     """The earlier layers of its kind that it was made from, first to last."""
+    replaces: list[str] = field(default_factory=list)
+    """The sources of the runs whose place it took under another name."""
     name_field: str = ""
     warnings: list[str] = field(default_factory=list)
     life_loss: float | None = None
@@ -112,6 +114,10 @@ class StudyFolder:
 
     def at(self, source: str | Path, kind: str) -> Part | None:
         return next((each for each in self.of_kind(kind) if source and each.source == whole(source)), None)
+
+    def successor(self, source: str) -> Part | None:
+        """Of a run that is no longer on the list."""
+        return None if self.at(source, RUN) else next((each for each in self.parts if source in each.replaces), None)
 
     def today(self, part: Part) -> Part:
         """The study may have moved since the part was taken from it."""
@@ -213,7 +219,9 @@ def unused_folder(parent: Path, name: str) -> Path:
 
 def file_name(name: str) -> str:
     """One that Windows allows. The underscore is kept for what follows a stem."""
-    plain = " ".join(re.sub(r'[<>:"/\\|?*_\x00-\x1f]', " ", name).split())[:_LONGEST_STEM].strip(". ")
+    plain = " ".join(re.sub(r'[<>:"/\\|?*_\x00-\x1f]', " ", name).split()).strip(". ")
+    if len(plain) > _LONGEST_STEM:  # Its end may say whether the warning is before or after the breach.
+        plain = f"{plain[: _LONGEST_STEM // 2 - 1]}~{plain[-_LONGEST_STEM // 2 :]}"
     is_device = re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", plain)
     return f"The {plain}" if is_device else plain or "Unnamed"
 
@@ -238,6 +246,7 @@ def _with_sources(part: Part, change: Callable[[str], str]) -> Part:
         source=change(part.source),
         inputs={name: [change(each) for each in sources] for name, sources in part.inputs.items()},
         outputs={name: change(each) for name, each in part.outputs.items()},
+        replaces=list(map(change, part.replaces)),
         steps=[_with_sources(each, change) for each in part.steps],
     )
 
@@ -255,6 +264,6 @@ def _read_part(value: Any, where: str) -> Part:
     readers |= {"kind": choice(*_FOLDERS), "follows": list_of(choice(*LAYERS)), "warnings": list_of(text)}
     readers |= {"inputs": table(list_of(text)), "outputs": table(text), "stamps": table(text), "values": entries}
     readers |= {"life_loss": optional(number(0)), "method_version": number(0, whole=True)}
-    readers |= {"steps": list_of(_read_part)}
+    readers |= {"steps": list_of(_read_part), "replaces": list_of(text)}
     given = entries(value, where, readers, ["kind", "name", "source"])
     return Part(**{key: readers[key](each, f"{where}.{key}") for key, each in given.items()})

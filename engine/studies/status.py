@@ -94,12 +94,11 @@ def troubles(study: StudyFolder, stamps: Stamps) -> dict[tuple[str, str], Troubl
             found[part.kind, part.source] = Trouble(True, [str(error)])
             continue
         reasons = [reason for each in (*part.steps, part) for reason in changes(study, each, stamps)]
-        behind = _behind(study, part) if part.kind in RESULT_KINDS and not reasons else []
-        reasons += [
-            f"Its {_NOUNS.get(each.kind, 'input')} '{each.name}' is out of date."
-            for each in behind
-            if (each.kind, each.source) in found
-        ]
+        for source in _sources_behind(part) if part.kind in RESULT_KINDS and not reasons else ():
+            stale = [each for each in study.parts if each.source == source and (each.kind, source) in found]
+            reasons += [f"Its {_NOUNS.get(each.kind, 'input')} '{each.name}' is out of date." for each in stale]
+            if new := study.successor(source):
+                reasons.append(f"Its run {file_of(source).name} has been made again, as {new.path.name}.")
         if reasons:
             found[part.kind, part.source] = Trouble(False, list(dict.fromkeys(reasons)))
     return found
@@ -109,12 +108,12 @@ def _watched(part: Part) -> dict[str, list[str]]:
     return {FLOOD_FILES: [part.source]} if part.kind == FLOOD else part.inputs
 
 
-def _behind(study: StudyFolder, part: Part) -> list[Part]:
-    sources = {each for sources in part.inputs.values() for each in sources}
+def _sources_behind(part: Part) -> list[str]:
+    sources = [each for sources in part.inputs.values() for each in sources]
     if part.input("SCENARIOS"):
         with suppress(InputError):  # Its stamp says so.
-            sources |= set(map(whole, files_in_scenarios(file_of(part.input("SCENARIOS")))))
-    return [each for each in study.parts if each.source in sources]
+            sources += map(whole, files_in_scenarios(file_of(part.input("SCENARIOS"))))
+    return sources
 
 
 def missing_for_a_run(study: StudyFolder) -> list[str]:

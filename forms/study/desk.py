@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from concurrent.futures import Future
 from copy import copy
+from dataclasses import replace
 from functools import partial
 from typing import Any, Callable
 
@@ -70,13 +71,19 @@ class Desk(QObject):
     def open_again(self, part: Part) -> None:
         """Its own dialog, with its inputs filled in and none of its outputs."""
         if algorithm := algorithm_of(part):
+            if study := self.study:
+                inputs = {
+                    name: [new.source if (new := study.successor(one)) else one for one in each]
+                    for name, each in part.inputs.items()
+                }
+                part = replace(part, inputs=inputs)
             with_a_map = {"DEPTH_MAP": "TEMPORARY_OUTPUT"} if part.kind == FLOOD else {}
             return self.open_dialog(algorithm, parameters_of(part, algorithm) | with_a_map)
-        algorithm, inputs, missing = inputs_of(read_results(part.path).command if part.kind == RUN else "")
+        algorithm, given, missing = inputs_of(read_results(part.path).command if part.kind == RUN else "")
         if algorithm is None:
             raise InputError(tr("The study does not know how '{name}' was made.").format(name=part.name))
         self.tell(tr("Choose these again: {names}.").format(names=", ".join(missing)) if missing else "", not missing)
-        self.open_dialog(algorithm, inputs)
+        self.open_dialog(algorithm, given)
 
     def check(self) -> None:
         """On a thread, since a flood that has been copied or changed is read again."""

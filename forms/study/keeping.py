@@ -105,9 +105,11 @@ def stamps_at_start(algorithm: Any, parameters: dict[str, Any], context: Any) ->
 
 def keep(study: StudyFolder, made: Made, name: str = "") -> Part:
     part = part_of(study, made, name)
-    earlier = study.latest(part.kind) if part.kind in LAYERS else None
-    if earlier and earlier.algorithm and [earlier.source] in part.inputs.values():
-        part = replace(part, steps=[*earlier.steps, replace(earlier, steps=[])])
+    if part.kind in LAYERS and (latest := study.latest(part.kind)) and latest.algorithm:
+        steps = [*latest.steps, replace(latest, steps=[])]
+        while steps and [steps[-1].source] not in part.inputs.values():  # A step may have been redone.
+            steps.pop()
+        part = replace(part, steps=steps)
     return study.put(part)
 
 

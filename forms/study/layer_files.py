@@ -65,7 +65,9 @@ def follow_move(old: Path, new: Path) -> None:
 
 def point_at(layers: list[Any], path: str | Path) -> None:
     for layer in layers:
+        subset = layer.subsetString()
         _repoint(layer, Path(path).as_posix(), layer.providerType())
+        layer.setSubsetString(subset)
 
 
 def make_permanent(layer: Any, path: Path) -> str:

@@ -39,9 +39,9 @@ def unload_files(sources: Iterable[str]) -> None:
 
 
 def exchange(old: Part, new: Part) -> None:
-    """Or the user would go on editing a layer that the study no longer reads. A run's group keeps its own."""
+    """Or the user would go on editing a layer that the study no longer reads. A run keeps its destinations."""
     nodes = [node for each in layers_on([old.source]) if (node := _root().findLayer(each))]
-    for node in (each for each in nodes if not each.parent().customProperty(RUN_GROUP)):
+    for node in (each for each in nodes if not each.customProperty(RUN_GROUP)):
         added = node.parent().insertLayer(node.parent().children().index(node), _loaded(new))
         added.setItemVisibilityChecked(node.itemVisibilityChecked())
         unload([node.layer()])

@@ -2,36 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Callable
 
-from ...engine.studies.folder import FLOOD, LAYERS, Part, StudyFolder, file_of, named
+from ...engine.studies.folder import FLOOD, Part, StudyFolder, file_of, named
 from ...engine.studies.status import changes, troubles
 from ...translation import tr
 from . import map_layers
 from .keeping import Made, part_of, stamps
 from .layer_files import as_stored
-from .running import algorithm_of, can_be_updated, layers_of, parameters_of, require_saved, run_pairs
+from .running import algorithm_of, can_be_updated, layers_of, parameters_of, require_saved
 from .tasks import Step, Work
 
 
-def outdated_inputs(study: StudyFolder, floods: list[Part]) -> list[Part]:
-    """Those of the floods, and of the study's layers, that can be made again."""
+def outdated_inputs(study: StudyFolder, floods: list[Part], kinds: Sequence[str]) -> list[Part]:
+    """Those of the floods, and of the study's layers of some kinds, that can be made again."""
     found = troubles(study, stamps())
-    parts = [*floods, *filter(None, map(study.latest, LAYERS))]
+    parts = [*map(study.today, floods), *filter(None, map(study.latest, kinds))]
     stale = [each for each in parts if (trouble := found.get((each.kind, each.source))) and not trouble.is_unreadable]
     return [each for each in stale if can_be_updated(study, each)]
 
 
-def remake_and_run(study: StudyFolder, floods: list[Part], alternatives: list[Part]) -> Work:
+def after_remaking(study: StudyFolder, floods: list[Part], kinds: Sequence[str], work: Callable[[], Work]) -> Work:
     """New roads can outdate the destinations in their turn."""
     done: set[tuple[str, str]] = set()
-    while stale := [each for each in outdated_inputs(study, floods) if (each.kind, each.name) not in done]:
+    while stale := [each for each in outdated_inputs(study, floods, kinds) if (each.kind, each.name) not in done]:
         done.add((stale[0].kind, stale[0].name))
         yield from remake(study, stale[0])
-        floods = list(map(study.today, floods))
-    return (yield from run_pairs(study, floods, alternatives))
+    return (yield from work())
 
 
 def remake(study: StudyFolder, part: Part) -> Work:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,7 @@ from ...engine.studies.folder import (
     RUN,
     Part,
     StudyFolder,
+    file_of,
     named,
     whole,
 )
@@ -79,7 +82,8 @@ def with_warning_at(study: StudyFolder, minutes: float, start: Part | None) -> P
 def run_pairs(study: StudyFolder, floods: list[Part], alternatives: list[Part]) -> Work:
     """One that fails does not stop the others. One that is up to date is not run again."""
     stale = troubles(study, stamps())
-    pairs = [(flood, each, _earlier_run(study, flood, each)) for flood in floods for each in alternatives]
+    chosen = product(map(study.today, floods), map(study.today, alternatives))
+    pairs = [(flood, each, _earlier_run(study, flood, each)) for flood, each in chosen]
     wanted = [pair for pair in pairs if pair[2] is None or (RUN, pair[2].source) in stale]
     failures = []
     for done, (flood, alternative, earlier) in enumerate(wanted, 1):
@@ -109,8 +113,13 @@ def update(study: StudyFolder, run: Part, label: str = "") -> Work:
     """With its own settings, today's content of its inputs, and the study's layers where it had the study's."""
     algorithm = algorithm_of(run)
     parameters = parameters_of(run, algorithm) | layers_of(study, run.follows)
+    outside = [file_of(each).name for each in run.outputs.values() if not study.holds(each)]
     made = yield from _run(study, algorithm, parameters, name_of_run(study, run, algorithm), run, label)
-    return tr("'{name}' has been run again.").format(name=made.name)
+    text = tr("'{name}' has been run again.").format(name=made.name)
+    if outside:
+        note = tr("Its new files are in the study's folder. These keep the earlier results: {files}.")
+        text += " " + note.format(files=listing(outside))
+    return text
 
 
 def require_saved(study: StudyFolder, sources: list[str]) -> None:
@@ -166,10 +175,11 @@ def _run(
             files = _files_of(study, algorithm, name, earlier, bool(inputs.get(ROADS)))
         for key in (key for key, each in files.items() if made.outputs.get(key, each) != each):
             made.outputs[key] = _put_in_place(made.outputs[key], files[key], earlier.outputs.get(key))
-        map_layers.unload_files(each for key, each in earlier.outputs.items() if key not in files)
     run = part_of(study, made, name)
-    if earlier and earlier.source != run.source:
-        study.remove(earlier)
+    if earlier:
+        run = replace(run, replaces=[each for each in (*earlier.replaces, earlier.source) if each != run.source])
+        if earlier.source != run.source:
+            study.remove(earlier)
     map_layers.show_run(study, run := study.put(run), is_new=True)
     return run
 
@@ -181,11 +191,11 @@ def _files_of(study: StudyFolder, algorithm: Any, name: str, earlier: Part | Non
     files = {RUN: named(stem, ".hgr"), "REPORT": named(stem, ".html", "REPORT")}
     files |= {each: named(stem, ".gpkg", each) for each in _ON_THE_MAP[: 1 + has_roads]}
     # Each file that it had is made again, so that none is left from the earlier run.
-    had = replaced.outputs.items() if replaced else ()
     definitions = {each.name() for each in algorithm.destinationParameterDefinitions()}
-    return {key: whole(each) for key, each in files.items()} | {
-        key: each for key, each in had if key in definitions and study.holds(each)
-    }
+    had = {key: each for key, each in earlier.outputs.items() if key in definitions} if earlier else {}
+    files = {key: named(stem, file_of(each).suffix, key) for key, each in had.items()} | files
+    in_place = {key: each for key, each in had.items() if replaced and study.holds(each)}
+    return {key: whole(each) for key, each in files.items()} | in_place
 
 
 def _put_in_place(made: str, file: str, earlier: str | None) -> str:

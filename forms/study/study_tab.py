@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
+from typing import Callable
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import (
@@ -29,8 +32,9 @@ from .adding import AddMenu
 from .choosers import open_outside
 from .contents import Contents, headings
 from .desk import Desk
-from .remaking import outdated_inputs, remake, remake_and_run
+from .remaking import after_remaking, outdated_inputs, remake
 from .running import can_be_updated, run_pairs, update
+from .tasks import Work
 
 
 def page_of(part: Part) -> Path | None:
@@ -123,8 +127,11 @@ class StudyTab(QWidget):
 
     def _change(self) -> None:
         if (part := self.contents.part()) and self._needs_update(part):
-            replay_player.stop(self._desk.canvas)
-            self._desk.tasks.start((update if part.kind == RUN else remake)(self._desk.current.required(), part))
+            study = self._desk.current.required()
+            floods = [flood] if part.kind == RUN and (flood := study.flood_of(part)) else []
+            self._start(
+                floods, part.follows, lambda: (update if part.kind == RUN else remake)(study, study.today(part))
+            )
         elif part:
             self._desk.open_again(part)
 
@@ -145,11 +152,17 @@ class StudyTab(QWidget):
             raise InputError(tr("Check at least one flood and one alternative."))
         hours = ",".join(f"{each:g}" for each in parse_hours(self.hours.text()))
         study.change_settings(ITERATIONS=self.iterations.value(), HOURS=hours)
-        replay_player.stop(self._desk.canvas)
+        self._start(floods, LAYERS, partial(run_pairs, study, floods, alternatives))
+
+    def _start(self, floods: list[Part], kinds: Sequence[str], work: Callable[[], Work]) -> None:
+        """Runs on what is out of date would be out of date themselves."""
+        study = self._desk.current.required()
+        self._desk.tasks.require_idle()
         question = tr(
-            "These are out of date, since what they were made from has changed: {parts}.\n\nMake them again first? "
-            "Edits that you made to an imported layer itself are not carried over, but its file stays."
+            "These must be made again first, since what they were made from has changed: {parts}.\n\nEdits that you "
+            "made to an imported layer itself are not carried over, but its file stays. Go on?"
         )
-        stale = ", ".join(each.name for each in outdated_inputs(study, floods))
-        work = remake_and_run if stale and agrees(self, question.format(parts=stale)) else run_pairs
-        self._desk.tasks.start(work(study, floods, alternatives))
+        stale = ", ".join(each.name for each in outdated_inputs(study, floods, kinds))
+        if not stale or agrees(self, question.format(parts=stale)):
+            replay_player.stop(self._desk.canvas)
+            self._desk.tasks.start(after_remaking(study, floods, kinds, work))

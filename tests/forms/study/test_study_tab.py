@@ -136,8 +136,10 @@ def test_what_else_outdates_a_run(made, plan):
 
 def test_a_plan_that_is_computed_again_brings_its_new_breach_time(made, plan, windows):
     write_plan(plan, breach_min=20, depth_m=5)
+    stale(made)
+    made.select(f"Sunny day - {EARLY}")
     answer(press="Yes")
-    made.press("run")
+    made.press("change")
     (run,) = made.study.of_kind("RESULTS")
     (depths,) = QgsProject.instance().mapLayersByName("Maximum depth (m)")
     assert stale(made) == [] and depths.dataProvider().bandStatistics(1).maximumValue == pytest.approx(5)
@@ -157,7 +159,9 @@ def set_people(homes, count):
 
 def test_edits_to_the_buildings_reach_the_run_through_every_step(made, tmp_path, windows):
     made.run_dialog(made.toolbox("assign_stability"))
-    made.panel.tabs.setCurrentIndex(0)
+    made.select("Inventory")
+    made.press("change")
+    made.run_dialog(shown("AlgorithmDialog"))
     made.press("run")
     earlier = made.study.latest("STRUCTURES")
     set_people(QgsProject.instance().mapLayersByName("Homes")[0], 40)
@@ -201,7 +205,19 @@ def test_new_roads_bring_new_suggested_destinations(qgis, plan, tmp_path):
     assert stale(qgis) == [] and place.geometry().asPoint().x() == pytest.approx(15)
 
 
+def test_an_update_leaves_the_users_files_and_says_so(made, tmp_path):
+    mine = tmp_path / "mine.csv"
+    made.run_dialog(made.toolbox("run_simulation", ITERATIONS=1, ITERATION_RESULTS=str(mine)))
+    set_people(QgsVectorLayer(made.study.latest("STRUCTURES").source), 30)
+    made.select(stale(made)[-1])
+    made.press("change")
+    new = made.study.latest("RESULTS").outputs["ITERATION_RESULTS"]
+    assert [int(rows(each)[0]["people"]) for each in (mine, Path(new))] == [6, 32]
+    assert "keep the earlier results: mine.csv" in made.panel.status.text()
+
+
 def test_no_name_keeps_a_warning_time_that_has_been_edited(made, tmp_path):
+    made.run_dialog(made.toolbox("convergence"))
     made.select(EARLY)
     made.press("open")
     (editor := shown("AlternativeEditor")).draft.set(("warning",), "issued_min", 120)
@@ -210,6 +226,7 @@ def test_no_name_keeps_a_warning_time_that_has_been_edited(made, tmp_path):
     made.press("run")
     (run,), name = made.study.of_kind("RESULTS"), "Sunny day - Warning 2 h after the breach"
     assert (run.name, run.path.stem, visible_groups()) == (name, name, [name])
+    assert stale(made) == [made.study.latest("ANALYSIS").name]
     assert "30 min before" not in Path(run.outputs["REPORT"]).read_text()
     assert api.load(run.path.with_stem(f"Sunny day - {EARLY}")).settings["warning"]["issued_min"] == -30
     made.run_dialog(made.toolbox("run_simulation", ITERATIONS=1, WARNING_TIME=-5))
@@ -258,6 +275,7 @@ def test_an_update_keeps_the_layers_as_the_user_left_them(qgis, plan, tmp_path, 
     (results,) = QgsProject.instance().mapLayersByName("Structure results")
     results.setName("Mine")
     results.setOpacity(0.25)
+    results.setSubsetString("par > 0")
     set_people(QgsProject.instance().mapLayersByName("Inventory")[0], 30)
     for is_canceled in (True, False):
         click(qgis.panel.study_tab.buttons["run"])
@@ -268,7 +286,7 @@ def test_an_update_keeps_the_layers_as_the_user_left_them(qgis, plan, tmp_path, 
         qgis.wait()
         assert max(each["par"] for each in results.getFeatures()) == (4 if is_canceled else 30)
     (run,) = qgis.study.of_kind("RESULTS")
-    assert (results.name(), results.opacity(), stale(qgis)) == ("Mine", 0.25, [])
+    assert (results.name(), results.opacity(), results.subsetString(), stale(qgis)) == ("Mine", 0.25, "par > 0", [])
     assert layers_on([run.outputs["STRUCTURE_RESULTS"]]) == [results] and visible_groups()[0] == run.name
     assert [len(list(run.path.parent.glob(f"*.{each}"))) for each in ("gpkg", "hgr", "html")] == [1, 1, 1]
 
