@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
+from collections import Counter
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -55,7 +57,7 @@ class Stamps:
         if parameter == FLOOD_FILES:
             found: dict[Path, str] = {}
             with_links(path, lambda file: found.setdefault(file, self._of_grid(file)))
-            return _hash(" ".join(found.values()))
+            return _hash(" ".join([*found.values(), *_further_steps(list(found))]))
         if parameter in (FLOOD, "EVENTS", "OTHER_EVENTS"):
             return _hash(json.dumps(with_links(path, self._of_grid) | {"name": ""}, sort_keys=True))
         if parameter == ALTERNATIVE:  # Its own settings alone, since a later release may have more defaults.
@@ -75,6 +77,17 @@ class Stamps:
 def files_in_scenarios(path: Path) -> list[Path]:
     floods = read_scenarios(path, False).floods.values()
     return [file for each in floods for file in (each.results, each.event, each.alternative) if file]
+
+
+def _further_steps(files: list[Path]) -> list[str]:
+    """The files that are named as those of a series are, and lie beside them, but are not among them."""
+
+    def series(path: Path) -> tuple[Path, str]:
+        return path.parent, re.sub(r"\d+[A-Za-z]{3}\d{4}|\d+", "#", path.name)
+
+    known = {each for each, count in Counter(map(series, files)).items() if count > 1}
+    beside = {each for folder in {folder for folder, _ in known} for each in folder.iterdir()}
+    return sorted(each.name for each in beside.difference(files) if series(each) in known)
 
 
 def _without_notes(value: Any) -> Any:

@@ -68,7 +68,7 @@ def changes(study: StudyFolder, part: Part, stamps: Stamps) -> Iterator[str]:
             if part.kind in RESULT_KINDS:
                 yield f"It cannot be checked. {error}"
             continue
-        if name == FLOOD_FILES:
+        if part.kind == FLOOD:
             yield "The flood model's files have changed since they were imported."
         else:
             yield f"Its {_NOUNS.get(name, 'input')} has changed ({', '.join(file_of(each).name for each in sources)})."
@@ -105,7 +105,7 @@ def troubles(study: StudyFolder, stamps: Stamps) -> dict[tuple[str, str], Troubl
 
 
 def _watched(part: Part) -> dict[str, list[str]]:
-    return {FLOOD_FILES: [part.source]} if part.kind == FLOOD else part.inputs
+    return part.inputs | ({FLOOD_FILES: [part.source]} if part.kind == FLOOD else {})
 
 
 def _sources_behind(part: Part) -> list[str]:

@@ -21,7 +21,9 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...engine.common.errors import InputError
 from ...engine.storage.files import replacing_parts
+from ...engine.studies.copying import copy_file
 from ...engine.studies.folder import INVENTORY, StudyFolder, file_of, named, whole
+from ...processing_provider.framework.open_layers import require_released
 from ...processing_provider.framework.output_files import text_of
 from ...processing_provider.layers.display_fields import is_for_display
 from ...translation import tr
@@ -63,11 +65,33 @@ def follow_move(old: Path, new: Path) -> None:
         _repoint(layer, registry.encodeUri(provider, parts), provider)
 
 
-def point_at(layers: list[Any], path: str | Path) -> None:
+def aside_if_loaded(file: str, loaded: str | None) -> str:
+    """Where to write a file that is to take the place of a loaded one. `put_in_place` follows."""
+    return str(QgsProcessingUtils.generateTempFilename(Path(file).name)) if loaded and layers_on([loaded]) else file
+
+
+def put_in_place(made: str, file: str, earlier: str | None) -> str:
+    """Gives where it now is. The layers on the earlier file keep their styles, and their places in layouts."""
+    if made == file:
+        return file
+    layers = layers_on(filter(None, (made, earlier)))
+    _point_at(layers, made)  # Windows cannot replace a file that a layer holds.
+    try:
+        require_released([Path(file)], project_context())
+        with replacing_parts(Path(file)) as new:
+            copy_file(Path(made), new)
+    except InputError:  # Another program has it open, so the study gives the new file another name.
+        return made
+    _point_at(layers, file)
+    return file
+
+
+def _point_at(layers: list[Any], path: str) -> None:
     for layer in layers:
-        subset = layer.subsetString()
+        subset = layer.subsetString() if isinstance(layer, QgsVectorLayer) else ""
         _repoint(layer, Path(path).as_posix(), layer.providerType())
-        layer.setSubsetString(subset)
+        if subset:
+            layer.setSubsetString(subset)
 
 
 def make_permanent(layer: Any, path: Path) -> str:
@@ -115,16 +139,6 @@ def by_file(algorithm: Any, parameters: dict[str, Any], context: Any) -> dict[st
     names = [each.name() for each in algorithm.parameterDefinitions() if each.type() == "source"]
     sources = {name: plain_source(parameters[name], context) for name in names if parameters.get(name)}
     return parameters | {name: each for name, each in sources.items() if each and not is_temporary(each)}
-
-
-def as_stored(algorithm: Any, parameters: dict[str, Any]) -> dict[str, Any]:
-    """Given a file's path, Processing reads the project's layer on it, with whatever the user has added to that."""
-    context, own = project_context(), {}
-    for name in (each.name() for each in algorithm.parameterDefinitions() if each.type() == "source"):
-        if (source := parameters.get(name)) and not plain_source(source, context) and _layer_of(source, context):
-            options = QgsVectorLayer.LayerOptions(context.transformContext(), False)  # A style can hold fields too.
-            own[name] = QgsVectorLayer(source, file_of(source).stem, "ogr", options)
-    return parameters | own
 
 
 def _layer_of(value: Any, context: Any) -> Any:

@@ -12,7 +12,7 @@ from ...engine.studies.status import changes, troubles
 from ...translation import tr
 from . import map_layers
 from .keeping import Made, part_of, stamps
-from .layer_files import as_stored
+from .layer_files import aside_if_loaded, put_in_place
 from .running import algorithm_of, can_be_updated, layers_of, parameters_of, require_saved
 from .tasks import Step, Work
 
@@ -40,15 +40,17 @@ def remake(study: StudyFolder, part: Part) -> Work:
     if (old := study.today(part)).kind == FLOOD and old.source != new.source:  # The project was saved meanwhile.
         return (yield from remake(study, old))
     study.put(new, in_place=True)
-    return " ".join([tr("'{name}' has been made again.").format(name=part.name), *new.warnings])
+    return " ".join([tr("'{name}' has been made again.").format(name=new.name), *new.warnings])
 
 
 def _import_again(study: StudyFolder, flood: Part) -> Generator[Step, Made, Part]:
-    outputs = {key: each for key, each in flood.outputs.items() if study.holds(each)}
-    map_layers.unload_files(outputs.values())
+    outputs = {key: aside_if_loaded(each, each) for key, each in flood.outputs.items() if study.holds(each)}
     algorithm = algorithm_of(flood)
     made = yield Step(algorithm.name(), parameters_of(flood, algorithm) | outputs)
-    return part_of(study, made, flood.name)
+    for key in (outputs.keys() & made.outputs.keys()) - {"OUTPUT"}:
+        file = study.today(flood).outputs[key]
+        made.outputs[key] = put_in_place(made.outputs[key], file, file)
+    return part_of(study, made)
 
 
 def _repeat_steps(study: StudyFolder, layer: Part) -> Generator[Step, Made, Part]:
@@ -63,8 +65,7 @@ def _repeat_steps(study: StudyFolder, layer: Part) -> Generator[Step, Made, Part
                 key: named(stem, file_of(each).suffix, key) for key, each in step.outputs.items()
             }
             outputs["OUTPUT"] = named(stem, ".gpkg")
-            parameters = as_stored(algorithm, parameters | layers_of(study, step.follows))
-            made = yield Step(algorithm.name(), parameters | outputs)
+            made = yield Step(algorithm.name(), parameters | layers_of(study, step.follows) | outputs)
             steps[place] = part_of(study, made, step.name)
             renewed[step.source] = steps[place].source
     new = replace(steps[-1], steps=steps[:-1], name_field=layer.name_field)

@@ -5,15 +5,12 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProcessingUtils, QgsVectorLayer
+from qgis.core import QgsApplication, QgsVectorLayer
 
 from ...engine.common.errors import InputError, listing
 from ...engine.simulation.alternative import read_alternative, write_with
-from ...engine.storage.files import replacing_parts
-from ...engine.studies.copying import copy_file
 from ...engine.studies.folder import (
     ALTERNATIVE,
     FLOOD,
@@ -28,12 +25,11 @@ from ...engine.studies.folder import (
     whole,
 )
 from ...engine.studies.status import troubles
-from ...processing_provider.framework.open_layers import require_released
 from ...translation import tr
 from ..warning_names import with_warning, without_warning
 from . import map_layers
 from .keeping import FILE_TYPES, Made, add_file, name_of_run, part_of, stamps
-from .layer_files import as_stored, layers_on, point_at, project_context
+from .layer_files import aside_if_loaded, layers_on, put_in_place
 from .tasks import Step, Work, loaded
 
 _SIMULATION = "highground:run_simulation"
@@ -161,20 +157,17 @@ def _run(
     require_saved(study, [each for kind in LAYERS if (each := inputs.get(kind))])
     name, folder = earlier.name if earlier and earlier.is_named(name) else name, study.path
     files = _files_of(study, algorithm, name, earlier, bool(inputs.get(ROADS)))
-    held = {key for key, each in (earlier.outputs if earlier else {}).items() if layers_on([each])}
-    outputs: dict[str, Any] = {
-        key: QgsProcessingUtils.generateTempFilename(Path(each).name) if key in held else each
-        for key, each in files.items()
-    }
-    outputs |= {key: loaded(files[key]) for key in _ON_THE_MAP if key in files and key not in held}
-    made = yield Step(algorithm.name(), as_stored(algorithm, inputs) | outputs, label)
+    had = earlier.outputs if earlier else {}
+    outputs: dict[str, Any] = {key: aside_if_loaded(each, had.get(key)) for key, each in files.items()}
+    outputs |= {key: loaded(each) for key, each in files.items() if key in _ON_THE_MAP and outputs[key] == each}
+    made = yield Step(algorithm.name(), inputs | outputs, label)
     if earlier:
         map_layers.forget_replay(study)
         if study.path != folder:  # The project was saved meanwhile.
             earlier = study.today(earlier)
             files = _files_of(study, algorithm, name, earlier, bool(inputs.get(ROADS)))
-        for key in (key for key, each in files.items() if made.outputs.get(key, each) != each):
-            made.outputs[key] = _put_in_place(made.outputs[key], files[key], earlier.outputs.get(key))
+        for key in files.keys() & made.outputs.keys():
+            made.outputs[key] = put_in_place(made.outputs[key], files[key], earlier.outputs.get(key))
     run = part_of(study, made, name)
     if earlier:
         run = replace(run, replaces=[each for each in (*earlier.replaces, earlier.source) if each != run.source])
@@ -196,17 +189,3 @@ def _files_of(study: StudyFolder, algorithm: Any, name: str, earlier: Part | Non
     files = {key: named(stem, file_of(each).suffix, key) for key, each in had.items()} | files
     in_place = {key: each for key, each in had.items() if replaced and study.holds(each)}
     return {key: whole(each) for key, each in files.items()} | in_place
-
-
-def _put_in_place(made: str, file: str, earlier: str | None) -> str:
-    """Gives where it now is. The layers on the earlier file keep their styles, and their places in layouts."""
-    layers = layers_on(filter(None, (made, earlier)))
-    point_at(layers, made)  # Windows cannot replace a file that a layer holds.
-    try:
-        require_released([Path(file)], project_context())
-        with replacing_parts(Path(file)) as new:
-            copy_file(Path(made), new)
-    except InputError:  # Another program has it open, so the study gives the new file another name.
-        return made
-    point_at(layers, file)
-    return file

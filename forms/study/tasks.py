@@ -37,6 +37,12 @@ def loaded(path: Path | str) -> Any:
     return QgsProcessingOutputLayerDefinition(str(path), QgsProject.instance())
 
 
+def _without_project(value: Any) -> Any:
+    """A layer in place of its id."""
+    layer = QgsProject.instance().mapLayer(value) if isinstance(value, str) else None
+    return layer if layer is not None else str(value) if isinstance(value, Path) else value
+
+
 class _Feedback(QgsProcessingFeedback):
     def __init__(self) -> None:
         super().__init__()
@@ -107,16 +113,21 @@ class Tasks(QObject):
         from processing.gui.Postprocessing import handleAlgorithmResults
 
         algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"highground:{step.algorithm}")
-        parameters = {key: str(each) if isinstance(each, Path) else each for key, each in step.parameters.items()}
+        parameters = {key: _without_project(each) for key, each in step.parameters.items()}
         context, feedback = project_context(), _Feedback()
-        stamps = stamps_at_start(algorithm, parameters, context)
         task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
+        # Looking for a layer in the project resets the project's variables. From the task's thread that crashes QGIS
+        # if it is drawing the step before. Without the project, a path also means the file, and not a layer on it.
+        context.setProject(None)
+        stamps = stamps_at_start(algorithm, parameters, context)
         self._held = (task, feedback, context, algorithm)
 
         def finish(succeeded: bool, outputs: dict[str, Any]) -> None:
             self._held = ()
             if succeeded:
+                context.setProject(QgsProject.instance())
                 handleAlgorithmResults(algorithm, context, QgsProcessingFeedback())
+                context.setProject(None)
             context.temporaryLayerStore().removeAllMapLayers()  # They hold their files open.
             if feedback.isCanceled():
                 work.close()

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from qgis.core import QgsExpressionContextUtils, QgsProcessingFeatureSourceDefinition, QgsProviderRegistry
+from qgis.core import QgsExpressionContextUtils, QgsProcessingFeatureSourceDefinition, QgsProject, QgsProviderRegistry
 
 from ...engine.analysis.areas import polygon_areas
 from ...engine.common.monitor import Monitor
@@ -98,8 +98,7 @@ def with_content(job: Job, results: Results) -> Results:
 
 
 def _usual_author(job: Job) -> str:
-    project = job.context.project()
-    author = project.metadata().author().strip() if project else ""
+    author = (job.context.project() or QgsProject.instance()).metadata().author().strip()
     return str(author or QgsExpressionContextUtils.globalScope().variable("user_full_name") or "").strip()
 
 
