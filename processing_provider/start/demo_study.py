@@ -93,7 +93,7 @@ class DemoStudy(Algorithm):
         try:
             run = _run_chain(job, folder / "inputs", made)
         finally:
-            close_own_layers(folder.rglob("*.gpkg"), job.context)
+            close_own_layers([*folder.rglob("*.gpkg"), folder / "inputs" / "terrain.tif"], job.context)
         # QGIS 3.22 stacks loaded layers by their paths, which would put the terrain over the flood.
         for title, (file, style) in list(LAYERS.items())[1:]:
             details = QgsProcessingContext.LayerDetails(title, job.context.project(), title)

@@ -134,6 +134,7 @@ def screen(monkeypatch):
     """Shows windows. An error in a slot, which Qt would swallow or abort on, fails the test."""
     errors, windows = [], []
     monkeypatch.setattr(sys, "excepthook", lambda _, error, __: errors.append(error))
+    monkeypatch.setattr("processing.gui.Postprocessing.iface", None, raising=False)  # Ours has no Layers panel.
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
 
     def show(window):

@@ -129,13 +129,13 @@ def trigger(menu, text):
 
 
 def visible_groups():
-    return [each.name() for each in QgsProject.instance().layerTreeRoot().findGroups() if each.isVisible()]
+    groups = QgsProject.instance().layerTreeRoot().findGroups()
+    return [each.name() for each in groups if any(node.isVisible() for node in each.findLayers())]
 
 
 @pytest.fixture
 def qgis(desktop, qgis_iface, monkeypatch):
     monkeypatch.setattr("processing.gui.ParametersPanel.iface", None)
-    monkeypatch.setattr("processing.gui.Postprocessing.iface", None, raising=False)
     monkeypatch.setitem(SETTINGS, "ITERATIONS", 8)
     running = Qgis(desktop)
     monkeypatch.setattr(

@@ -230,7 +230,7 @@ class Flo2dSummary(_Grid, SummaryEvent):
         arrival = (
             np.where(hours.values > 0, hours.values * 60 - self.hazard_min, np.nan)
             if hours
-            else np.full(len(x), self._arrival_min)
+            else np.full(len(x), self._arrival_min, float)
         )
         return Step(depth, speed), dv, arrival, unknown
 
