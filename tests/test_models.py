@@ -168,7 +168,7 @@ def test_a_ready_model_runs_from_its_dialog(title, where, scene, screen, dialog_
             click(dialog.runButton())
             wait_until(dialog.runButton().isEnabled)
         finally:
-            dialog.reject()
+            dialog.done(0)  # reject() has it deleted later, and the designer of QGIS 3.40 deletes it too.
 
     if where == "toolbox":
         press_run(dialog_of(title))

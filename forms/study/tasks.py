@@ -125,6 +125,8 @@ class Tasks(QObject):
         def finish(succeeded: bool, outputs: dict[str, Any]) -> None:
             self._held = ()
             if succeeded:
+                for each in context.layersToLoadOnCompletion():  # Or they would have their files' long names.
+                    context.layerToLoadOnCompletionDetails(each).forceName = True
                 context.setProject(QgsProject.instance())
                 handleAlgorithmResults(algorithm, context, QgsProcessingFeedback())
                 context.setProject(None)

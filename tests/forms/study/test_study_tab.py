@@ -40,6 +40,13 @@ def test_every_checked_flood_is_run_with_every_checked_alternative(made, plan, t
     assert visible_groups() == [f"Sunny day - {LATE}"]
 
 
+def test_layers_are_named_for_what_they_show_and_not_for_their_files(made, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "elsewhere"))  # QGIS names a temporary file's layer otherwise.
+    made.panel.study_tab.iterations.setValue(2)
+    made.press("run")
+    assert len(QgsProject.instance().mapLayersByName("Structure results")) == 2
+
+
 def test_other_iterations_make_another_run_and_replace_none(made):
     made.panel.study_tab.iterations.setValue(5)
     made.press("run")
