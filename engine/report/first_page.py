@@ -164,7 +164,10 @@ def _life_loss(results: Results) -> Iterator[Part]:
         )
     weights = record.hour_weights(results, _MOST_HOURS)
     means = f"These are means over the times of day. {weights}" if weights else ""
-    yield html.paragraph(f"{lost}. Damage comes to {figure(results.mean('damage'))}. {means}".strip())
+    damage = f"Damage comes to {figure(results.mean('damage'))}"
+    if not results.study.structures.values.any():
+        damage = "The inventory has no values, so damage is not estimated"
+    yield html.paragraph(f"{lost}. {damage}. {means}".strip())
     if is_assumed is not None and (assumed := is_assumed & flooded).any():
         yield html.paragraph(
             f"The construction type or the number of stories is assumed for {assumed.sum():,} of the "

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from html import escape
+from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QBrush, QColor
-from qgis.PyQt.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+from qgis.PyQt.QtWidgets import QHeaderView, QStyledItemDelegate, QTreeWidget, QTreeWidgetItem
 
 from ...engine.report.html import figure
 from ...engine.studies.folder import (
@@ -52,11 +54,22 @@ def headings() -> dict[str, tuple[str, str]]:
     }
 
 
+class _WithoutPrefix(QStyledItemDelegate):
+    """In a study with one flood, its name would crowd out what tells the runs apart."""
+
+    prefix = ""
+
+    def displayText(self, value: Any, locale: Any) -> str:
+        return str(value).removeprefix(self.prefix)
+
+
 class Contents(QTreeWidget):
     def __init__(self) -> None:
         super().__init__()
         self._study: StudyFolder | None = None
         self._troubles: Troubles | None = None
+        self._names = _WithoutPrefix(self)
+        self.setItemDelegateForColumn(0, self._names)
         self.setColumnCount(2)
         self.setHeaderHidden(True)
         self.setRootIsDecorated(False)
@@ -77,6 +90,8 @@ class Contents(QTreeWidget):
             unchecked = {(headings()[each.kind][0], each.name) for each in idle}
         selected, scrolled = self.currentItem() and self.currentItem().data(0, _KEY), self.verticalScrollBar().value()
         self._study, self._troubles = study, troubles
+        floods = study.of_kind(FLOOD) if study else []
+        self._names.prefix = f"{floods[0].name} - " if len(floods) == 1 else ""
         self.blockSignals(True)
         self.clear()
         if study:
@@ -140,6 +155,7 @@ class Contents(QTreeWidget):
         for part in parts:
             item = top if kind in LAYERS else QTreeWidgetItem(top, [part.name, ""])
             item.setData(0, _KEY, f"{kind} {part.source}")
+            item.setToolTip(0, f"<p>{escape(part.name)}</p>")
             self._describe(item, part)
             if kind in (FLOOD, ALTERNATIVE):
                 item.setCheckState(

@@ -143,6 +143,11 @@ def test_a_sampled_warning_is_in_words_and_delays_that_it_replaces_are_no_assump
     assert "communication" not in str(sheets(outputs["SPREADSHEET"])["Changed settings"])
 
 
+def test_no_values_are_not_taken_for_no_damage(scene):
+    scene.house(0)
+    assert "has no values, so damage is not estimated" in Path(scene.run(REPORT=TEMPORARY)["REPORT"]).read_text()
+
+
 def test_the_warning_is_in_words(town):
     def words(**given):
         return facts(town.run(64, SPREADSHEET=TEMPORARY, **given))["Warning"]

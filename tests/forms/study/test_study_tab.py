@@ -41,6 +41,7 @@ def test_every_checked_flood_is_run_with_every_checked_alternative(made, plan, t
 
 
 def test_layers_are_named_for_what_they_show_and_not_for_their_files(made, tmp_path, monkeypatch):
+    (tmp_path / "elsewhere").mkdir()
     monkeypatch.setenv("TMPDIR", str(tmp_path / "elsewhere"))  # QGIS names a temporary file's layer otherwise.
     made.panel.study_tab.iterations.setValue(2)
     made.press("run")
