@@ -160,7 +160,8 @@ class StudyTab(QWidget):
         self._desk.tasks.require_idle()
         question = tr(
             "These must be made again first, since what they were made from has changed: {parts}.\n\nEdits that you "
-            "made to an imported layer itself are not carried over, but its file stays. Go on?"
+            "made to an imported layer itself are not carried over, but its file stays. To keep a layer as it is, "
+            "choose No, and add its file with Add ▸ A layer that is ready.\n\nGo on?"
         )
         stale = ", ".join(each.name for each in outdated_inputs(study, floods, kinds))
         if not stale or agrees(self, question.format(parts=stale)):

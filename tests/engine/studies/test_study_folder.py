@@ -11,7 +11,7 @@ from qgis.core import QgsVectorLayer, edit
 
 from highground.engine.common.errors import InputError
 from highground.engine.hydraulics.cache import Cache
-from highground.engine.studies.folder import Part, StudyFolder, named, open_study
+from highground.engine.studies.folder import Part, StudyFolder, named, open_study, whole
 from highground.engine.studies.stamps import Stamps
 from highground.engine.studies.status import troubles
 from support.paths import SAMPLES
@@ -32,6 +32,8 @@ def test_a_study_of_version_1_opens_whole_and_is_up_to_date(sample, stamps):
     study = open_study(sample)
     assert [each.name for each in study.parts] == ["Sunny day", "zones", "Sirens", "Sunny day - Sirens"]
     assert (study.settings["ITERATIONS"], study.latest("ZONES").name_field, troubles(study, stamps)) == (5, "epz", {})
+    assert study.latest("ZONES").steps[0].path == sample / "draft.geojson"
+    assert study.successor(whole(sample / "runs" / "Sunny day - No sirens.hgr")) == study.latest("RESULTS")
     before = json.loads(study.file.read_text())
     study.change_settings()
     assert json.loads(study.file.read_text()) == before
