@@ -40,7 +40,7 @@ lint: $(VENV)/tools
 	$(VENV)/bin/lint-imports --no-cache --no-logo
 
 test: lint $(VENV)/wheels
-	@bash scripts/setup.sh python3-h5py git
+	@bash scripts/setup.sh python3-h5py git poppler-utils
 	$(PYTEST) $(OPTIONS)
 
 test-quick: lint
