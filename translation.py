@@ -1,4 +1,4 @@
-"""Qt's translations, under one context. `make strings` collects the texts; see docs/development.md."""
+"""Qt's translations, under one context. `make strings` collects the texts; see docs/reference/development.md."""
 
 from __future__ import annotations
 

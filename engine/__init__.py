@@ -2,4 +2,4 @@
 
 VERSION = "0.1.0"
 METHOD_VERSION = 3
-"""It rises whenever a change moves results. docs/upgrading.md says what each changed."""
+"""It rises whenever a change moves results. docs/guides/upgrading.md says what each changed."""

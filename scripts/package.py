@@ -28,7 +28,7 @@ CONTENTS = (
     "docs/**/*.md",
     "docs/images/*.png",
     "docs/images/*.gif",
-    "docs/*.csv",
+    "docs/**/*.csv",
 )
 
 

@@ -36,7 +36,7 @@ def _parameter(parameter: Any) -> list[str]:
 def _guide(algorithm: Algorithm) -> str:
     page, mark, heading = ENTRIES[algorithm.name()].guide.partition("#")
     title = (DOCS / f"{page}.md").read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
-    return f"See [{title}]({page}.md{mark}{heading})."
+    return f"See [{title}](../{page}.md{mark}{heading})."
 
 
 def algorithms_page(provider: Any) -> str:
@@ -62,7 +62,7 @@ def _default(value: Any) -> str:
 def settings_page() -> str:
     parts = [
         "# Settings and defaults",
-        "Every setting of an [alternative](alternative.md). A **stand-in** is a value that no source publishes; "
+        "Every setting of an [alternative](../guides/alternatives.md). A **stand-in** is a value that no source publishes; "
         f"a run's report lists those that it relied on. {_GENERATED}",
     ]
     for title, section in {**SECTIONS, "road_classes": RoadClass, "occupancy": Occupancy}.items():
@@ -76,7 +76,10 @@ def settings_page() -> str:
 
 
 def pages(provider: Any) -> dict[Path, str]:
-    return {DOCS / "algorithms.md": algorithms_page(provider), DOCS / "settings.md": settings_page()}
+    return {
+        DOCS / "reference" / "algorithms.md": algorithms_page(provider),
+        DOCS / "reference" / "settings.md": settings_page(),
+    }
 
 
 if __name__ == "__main__":

@@ -34,7 +34,7 @@ def run_examples(page, demo, monkeypatch):
 
 @pytest.mark.needs_numba
 def test_the_walk_through_answers_each_question(demo, monkeypatch):
-    found = run_examples("docs/questions.md", demo, monkeypatch)
+    found = run_examples("docs/guides/planning.md", demo, monkeypatch)
     assert found["risk"]["LIFE_LOSS"] < found["demo"]["LIFE_LOSS"]
     assert (found["early"]["DOES_HARM"], found["change"]["UPPER"] < 0) == (1, True)
     assert found["ranked"]["OUTPUT"].featureCount() == 8
@@ -54,13 +54,15 @@ def test_links_lead_somewhere(page):
 
 def test_the_limits_are_those_stated():
     stated = re.findall(
-        r"^\| ([\d,]+) \| (.*) \|$", (ROOT / "docs" / "input.md").read_text(encoding="utf-8"), re.MULTILINE
+        r"^\| ([\d,]+) \| (.*) \|$",
+        (ROOT / "docs" / "reference" / "input.md").read_text(encoding="utf-8"),
+        re.MULTILINE,
     )
     assert {what.lower(): int(most.replace(",", "")) for most, what in stated} == LIMITS
 
 
 def test_the_console_example(demo, monkeypatch):
-    losses = run_examples("docs/console.md", demo, monkeypatch)["losses"]
+    losses = run_examples("docs/reference/scripting.md", demo, monkeypatch)["losses"]
     assert losses["fast"] < losses["slow"]
 
 
@@ -70,5 +72,5 @@ def test_the_generated_pages_are_current(plugin):
 
 
 def test_the_worked_risk_assessment(demo, monkeypatch):
-    risk = run_examples("docs/risk.md", demo, monkeypatch)["risk"]
+    risk = run_examples("docs/method/risk.md", demo, monkeypatch)["risk"]
     assert (round(1 / risk["FAILURE_PROBABILITY"], -1), risk["RANKING"].featureCount()) == (3050, 3)

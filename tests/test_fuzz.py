@@ -151,7 +151,7 @@ TABLES = {
     ),
     "curves.csv": (CURVES, lambda path: read_curves(path, 1, Monitor())),
     "budgets.csv": (BUDGETS, lambda path: read_budgets(path.parent)),
-    "sectors.csv": ((ROOT / "docs" / "sectors.csv").read_text(), read_sectors),
+    "sectors.csv": ((ROOT / "docs" / "method" / "sectors.csv").read_text(), read_sectors),
 }
 
 

@@ -17,7 +17,8 @@ def case(monkeypatch):
 
 
 def test_a_case_replaces_its_own_part_of_the_page(case, tmp_path):
-    page, old = tmp_path / "validation.md", (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
+    old = (ROOT / "docs" / "method" / "validation.md").read_text(encoding="utf-8")
+    (page := tmp_path / "method" / "validation.md").parent.mkdir()
     page.write_text(old, encoding="utf-8")
     (tmp_path / "images").mkdir()
     found = case("mobilization").validate(tmp_path)

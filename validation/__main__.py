@@ -1,4 +1,4 @@
-"""Runs every case, or those named, and writes their tables and charts into docs/validation.md."""
+"""Runs every case, or those named, and writes their tables and charts into docs/method/validation.md."""
 
 import sys
 import tempfile

@@ -32,7 +32,7 @@ class Unknowns(NamedTuple):
     on_foot: float
 
 
-# docs/validation.md gives the reasons. They are not to be moved toward the observed toll.
+# docs/method/validation.md gives the reasons. They are not to be moved toward the observed toll.
 LEAST, CENTRAL, MOST = Unknowns(1500, 0, 1, 0.2), Unknowns(2200, 0.75, 1.8, 0.6), Unknowns(2900, 1, 4, 0.95)
 _STRETCHES = (0.8, 1.2)
 _LABELS = {

@@ -1,4 +1,4 @@
-"""Puts a case's tables and chart between its two marks in docs/validation.md."""
+"""Puts a case's tables and chart between its two marks in docs/method/validation.md."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from highground.engine.report.html import figure
 from highground.engine.report.plotting import png
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "validation.md"
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "method" / "validation.md"
 
 
 class Case(NamedTuple):
@@ -24,7 +24,11 @@ def table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def write_case(page: Path, name: str, case: Case) -> None:
-    start, end, picture = f"<!-- {name}: written by make validate -->", f"<!-- end of {name} -->", f"images/{name}.png"
+    start, end, picture = (
+        f"<!-- {name}: written by make validate -->",
+        f"<!-- end of {name} -->",
+        f"../images/{name}.png",
+    )
     before, rest = page.read_text(encoding="utf-8").split(start)
     _, after = rest.split(end)
     (page.parent / picture).write_bytes(png(case.chart))

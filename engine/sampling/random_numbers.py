@@ -1,7 +1,7 @@
 """Keyed random numbers: a draw depends on whose it is and what it is for, never on the order of work.
 
 Within an iteration all draws are independent and uniform. Across iterations each is stratified, so that a mean settles
-sooner. docs/method.md describes how, and simulation/precision.py gives the intervals that go with it.
+sooner. docs/method/index.md describes how, and simulation/precision.py gives the intervals that go with it.
 """
 
 from __future__ import annotations

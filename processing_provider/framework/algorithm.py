@@ -74,7 +74,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return ENTRIES[self.NAME].tags()
 
     def helpUrl(self) -> str:
-        return help_url(f"algorithms#{anchor(self.TITLE)}")
+        return help_url(f"reference/algorithms#{anchor(self.TITLE)}")
 
     def flags(self) -> Any:
         usual = super().flags()

@@ -34,113 +34,136 @@ _FIA = "HEC-FIA, flood impact analysis"
 _ENSEMBLE = "weighted scenarios, dam break, dam breach, expected annual life loss, EAD, F-N, FN curve, individual risk"
 
 ENTRIES = {
-    "check_installation": Entry("install", "setup, numba, libraries, dependencies, drivers, slow, troubleshoot"),
-    "demo_study": Entry("tutorial", "LifeSim, example, sample, tutorial, dam break, dam breach, life loss, evacuation"),
-    "HEC-RAS to life loss": Entry("console#ready-models", f"{_STUDY}, HECRAS, NSI, ready model, workflow"),
-    "Grids and OSM to life loss": Entry("console#ready-models", f"{_STUDY}, OpenStreetMap, ready model, workflow"),
-    "import_hecras": Entry("floods#hec-ras", f"{_FLOOD}, HECRAS, plan, HDF, 1D, 2D, unsteady, cross-sections"),
-    "import_grids": Entry("floods#grids", f"{_FLOOD}, HEC-RAS, RAS Mapper, raster, GeoTIFF, netCDF, time steps"),
-    "import_summary_grids": Entry("floods#grids", f"{_FLOOD}, {_FIA}, RAS Mapper, raster, maximum, arrival time"),
-    "import_flo2d": Entry("floods#flo-2d", f"{_HYDRAULICS}, FLO2D, dam break, dam breach, levee breach, TIMDEP"),
+    "check_installation": Entry("guides/install", "setup, numba, libraries, dependencies, drivers, slow, troubleshoot"),
+    "demo_study": Entry(
+        "tutorials/demo", "LifeSim, example, sample, tutorial, dam break, dam breach, life loss, evacuation"
+    ),
+    "HEC-RAS to life loss": Entry("reference/scripting#ready-models", f"{_STUDY}, HECRAS, NSI, ready model, workflow"),
+    "Grids and OSM to life loss": Entry(
+        "reference/scripting#ready-models", f"{_STUDY}, OpenStreetMap, ready model, workflow"
+    ),
+    "import_hecras": Entry("guides/floods#hec-ras", f"{_FLOOD}, HECRAS, plan, HDF, 1D, 2D, unsteady, cross-sections"),
+    "import_grids": Entry("guides/floods#grids", f"{_FLOOD}, HEC-RAS, RAS Mapper, raster, GeoTIFF, netCDF, time steps"),
+    "import_summary_grids": Entry(
+        "guides/floods#grids", f"{_FLOOD}, {_FIA}, RAS Mapper, raster, maximum, arrival time"
+    ),
+    "import_flo2d": Entry("guides/floods#flo-2d", f"{_HYDRAULICS}, FLO2D, dam break, dam breach, levee breach, TIMDEP"),
     "import_mesh": Entry(
-        "floods#meshes",
+        "guides/floods#meshes",
         f"{_FLOOD}, coastal, 2D, MDAL, TUFLOW, TELEMAC, ANUGA, BASEMENT, Delft3D, D-Flow FM, 3Di, SFINCS, ADCIRC",
     ),
     "import_stages": Entry(
-        "floods#stage-hydrographs", f"{_HYDRAULICS}, {_FIA}, HEC-DSS, 1D, cross-sections, storage areas, levee"
+        "guides/floods#stage-hydrographs", f"{_HYDRAULICS}, {_FIA}, HEC-DSS, 1D, cross-sections, storage areas, levee"
     ),
-    "hydraulic_summary": Entry("results#hydraulic-summary", f"{_HYDRAULICS}, DV, arrival time, duration, maximum"),
+    "hydraulic_summary": Entry(
+        "reference/results#hydraulic-summary", f"{_HYDRAULICS}, DV, arrival time, duration, maximum"
+    ),
     "breach_scenarios": Entry(
-        "planning#breach-scenarios", "dam break, dam breach, dam failure, width, formation time, overtopping"
+        "method/planning#breach-scenarios", "dam break, dam breach, dam failure, width, formation time, overtopping"
     ),
     "probabilistic_maps": Entry(
-        "planning#probabilistic-maps",
+        "method/planning#probabilistic-maps",
         "dam break, dam breach, inundation, probability, hazard class, arrival time, self-rescue zone, EAP",
     ),
-    "import_structures": Entry("people", f"{_INVENTORY}, {_FIA}, population, NSI, footprints, points"),
-    "download_nsi": Entry("people", f"{_INVENTORY}, {_FIA}, population, National Structure Inventory, USACE"),
-    "import_osm_buildings": Entry("people", f"{_INVENTORY}, OSM, footprints, download"),
-    "import_parcels": Entry("people", f"{_INVENTORY}, {_FIA}, land use, assessor, cadastre"),
-    "generate_structures": Entry("people", f"{_INVENTORY}, {_FIA}, Hazus, census blocks"),
-    "populate_lehd": Entry("people#in-the-us-populate_lehd", f"LifeSim, {_CENSUS}, LODES, jobs"),
-    "populate_census": Entry("people#anywhere-populate_census", f"{_CENSUS}, WorldPop, GHSL, raster"),
+    "import_structures": Entry("guides/people", f"{_INVENTORY}, {_FIA}, population, NSI, footprints, points"),
+    "download_nsi": Entry("guides/people", f"{_INVENTORY}, {_FIA}, population, National Structure Inventory, USACE"),
+    "import_osm_buildings": Entry("guides/people", f"{_INVENTORY}, OSM, footprints, download"),
+    "import_parcels": Entry("guides/people", f"{_INVENTORY}, {_FIA}, land use, assessor, cadastre"),
+    "generate_structures": Entry("guides/people", f"{_INVENTORY}, {_FIA}, Hazus, census blocks"),
+    "populate_lehd": Entry("guides/people#in-the-us-populate_lehd", f"LifeSim, {_CENSUS}, LODES, jobs"),
+    "populate_census": Entry("guides/people#anywhere-populate_census", f"{_CENSUS}, WorldPop, GHSL, raster"),
     "assign_stability": Entry(
-        "alternative#stability-rules", "LifeSim, structure inventory, stability criteria, collapse, construction, rules"
+        "guides/alternatives#stability-rules",
+        "LifeSim, structure inventory, stability criteria, collapse, construction, rules",
     ),
     "apply_measure": Entry(
-        "measures",
+        "guides/measures",
         "structure inventory, nonstructural, mitigation, elevate, raise, floodproofing, relocate, buyout, ring levee, "
         "vertical evacuation, shelter",
     ),
-    "prepare_roads": Entry("roads", f"{_ROADS}, CFCC, bridges, vertical offset, one-way"),
-    "import_osm_roads": Entry("roads#openstreetmap", f"{_ROADS}, OSM, download"),
-    "import_tiger_roads": Entry("roads#tiger", f"{_ROADS}, MTFCC"),
-    "suggest_destinations": Entry("roads#destinations", "LifeSim, evacuation routes, exits, safe places, tsunami"),
+    "prepare_roads": Entry("guides/roads", f"{_ROADS}, CFCC, bridges, vertical offset, one-way"),
+    "import_osm_roads": Entry("guides/roads#openstreetmap", f"{_ROADS}, OSM, download"),
+    "import_tiger_roads": Entry("guides/roads#tiger", f"{_ROADS}, MTFCC"),
+    "suggest_destinations": Entry(
+        "guides/roads#destinations", "LifeSim, evacuation routes, exits, safe places, tsunami"
+    ),
     "check_study": Entry(
-        "roads#checking-a-study", "validate, errors, quality control, structure inventory, road network, evacuation"
+        "guides/roads#checking-a-study",
+        "validate, errors, quality control, structure inventory, road network, evacuation",
     ),
     "create_alternative": Entry(
-        "alternative",
+        "guides/alternatives",
         "LifeSim, settings, template",
         "Use the Alternative editor in the Highground menu instead, or the Edit button beside any alternative.",
     ),
     "fit_curves": Entry(
-        "planning#local-curves",
+        "method/planning#local-curves",
         "LifeSim, first alert, warning diffusion, protective action initiation, mobilization, evacuation drill, survey",
     ),
     "run_simulation": Entry(
-        "method",
+        "method/index",
         f"{_STUDY}, {_EXPORTS}, Monte Carlo, warning, mobilization, traffic, damage, alternative, EPZ, "
         "emergency planning zones",
     ),
-    "run_simplified": Entry("screening#simplified-lifesim", f"{_STUDY}, {_FIA}, warning, damage, screening"),
-    "extend_run": Entry("long_runs#stopping-and-going-on", "Monte Carlo, more iterations, continue, precision"),
-    "export_study": Entry("long_runs#without-qgis", "command line, cluster, server, headless, batch"),
+    "run_simplified": Entry("method/screening#simplified-lifesim", f"{_STUDY}, {_FIA}, warning, damage, screening"),
+    "extend_run": Entry("guides/long_runs#stopping-and-going-on", "Monte Carlo, more iterations, continue, precision"),
+    "export_study": Entry("guides/long_runs#without-qgis", "command line, cluster, server, headless, batch"),
     "hazard_indicator": Entry(
-        "screening#the-hazard-indicator",
+        "method/screening#the-hazard-indicator",
         "levee, screening, USACE",
         "Use Rank projects (LSHI and risk indicator) instead, which gives the same number for each row of a table.",
     ),
     "risk_indicator": Entry(
-        "screening#the-hazard-indicator", "Life Safety Hazard Indicator, levee, screening, portfolio, USACE"
+        "method/screening#the-hazard-indicator", "Life Safety Hazard Indicator, levee, screening, portfolio, USACE"
     ),
-    "load_results": Entry("results#results-of-a-run", f"LifeSim, open, report, {_EXPORTS}, layers, life loss, hgr"),
+    "load_results": Entry(
+        "reference/results#results-of-a-run", f"LifeSim, open, report, {_EXPORTS}, layers, life loss, hgr"
+    ),
     "summarize_by_polygon": Entry(
-        "results#summary-by-polygon", f"LifeSim, {_FIA}, summary polygons, impact areas, life loss, population at risk"
+        "reference/results#summary-by-polygon",
+        f"LifeSim, {_FIA}, summary polygons, impact areas, life loss, population at risk",
     ),
-    "replay_iteration": Entry("replay", "LifeSim, animation, video, detailed output, evacuation, traffic"),
+    "replay_iteration": Entry("guides/replay", "LifeSim, animation, video, detailed output, evacuation, traffic"),
     "cross_check": Entry(
-        "screening#cross-check",
+        "method/screening#cross-check",
         "Graham, DSO-99-06, Reclamation, DeKay, McClelland, empirical, second opinion, review, life loss, validation",
     ),
     "rank_assumptions": Entry(
-        "planning#which-assumptions-matter", "tornado, sensitivity, uncertainty, stand-ins, defaults, bounds, review"
+        "method/planning#which-assumptions-matter",
+        "tornado, sensitivity, uncertainty, stand-ins, defaults, bounds, review",
     ),
-    "sensitivity": Entry("planning#sensitivity-and-convergence", "uncertainty, variance, Monte Carlo"),
-    "convergence": Entry("planning#sensitivity-and-convergence", "uncertainty, iterations, precision, Monte Carlo"),
+    "sensitivity": Entry("method/planning#sensitivity-and-convergence", "uncertainty, variance, Monte Carlo"),
+    "convergence": Entry(
+        "method/planning#sensitivity-and-convergence", "uncertainty, iterations, precision, Monte Carlo"
+    ),
     "assess_risk": Entry(
-        "risk",
+        "method/risk",
         "dam safety, levee safety, dam break, dam breach, dam failure, failure modes, incremental life loss, "
         "consequences, annualized, expected annual damage, EAD, F-N, FN curve, tolerable, ALARP, RMC-TotalRisk, "
         "benefit-cost",
     ),
-    "run_ensemble": Entry("planning#ensembles", f"{_ENSEMBLE}, levee breach, tsunami, Monte Carlo"),
-    "combine_results": Entry("planning#ensembles", _ENSEMBLE),
+    "run_ensemble": Entry("method/planning#ensembles", f"{_ENSEMBLE}, levee breach, tsunami, Monte Carlo"),
+    "combine_results": Entry("method/planning#ensembles", _ENSEMBLE),
     "compare_results": Entry(
-        "planning#comparing", "alternatives, baseline, difference, incremental life loss, non-breach, with and without"
+        "method/planning#comparing",
+        "alternatives, baseline, difference, incremental life loss, non-breach, with and without",
     ),
-    "lead_time": Entry("planning#lead-time", "warning time, warning issuance, evacuation, emergency action plan, EAP"),
+    "lead_time": Entry(
+        "method/planning#lead-time", "warning time, warning issuance, evacuation, emergency action plan, EAP"
+    ),
     "stay_or_go": Entry(
-        "planning#stay-or-go", "shelter in place, vertical evacuation, tsunami, emergency action plan, EAP"
+        "method/planning#stay-or-go", "shelter in place, vertical evacuation, tsunami, emergency action plan, EAP"
     ),
     "rank_measures": Entry(
-        "planning#what-helps-most", "risk reduction, mitigation, lives saved, warning, evacuation, shelters"
+        "method/planning#what-helps-most", "risk reduction, mitigation, lives saved, warning, evacuation, shelters"
     ),
-    "run_damage": Entry("economics#damage-alone", f"{_FIA}, HEC-FDA, depth-damage, direct loss, consequences"),
-    "repeated_floods": Entry("economics#damage-alone", f"{_FIA}, damage, sequence, rebuilding, reconstruction"),
-    "import_curves": Entry("economics#your-own-curves", f"{_FIA}, HEC-FDA, depth-damage functions, occupancy types"),
-    "crop_damage": Entry("economics#crops", f"LifeSim, {_FIA}, agriculture, agricultural, farms, cropland, CDL"),
-    "indirect_loss": Entry("economics#indirect-economic-loss", f"LifeSim, {_FIA}, ECAM, jobs, labor, capital"),
+    "run_damage": Entry("method/economics#damage-alone", f"{_FIA}, HEC-FDA, depth-damage, direct loss, consequences"),
+    "repeated_floods": Entry("method/economics#damage-alone", f"{_FIA}, damage, sequence, rebuilding, reconstruction"),
+    "import_curves": Entry(
+        "method/economics#your-own-curves", f"{_FIA}, HEC-FDA, depth-damage functions, occupancy types"
+    ),
+    "crop_damage": Entry("method/economics#crops", f"LifeSim, {_FIA}, agriculture, agricultural, farms, cropland, CDL"),
+    "indirect_loss": Entry("method/economics#indirect-economic-loss", f"LifeSim, {_FIA}, ECAM, jobs, labor, capital"),
 }
 
 

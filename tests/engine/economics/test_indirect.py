@@ -183,7 +183,7 @@ def test_two_sectors_share_a_shortage_of_labor_as_a_planner_would(scene):
 
 
 def test_no_shock_no_loss_and_the_example_in_the_report_and_summary(mill, scene):
-    sectors = ROOT / "docs" / "sectors.csv"
+    sectors = ROOT / "docs" / "method" / "sectors.csv"
     outputs = run("indirect_loss", **mill, SECTORS=sectors, NEW_RESULTS=TEMPORARY, REPORT=TEMPORARY)
     (row,) = run("summarize_by_polygon", RESULTS=outputs["NEW_RESULTS"], POLYGONS=county()).rows()
     assert row["out_loss"] == approx(sum(outputs.column("BY_SECTOR", "out_loss")))

@@ -107,7 +107,7 @@ def test_bad_hours_are_refused(scene, hours):
 
 def test_the_manuals_examples_are_accepted(tmp_path):
     alternative, curve, rules = re.findall(
-        r"```json\n(.*?)```", (ROOT / "docs" / "alternative.md").read_text("utf-8"), re.S
+        r"```json\n(.*?)```", (ROOT / "docs" / "guides" / "alternatives.md").read_text("utf-8"), re.S
     )
     for name, content in (("a.json", alternative), ("r.json", rules)):
         (tmp_path / name).write_text(content)
