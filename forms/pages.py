@@ -256,7 +256,7 @@ class StabilityPage(EntriesPage):
         return dict(copy.deepcopy(self.store.settings((self.TABLE,))[self._current]))
 
     def make_form(self, name: str) -> Rows:
-        is_built_in, basis = name in default_stability.CURVES, default_stability.STAND_INS.get(name)
+        is_built_in, basis = name in default_stability.CURVES, default_stability.ASSUMED.get(name)
         source = basis or (default_stability.PUBLISHED if is_built_in else "")
         form = Rows(self.store, (self.TABLE,), self.system)
         setting = Setting(default_stability.CURVES.get(name), read_building_curve, "", source, bool(basis))

@@ -9,9 +9,9 @@ from typing import Any
 from ..engine.sampling.distributions import distribution
 from ..engine.settings.declaration import Setting, share
 from ..engine.settings.units import Unit, unit_of
+from ..engine.simulation.setting_labels import FROM_BREACH
 from ..engine.warning import presets, systems
 from ..translation import tr
-from .labels import FROM_BREACH
 from .time_field import TimeSetting
 from .uncertain import Axes, criteria, curve_forms, distribution_forms
 from .values import SHARE, Choice, Editor, Flag, Form, Number, Record, Rows, Text, constant

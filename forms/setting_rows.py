@@ -19,8 +19,8 @@ from ..engine.settings.time_text import from_breach
 from ..engine.settings.units import METRIC, unit_of
 from ..engine.settings.value_text import in_words
 from ..engine.simulation.draft import Draft, Place, built_in
+from ..engine.simulation.setting_labels import FROM_BREACH, LABELS, NOTES
 from ..translation import tr
-from .labels import FROM_BREACH, LABELS, NOTES
 from .setting_editors import editor_for
 from .values import Editor, laid_out
 
@@ -92,7 +92,7 @@ class Row(QObject):
         self.label.setStyleSheet("font-weight: bold" if is_own and self._shown != default else "")
         words = self.unset if default is None else self._in_words(default)
         is_inherited = len(self._place) > 1 and default != built_in(self._place)[self._name]
-        grade = f"<b style='color: #b35900'>{tr('Stand-in')}</b>: " if self._setting.stand_in else ""
+        grade = f"<b style='color: #b35900'>{tr('Stand-in')}</b>: " if self._setting.assumed else ""
         note = tr("Inherited: {value}.") if is_inherited else tr("Default: {value}.")
         note = escape(
             note.format(value=words if len(words) < 110 or self._name in FROM_BREACH else tr("a curve"))

@@ -67,7 +67,7 @@ def settings_page() -> str:
     ]
     for title, section in {**SECTIONS, "road_classes": RoadClass, "occupancy": Occupancy}.items():
         rows = [
-            [f"`{name}`", _default(each.default), each.meaning, ("**Stand-in.** " * each.stand_in) + each.source]
+            [f"`{name}`", _default(each.default), each.meaning, ("**Stand-in.** " * each.assumed) + each.source]
             for name, each in settings_of(section).items()
         ]
         shown = ["The defaults shown are those of A40-A49."] * (section is RoadClass) + [SCOPE] * (title == "warning")

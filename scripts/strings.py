@@ -18,7 +18,7 @@ from highground.engine.report import replay_legend
 from highground.engine.roads.classes import RoadClass
 from highground.engine.settings.declaration import settings_of
 from highground.engine.simulation.alternative import SECTIONS
-from highground.forms.labels import LABELS, NOTES
+from highground.engine.simulation.setting_labels import LABELS, NOTES
 from highground.processing_provider.catalogue import ALGORITHMS
 from highground.processing_provider.layers.aliases import ALIASES
 from highground.processing_provider.layers.replay_styles import REPLAY_ALIASES
@@ -55,7 +55,7 @@ def texts() -> list[str]:
         *listener.asked,
         *ALIASES.values(),
         *CLASS_NAMES,
-        *stability.STAND_INS.values(),
+        *stability.ASSUMED.values(),
         stability.RULES_BASIS,
         stability.PUBLISHED,
     }

@@ -45,7 +45,7 @@ _BUOYANT = (
     "RESCDAM's 3 m²/s for the heaviest house, and floating at 2.9 m for the lightest (manual E.3), each scaled by the "
     "root of weight (manual E-4, table E-1)"
 )
-STAND_INS = {
+ASSUMED = {
     "wood_anchored": "The most likely DV² of 9.5 m³/s² is published; the bounds follow hints in manual E.2",
     "wood_buoyant": _BUOYANT,
     "wood_buoyant_light": _BUOYANT,

@@ -17,12 +17,12 @@ from ..hydraulics.event import FloodEvent
 from ..sampling.random_numbers import MedianNumbers, RandomNumbers
 from ..simulation.accumulator import Accumulator, Batch, batch_of
 from ..simulation.assignments import assign_blocks
+from ..simulation.assumed_values import stability_assumptions
 from ..simulation.model import Model
 from ..simulation.outcome import DAMAGES, TOTALS, Outcome
 from ..simulation.provenance import flood_source
 from ..simulation.results import DAMAGE_ONLY, Results, hour_results
 from ..simulation.run import results_of
-from ..simulation.stand_ins import stability_stand_ins
 from ..simulation.study import Inputs, Study, prepare
 from ..simulation.study_file import prepared_of
 from ..workers.assignment import Step
@@ -101,7 +101,7 @@ def run_damage(
             accumulator.extend(batch)
             by_flood = sum(by_iteration, by_flood)
             monitor.progress(0.5 + 0.5 * len(accumulator) / (iterations or 1))
-    used = stability_stand_ins(whole) if any(event.has_velocity for event, _ in floods) else {}
+    used = stability_assumptions(whole) if any(event.has_velocity for event, _ in floods) else {}
     results = results_of(
         prepared_of(inputs, whole.study, monitor), whole, seed, [hour_results(whole, 0.0, accumulator)], used, monitor
     )

@@ -135,7 +135,7 @@ def combine(runs: Iterable[Run], weighting: Weighting, may_differ: bool, monitor
     """Takes the runs one at a time and keeps only the first, so that memory does not grow with their number."""
     first, is_stratified, stored = None, False, {}
     names, totals, floods, warnings, lives = [], [], [], [], []
-    stand_ins: dict[str, str] = {}
+    assumptions: dict[str, str] = {}
     sums: Columns = {}
     for run, weight in zip(runs, weighting.floods):
         first = first or run
@@ -171,7 +171,7 @@ def combine(runs: Iterable[Run], weighting: Weighting, may_differ: bool, monitor
         warnings += [
             each for each in (f"{run.name}: {w}" for w in run.results.warnings) if each not in monitor.warnings
         ]
-        stand_ins |= {row[0]: row[1] for row in run.results.stand_ins}
+        assumptions |= {row[0]: row[1] for row in run.results.stand_ins}
     if first is None:
         raise InputError("Give one or more floods.")
     clock = [each.hour for each in first.results.hours]
@@ -179,7 +179,7 @@ def combine(runs: Iterable[Run], weighting: Weighting, may_differ: bool, monitor
     by_hour = np.array([kept[each] for each in clock]) if kept else hour_weights(weighting.hours, clock, monitor)
     sums = {name: by_hour @ each for name, each in sums.items()}
     annual = np.nan if weighting.annual is None else float(weighting.annual.sum())
-    sources, assumed = [*floods, *first.results.sources[1:]], [list(each) for each in stand_ins.items()]
+    sources, assumed = [*floods, *first.results.sources[1:]], [list(each) for each in assumptions.items()]
     ensemble = Ensemble(
         replace(
             reweighted(first.results, dict(zip(clock, by_hour))), sources=sources, warnings=warnings, stand_ins=assumed

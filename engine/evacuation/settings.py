@@ -55,7 +55,7 @@ class EvacuationSettings:
         read_criteria,
         "Water that a person cannot stand in; swimmers survive depth alone",
         "Thesis table 3.5, classes 3 and 4, and the lowest velocity in manual table 6-4",
-        stand_in=True,
+        assumed=True,
     )
     limit_to_peak_flow: bool = setting(
         True, flag, "No road takes vehicles faster than the peak of its own speed-density curve", _OURS

@@ -14,9 +14,9 @@ from ..defaults.stability import CURVES
 from ..hydraulics.hydrographs import Hydrographs
 from ..settings.shown_units import amount
 from ..simulation.alternative import Alternative, alternative_of, plan_in
+from ..simulation.assumed_values import assumed_curves, assumes_human_stability, warning_assumptions
 from ..simulation.provenance import is_still
 from ..simulation.results import Results
-from ..simulation.stand_ins import assumed_curves, assumes_human_stability, warning_stand_ins
 from ..simulation.study import Study
 from ..warning import presets
 
@@ -134,7 +134,7 @@ _OF_WARNING: dict[str, tuple[str, Callable[[dict[str, Any]], _Ends], str]] = {
 
 def _of_warning(results: Results) -> Iterator[Assumption]:
     """Each is changed at once in all the zones that rely on it, and in no other."""
-    by_zone = warning_stand_ins(results.study, results.alternative, results.hours)
+    by_zone = warning_assumptions(results.study, results.alternative, results.hours)
     for setting, (name, ends_of, basis) in _OF_WARNING.items():
         if zones := [zone for zone, names in by_zone.items() if setting in names]:
             safer, worse = zip(*(ends_of(plan_in(results.alternative, zone)).items() for zone in zones))

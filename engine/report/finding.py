@@ -77,10 +77,10 @@ def basis(results: Results, iterations: int) -> Iterator[str]:
     if results.warnings:
         yield html.warnings(results.warnings)
     if results.stand_ins:
-        yield stand_in_table(results.stand_ins)
+        yield assumed_table(results.stand_ins)
 
 
-def stand_in_table(rows: Iterable[Sequence[str]]) -> str:
+def assumed_table(rows: Iterable[Sequence[str]]) -> str:
     shown = ([in_units(text, shown_system()) for text in row] for row in rows)
     return html.table(["Stand-in default", "Basis"], shown, 2)
 

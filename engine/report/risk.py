@@ -18,7 +18,7 @@ from ..risk.measures import Appraisal
 from ..risk.study import Findings
 from ..settings.time_text import from_breach
 from . import html
-from .finding import Finding, stand_in_table
+from .finding import Finding, assumed_table
 from .html import figure
 from .plotting import clock
 from .record import sources
@@ -240,4 +240,4 @@ def _runs(assessment: Assessment, said: Sequence[str]) -> Iterator[str]:
             f"{every if len(names) == len(runs) > 1 else listing(names)}: {text}" for text, names in raised.items()
         )
     if assumed := {row[0]: row[1] for run in runs for row in run.stand_ins}:
-        yield stand_in_table(assumed.items())
+        yield assumed_table(assumed.items())

@@ -21,6 +21,7 @@ from ..settings.declaration import defaults_of, settings_of
 from ..simulation.accumulator import Accumulator, Batch, batch_of
 from ..simulation.alternative import plan_in
 from ..simulation.assignments import assign_blocks
+from ..simulation.assumed_values import delay_assumptions, labelled, stability_assumptions
 from ..simulation.causes import Causes
 from ..simulation.model import Model, Zone
 from ..simulation.outcome import DAMAGES, INDOORS, ON_THE_WAY, TOTALS, Outcome, expected_sums
@@ -28,7 +29,6 @@ from ..simulation.overrides import warn_of_overrides
 from ..simulation.results import SIMPLIFIED, HourResults, Results, hour_results
 from ..simulation.run import results_of
 from ..simulation.simplified_settings import SimplifiedSettings
-from ..simulation.stand_ins import delay_stand_ins, labelled, stability_stand_ins
 from ..simulation.study import Inputs, prepare
 from ..simulation.study_file import prepared_of
 from ..warning.plan import WarningPlan
@@ -257,9 +257,9 @@ def run_simplified(
     else:
         method = Simplified(model, cut_off, minutes)
         by_hour = [method.deterministic(hour, seed) for hour in hours]
-    used = stability_stand_ins(model)
+    used = stability_assumptions(model)
     for plan in plans:
-        names = [*delay_stand_ins(plan), *["warning_system"] * (plan["warning_system"] in list(SYSTEMS))]
+        names = [*delay_assumptions(plan), *["warning_system"] * (plan["warning_system"] in list(SYSTEMS))]
         names += ["activity_factor"] * (
             plan["activity_factor"] == usual["activity_factor"] and "minutes" not in plan["warning_system"]
         )

@@ -22,11 +22,11 @@ class Setting:
     read: Reader
     meaning: str
     source: str
-    stand_in: bool = False
+    assumed: bool = False
 
 
-def setting(default: Any, read: Reader, meaning: str, source: str, stand_in: bool = False) -> Any:
-    return field(metadata={"setting": Setting(default, read, meaning, source, stand_in)})
+def setting(default: Any, read: Reader, meaning: str, source: str, assumed: bool = False) -> Any:
+    return field(metadata={"setting": Setting(default, read, meaning, source, assumed)})
 
 
 def settings_of(section: Any) -> dict[str, Setting]:

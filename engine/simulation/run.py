@@ -18,6 +18,7 @@ from ..workers.local import HELPER, on_this_computer
 from .accumulator import BLOCK, Accumulator, Batch
 from .alternative import alternative_of
 from .assignments import assign
+from .assumed_values import assumed_values_used
 from .model import Model
 from .monte_carlo import Iterations, RunOptions, complete
 from .outcome import is_repeat
@@ -25,7 +26,6 @@ from .overrides import warn_of_overrides
 from .precision import LEAST_DEADLY_ITERATIONS, is_precise
 from .progress import Progress, read_progress
 from .results import FULL, HourResults, Results, mean_of_hours
-from .stand_ins import stand_ins_used
 from .study import Inputs
 from .study_file import Prepared, prepare_run
 from .upgrade import corrected, upgraded
@@ -81,7 +81,7 @@ def run_prepared(
         now = mean_of_hours(by_hour, [each.total("ll_total")[:least].mean() for each in by_hour])
         what = f"Every iteration was run again. On average, the first {least:,}"
         monitor.warn(corrected(earlier, what, earlier.mean("ll_total"), float(now)))
-    results = results_of(prepared, model, options.seed, by_hour, stand_ins_used(model, by_hour), monitor)
+    results = results_of(prepared, model, options.seed, by_hour, assumed_values_used(model, by_hour), monitor)
     return replace(results, precision=options.precision)
 
 
@@ -147,14 +147,19 @@ def _require_repeat(
 
 
 def results_of(
-    prepared: Prepared, model: Model, seed: int, by_hour: list[HourResults], stand_ins: dict[str, str], monitor: Monitor
+    prepared: Prepared,
+    model: Model,
+    seed: int,
+    by_hour: list[HourResults],
+    assumptions: dict[str, str],
+    monitor: Monitor,
 ) -> Results:
     return Results(
         software=f"Highground {VERSION}",
         seed=seed,
         sources=prepared.sources,
         warnings=list(dict.fromkeys([*prepared.warnings, *monitor.raised])),
-        stand_ins=[list(each) for each in stand_ins.items()],
+        stand_ins=[list(each) for each in assumptions.items()],
         defaulted=prepared.defaulted,
         alternative=prepared.alternative,
         study=model.study,

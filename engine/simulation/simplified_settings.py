@@ -18,14 +18,14 @@ class SimplifiedSettings:
         number(0.01, 300),
         "Along the straight line to safety; it must allow for detours and jams",
         "The sources leave it to the user; this is 10 mph",
-        stand_in=True,
+        assumed=True,
     )
     least_island_m2: float = setting(
         10_000,
         number(0),
         "A derived hazard boundary passes over smaller patches of safe ground",
         "Highground's own",
-        stand_in=True,
+        assumed=True,
     )
     zone_heights: str = setting(
         "by_story",
@@ -43,7 +43,7 @@ class SimplifiedSettings:
         number(0),
         "A structure that stands survives only partly past this DV, or past its curve's weakest bound",
         "HEC-FIA's sources give no threshold of partial survival",
-        stand_in=True,
+        assumed=True,
     )
     partial_velocity_ms: float = setting(2, number(0), "That DV counts only past this velocity", "Manual E.1")
     safe_rate: float = setting(0.0002, share, "Mean fatality rate in the safe zone", _RATES)
@@ -54,7 +54,7 @@ class SimplifiedSettings:
         number(0.01, 1e6),
         "With uncertainty, α + β of the beta distributions of the last two rates",
         "The paper gives only their ranges and means; 6 is that of a PERT distribution",
-        stand_in=True,
+        assumed=True,
     )
 
     @property

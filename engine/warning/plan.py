@@ -45,7 +45,7 @@ class WarningPlan:
         _moment,
         "When the hazard is recognised, from the breach; negative is before it",
         "The hazard is taken to be recognised as it occurs",
-        stand_in=True,
+        assumed=True,
     )
     identified_by_zone: bool = setting(
         False,
@@ -58,14 +58,14 @@ class WarningPlan:
         _delay,
         "From then until the emergency agency is told",
         "USACE screening practice",
-        stand_in=True,
+        assumed=True,
     )
     issuance_delay_min: Distribution = setting(
         "unknown",
         _issuance,
         "From then until the warning is issued: fast, slow, unknown or a distribution",
         "Fast is a pair in HEC's published tests; slow fits the five Oroville delays of manual table 5-4",
-        stand_in=True,
+        assumed=True,
     )
     issued_min: Distribution | None = setting(
         None, optional(_moment), "When the warning is issued, in place of the three above", "Manual 10.3.1"
@@ -81,25 +81,25 @@ class WarningPlan:
         _preset_or_curve(presets.first_alert),
         "Share alerted against minutes from issuance, by day: fast, moderate, slow, unknown or a curve",
         "Unknown is any of the three presets of thesis table 5.4, equally likely",
-        stand_in=True,
+        assumed=True,
     )
     first_alert_night: UncertainCurve | None = setting(
         None,
         optional(_preset_or_curve(presets.first_alert)),
         "The same by night; null is the next slower preset, or a user's daytime curve itself",
         "Each night preset is the next slower daytime one; the manual says only that night is slower",
-        stand_in=True,
+        assumed=True,
     )
     protective_action: UncertainCurve = setting(
         "unknown",
         _preset_or_curve(presets.protective_action),
         "Share who have left against minutes from their alert: a preset such as good_likely, or a curve",
         "Thesis table 5.4 gives good_likely, poor_likely and poor_unlikely; other presets combine them",
-        stand_in=True,
+        assumed=True,
     )
     leave_early_share: float = setting(0, share, "Share who leave before the warning", "Manual 5.10")
     leave_early_lead_min: Distribution = setting(
-        uniform(0, 60), _delay, "How long before the warning they leave", "No source gives it", stand_in=True
+        uniform(0, 60), _delay, "How long before the warning they leave", "No source gives it", assumed=True
     )
     simulate_traffic: bool = setting(True, flag, "If false, whoever leaves in time is safe at once", "Manual 10.4.1")
     destinations: list[str] | None = setting(
@@ -118,21 +118,21 @@ class WarningPlan:
         _system,
         f"Simplified method: {', '.join(systems.SYSTEMS)}, your own k, a1, a2 and n30, or a curve",
         "The six systems' parameters are recalled from Rogers and Sorensen 1988, and not verified",
-        stand_in=True,
+        assumed=True,
     )
     activity_factor: UncertainCurve = setting(
         {"hour": [0, 24], "value": [1, 1]},
         certain_curve("hour", (0, 24)),
         "Simplified method: how well a broadcast reaches people, by the hour of the warning",
         "HEC-FIA's factors are not published, so night is as good as day",
-        stand_in=True,
+        assumed=True,
     )
     mobilisation: UncertainCurve = setting(
         "default",
         _preset_or_curve(systems.mobilisation),
         "Simplified method: default, below_average, above_average or a curve",
         "The default is HEC-FIA's example; the others take twice or half its time, and leave twice or half as many",
-        stand_in=True,
+        assumed=True,
     )
     evacuation_min: float | None = setting(
         None, optional(number(0, MONTH_MIN)), "Simplified method: the time to reach safety", "HEC-FIA paper"

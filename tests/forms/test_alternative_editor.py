@@ -13,8 +13,8 @@ from highground.engine.inventory.occupancy import Occupancy
 from highground.engine.roads.classes import RoadClass
 from highground.engine.settings.declaration import settings_of
 from highground.engine.simulation.alternative import SECTIONS, alternative_of
+from highground.engine.simulation.setting_labels import LABELS
 from highground.forms.alternative_editor import AlternativeEditor
-from highground.forms.labels import LABELS
 from highground.forms.pages import StudyNames
 from support.alternatives import ODD
 from support.gui import answer, choose, click, click_cell, paste, settle, tick, type_in, type_in_cell

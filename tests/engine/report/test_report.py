@@ -46,7 +46,7 @@ def test_the_report_stands_alone_and_gives_the_runs_figures(row_of_houses):
 
 
 @pytest.mark.slow
-def test_the_report_lists_only_the_stand_ins_that_the_run_relied_on(scene):
+def test_the_report_lists_only_the_assumed_values_that_the_run_relied_on(scene):
     scene.house(0, bldgtype="M")
     scene.house(500, bldgtype="H")
     scene.water((-50, -50, 50, 50), (0, 0, 0), (5, 1, 0))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..engine.warning import presets
+from ..warning import presets
 
 NOTES = {"Alert and response": presets.SCOPE}
 """What stands under a heading."""

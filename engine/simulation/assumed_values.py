@@ -20,12 +20,12 @@ from .results import HourResults
 from .study import Study
 
 
-def stand_ins_used(model: Model, hours: list[HourResults]) -> dict[str, str]:
+def assumed_values_used(model: Model, hours: list[HourResults]) -> dict[str, str]:
     document = model.alternative.document
     used: dict[str, str] = {}
-    for zone, names in warning_stand_ins(model.study, document, hours).items():
+    for zone, names in warning_assumptions(model.study, document, hours).items():
         used |= labelled(WarningPlan, plan_in(document, zone), names)
-    used |= stability_stand_ins(model)
+    used |= stability_assumptions(model)
     if assumes_human_stability(model.study, document, model.traffic is not None):
         used |= labelled(EvacuationSettings, document["evacuation"], ["human_stability"])
     if model.traffic is not None:
@@ -33,14 +33,14 @@ def stand_ins_used(model: Model, hours: list[HourResults]) -> dict[str, str]:
     return used
 
 
-def warning_stand_ins(study: Study, document: dict[str, Any], hours: list[HourResults]) -> dict[str, list[str]]:
+def warning_assumptions(study: Study, document: dict[str, Any], hours: list[HourResults]) -> dict[str, list[str]]:
     """The names of the settings, by zone."""
     day, used = document["population"]["day_share"], {}
     for place, zone in enumerate(study.zone_names.tolist()):
         plan = plan_in(document, zone)
         issued_hour = np.concatenate([(each.hour + each.issued_min[:, place] / 60) % 24 for each in hours])
         by_night = bool((np.interp(issued_hour, day["hour"], day["value"]) < 1).any())
-        used[zone] = [*delay_stand_ins(plan), *_response_stand_ins(plan, by_night)]
+        used[zone] = [*delay_assumptions(plan), *_response_assumptions(plan, by_night)]
     return used
 
 
@@ -52,14 +52,14 @@ def assumes_human_stability(study: Study, document: dict[str, Any], has_traffic:
 
 def assumed_curves(names: Array, document: dict[str, Any]) -> list[str]:
     """Of these stability curves, the stand-ins that the alternative leaves as they are."""
-    own, known = document["building_stability"], stability.STAND_INS
+    own, known = document["building_stability"], stability.ASSUMED
     return [name for name in np.unique(names).tolist() if name in known and own[name] == stability.CURVES[name]]
 
 
-def stability_stand_ins(model: Model) -> dict[str, str]:
+def stability_assumptions(model: Model) -> dict[str, str]:
     flooded = model.buildings.structures
     names = assumed_curves(flooded.stability, model.alternative.document)
-    used = {f"Building stability: {name}": stability.STAND_INS[name] for name in names}
+    used = {f"Building stability: {name}": stability.ASSUMED[name] for name in names}
     if np.isin(flooded.stability, list(stability.CURVES)).any():
         used["The default stability rules, if they assigned the curves"] = stability.RULES_BASIS
     return used
@@ -69,7 +69,7 @@ def labelled(section: Any, values: dict[str, Any], names: list[str]) -> dict[str
     return {_label(name, values[name]): settings_of(section)[name].source for name in names}
 
 
-def delay_stand_ins(plan: dict[str, Any]) -> list[str]:
+def delay_assumptions(plan: dict[str, Any]) -> list[str]:
     known = settings_of(WarningPlan)
     delays_count = plan["issued_min"] is None
     relied = {
@@ -80,7 +80,7 @@ def delay_stand_ins(plan: dict[str, Any]) -> list[str]:
     return [name for name, is_used in relied.items() if is_used]
 
 
-def _response_stand_ins(plan: dict[str, Any], by_night: bool) -> list[str]:
+def _response_assumptions(plan: dict[str, Any], by_night: bool) -> list[str]:
     known, relied = settings_of(WarningPlan), {"first_alert": plan["first_alert"] == "unknown"}
     relied["first_alert_night"] = (
         by_night and plan["first_alert_night"] is None and isinstance(plan["first_alert"], str)
