@@ -18,6 +18,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QLabel, QScrollArea, QVBoxLayout, QWi
 from ..engine.common.errors import InputError
 from ..engine.settings.time_text import from_breach
 from ..engine.storage.dates import after, date_text
+from ..processing_provider.framework.parameter_names import on_screen
 from ..translation import tr
 from .time_field import RelativeTime, Span
 from .values import laid_out
@@ -26,13 +27,13 @@ if TYPE_CHECKING:
     from ..engine.hydraulics.readers.hecras_plan import PlanFacts
 
 
-def _from_breach() -> dict[str, tuple[str, str]]:
-    """Each parameter's label, and what it means to leave it empty."""
+def _from_breach() -> dict[str, str]:
+    """What it means to leave each parameter empty."""
     return {
-        "WARNING_TIME": (tr("The warning is issued"), tr("Leave it empty to sample the time as the alternative says.")),
-        "ARRIVAL_TIME": (tr("The water arrives everywhere"), tr("Only for a flood that has no times of its own.")),
-        "END_TIME": (tr("Last frame"), tr("Leave it empty to play the whole flood.")),
-        "RESCUE_TIME": (tr("The self-rescue zone holds what is flooded by"), ""),
+        "WARNING_TIME": tr("Leave it empty to sample the time as the alternative says."),
+        "ARRIVAL_TIME": tr("Give this only for a flood that has no times of its own."),
+        "END_TIME": tr("Leave it empty to play the whole flood."),
+        "RESCUE_TIME": tr("The self-rescue zone holds what is flooded by this time."),
     }
 
 
@@ -42,10 +43,10 @@ def adapt(dialog: Any) -> None:
     panel = dialog.mainWidget()
     wrappers = getattr(panel, "wrappers", {})
     made: list[QWidget] = []
-    for name, (label, hint) in _from_breach().items():
+    for name, hint in _from_breach().items():
         # The hazard indicator's WARNING_TIME, which is never negative, counts back from the water instead.
         if name in wrappers and (name != "WARNING_TIME" or wrappers[name].parameterDefinition().minimum() < 0):
-            made.append(TimeParameter(panel, name, RelativeTime(), label, hint))
+            made.append(TimeParameter(panel, name, RelativeTime(), hint))
     if "HAZARD_TIME" in wrappers:
         made.append(BreachTime(panel))
     if "WARNING_TIMES" in wrappers:
@@ -124,13 +125,13 @@ class TimesInWords(_InPlace):
 
 
 class TimeParameter(_InPlace):
-    def __init__(self, panel: Any, name: str, field: Span, label: str, hint: str) -> None:
+    def __init__(self, panel: Any, name: str, field: Span, hint: str) -> None:
         super().__init__(panel.wrappers[name])
         self.setObjectName(name)
         self.field, self._hint, self._context = field, hint, panel.processing_context
         self._is_writing = False
         self.wrapper.wrappedWidget().hide()
-        self.wrapper.wrappedLabel().setText(label)
+        self.wrapper.wrappedLabel().setText(on_screen(self.wrapper.parameterDefinition()))
         self.layout().insertWidget(0, field)
         QWidget.setTabOrder(self.wrapper.wrappedWidget(), field.box)
         parts = [field.row.itemAt(place).widget() for place in range(field.row.count())]
@@ -197,7 +198,7 @@ class BreachTime(TimeParameter):
         (since := QLabel(tr("after the start of the model's clock"))).setWordWrap(True)  # Or the page scrolls sideways.
         field.row.insertWidget(2, since, 1)
         meaning = tr("For a tsunami or a river flood, give the earthquake or the moment that warnings count from.")
-        super().__init__(panel, "HAZARD_TIME", field, tr("The breach occurs"), meaning)
+        super().__init__(panel, "HAZARD_TIME", field, meaning)
         for name in {"HAZARD_DATE", "ARRIVAL_TIME"} & self._wrappers.keys():
             self._wrappers[name].widgetValueHasChanged.connect(self.explain)
         if "HAZARD_DATE" in self._wrappers:

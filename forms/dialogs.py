@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QApplication
+
+from ..processing_provider.framework.parameter_names import REQUIRED
 
 _IS_ADAPTED = "highground_adapted"
 
@@ -14,6 +18,13 @@ class _NewDialogs(QObject):
 
 
 new_dialogs = _NewDialogs()
+
+
+def _mark_required(dialog: Any) -> None:
+    """Takes QGIS's "[optional]" off the label of each parameter that must be given."""
+    for wrapper in dialog.mainWidget().wrappers.values():
+        if (parameter := wrapper.parameterDefinition()).metadata().get(REQUIRED):
+            wrapper.wrappedLabel().setText(parameter.description())
 
 
 def adapt_new_dialogs() -> None:
@@ -33,6 +44,7 @@ def adapt_new_dialogs() -> None:
             is_single = isinstance(getattr(window.mainWidget(), "wrappers", None), dict)
             if is_single and window.algorithm().id().startswith("highground:"):
                 for adapt in (
+                    _mark_required,
                     advanced_outputs.adapt,
                     dialog_units.adapt,
                     dialog_times.adapt,

@@ -9,7 +9,7 @@ from typing import Any
 from ..engine.sampling.distributions import distribution
 from ..engine.settings.declaration import Setting, share
 from ..engine.settings.units import Unit, unit_of
-from ..engine.simulation.setting_labels import FROM_BREACH
+from ..engine.simulation.setting_labels import FROM_BREACH, preset_label
 from ..engine.warning import presets, systems
 from ..translation import tr
 from .time_field import TimeSetting
@@ -45,7 +45,7 @@ def _axes(name: str, system: str) -> Axes:
 def editor_for(name: str, kind: str, setting: Setting, unset: str, system: str, destinations: Sequence[str]) -> Editor:
     """`kind` is the setting's annotation, and `unset` what None means for it, if anything."""
     unit = SHARE if setting.read is share else unit_of(name, system)
-    forms = [constant(unset, None)] * bool(unset) + [constant(each.replace("_", " "), each) for each in _presets(name)]
+    forms = [constant(unset, None)] * bool(unset) + [constant(tr(preset_label(each)), each) for each in _presets(name)]
     if kind == "bool":
         return Flag()
     if name == "issuance_shift_min":

@@ -26,7 +26,7 @@ def _parameter(parameter: Any) -> list[str]:
     default, meaning = parameter.defaultValue(), f"{parameter.description()}. {parameter.help()}"
     if parameter.type() == "enum":
         meaning += " " + ", ".join(f"{place} {each}" for place, each in enumerate(parameter.options())) + "."
-    optional = parameter.flags() & type(parameter).Flag.FlagOptional
+    optional = parameter.flags() & type(parameter).Flag.FlagOptional and not parameter.metadata().get("required")
     shown = f"`{default}`" if isinstance(default, (str, int, float, list)) else "none" if optional else "required"
     if parameter.flags() & type(parameter).Flag.FlagAdvanced:
         meaning += " *Advanced.*"
@@ -62,7 +62,7 @@ def _default(value: Any) -> str:
 def settings_page() -> str:
     parts = [
         "# Settings and defaults",
-        "Every setting of an [alternative](../guides/alternatives.md). A **stand-in** is a value that no source publishes; "
+        "Every setting of an [alternative](../guides/alternatives.md). No source publishes an **assumed value**; "
         f"a run's report lists those that it relied on. {_GENERATED}",
     ]
     for title, section in {**SECTIONS, "road_classes": RoadClass, "occupancy": Occupancy}.items():

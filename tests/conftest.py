@@ -66,9 +66,12 @@ def pytest_runtest_setup(item):
 @pytest.fixture(scope="session", autouse=True)
 def plugin(qgis_app, qgis_processing, pytestconfig):
     if pytestconfig.getoption("--in-background"):
+        from highground.processing_provider.framework import parameter_names
         from support.scenes import as_task
 
         sys.modules["processing.core.Processing"].execute = as_task
+        # Tests find a parameter in a message by its name in scripts, which a task is not told.
+        parameter_names.is_scripted = lambda: True
     loaded = sys.modules["highground"].classFactory(None)
     loaded.initProcessing()
     gc.freeze()  # Or every collection would walk through all of QGIS, scipy and the list of tests.

@@ -17,6 +17,7 @@ from ..simulation.alternative import Alternative, alternative_of, plan_in
 from ..simulation.assumed_values import assumed_curves, assumes_human_stability, warning_assumptions
 from ..simulation.provenance import is_still
 from ..simulation.results import Results
+from ..simulation.setting_labels import preset_label
 from ..simulation.study import Study
 from ..warning import presets
 
@@ -79,7 +80,7 @@ def assumptions_of(results: Results) -> list[Assumption]:
 
 
 def _presets(*names: str) -> _Ends:
-    return {_preset_name(name): name for name in names}
+    return {preset_label(name): name for name in names}
 
 
 def _delays(plan: dict[str, Any]) -> _Ends:
@@ -144,12 +145,6 @@ def _of_warning(results: Results) -> Iterator[Assumption]:
 def _in_zones(setting: str, zones: list[str], ends: Sequence[tuple[str, Any]]) -> Bound:
     words, values = zip(*ends)
     return Bound(", or ".join(dict.fromkeys(words)), partial(_with_setting, setting, dict(zip(zones, values))))
-
-
-def _preset_name(name: str) -> str:
-    preparedness, _, perception = name.capitalize().partition("_")
-    risk = "high" if perception == "likely" else "low"
-    return f"{preparedness} preparedness, {risk} perceived risk" if perception else preparedness
 
 
 def _with_setting(

@@ -48,6 +48,11 @@ def us_units() -> dict[str, Unit]:
     return {metric: Unit(us, size) for metric, us, size in _ENDINGS.values() if metric != us}
 
 
+def spelled(unit: str) -> str:
+    """As people are shown it. Stored files have "metres"."""
+    return unit.replace("metre", "meter")
+
+
 def length_unit(size_m: float) -> str:
     return next(name for name, each in LENGTH_UNITS_M.items() if each == size_m)
 

@@ -38,22 +38,26 @@ class CropDamage(Algorithm):
         return [
             event_parameters()[0],
             declare.raster("CROPS", "Crop raster", "Each cell has a budget's id, as in the Cropland Data Layer."),
-            declare.layer("FIELDS", "Or fields", "Polygons with their crop.", [declare.POLYGONS], True),
-            declare.field("CROP_FIELD", "Crop field", "A budget's name or id. If none is chosen: crop.", "FIELDS"),
+            declare.layer("FIELDS", "Crop field polygons", "Polygons with their crop.", [declare.POLYGONS], True),
+            declare.field("CROP_FIELD", "Crop name field", "A budget's name or id. If none is chosen: crop.", "FIELDS"),
             declare.number(
-                "YEAR", "Or a year to download", "The Cropland Data Layer, from CropScape.", None, 1997, 2100, True
+                "YEAR",
+                "Year of the Cropland Data Layer to download",
+                "The Cropland Data Layer, from CropScape.",
+                None,
+                1997,
+                2100,
+                True,
             ),
-            declare.folder("BUDGETS", "Folder of budgets", "HEC-FIA's .crop files, or tables."),
+            declare.folder("BUDGETS", "Folder of crop budgets", "HEC-FIA's .crop files, or tables."),
             declare.text(
                 "DATE",
                 "Date of the breach",
                 "The flood event counts its times from it. Such as 2021-06-15, or 2021-06-15 14:00.",
             ),
-            declare.advanced(
-                declare.layer("POLYGONS", "Polygons to total by", "In any CRS.", [declare.POLYGONS], True)
-            ),
+            declare.advanced(declare.layer("POLYGONS", "Summary polygons", "In any CRS.", [declare.POLYGONS], True)),
             declare.file(
-                "RESULTS", "Results to add this to", "Of a run on the same flood.", declare.RESULT_FILES, True
+                "RESULTS", "Results file to add this to", "Of a run on the same flood.", declare.RESULT_FILES, True
             ),
             declare.advanced(
                 declare.number("CROP_DEPTH", "Depth that floods a crop (m)", "Duration counts from it.", 0, 0, 10)
@@ -64,7 +68,7 @@ class CropDamage(Algorithm):
             declare.advanced(
                 declare.number(
                     "MOST_PLACES",
-                    "Most places to sample the flood at",
+                    "Maximum number of sample points",
                     "With more cells, blocks share one.",
                     1_000_000,
                     1,

@@ -19,8 +19,8 @@ class ImportCurves(Algorithm):
     def declare(self) -> list[Any]:
         columns = "A table has occtype or struct_id, component, depth and percent; and perhaps sd, or lower and upper."
         return [
-            declare.file("CURVES", "Curves", columns, declare.TABLE_FILES),
-            declare.units("Of the depths."),
+            declare.file("CURVES", "Table of curves", columns, declare.TABLE_FILES),
+            declare.required(declare.units("Units of the depths", "Choose the units of the table's depths.")),
             declare.alternative("Alternative to start from", "It is not changed."),
             declare.output_file("OUTPUT", "Alternative", "For any run."),
         ]

@@ -20,7 +20,7 @@ class RepeatedFloods(Algorithm):
     def declare(self) -> list[Any]:
         return [
             declare.files("EVENTS", "Flood events", "Two or more, in order."),
-            declare.text("DATES", "Their dates", "With commas between, such as 2019-03-14, 2019-05-30."),
+            declare.text("DATES", "Dates of the floods", "With commas between, such as 2019-03-14, 2019-05-30."),
             declare.stated_number(
                 "REBUILD_DAYS", "Time to rebuild (days)", "Whatever is missing comes back evenly over it.", 0, 1e5
             ),

@@ -28,11 +28,11 @@ class RunDamage(Algorithm):
         return [
             declare.raster("MAX_DEPTH", "Maximum depth", "Or the highest water level, with a terrain."),
             declare.raster("TERRAIN", "Terrain", "If the grid holds levels."),
-            declare.units("Of those grids."),
+            declare.units("Units of the flood data", "This is needed if you give grids in place of a flood event."),
             declare.advanced(
                 declare.crs("CRS", "CRS, for grids that have none", "Not used for one that states its own.")
             ),
-            declare.file("EVENT", "Or a flood event", "From one of the flood imports.", optional=True),
+            declare.file("EVENT", "Flood event", "From one of the flood imports.", optional=True),
             *damage_parameters(),
         ]
 

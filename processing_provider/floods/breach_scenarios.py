@@ -30,19 +30,24 @@ class BreachScenarios(Algorithm):
                 "PRESET",
                 "Preset",
                 "For a narrow embankment dam that is overtopped. It has the default classes.",
-                ["Thesis table 3.1"],
+                ["Silva (2025), table 3.1"],
             ),
             declare.text(
-                "WIDTHS", "Classes of width", "Each one's upper value, as a share of the crest.", breach.THESIS_WIDTHS
+                "WIDTHS",
+                "Breach width classes",
+                "Each one's upper value, as a share of the crest.",
+                breach.THESIS_WIDTHS,
             ),
-            declare.text("WIDTH_PROBABILITIES", "Their probabilities", "They must sum to 1.", optional=True),
+            declare.text("WIDTH_PROBABILITIES", "Probabilities of the widths", "They must sum to 1.", optional=True),
             declare.text(
                 "FORMATION_TIMES",
-                "Classes of formation time (minutes)",
+                "Formation time classes (minutes)",
                 "Each one's upper value.",
                 breach.THESIS_MINUTES,
             ),
-            declare.text("TIME_PROBABILITIES", "Their probabilities", "They must sum to 1.", optional=True),
+            declare.text(
+                "TIME_PROBABILITIES", "Probabilities of the formation times", "They must sum to 1.", optional=True
+            ),
             declare.file(
                 "FAILURES",
                 "Table of past failures",

@@ -26,7 +26,7 @@ _MAPS = {
     "VELOCITY_MAP": ("vel_ms", "Maximum velocity (m/s)", styles.velocity),
     "DV_MAP": ("dv_m2s", "Maximum DV (m²/s)", styles.dv),
     "DV2_MAP": ("dv2_m3s2", "Maximum DV² (m³/s²)", styles.dv2),
-    "ARRIVAL_MAP": ("arrive_min", "Arrival (minutes after the breach)", styles.arrival),
+    "ARRIVAL_MAP": ("arrive_min", "Arrival time (minutes after the breach)", styles.arrival),
     "DURATION_MAP": ("dur_min", "Duration (minutes)", styles.duration),
 }
 
@@ -36,17 +36,17 @@ def terrain(help: str) -> Any:
 
 
 def units() -> Any:
-    return declare.units("Metres and m/s, or feet and ft/s. It must be stated.")
+    return declare.required(declare.units("Units of the flood data", "Choose meters and m/s, or feet and ft/s."))
 
 
 def arrival_time(help: str) -> Any:
-    label = "One arrival time, in minutes after the breach"
+    label = "Uniform arrival time, in minutes after the breach"
     return declare.number("ARRIVAL_TIME", label, f"When the water arrives everywhere. {help}", None, -1e6, 1e6)
 
 
 def arrival_depth(name: str) -> Any:
     help = "The depth whose arrival and duration are given. A flood of maxima has its own times."
-    return declare.number(name, "Depth for arrival and duration (m)", help, feet(2), 0, 100)
+    return declare.number(name, "Depth threshold for arrival and duration (m)", help, feet(2), 0, 100)
 
 
 def map_cell() -> Any:
@@ -86,7 +86,7 @@ class FloodImport(Algorithm):
             ),
             declare.text(
                 "HAZARD_DATE",
-                "Or the date and time of the breach",
+                "Breach date and time",
                 "Such as 1999-01-02 14:30 or 02JAN1999 14:30, for a flood whose files have dates.",
                 optional=True,
             ),

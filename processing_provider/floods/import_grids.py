@@ -22,7 +22,7 @@ class ImportGrids(FloodImport):
     RARE = ("IS_UNIT_FLOW", "INTERVAL", "TERRAIN")
 
     def declare_source(self) -> list[Any]:
-        variables = {"DEPTH": "depth, or level", "VELOCITY": "speed, or x velocity", "VELOCITY_Y": "y velocity"}
+        variables = {"DEPTH": "depth or water surface", "VELOCITY": "speed or x velocity", "VELOCITY_Y": "y velocity"}
         return [
             declare.folder("FOLDER", "Folder of grids", "Holds the grids of depth and of velocity."),
             declare.text(
@@ -44,7 +44,7 @@ class ImportGrids(FloodImport):
             ),
             terrain("Give it if the grids hold water levels: depth is then level minus terrain."),
             units(),
-            declare.time_units("Unit of the times", "Of the numbers in the names, or in the table of times."),
+            declare.time_units("Time units", "Of the numbers in the names, or in the table of times."),
             declare.number(
                 "INTERVAL",
                 "Interval between grids (minutes)",
@@ -64,9 +64,7 @@ class ImportGrids(FloodImport):
                 )
             ),
             declare.advanced(
-                declare.text(
-                    "VELOCITY_Y_PATTERN", "Grids of the other component", "If velocity is in two parts.", optional=True
-                )
+                declare.text("VELOCITY_Y_PATTERN", "Grids of y velocity", "If velocity is in two parts.", optional=True)
             ),
             *(
                 declare.advanced(

@@ -22,7 +22,7 @@ class ImportHecRas(FloodImport):
 
     def declare_source(self) -> list[Any]:
         return [
-            declare.file("PLAN", "Plan results", "Such as River.p01.hdf.", "HEC-RAS results (*.hdf)"),
+            declare.file("PLAN", "HEC-RAS plan results", "Such as River.p01.hdf.", "HEC-RAS results (*.hdf)"),
             terrain(
                 "The model's own, as a .vrt or .tif. Without it a 2D cell is as deep all over as at its lowest point, "
                 "and a 1D model cannot be read."

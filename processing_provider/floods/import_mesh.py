@@ -36,14 +36,14 @@ class ImportMesh(FloodImport):
             ),
             declare.file(
                 "DATASETS",
-                "Results",
+                "Result files",
                 "If they are in a file of their own. It replaces any that the layer has loaded.",
                 "Results (*.xmdf *.xdmf *.dat *.sol *.h5 *.nc)",
                 optional=True,
             ),
             units(),
             declare.time_units(
-                "Unit of the times",
+                "Time units",
                 "If not set: the layer's own setting, or what the file states, or else what its model usually "
                 "writes, with a warning.",
             ),
@@ -52,7 +52,7 @@ class ImportMesh(FloodImport):
                 declare.advanced(
                     declare.text(
                         f"{role.upper()}_GROUP",
-                        f"Group of {role.replace('_', ' ')}",
+                        f"Dataset group of {role.replace('_', ' ')}",
                         f"If not set, one with a name such as '{known[0]}' or '{known[1]}'.",
                         optional=True,
                     )

@@ -49,7 +49,7 @@ class ImportStages(FloodImport):
                 "TERRAIN", "Terrain", "Depth is level minus terrain. In the same units as the stages.", optional=False
             ),
             units(),
-            declare.time_units("Unit of the table's times", "Needed if they are numbers and not dates."),
+            declare.time_units("Time units", "Needed if they are numbers and not dates."),
             declare.file(
                 "VELOCITIES",
                 "Velocities",

@@ -39,7 +39,7 @@ class ImportSummaryGrids(FloodImport):
             declare.raster(
                 "DURATION", "Duration", "How long each cell is flooded. Life loss and damage do not use it."
             ),
-            declare.time_units("Unit of the arrival and duration grids", "Needed if either is given."),
+            declare.time_units("Time units", "Needed if either is given."),
         ]
 
     def describer(self, job: Job) -> Describer:

@@ -25,20 +25,20 @@ _SPREAD = (("depth", "m", styles.depth), ("velocity", "m/s", styles.velocity), (
 _IF_WET = "Among the floods that reach a place."
 # Each map's grid, label, help and style.
 _MAPS = {
-    "INUNDATION_PROBABILITY": ("inundation", "Chance of flooding", "Equation 8.", planning_styles.chance),
+    "INUNDATION_PROBABILITY": ("inundation", "Probability of flooding", "Equation 8.", planning_styles.chance),
     "HAZARD_CLASS": ("hazard_class", "Most likely hazard class", _IF_WET, planning_styles.hazard_class),
     "SELF_RESCUE_ZONE": ("self_rescue", "Self-rescue zone", "By the mean arrival.", planning_styles.self_rescue),
-    "ARRIVAL_MEAN": ("arrival_mean", "Mean arrival (minutes)", _IF_WET, styles.arrival),
-    "ARRIVAL_SD": ("arrival_sd", "Deviation of arrival (minutes)", _IF_WET, styles.duration),
+    "ARRIVAL_MEAN": ("arrival_mean", "Mean arrival time (minutes)", _IF_WET, styles.arrival),
+    "ARRIVAL_SD": ("arrival_sd", "Standard deviation of arrival time (minutes)", _IF_WET, styles.duration),
     **{
         f"{name}_{key}".upper(): (f"{name}_{key}".lower(), f"{label} {name} ({unit})", "Dry counts as 0.", style)
         for name, unit, style in _SPREAD
-        for key, label in (("mean", "Mean"), ("sd", "Deviation of"))
+        for key, label in (("mean", "Mean"), ("sd", "Standard deviation of"))
     },
     **{
         f"CLASS_{n}_PROBABILITY": (
             f"class_{n}",
-            f"Chance of hazard class {n}",
+            f"Probability of hazard class {n}",
             f"That is: {name}.",
             planning_styles.chance,
         )
@@ -46,7 +46,7 @@ _MAPS = {
     },
     "SELF_RESCUE_PROBABILITY": (
         "self_rescue_chance",
-        "Chance of self-rescue",
+        "Probability of being in the self-rescue zone",
         "Of being in one flood's zone.",
         planning_styles.chance,
     ),
@@ -80,12 +80,14 @@ class ProbabilisticMaps(Algorithm):
             declare.number(
                 "RESCUE_DISTANCE", "Self-rescue distance (km)", "In a straight line from the dam.", 10, 0, 1e3
             ),
-            declare.number("WET_DEPTH", "Flooded above (m)", "Arrival is that of this depth too.", 0, 0, 100),
+            declare.number(
+                "WET_DEPTH", "Depth that counts as flooded (m)", "Arrival is that of this depth too.", 0, 0, 100
+            ),
         ]
         maps = [declare.output_map(name, label, help, grid in DRAWN) for name, (grid, label, help, _) in _MAPS.items()]
         return [
             *events_parameters(),
-            declare.point("DAM", "The dam", "For the self-rescue distance. Without it the zone is by time alone."),
+            declare.point("DAM", "Dam location", "For the self-rescue distance. Without it the zone is by time alone."),
             *map(declare.advanced, numbers),
             map_cell(),
             *(each if each.createByDefault() else declare.advanced(each) for each in maps),

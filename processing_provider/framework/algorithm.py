@@ -27,6 +27,7 @@ from .crs import keep_task_threads, wkt
 from .dialog_signal import dialog_signal
 from .open_layers import names_of_layers
 from .overwriting import close_layers_on_outputs, guarding_outputs
+from .parameter_names import on_screen, with_script_names
 from .toolbox import ENTRIES, anchor, help_url
 
 T = TypeVar("T")
@@ -123,12 +124,12 @@ class Algorithm(QgsProcessingAlgorithm):
         except HighgroundError as error:
             message = str(error)
         except MemoryError:
-            message = tr("The computer has run out of memory. Use fewer WORKERS, or a smaller study area.")
+            message = tr('The computer has run out of memory. Lower "Worker processes", or use a smaller study area.')
         finally:
             job.relay()
             del job
         # QGIS never frees the exception, so it must not lead back to the engine's arrays.
-        raise QgsProcessingException(message)
+        raise QgsProcessingException(with_script_names(message, self))
 
 
 @dataclass
@@ -153,6 +154,10 @@ class Job:
             if each.type() in ("sink", "rasterDestination")
         ]
         return "" if len(layers) == 1 else f"{self.algorithm.displayName()}, {self._started}"
+
+    def label(self, name: str) -> str:
+        """How a message names this parameter."""
+        return f'"{on_screen(self.algorithm.parameterDefinition(name))}"'
 
     def given(self, name: str) -> bool:
         value = self.parameters.get(name) if self.algorithm.parameterDefinition(name) else None
@@ -183,8 +188,7 @@ class Job:
 
     def stated(self, name: str) -> float:
         if not self.given(name):
-            label = self.algorithm.parameterDefinition(name).description()
-            raise InputError(f"Give a value for {name}: {label}.")
+            raise InputError(f"Give a value for {self.label(name)}. It has no default.")
         return self.number(name)
 
     def option(self, name: str) -> str | None:
@@ -196,7 +200,7 @@ class Job:
 
     def unit_m(self) -> float:
         if (units := self.option("UNITS")) is None:
-            raise InputError("State whether the values are in metres or feet (UNITS).")
+            raise InputError(f"Choose meters or feet under {self.label('UNITS')}.")
         return LENGTH_UNITS_M[units]
 
     def crs(self, name: str) -> str:
@@ -220,7 +224,9 @@ class Job:
             return None
         layer = self._as("RasterLayer", name)
         if layer is None or not Path(layer.source()).exists():
-            raise InputError(f"{name} must be a raster file on this computer. Export the layer as a GeoTIFF.")
+            raise InputError(
+                f"{self.label(name)} must be a raster file on this computer. Export the layer as a GeoTIFF."
+            )
         return Path(layer.source())
 
     def output_path(self, name: str) -> Path:
@@ -265,7 +271,9 @@ class Job:
         status = self.monitor.status
         while self._relayed < len(status.messages):
             text, is_warning = status.messages[self._relayed]
-            (self.feedback.pushWarning if is_warning else self.feedback.pushInfo)(text)
+            (self.feedback.pushWarning if is_warning else self.feedback.pushInfo)(
+                with_script_names(text, self.algorithm)
+            )
             self._relayed += 1
         self.feedback.setProgress(100 * status.fraction)
         if (left_s := self._time_left.update(time.monotonic(), status.fraction)) is not None:

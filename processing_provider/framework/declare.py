@@ -29,9 +29,10 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ...engine.settings.units import LENGTH_UNITS_M, TIME_UNITS_MIN
+from ...engine.settings.units import LENGTH_UNITS_M, TIME_UNITS_MIN, spelled
 from ...translation import tr
 from .label_units import is_converted
+from .parameter_names import REQUIRED
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
@@ -136,9 +137,15 @@ def number(
     return _helped(parameter, help)
 
 
+def required(parameter: Any) -> Any:
+    """Has no default. It stays optional to QGIS, whose dialogs would otherwise fill in the first or least value."""
+    parameter.setMetadata({**parameter.metadata(), REQUIRED: True})
+    return parameter
+
+
 def stated_number(name: str, label: str, help: str, least: float, most: float) -> Any:
-    """For `Job.stated`. It is optional to QGIS, whose dialogs would otherwise fill it with its least value."""
-    return number(name, f"{label}, no default", help, None, least, most)
+    """For `Job.stated`."""
+    return required(number(name, label, help, None, least, most))
 
 
 def option(name: str, label: str, help: str, options: list[str], default: int | None = None) -> Any:
@@ -151,10 +158,10 @@ def crs(name: str, label: str, help: str) -> Any:
     return _helped(QgsProcessingParameterCrs(name, label, optional=True), help)
 
 
-def units(help: str) -> Any:
-    return option(
-        "UNITS", "Units of the values (no default)", f"{help} This is never about the CRS.", list(LENGTH_UNITS_M)
-    )
+def units(label: str, help: str) -> Any:
+    parameter = option("UNITS", label, f"{help} The units of the CRS play no part.", [*map(spelled, LENGTH_UNITS_M)])
+    parameter.setMetadata({"untranslated": list(LENGTH_UNITS_M)})
+    return parameter
 
 
 def time_units(label: str, help: str) -> Any:

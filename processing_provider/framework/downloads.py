@@ -28,7 +28,7 @@ _SENDING = Lock()
 def download_parameters(**addresses: tuple[str, str]) -> list[Any]:
     """Each address is a parameter's name, with what it serves and its default."""
     parameters = [
-        declare.text(name, f"Address of {what}", "For a mirror, or if the service moves.", default)
+        declare.text(name, f"Web address of {what}", "For a mirror, or if the service moves.", default)
         for name, (what, default) in addresses.items()
     ]
     again = "Downloads are kept in the QGIS profile, up to 4 GB, and used again unless this is set."

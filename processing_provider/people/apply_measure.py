@@ -27,7 +27,7 @@ class ApplyMeasure(Algorithm):
 
     def declare(self) -> list[Any]:
         return [
-            declare.layer("INPUT", "Inventory", "It is not changed.", [declare.POINTS]),
+            declare.layer("INPUT", "Structure inventory", "It is not changed.", [declare.POINTS]),
             declare.option("MEASURE", "Measure", "What is done to the chosen structures.", list(MEASURES), 0),
             declare.layer(
                 "AREA",
@@ -36,7 +36,9 @@ class ApplyMeasure(Algorithm):
                 [declare.POLYGONS],
                 True,
             ),
-            declare.expression("EXPRESSION", "Structures that match", "With an area too, they must meet both."),
+            declare.expression(
+                "EXPRESSION", "Structures that match this expression", "With an area too, they must meet both."
+            ),
             declare.number(
                 "HEIGHT",
                 "Height (m)",
@@ -45,15 +47,19 @@ class ApplyMeasure(Algorithm):
                 0.001,
                 100,
             ),
-            declare.layer("SITES", "New sites", "To relocate: each goes to the nearest.", [declare.POINTS], True),
+            declare.layer(
+                "SITES", "Relocation sites", "To relocate: each goes to the nearest.", [declare.POINTS], True
+            ),
             declare.advanced(
                 declare.number(
                     "ELEVATION", "Elevation", "In place of a height: the level to reach.", None, -2000, 30_000
                 )
             ),
             declare.advanced(declare.raster("TERRAIN", "Terrain", "Needed with an elevation.")),
-            declare.advanced(declare.units("Of the elevation and the terrain.")),
-            declare.sink("OUTPUT", "Inventory with the measure", "Every structure, with its id.", declare.POINTS),
+            declare.advanced(declare.units("Units of the elevation", "The terrain must have the same units.")),
+            declare.sink(
+                "OUTPUT", "Structure inventory with the measure", "Every structure, with its id.", declare.POINTS
+            ),
             declare.output_number("CHOSEN", "Structures chosen"),
         ]
 

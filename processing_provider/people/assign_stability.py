@@ -28,11 +28,16 @@ class AssignStability(Algorithm):
 
     def declare(self) -> list[Any]:
         return [
-            declare.layer("INPUT", "Inventory", "From Import structures.", [declare.POINTS, declare.POLYGONS]),
-            declare.rules("Rules", "Ordered rules, and any curves of your own. Edit opens them in a form."),
+            declare.layer(
+                "INPUT", "Structure inventory", "From Import structures.", [declare.POINTS, declare.POLYGONS]
+            ),
+            declare.rules("Stability rules", "Ordered rules, and any curves of your own. Edit opens them in a form."),
             weight_parameter(),
             declare.sink(
-                "OUTPUT", "Inventory with stability", "The input, with 'stability' filled in.", declare.POINTS
+                "OUTPUT",
+                "Structure inventory with stability criteria",
+                "The input, with 'stability' filled in.",
+                declare.POINTS,
             ),
             declare.output_number("UNCOVERED", "Structures that no rule covers"),
         ]

@@ -28,9 +28,14 @@ class GenerateStructures(Algorithm):
                 "RES1_con and RES1_veh can give the block's total value of structures, contents and vehicles.",
                 [declare.POLYGONS],
             ),
-            declare.field("BLOCK_ID", "Block id field", "If none is chosen: CensusBlock, GEOID20, GEOID10 or id."),
+            declare.field("BLOCK_ID", "Block ID field", "If none is chosen: CensusBlock, GEOID20, GEOID10 or id."),
             declare.number(
-                "VALUE_UNIT", "Unit of the values", "1000 if they are in thousands, as in Hazus.", 1, 1e-6, 1e9
+                "VALUE_UNIT",
+                "Multiplier of the money values",
+                "1000 if they are in thousands, as in Hazus.",
+                1,
+                1e-6,
+                1e9,
             ),
             *default_parameters(),
             inventory_sink(),

@@ -25,7 +25,7 @@ class ImportOsmBuildings(Algorithm):
             *osm_parameters(),
             declare.advanced(
                 declare.number(
-                    "LEAST_AREA", "Least footprint (m²)", "A smaller building with no type is a shed.", 25, 0, 1e4
+                    "LEAST_AREA", "Minimum footprint (m²)", "A smaller building with no type is a shed.", 25, 0, 1e4
                 )
             ),
             declare.advanced(

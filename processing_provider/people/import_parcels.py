@@ -28,7 +28,7 @@ class ImportParcels(ImportStructures):
             declare.field("USE_FIELD", "Land use field", "If none is chosen: use."),
             declare.file(
                 "USES",
-                "Table of uses",
+                "Table of land uses",
                 "Columns 'use' and 'occtype', which is 'none' for land with no building. Optional: bldgtype, stories, "
                 "found_m, and cont_ratio for contents as a share of the structure's value.",
                 declare.TABLE_FILES,

@@ -59,7 +59,9 @@ class ImportStructures(Algorithm):
         return [
             *self.declare_source(),
             *default_parameters(),
-            declare.advanced(declare.units("Of the height fields that are chosen.")),
+            declare.advanced(
+                declare.units("Units of the height fields", "This is needed if you choose a height field.")
+            ),
             *map(declare.advanced, fields),
             weight_parameter(),
             inventory_sink(),

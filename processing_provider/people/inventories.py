@@ -16,7 +16,7 @@ from ..layers.writing import POINT, point_shapes, write_layer
 
 # Each attribute's label, and the names that are recognised besides its own.
 ATTRIBUTES = {
-    "struct_id": ("Id", "fd_id or id"),
+    "struct_id": ("Structure ID", "fd_id or id"),
     "occtype": ("Occupancy type", ""),
     "bldgtype": ("Construction type", ""),
     "stories": ("Number of stories", "num_story or num_floors"),
@@ -107,7 +107,7 @@ def weight_parameter() -> Any:
 
 
 def inventory_sink() -> Any:
-    return declare.sink("OUTPUT", "Inventory", "Points, with heights in metres.", declare.POINTS)
+    return declare.sink("OUTPUT", "Structure inventory", "Points, with heights in metres.", declare.POINTS)
 
 
 def write_inventory(job: Job, make: Callable[[Monitor], tuple[Table, Points]]) -> dict[str, str]:

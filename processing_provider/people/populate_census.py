@@ -24,13 +24,15 @@ class PopulateCensus(Populating):
         return [
             declare.layer("CENSUS", "Census areas", "Polygons with their residents.", [declare.POLYGONS], True),
             declare.field("POPULATION", "Population field", "If none is chosen: population or pop.", "CENSUS"),
-            declare.field("OVER_65", "Field of people 65 and over", "A count. If none is chosen: over_65.", "CENSUS"),
             declare.field(
-                "WORKERS", "Field of residents who are out by day", "A count. If none is chosen: workers.", "CENSUS"
+                "OVER_65", "Field of people aged 65 and over", "A count. If none is chosen: over_65.", "CENSUS"
+            ),
+            declare.field(
+                "WORKERS", "Field of residents away from home by day", "A count. If none is chosen: workers.", "CENSUS"
             ),
             declare.raster("RASTER", "Population raster", "In place of polygons. People in each cell, not a density."),
-            declare.number("OVER_65_SHARE", "Share who are 65 and over", "Needed if there is no field.", None, 0, 1),
-            declare.number("WORKING_SHARE", "Share who are out by day", "Needed if there is no field.", None, 0, 1),
+            declare.number("OVER_65_SHARE", "Share aged 65 and over", "Needed if there is no field.", None, 0, 1),
+            declare.number("WORKING_SHARE", "Share away from home by day", "Needed if there is no field.", None, 0, 1),
             declare.advanced(
                 declare.field(
                     "FLOOR_AREA", "Floor area field", "If none is chosen: floor_m2, sqft, or area_m2 times stories."
@@ -39,7 +41,7 @@ class PopulateCensus(Populating):
             declare.advanced(
                 declare.number(
                     "POOL_SIZE",
-                    "Size of pools of cells (m)",
+                    "Size of pooled raster cells (m)",
                     "The people of a cell with no home go to the homes in its square of this size.",
                     1000,
                     0,

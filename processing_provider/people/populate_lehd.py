@@ -30,7 +30,7 @@ class PopulateLehd(Populating):
         return [
             declare.layer("BLOCKS", "Census blocks", "If not given, TIGER's.", [declare.POLYGONS], True),
             declare.advanced(
-                declare.field("BLOCK_ID", "Block code field", "If none is chosen: GEOID20, GEOID10 or GEOID.", "BLOCKS")
+                declare.field("BLOCK_ID", "Block ID field", "If none is chosen: GEOID20, GEOID10 or GEOID.", "BLOCKS")
             ),
             declare.advanced(
                 declare.field(
@@ -39,7 +39,7 @@ class PopulateLehd(Populating):
             ),
             declare.advanced(
                 declare.field(
-                    "OVER_65", "Field of people 65 and over", "A count. If none is chosen: over_65.", "BLOCKS"
+                    "OVER_65", "Field of people aged 65 and over", "A count. If none is chosen: over_65.", "BLOCKS"
                 )
             ),
             declare.file(
@@ -55,13 +55,13 @@ class PopulateLehd(Populating):
             *map(
                 declare.advanced,
                 [
-                    declare.number("OVER_65_SHARE", "Share who are 65 and over", share, None, 0, 1),
+                    declare.number("OVER_65_SHARE", "Share aged 65 and over", share, None, 0, 1),
                     declare.option(
-                        "CENSUS_YEAR", "Census", "If not set: that of the inputs, or else 2020.", ["2020", "2010"]
+                        "CENSUS_YEAR", "Census year", "If not set: that of the inputs, or else 2020.", ["2020", "2010"]
                     ),
                     declare.number(
                         "LODES_YEAR",
-                        "Year of the jobs",
+                        "LODES year",
                         "If not set: the latest that every state has; for a download, up to 2019 in LODES7 "
                         "and 2021 in LODES8.",
                         None,

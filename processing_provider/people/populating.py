@@ -25,7 +25,7 @@ class Populating(Algorithm):
 
     def declare(self) -> list[Any]:
         return [
-            declare.layer("INPUT", "Inventory", "From one of the imports of structures.", [declare.POINTS]),
+            declare.layer("INPUT", "Structure inventory", "From one of the imports of structures.", [declare.POINTS]),
             *self.declare_source(),
             declare.layer(
                 "AREA",
@@ -47,7 +47,7 @@ class Populating(Algorithm):
                     optional=True,
                 )
             ),
-            declare.sink("OUTPUT", "Populated inventory", "The input with new populations.", declare.POINTS),
+            declare.sink("OUTPUT", "Populated structure inventory", "The input with new populations.", declare.POINTS),
             declare.sink(
                 "UNPLACED", "People not placed", "Areas with people but no fitting structure.", declare.POLYGONS, True
             ),

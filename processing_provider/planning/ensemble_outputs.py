@@ -51,7 +51,9 @@ def ensemble_parameters() -> list[Any]:
         declare.advanced(limits_parameter()),
         *finding_outputs(),
         declare.sink("STRUCTURE_RESULTS", "Risk by structure", "Weighted and annual.", declare.POINTS, True),
-        declare.advanced(declare.sink("MEMBERS", "Members", "A row for each flood and hour.", declare.TABLE, True)),
+        declare.advanced(
+            declare.sink("MEMBERS", "Results by flood", "A row for each flood and hour.", declare.TABLE, True)
+        ),
         declare.advanced(
             declare.sink("BY_ITERATION", "Weighted iterations", "Thesis equations 15 and 16.", declare.TABLE, True)
         ),
@@ -76,7 +78,7 @@ def limits_parameter() -> Any:
         "Points of each line on the F-N chart. Two points at one number of lives make a vertical part. Put your "
         "regulator's lines in place of the example."
     )
-    return declare.matrix("LIMITS", "Tolerability lines", help, ["Line", "Lives", "Annual probability"], EXAMPLE)
+    return declare.matrix("LIMITS", "Tolerable risk limits", help, ["Line", "Lives", "Annual probability"], EXAMPLE)
 
 
 def limits_of(job: Job) -> list[Limit]:

@@ -34,7 +34,7 @@ class LeadTime(Algorithm):
             results_parameter(),
             declare.text(
                 "WARNING_TIMES",
-                "Warnings issued, in minutes after the breach (negative: before)",
+                "Warning issuance times, in minutes after the breach (negative: before)",
                 "-120,0,30 tries two hours before the breach, the breach itself, and half an hour after it. If empty: "
                 "from a week before the water first comes, until it has come to all.",
                 optional=True,
@@ -43,7 +43,7 @@ class LeadTime(Algorithm):
             declare.advanced(
                 declare.number(
                     "TOLERANCE",
-                    "Earlier adds little below (%)",
+                    "Smallest gain worth an earlier warning (%)",
                     "Of those who still die with the warning at that time.",
                     5,
                     0,

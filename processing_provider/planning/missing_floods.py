@@ -33,7 +33,7 @@ def missing_flood_parameters() -> list[Any]:
     return [
         declare.layer(
             "STRUCTURES",
-            "Inventory, for floods that have no results",
+            "Structure inventory, for floods that have no results",
             "It and the layers below are used only to run those floods.",
             [declare.POINTS, declare.POLYGONS],
             optional=True,
@@ -42,7 +42,7 @@ def missing_flood_parameters() -> list[Any]:
         *zone_parameters(),
         declare.alternative("Alternative", "For floods that have no results, and no alternative in the table."),
         declare.number("ITERATIONS", "Iterations", f"{finished} 1,000.", None, 1, 10_000_000, whole=True),
-        declare.text("HOURS", "Hours of the day", f"{finished} 2,14.", optional=True),
+        declare.text("HOURS", "Times of day", f"{finished} 2,14.", optional=True),
         declare.number("SEED", "Seed", f"{finished} 1.", None, 0, 2**31 - 1, whole=True),
         workers_parameter(),
         scheduler_parameter(),

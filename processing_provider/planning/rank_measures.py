@@ -42,8 +42,8 @@ class RankMeasures(Algorithm):
         return [
             results_parameter(),
             *map(declare.advanced, other_floods_parameters()),
-            declare.number("EARLIER", "An earlier warning (minutes)", "0 leaves it out.", 30, 0, 10_000),
-            declare.advanced(declare.number("STAGE_GAP", "A staged warning (minutes)", gap, 15, 0, 1000)),
+            declare.number("EARLIER", "Issue the warning earlier by (minutes)", "0 leaves it out.", 30, 0, 10_000),
+            declare.advanced(declare.number("STAGE_GAP", "Gap between staged warnings (minutes)", gap, 15, 0, 1000)),
             declare.advanced(
                 declare.flag(
                     "BY_ZONE", "Also try each zone alone", "The faster alert, better response and earlier warning."
@@ -70,7 +70,7 @@ class RankMeasures(Algorithm):
                     "ROADS",
                 )
             ),
-            declare.number("HEIGHT", "Raise them by (m)", "If not set: clear of the flood.", None, 0.01, 100),
+            declare.number("HEIGHT", "Raise the roads by (m)", "If not set: clear of the flood.", None, 0.01, 100),
             declare.layer(
                 "SHELTERS",
                 "New shelters",

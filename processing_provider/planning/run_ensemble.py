@@ -36,7 +36,7 @@ class RunEnsemble(Algorithm):
             scheduler_parameter(),
         ]
         folder = declare.output_folder(
-            "FOLDER", "Members' results", "A results file for each flood, numbered in order."
+            "FOLDER", "Folder for each flood's results", "A results file for each flood, numbered in order."
         )
         return [*events_parameters(), *inputs, *ensemble_parameters(), folder]
 

@@ -39,7 +39,7 @@ class StayOrGo(Algorithm):
             declare.advanced(
                 declare.number(
                     "ACCEPTED",
-                    "Accepted chance of not getting away (%)",
+                    "Accepted probability of not reaching safety (%)",
                     "It is safe to leave until the chance passes this.",
                     5,
                     0.1,

@@ -33,9 +33,11 @@ class Convergence(Algorithm):
             results_parameter("From any run with iterations."),
             quantity_parameter(),
             declare.number(
-                "PRECISION", "Precision wanted (%)", "Half the 95 % interval, as a share of the mean.", 5, 0.001, 100
+                "PRECISION", "Target precision (%)", "Half the 95 % interval, as a share of the mean.", 5, 0.001, 100
             ),
-            declare.sink("OUTPUT", "Traces", "For each hour, at up to 100 counts of iterations.", declare.TABLE),
+            declare.sink(
+                "OUTPUT", "Convergence traces", "For each hour, at up to 100 counts of iterations.", declare.TABLE
+            ),
             *finding_outputs(),
             declare.output_number("PRECISION_REACHED", "Precision reached at the worst hour (%)"),
             declare.output_number("ITERATIONS_NEEDED", "Iterations that the precision wanted would take"),

@@ -66,11 +66,15 @@ class ReplayIteration(Algorithm):
         flood = "The one that the run was made with. Without it, water is shown only at structures and roads."
         return [
             declare.file("RESULTS", "Results file", "From Run simulation.", declare.RESULT_FILES),
-            declare.file("EVENT", "The run's flood event", flood, optional=True),
+            declare.file("EVENT", "Flood event of the run", flood, optional=True),
             declare.number("ITERATION", "Iteration", "As numbered in the iteration results.", 1, 1, 10_000_000, True),
-            declare.number("HOUR", "Hour of the day", "One of the run's hours. If not set, its first.", None, 0, 24),
-            declare.advanced(declare.number("INTERVAL", "Interval (minutes)", interval, None, 0.01, 1440)),
-            declare.advanced(declare.number("END_TIME", "Last frame (minutes after the breach)", end, None, -1e6, 1e6)),
+            declare.number("HOUR", "Time of day", "One of the run's hours. If not set, its first.", None, 0, 24),
+            declare.advanced(
+                declare.number("INTERVAL", "Interval between frames (minutes)", interval, None, 0.01, 1440)
+            ),
+            declare.advanced(
+                declare.number("END_TIME", "Last frame, in minutes after the breach", end, None, -1e6, 1e6)
+            ),
             declare.output_file(
                 "ANIMATION", "Animation", "With a clock and a legend.", "GIF files (*.gif)", True, by_default=False
             ),
@@ -80,7 +84,7 @@ class ReplayIteration(Algorithm):
                 "When each was alerted and left, its route as a line, and its outcome.",
                 declare.LINES,
             ),
-            layer("AGENTS", "Travellers over time", "Where each group on a road is, in each frame.", declare.POINTS),
+            layer("AGENTS", "Evacuees over time", "Where each group on a road is, in each frame.", declare.POINTS),
             layer(
                 "ROAD_STATES",
                 "Roads over time",

@@ -42,7 +42,7 @@ class SummarizeByPolygon(Algorithm):
             declare.advanced(
                 declare.option(
                     "ROAD_DEATHS",
-                    "Count deaths on roads",
+                    "Count life loss on roads",
                     "On the road itself, or at the structure that was left.",
                     _PLACES,
                     0,

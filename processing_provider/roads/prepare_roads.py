@@ -32,7 +32,7 @@ class PrepareRoads(Algorithm):
             declare.layer("INPUT", "Road lines", "Split at every junction.", [declare.LINES]),
             declare.field(
                 "CLASS_FIELD",
-                "Class field",
+                "Road class field",
                 "CFCC, OSM highway or MTFCC codes. If none is chosen: cfcc, highway, fclass or mtfcc.",
             ),
             declare.field(
@@ -45,12 +45,14 @@ class PrepareRoads(Algorithm):
                 "Vertical offset field",
                 "The road's height above the flood model's terrain. If none is chosen: offset_m, in metres.",
             ),
-            declare.units("Of the offset field."),
+            declare.units("Units of the vertical offset", "This is needed if you choose a vertical offset field."),
             declare.advanced(
-                declare.field("ID_FIELD", "Id field", "If none is chosen: road_id, osm_id, linearid or id.")
+                declare.field("ID_FIELD", "ID field", "If none is chosen: road_id, osm_id, linearid or id.")
             ),
             declare.advanced(
-                declare.text("DEFAULT_CLASS", "Default class", "For roads whose class is missing or unknown.", "A41")
+                declare.text(
+                    "DEFAULT_CLASS", "Default road class", "For roads whose class is missing or unknown.", "A41"
+                )
             ),
             declare.sink(
                 "OUTPUT", "Roads", "A line for each part. One-way roads point the way they run.", declare.LINES

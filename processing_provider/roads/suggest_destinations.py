@@ -29,7 +29,7 @@ class SuggestDestinations(Algorithm):
             declare.advanced(
                 declare.number("CLEARANCE", "Distance beyond the water (m)", "Along the roads.", 200, 1, 1e5)
             ),
-            declare.flag("ANY_ROAD", "Local roads too", "Otherwise only classes A00 to A39."),
+            declare.flag("ANY_ROAD", "Include local roads", "Otherwise only classes A00 to A39."),
             classes_parameter(),
             declare.sink("OUTPUT", "Destinations", "Points on the roads.", declare.POINTS),
         ]

@@ -26,7 +26,7 @@ def event_parameters(optional: bool = False) -> list[Any]:
         declare.advanced(
             declare.flag(
                 "WITHOUT_CACHE",
-                "Do not keep hydrographs",
+                "Do not cache hydrographs",
                 "Hydrographs are kept in the QGIS profile, up to 2 GB, and used again while nothing that they "
                 "depend on changes. This neither uses nor adds to them.",
             )
@@ -48,7 +48,7 @@ def events_parameters() -> list[Any]:
 
 def weights_parameter() -> Any:
     help = "One for each, in their order, such as 0.7,0.3 or 2/3,1/3. They must sum to 1."
-    return declare.text("WEIGHTS", "Their weights", help, optional=True)
+    return declare.text("WEIGHTS", "Weights of the floods", help, optional=True)
 
 
 def open_events(job: Job) -> list[FloodEvent]:

@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 def scheduler_parameter() -> Any:
     help = "The address of a Dask scheduler, such as tcp://host:8786. If empty, the run is on this computer."
-    return declare.advanced(declare.text("SCHEDULER", "Cluster", help, optional=True))
+    return declare.advanced(declare.text("SCHEDULER", "Dask scheduler address", help, optional=True))
 
 
 def precision_parameter() -> Any:

@@ -41,7 +41,7 @@ _OF_TRAFFIC = ("ROAD_RESULTS", "DESTINATION_RESULTS")
 
 def workers_parameter() -> Any:
     help = "Helper processes that run the iterations; 0 is one for each core. Free memory can limit them."
-    return declare.advanced(declare.number("WORKERS", "Workers", help, 0, 0, 1024, True))
+    return declare.advanced(declare.number("WORKERS", "Worker processes", help, 0, 0, 1024, True))
 
 
 def iterations_parameter(default: int, help: str = "For each hour.") -> Any:
@@ -63,7 +63,7 @@ def hour_weights_parameter(if_empty: str) -> Any:
         "The share of the time that each hour stands for, in the order of the run's hours. For 2,14, "
         "123/168,45/168 sets nights and weekends against business hours. They must sum to 1."
     )
-    return declare.text("HOUR_WEIGHTS", "Weights of the hours", f"{help} {if_empty}", optional=True)
+    return declare.text("HOUR_WEIGHTS", "Weights of the times of day", f"{help} {if_empty}", optional=True)
 
 
 def input_parameters(ways: list[Any], iterations: Any) -> list[Any]:
@@ -71,7 +71,10 @@ def input_parameters(ways: list[Any], iterations: Any) -> list[Any]:
     return [
         *event_parameters(),
         declare.layer(
-            "STRUCTURES", "Inventory", "From one of the imports of structures.", [declare.POINTS, declare.POLYGONS]
+            "STRUCTURES",
+            "Structure inventory",
+            "From one of the imports of structures.",
+            [declare.POINTS, declare.POLYGONS],
         ),
         *ways,
         *zone_parameters(),
@@ -81,14 +84,14 @@ def input_parameters(ways: list[Any], iterations: Any) -> list[Any]:
         ),
         declare.number(
             "WARNING_TIME",
-            "Warning issued, in minutes after the breach (negative: before)",
+            "Warning issuance time, in minutes after the breach (negative: before)",
             "Fixes when the warning is issued in every zone: 30 is half an hour after the breach, and -60 is an hour "
             "before it. If not set, it is sampled as the alternative says.",
             None,
             -MONTH_MIN,
             MONTH_MIN,
         ),
-        declare.text("HOURS", "Hours of the day", "When the breach occurs, from 0 to 24, with commas between.", "2,14"),
+        declare.text("HOURS", "Times of day", "When the breach occurs, from 0 to 24, with commas between.", "2,14"),
         declare.advanced(
             hour_weights_parameter(
                 "They are kept with the results for all that follows. If empty, the hours count equally."

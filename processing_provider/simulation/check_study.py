@@ -27,7 +27,9 @@ class CheckStudy(Algorithm):
     def declare(self) -> list[Any]:
         return [
             *event_parameters(optional=True),
-            declare.layer("STRUCTURES", "Inventory", "As it will be run.", [declare.POINTS, declare.POLYGONS], True),
+            declare.layer(
+                "STRUCTURES", "Structure inventory", "As it will be run.", [declare.POINTS, declare.POLYGONS], True
+            ),
             declare.layer("ROADS", "Roads", "Prepared or imported.", [declare.LINES], True),
             declare.layer(
                 "DESTINATIONS",
@@ -40,11 +42,23 @@ class CheckStudy(Algorithm):
             classes_parameter(),
             declare.advanced(
                 declare.number(
-                    "GAP", "Greatest gap at a dangle (m)", "A loose end further off is a dead end.", 10, 1, 100
+                    "GAP",
+                    "Largest gap to report at a dead end (m)",
+                    "A loose end further off is a dead end.",
+                    10,
+                    1,
+                    100,
                 )
             ),
             declare.advanced(
-                declare.number("FAR", "Far from a road (m)", "For structures and destinations.", 200, 1, 1e5)
+                declare.number(
+                    "FAR",
+                    "Distance that counts as far from a road (m)",
+                    "For structures and destinations.",
+                    200,
+                    1,
+                    1e5,
+                )
             ),
             declare.sink("OUTPUT", "Problems", "The worst first.", declare.POINTS),
             declare.output_number("ERRORS", "Errors found"),

@@ -35,7 +35,7 @@ class ExtendRun(Algorithm):
             precision_parameter(),
             workers_parameter(),
             scheduler_parameter(),
-            declare.output_file("NEW_RESULTS", "Longer results", "The whole run.", declare.RESULT_FILES, True),
+            declare.output_file("NEW_RESULTS", "Extended results file", "The whole run.", declare.RESULT_FILES, True),
             *output_parameters(),
         ]
 

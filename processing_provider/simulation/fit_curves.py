@@ -55,7 +55,7 @@ class FitCurves(Algorithm):
             ),
             declare.number(
                 "OPEN_END",
-                "End of open ranges (minutes)",
+                "End of open-ended time ranges (minutes)",
                 "The latest that an answer such as 'over 60' can have been. Needed only if there are any.",
                 None,
                 0,

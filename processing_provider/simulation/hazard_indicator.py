@@ -18,12 +18,14 @@ class HazardIndicator(Algorithm):
 
     def declare(self) -> list[Any]:
         return [
-            declare.stated_number("PAR", "People at risk", "Those who live in the flooded area.", *INPUTS["par"][2]),
+            declare.stated_number(
+                "PAR", "Population at risk", "Those who live in the flooded area.", *INPUTS["par"][2]
+            ),
             declare.stated_number(
                 "WARNING_TIME", "Lead time (minutes)", "From the warning until the water comes.", *INPUTS["warning"][2]
             ),
             declare.stated_number("DEPTH", "Mean depth", "Over the flooded area.", *INPUTS["depth"][2]),
-            declare.units("Of the depth."),
+            declare.required(declare.units("Units of the depth", "Choose the units of the mean depth.")),
             declare.output_number("LSHI", "Life Safety Hazard Indicator (relative)"),
             declare.output_text("NOTE", "What the indicator is"),
         ]

@@ -13,8 +13,8 @@ from ..layers.writing import write_layer
 _LABELS = {
     "level": "Water level",
     "warning": "Lead time (minutes)",
-    "chance": "Annual chance",
-    "par": "People at risk",
+    "chance": "Annual exceedance probability",
+    "par": "Population at risk",
     "depth": "Mean depth",
 }
 _FOR_ALL = ("level", "warning", "chance")
@@ -37,8 +37,10 @@ class RiskIndicator(Algorithm):
         return [
             declare.layer("PROJECTS", "Projects", "Polygons, or any table.", [declare.TABLE]),
             declare.raster("TERRAIN", "Terrain", "In the units of the water level."),
-            declare.layer("STRUCTURES", "Inventory", "Its people at 2 am are the residents.", [declare.POINTS], True),
-            declare.units("Of levels, depths and the terrain."),
+            declare.layer(
+                "STRUCTURES", "Structure inventory", "Its people at 2 am are the residents.", [declare.POINTS], True
+            ),
+            declare.required(declare.units("Units of levels and depths", "The terrain must have the same units.")),
             *(
                 declare.number(
                     INPUTS[name][1], _LABELS[name], "For projects with none of their own.", None, *INPUTS[name][2]
@@ -50,7 +52,7 @@ class RiskIndicator(Algorithm):
                 declare.advanced(
                     declare.field(
                         f"{name.upper()}_FIELD",
-                        f"Field: {label.lower()}",
+                        f"Field of {label.lower()}",
                         f"If none is chosen: {', '.join(INPUTS[name][0])}.",
                         "PROJECTS",
                     )

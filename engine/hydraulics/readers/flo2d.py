@@ -19,7 +19,7 @@ from .grids import PEAK_GRIDS
 from .hdf import Hdf
 from .metadata import FloodMetadata
 
-SOURCES = ("the best there is", "TIMDEP.HDF5", "TIMDEP.OUT", "the files of maxima")
+SOURCES = ("the most detailed available", "TIMDEP.HDF5", "TIMDEP.OUT", "the files of maximum values")
 _RESULTS = ("TIMDEP NETCDF OUTPUT RESULTS", "TIMDEP OUTPUT RESULTS")
 # Where each file that gives the cells has their x, and each that gives the ground has it.
 _X_COLUMN = {"CADPTS.DAT": 1, "TOPO.DAT": 0, "DEPFP.OUT": 1, "DEPTH.OUT": 1}

@@ -109,9 +109,6 @@ def test_nothing_that_must_be_stated_is_advanced(plugin):
         for algorithm in plugin.provider.algorithms()
         for each in algorithm.parameterDefinitions()
         if each.flags() & FLAG.FlagAdvanced
-        and (
-            each.description().endswith(", no default")
-            or (not each.flags() & FLAG.FlagOptional and each.defaultValue() is None)
-        )
+        and (each.metadata().get("required") or (not each.flags() & FLAG.FlagOptional and each.defaultValue() is None))
     ]
     assert hidden == []
