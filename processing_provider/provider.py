@@ -11,7 +11,7 @@ from ..engine import VERSION
 from ..engine.common.installation import REQUIRED, package
 from ..translation import tr
 from .framework.algorithm import GROUPS
-from .framework.toolbox import ENTRIES
+from .framework.toolbox import ENTRIES, help_url, page_of
 from .start.check_installation import CheckInstallation
 
 ROOT = Path(__file__).parents[1]
@@ -63,4 +63,5 @@ class HighgroundProvider(QgsProcessingProvider):
         if QgsApplication.processingRegistry().providerById(self.id()):
             for path in sorted((ROOT / "models").glob("*.model3")):
                 if (model := ReadyModel()).fromFile(str(path)):
+                    model.setHelpContent({**model.helpContent(), "HELP_URL": help_url(page_of(model.name()))})
                     self.addAlgorithm(model)

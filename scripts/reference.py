@@ -1,91 +1,183 @@
-"""Writes the two reference pages from the algorithms and the settings themselves."""
+"""Writes the manual's pages of algorithms and of settings from the algorithms and the settings themselves."""
 
 from __future__ import annotations
 
-import json
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from qgis.core import QgsApplication
+
 from highground.engine.inventory.occupancy import Occupancy
 from highground.engine.roads.classes import RoadClass
-from highground.engine.settings.declaration import settings_of
+from highground.engine.settings.declaration import Setting, settings_of
+from highground.engine.settings.units import METRIC
+from highground.engine.settings.value_text import in_words
 from highground.engine.simulation.alternative import SECTIONS
+from highground.engine.simulation.setting_labels import LABELS, preset_label
 from highground.engine.warning.presets import SCOPE
+from highground.forms.setting_editors import _presets as presets_of
 from highground.processing_provider.framework.algorithm import Algorithm
-from highground.processing_provider.framework.toolbox import ENTRIES
+from highground.processing_provider.framework.parameter_names import REQUIRED, on_screen
+from highground.processing_provider.framework.toolbox import ENTRIES, page_of
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
-_GENERATED = "`make docs` writes this page from the code."
+ALGORITHMS = DOCS / "reference" / "algorithms"
+_GENERATED = "<!-- make docs writes this page. -->"
+_HEAD = ("Parameter", "Meaning", "In scripts")
+_TITLES = {
+    "warning": "Warning",
+    "population": "Population",
+    "evacuation": "Evacuation",
+    "fatality": "Fatality rates",
+    "consequences": "Consequences",
+    "simplified": "Simplified method",
+    "road_classes": "Road classes",
+    "occupancy": "Occupancy types",
+}
+_NOTES = {"warning": SCOPE, "road_classes": "The defaults shown are those of classes A40 to A49."}
+Row = tuple[str, ...]
 
 
-def _table(head: list[str], rows: list[list[str]]) -> str:
+def _table(head: Row, rows: Iterable[Row]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in (head, ["---"] * len(head), *rows))
 
 
-def _parameter(parameter: Any) -> list[str]:
-    default, meaning = parameter.defaultValue(), f"{parameter.description()}. {parameter.help()}"
+def _page(title: str, parts: Iterable[str]) -> str:
+    return "\n\n".join([f"# {title}", *parts, _GENERATED]) + "\n"
+
+
+def _as_markdown(text: str) -> str:
+    return text.replace("*", "\\*").replace("<", "&lt;").replace("|", "\\|")
+
+
+def _has(parameter: Any, flag: str) -> bool:
+    return bool(parameter.flags() & getattr(type(parameter).Flag, flag))
+
+
+def _row(parameter: Any) -> Row:
+    default, meaning, name = parameter.defaultValue(), parameter.help(), f"`{parameter.name()}`"
     if parameter.type() == "enum":
-        meaning += " " + ", ".join(f"{place} {each}" for place, each in enumerate(parameter.options())) + "."
-    optional = parameter.flags() & type(parameter).Flag.FlagOptional and not parameter.metadata().get("required")
-    shown = f"`{default}`" if isinstance(default, (str, int, float, list)) else "none" if optional else "required"
-    if parameter.flags() & type(parameter).Flag.FlagAdvanced:
-        meaning += " *Advanced.*"
-    return [f"`{parameter.name()}`", shown, meaning]
+        name += ": " + ", ".join(f"{place} {each}" for place, each in enumerate(parameter.options()))
+        default = parameter.options()[default] if isinstance(default, int) else None
+    meaning = _as_markdown(meaning)
+    if parameter.isDestination() or default is False:
+        pass
+    elif isinstance(default, (str, int, float, list)):
+        meaning += f" Default: `{default:.10g}`." if isinstance(default, float) else f" Default: `{default}`."
+    elif parameter.metadata().get(REQUIRED) or not _has(parameter, "FlagOptional"):
+        meaning += " *Required.*"
+    return f"**{parameter.description()}**", meaning, name
 
 
-def _guide(algorithm: Algorithm) -> str:
-    page, mark, heading = ENTRIES[algorithm.name()].guide.partition("#")
+def _kind(parameter: Any) -> str:
+    return "Outputs" if parameter.isDestination() else "Advanced" if _has(parameter, "FlagAdvanced") else "Inputs"
+
+
+def _common(algorithms: list[Algorithm]) -> dict[Row, str]:
+    """The advanced parameters and the outputs that several have, each with its kind. Main inputs stay on every page."""
+    rows = [(_row(each), _kind(each)) for one in algorithms for each in one.parameterDefinitions()]
+    return {row: kind for (row, kind), count in Counter(rows).items() if kind != "Inputs" and count > 1}
+
+
+def _guide(name: str) -> str:
+    page, mark, heading = ENTRIES[name].guide.partition("#")
     title = (DOCS / f"{page}.md").read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
-    return f"See [{title}](../{page}.md{mark}{heading})."
+    return f"See [{title}](../../{page}.md{mark}{heading})."
 
 
-def algorithms_page(provider: Any) -> str:
-    parts = ["# Algorithms", f"Times are minutes after the breach, and negative before it, unless stated. {_GENERATED}"]
-    algorithms = [each for each in provider.algorithms() if isinstance(each, Algorithm)]
-    for algorithm in sorted(algorithms, key=lambda each: (each.group(), each.name())):
-        rows = [_parameter(each) for each in algorithm.parameterDefinitions()]
-        parts += [f"## {algorithm.displayName()}", f"`{algorithm.id()}`", *algorithm.paragraphs(), _guide(algorithm)]
-        parts.append(_table(["Parameter", "Default", "Meaning"], rows))
-        if others := [each for each in algorithm.outputDefinitions() if not algorithm.parameterDefinition(each.name())]:
-            parts.append(_table(["Further output", "Meaning"], [[f"`{o.name()}`", o.description()] for o in others]))
-    return "\n\n".join(parts) + "\n"
+def _algorithm(algorithm: Algorithm, common: dict[Row, str]) -> Iterator[str]:
+    yield from map(_as_markdown, algorithm.paragraphs())
+    yield f"{_guide(algorithm.name())} Scripts call it `{algorithm.id()}`."
+    for kind in ("Inputs", "Advanced", "Outputs"):
+        parameters = [each for each in algorithm.parameterDefinitions() if _kind(each) == kind]
+        own = [_row(each) for each in parameters if common.get(_row(each)) != kind]
+        shared = [each for each in parameters if common.get(_row(each)) == kind]
+        values = [each for each in algorithm.outputDefinitions() if not algorithm.parameterDefinition(each.name())]
+        if parameters or (kind == "Outputs" and values):
+            yield f"## {kind}"
+        if own:
+            yield _table(_HEAD, own)
+        if shared:
+            names = ", ".join(f"{on_screen(each)} (`{each.name()}`)" for each in shared)
+            yield f"[Common parameters](common.md#{kind.lower()}): {names}."
+        if kind == "Outputs" and values:
+            yield _table(("Value returned", "In scripts"), ((o.description(), f"`{o.name()}`") for o in values))
 
 
-def _default(value: Any) -> str:
-    if isinstance(value, dict) and "distribution" in value:
-        return f"{value['distribution']} " + ", ".join(f"{k} {v:g}" for k, v in value.items() if k != "distribution")
-    if isinstance(value, dict) and not any(isinstance(each, list) for each in value.values()):
-        return "; ".join(f"`{name}` {_default(each)}" for name, each in value.items())
-    return f"`{json.dumps(value)}`" if len(json.dumps(value)) < 70 else "a curve"
+def _model(model: Any) -> Iterator[str]:
+    steps = sorted(model.childAlgorithms().values(), key=lambda each: each.position().x())
+    links = ", ".join(f"[{each.description()}]({each.childId()}.md)" for each in steps)
+    yield model.helpContent()["ALG_DESC"]
+    yield f"This ready model runs these steps, whose pages explain its parameters: {links}. {_guide(model.name())}"
+
+
+def _index(algorithms: list[Any]) -> Iterator[str]:
+    yield (
+        "Each algorithm has a page, which its **Help** button opens. They are listed here by their groups in the "
+        "Processing Toolbox. Unless a page says otherwise, a time is in minutes after the breach, a parameter is "
+        "optional, and a check box is off."
+    )
+    for group, members in groupby(algorithms, lambda each: each.group()):
+        yield f"## {group}"
+        yield "\n".join(f"- [{each.displayName()}]({Path(page_of(each.name())).name}.md)" for each in members)
+
+
+def algorithm_pages(provider: Any) -> dict[Path, str]:
+    listed = sorted(provider.algorithms(), key=lambda each: (each.group(), each.displayName()))
+    common = _common([each for each in listed if isinstance(each, Algorithm)])
+    found = {
+        DOCS / f"{page_of(each.name())}.md": _page(
+            each.displayName(), _algorithm(each, common) if isinstance(each, Algorithm) else _model(each)
+        )
+        for each in listed
+    }
+    parts = ["Several [algorithms](index.md) have these advanced parameters and outputs."]
+    for kind in ("Advanced", "Outputs"):
+        parts += [f"## {kind}", _table(_HEAD, sorted(row for row in common if common[row] == kind))]
+    found[ALGORITHMS / "common.md"] = _page("Common parameters", parts)
+    return found | {ALGORITHMS / "index.md": _page("Algorithms", _index(listed))}
+
+
+def _setting(name: str, label: str, unset: str, setting: Setting) -> Row:
+    value = setting.default
+    if isinstance(value, str):
+        default = preset_label(value)
+    elif isinstance(value, dict) and any(isinstance(each, list) and len(each) > 6 for each in value.values()):
+        default = "A curve"
+    else:
+        default = unset if value is None and unset else in_words(value, name, METRIC)
+    choices = ", ".join(f"`{each}`" for each in presets_of(name))
+    meaning = f"{setting.meaning.rstrip('.')}." + f" The file's presets are {choices}." * bool(choices)
+    return f"**{label}**<br>`{name}`", meaning, default, ("**Assumed.** " * setting.assumed) + setting.source
 
 
 def settings_page() -> str:
     parts = [
-        "# Settings and defaults",
-        "Every setting of an [alternative](../guides/alternatives.md). No source publishes an **assumed value**; "
-        f"a run's report lists those that it relied on. {_GENERATED}",
+        "These are the settings of an [alternative](../guides/alternatives.md), each with its label in the editor and "
+        "its key in the file. No source publishes a default that is marked **Assumed**, and a run's report lists "
+        "those that it relied on. [References](../method/references.md) lists the sources."
     ]
-    for title, section in {**SECTIONS, "road_classes": RoadClass, "occupancy": Occupancy}.items():
-        rows = [
-            [f"`{name}`", _default(each.default), each.meaning, ("**Stand-in.** " * each.assumed) + each.source]
-            for name, each in settings_of(section).items()
-        ]
-        shown = ["The defaults shown are those of A40-A49."] * (section is RoadClass) + [SCOPE] * (title == "warning")
-        parts += [f"## `{title}`", *shown, _table(["Setting", "Default", "Meaning", "Source"], rows)]
-    return "\n\n".join(parts) + "\n"
+    for key, section in {**SECTIONS, "road_classes": RoadClass, "occupancy": Occupancy}.items():
+        labels = (row for rows in LABELS[key].values() for row in rows)
+        rows = (_setting(name, label, "".join(unset), settings_of(section)[name]) for name, label, *unset in labels)
+        parts += [f"## {_TITLES[key]}", f"The file's section is `{key}`. {_NOTES.get(key, '')}".strip()]
+        parts.append(_table(("Setting", "Meaning", "Default", "Source"), rows))
+    return _page("Settings and defaults", parts)
 
 
 def pages(provider: Any) -> dict[Path, str]:
-    return {
-        DOCS / "reference" / "algorithms.md": algorithms_page(provider),
-        DOCS / "reference" / "settings.md": settings_page(),
-    }
+    return {**algorithm_pages(provider), DOCS / "reference" / "settings.md": settings_page()}
 
 
 if __name__ == "__main__":
-    from qgis.core import QgsApplication
     from standalone import running_qgis
 
     with running_qgis():
-        for path, text in pages(QgsApplication.processingRegistry().providerById("highground")).items():
-            path.write_text(text, encoding="utf-8")
+        written = pages(QgsApplication.processingRegistry().providerById("highground"))
+    for path in {*ALGORITHMS.glob("*.md")} - written.keys():
+        path.unlink()
+    for path, text in written.items():
+        path.write_text(text, encoding="utf-8")

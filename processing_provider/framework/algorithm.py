@@ -28,7 +28,7 @@ from .dialog_signal import dialog_signal
 from .open_layers import names_of_layers
 from .overwriting import close_layers_on_outputs, guarding_outputs
 from .parameter_names import on_screen, with_script_names
-from .toolbox import ENTRIES, anchor, help_url
+from .toolbox import ENTRIES, help_url, page_of
 
 T = TypeVar("T")
 
@@ -75,7 +75,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return ENTRIES[self.NAME].tags()
 
     def helpUrl(self) -> str:
-        return help_url(f"reference/algorithms#{anchor(self.TITLE)}")
+        return help_url(page_of(self.NAME))
 
     def flags(self) -> Any:
         usual = super().flags()

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
+from pathlib import Path
 from typing import NamedTuple
 
+ROOT = Path(__file__).absolute().parents[2]
 HELP_SCHEME = "highground-manual"
-"""`forms/help_links.py` opens links of this scheme. The manual is on no web site."""
+"""`forms/help_links.py` opens links of this scheme, in a clone where the manual's site has not been built."""
 
 
 class Entry(NamedTuple):
@@ -70,14 +72,14 @@ ENTRIES = {
     "import_osm_buildings": Entry("guides/people", f"{_INVENTORY}, OSM, footprints, download"),
     "import_parcels": Entry("guides/people", f"{_INVENTORY}, {_FIA}, land use, assessor, cadastre"),
     "generate_structures": Entry("guides/people", f"{_INVENTORY}, {_FIA}, Hazus, census blocks"),
-    "populate_lehd": Entry("guides/people#in-the-us-populate_lehd", f"LifeSim, {_CENSUS}, LODES, jobs"),
-    "populate_census": Entry("guides/people#anywhere-populate_census", f"{_CENSUS}, WorldPop, GHSL, raster"),
+    "populate_lehd": Entry("guides/people#populating-in-the-us", f"LifeSim, {_CENSUS}, LODES, jobs"),
+    "populate_census": Entry("guides/people#populating-anywhere", f"{_CENSUS}, WorldPop, GHSL, raster"),
     "assign_stability": Entry(
         "guides/alternatives#stability-rules",
         "LifeSim, structure inventory, stability criteria, collapse, construction, rules",
     ),
     "apply_measure": Entry(
-        "guides/measures",
+        "guides/planning#measures",
         "structure inventory, nonstructural, mitigation, elevate, raise, floodproofing, relocate, buyout, ring levee, "
         "vertical evacuation, shelter",
     ),
@@ -106,7 +108,7 @@ ENTRIES = {
         "emergency planning zones",
     ),
     "run_simplified": Entry("method/screening#simplified-lifesim", f"{_STUDY}, {_FIA}, warning, damage, screening"),
-    "extend_run": Entry("guides/long_runs#stopping-and-going-on", "Monte Carlo, more iterations, continue, precision"),
+    "extend_run": Entry("guides/long_runs#extending-a-run", "Monte Carlo, more iterations, continue, precision"),
     "export_study": Entry("guides/long_runs#without-qgis", "command line, cluster, server, headless, batch"),
     "hazard_indicator": Entry(
         "method/screening#the-hazard-indicator",
@@ -123,21 +125,21 @@ ENTRIES = {
         "reference/results#summary-by-polygon",
         f"LifeSim, {_FIA}, summary polygons, impact areas, life loss, population at risk",
     ),
-    "replay_iteration": Entry("guides/replay", "LifeSim, animation, video, detailed output, evacuation, traffic"),
+    "replay_iteration": Entry("guides/study#replay", "LifeSim, animation, video, detailed output, evacuation, traffic"),
     "cross_check": Entry(
         "method/screening#cross-check",
         "Graham, DSO-99-06, Reclamation, DeKay, McClelland, empirical, second opinion, review, life loss, validation",
     ),
     "rank_assumptions": Entry(
         "method/planning#which-assumptions-matter",
-        "tornado, sensitivity, uncertainty, stand-ins, defaults, bounds, review",
+        "tornado, sensitivity, uncertainty, assumed values, defaults, bounds, review",
     ),
     "sensitivity": Entry("method/planning#sensitivity-and-convergence", "uncertainty, variance, Monte Carlo"),
     "convergence": Entry(
         "method/planning#sensitivity-and-convergence", "uncertainty, iterations, precision, Monte Carlo"
     ),
     "assess_risk": Entry(
-        "method/risk",
+        "guides/risk",
         "dam safety, levee safety, dam break, dam breach, dam failure, failure modes, incremental life loss, "
         "consequences, annualized, expected annual damage, EAD, F-N, FN curve, tolerable, ALARP, RMC-TotalRisk, "
         "benefit-cost",
@@ -167,11 +169,11 @@ ENTRIES = {
 }
 
 
-def anchor(heading: str) -> str:
-    """As GitHub and MkDocs name a heading in a link."""
-    return re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-"))
+def page_of(name: str) -> str:
+    """An algorithm or a ready model has a page to itself, since Windows drops the heading from a link to a file."""
+    return f"reference/algorithms/{re.sub('[ -]', '_', name.lower())}"
 
 
-def help_url(place: str) -> str:
-    """Of a place in the manual, written as `Entry.guide` is."""
-    return f"{HELP_SCHEME}:{place}"
+def help_url(page: str) -> str:
+    built = ROOT / "help" / f"{page}.html"
+    return built.as_uri() if built.is_file() else f"{HELP_SCHEME}:{page}"
