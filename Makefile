@@ -4,7 +4,7 @@ VENV := .venv
 PYTHON := $(VENV)/bin/python
 DASK := 'distributed==2026.11.*'
 TOOLS := 'pytest>=8,<9' 'pytest-qgis==2.1.0' 'ruff==0.14.*' 'mypy==1.18.*' 'hecdss==0.1.*' 'bandit==1.*' $(DASK)
-TOOLS += 'import-linter>=2.18,<3' 'pytest-xdist>=3.8,<4'
+TOOLS += 'import-linter>=2.18,<3' 'pytest-xdist>=3.8,<4' -r scripts/manual-requirements.txt
 # The tests install the pip package into plain venvs from these wheels, with no network.
 PLAIN := hatchling numpy scipy shapely pyproj matplotlib numba $(DASK)
 # A process for each core, which takes whole files in the order that tests/conftest.py gives them.
@@ -16,14 +16,14 @@ export QT_QPA_PLATFORM := offscreen
 # The checkout is imported as `highground` through a link, whatever its folder is called.
 export PYTHONPATH := $(CURDIR)/$(VENV)/plugins:/usr/share/qgis/python/plugins
 
-.PHONY: setup test test-quick test-modes test-newer lint demo bench validate docs models strings wheel zip
+.PHONY: setup test test-quick test-modes test-newer lint demo bench validate docs screenshots models strings wheel zip
 
 setup:
 	@bash scripts/setup.sh
 	@test -x $(PYTHON) || $(SYSTEM_PYTHON) -m venv --system-site-packages $(VENV)
 	@mkdir -p $(VENV)/plugins && ln -sfn ../.. $(VENV)/plugins/highground
 
-$(VENV)/tools: Makefile | setup
+$(VENV)/tools: Makefile scripts/manual-requirements.txt | setup
 	$(PYTHON) -m pip install --quiet $(TOOLS)
 	@touch $@
 
@@ -38,9 +38,11 @@ lint: $(VENV)/tools
 	$(PYTHON) -m ruff format --check .
 	cd $(VENV)/plugins && ../bin/python -m mypy --config-file highground/pyproject.toml -p highground
 	$(VENV)/bin/lint-imports --no-cache --no-logo
+	$(PYTHON) -m mkdocs build --strict
 
 test: lint $(VENV)/wheels
 	@bash scripts/setup.sh python3-h5py git poppler-utils
+	@bash scripts/setup.sh chromium || echo "Without Chromium, the test of the manual's search is skipped."
 	$(PYTEST) $(OPTIONS)
 
 test-quick: lint
@@ -65,6 +67,10 @@ validate: setup
 
 docs: setup
 	$(PYTHON) scripts/reference.py
+
+screenshots: $(VENV)/tools
+	@bash scripts/setup.sh python3-h5py poppler-utils xvfb xauth
+	$(PYTHON) scripts/screenshots.py $(ONLY)
 
 models: setup
 	$(PYTHON) scripts/models.py

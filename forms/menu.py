@@ -21,9 +21,8 @@ from ..processing_provider.shared.run_signal import run_signal
 from ..processing_provider.start.check_installation import CHECK, INSTALL, TRY_AGAIN
 from ..translation import tr
 from .dialogs import new_dialogs
-from .help_links import HelpLinks
+from .help_links import HelpLinks, open_manual
 from .installation import InstallationWindow, button_labels
-from .reader import Reader
 from .study.current import CurrentStudy
 from .study.from_dialogs import DialogFollower
 
@@ -61,9 +60,7 @@ class Menu(QObject):
         self._us_units.triggered.connect(self._set_units)
         self.menu.aboutToShow.connect(lambda: self._us_units.setChecked(preferences.units() == US))
         self.menu.addAction(tr("Check installation…"), partial(self._check, CHECK))
-        self.menu.addAction(
-            tr("Manual…"), lambda: self._show(Reader(tr("Highground manual"), ROOT / "README.md", iface.mainWindow()))
-        )
+        self.menu.addAction(tr("Manual"), partial(open_manual, "index"))
         iface.pluginMenu().addMenu(self.menu)
         run_signal.finished.connect(self._note_run)
         self._ran_slowly.connect(self._offer_numba)

@@ -18,7 +18,6 @@ from standalone import running_qgis
 
 from highground.processing_provider.framework.algorithm import GROUPS
 from highground.processing_provider.framework.declare import advanced
-from highground.processing_provider.framework.toolbox import ENTRIES, help_url
 
 FOLDER = Path(__file__).resolve().parents[1] / "models"
 
@@ -90,7 +89,7 @@ MODELS = {
 
 def build(title: str, purpose: str, steps: list[Step]) -> Any:
     model, asked = QgsProcessingModelAlgorithm(title, GROUPS["demo"], "demo"), []
-    helps = {"ALG_DESC": purpose, "HELP_URL": help_url(ENTRIES[title].guide)}
+    helps = {"ALG_DESC": purpose}
     for column, step in enumerate(steps):
         algorithm = QgsApplication.processingRegistry().algorithmById(f"highground:{step.algorithm}")
         child, x = QgsProcessingModelChildAlgorithm(algorithm.id()), 150 + 260 * column

@@ -1,10 +1,12 @@
-"""Builds the zip for "Install from ZIP", in the folder given."""
+"""Builds the zip for "Install from ZIP", with the manual, in the folder given."""
 
 from __future__ import annotations
 
 import configparser
+import runpy
 import subprocess
 import sys
+import tempfile
 import zipfile
 from pathlib import Path
 
@@ -21,14 +23,9 @@ CONTENTS = (
     "metadata.txt",
     "icon.svg",
     "LICENSE",
-    "README.md",
     "engine/**/*.py",
     "engine/**/*.csv",
     "processing_provider/**/*.py",
-    "docs/**/*.md",
-    "docs/images/*.png",
-    "docs/images/*.gif",
-    "docs/**/*.csv",
 )
 
 
@@ -39,9 +36,15 @@ def build(folder: Path) -> Path:
     for translation in ROOT.glob("i18n/*.ts"):
         subprocess.run(["lrelease", translation], check=True)
     path = folder / f"highground-{metadata['general']['version']}.zip"
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        for file in sorted(file for pattern in CONTENTS for file in ROOT.glob(pattern)):
-            archive.write(file, Path("highground") / file.relative_to(ROOT))
+    with tempfile.TemporaryDirectory() as scratch:
+        site = runpy.run_path(str(ROOT / "scripts" / "manual.py"))["build"](Path(scratch) / "help")
+        files = {file.relative_to(ROOT): file for pattern in CONTENTS for file in ROOT.glob(pattern)}
+        # A site that is on no server has no use for a page of missing pages, or a sitemap.
+        pages = (file for file in site.rglob("*.*") if not file.name.startswith(("404.", "sitemap.")))
+        files |= {file.relative_to(scratch): file for file in pages}
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+            for name, file in sorted(files.items()):
+                archive.write(file, Path("highground") / name)
     return path
 
 

@@ -24,6 +24,7 @@ _spec.loader.exec_module(sys.modules["highground"])
 
 pytest_plugins = [f"support.{name}" for name in ("gui", "installs", "servers", "messy", "small_studies", "valley")]
 pytest_plugins += ["support.helpers", "support.risk_tables", "support.panels", "support.studies", "support.windows"]
+pytest_plugins += ["support.manual"]
 
 
 LONGEST_FILES = ("test_install", "test_laws", "test_cluster", "test_messy_layers", "test_docs", "test_real_studies")

@@ -2,7 +2,6 @@
 
 import configparser
 import json
-import runpy
 import shutil
 import signal
 import subprocess
@@ -16,16 +15,10 @@ from pytest import approx
 from highground import api
 from highground.engine import VERSION
 from support.installs import BARE, call, checkout_in, pip, plain_venv
-from support.paths import ROOT
 from support.scenes import TEMPORARY, numbers_in, run, study_of
 
 # Each copy would take half a minute to compile the kernel. The wheel does; the others run it as plain Python.
 FEW, UNCOMPILED = 1, {"NUMBA_DISABLE_JIT": "1"}
-
-
-@pytest.fixture(scope="module")
-def the_zip(tmp_path_factory):
-    return runpy.run_path(str(ROOT / "scripts" / "package.py"))["build"](tmp_path_factory.mktemp("zip"))
 
 
 def test_the_wheel_s_demo_is_the_plugin_s(pip_package, request, tmp_path):
@@ -78,7 +71,10 @@ def test_the_zip_meets_the_plugin_repository_s_rules(the_zip, tmp_path):
     assert {name.rpartition(".")[2] for name in names if "." in name} <= {
         "py",
         "csv",
-        "md",
+        "html",
+        "css",
+        "js",
+        "json",
         "png",
         "gif",
         "svg",
@@ -87,7 +83,7 @@ def test_the_zip_meets_the_plugin_repository_s_rules(the_zip, tmp_path):
         "qm",
     }
     assert the_zip.stat().st_size < 25e6
-    assert "highground/docs/images/replay.gif" in names
+    assert "highground/help/images/replay.gif" in names
     assert "GNU GENERAL PUBLIC LICENSE" in (tmp_path / "highground" / "LICENSE").read_text()
     metadata = configparser.ConfigParser()
     metadata.read(tmp_path / "highground" / "metadata.txt")

@@ -45,7 +45,8 @@ def trigger(window, text):
     settle()
 
 
-def test_the_plugin_loads_unloads_and_loads_again(desktop, scene):
+def test_the_plugin_loads_unloads_and_loads_again(desktop, scene, monkeypatch):
+    monkeypatch.setattr("highground.forms.help_links.QDesktopServices.openUrl", (opened := []).append)
     registry = QgsApplication.processingRegistry()
     scene.house(0)
     for _ in range(2):
@@ -56,13 +57,13 @@ def test_the_plugin_loads_unloads_and_loads_again(desktop, scene):
             "New study",
             "Alternative editor",
             "Stability rule",
-            "Manual",
             "Check installation",
         ):
             trigger(desktop, text)
         scene.run()
         assert loaded_.menu.panel.results_tab.runs.count() == 2
-        assert "Highground" in shown("Reader").browser.toPlainText()
+        trigger(desktop, "Manual")
+        assert Path(opened.pop().path()).stem == "index"
         wait_until(lambda: "Highground is ready" in shown("InstallationWindow").browser.toPlainText())
         loaded_.unload()
         settle()

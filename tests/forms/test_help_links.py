@@ -1,67 +1,84 @@
-"""The Help button of an algorithm's dialog."""
+"""The Help button of an algorithm's dialog, and the menu's Manual."""
 
 import re
+from html import unescape
 
 import pytest
-from qgis.PyQt.QtCore import QPoint, Qt, QUrl
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QDialogButtonBox
 
-from highground.forms.help_links import HelpLinks
+from highground.forms.help_links import HelpLinks, open_manual
+from highground.processing_provider.framework import toolbox
 from support.gui import button, click, settle, shown
-from support.paths import ROOT
+
+
+class Browser(QObject):
+    def __init__(self):
+        super().__init__()
+        self.titles = []
+
+    @pyqtSlot(QUrl)
+    def open(self, link):
+        assert not link.hasFragment()  # Windows would drop it.
+        with open(link.toLocalFile(), encoding="utf-8") as page:
+            self.titles.append(unescape(re.search(r"<h1[^>]*>([^<]*)", page.read())[1]))
 
 
 @pytest.fixture
-def links():
-    yield (installed := HelpLinks())
-    installed.remove()
+def installed_in(plugin, monkeypatch):
+    """A ready model is given its link as it is loaded."""
+
+    def install(folder):
+        monkeypatch.setattr(toolbox, "ROOT", folder)
+        plugin.provider.refreshAlgorithms()
+
+    links = HelpLinks()
+    yield install
+    links.remove()
+    monkeypatch.undo()
+    plugin.provider.refreshAlgorithms()
     settle()
+
+
+@pytest.fixture
+def browser(installed_in, site):
+    installed_in(site.parent)
+    QDesktopServices.setUrlHandler("file", found := Browser(), "open")
+    yield found
+    QDesktopServices.unsetUrlHandler("file")
 
 
 def press_help(dialog):
     click(dialog.buttonBox().button(QDialogButtonBox.StandardButton.Help))
-    return shown("Reader")
 
 
-def top_line(reader):
-    return reader.browser.cursorForPosition(QPoint(30, 8)).block().text()
+def test_help_and_the_menu_open_the_site_in_the_browser(browser, dialog_of):
+    for name in ("assess_risk", "HEC-RAS to life loss"):
+        press_help(dialog_of(name))
+    open_manual("index")
+    assert browser.titles == ["Assess risk", "HEC-RAS to life loss", "Highground"]
 
 
-@pytest.mark.parametrize(
-    ("name", "heading"),
-    [
-        ("assess_risk", "Assess risk"),
-        ("risk_indicator", "Rank projects (LSHI and risk indicator)"),
-        ("check_installation", "Check installation"),
-    ],
-)
-def test_help_opens_the_manual_at_the_algorithm(links, dialog_of, name, heading):
-    assert top_line(press_help(dialog_of(name))) == heading
+def test_every_algorithm_has_a_page_of_its_own(browser):
+    algorithms = QgsApplication.processingRegistry().providerById("highground").algorithms()
+    for algorithm in algorithms:
+        QDesktopServices.openUrl(QUrl(algorithm.create().helpUrl()))
+    assert browser.titles == [each.displayName() for each in algorithms]
 
 
-def test_help_of_a_ready_model_can_be_read_over_a_modal_dialog(links, dialog_of):
+def test_a_clone_without_the_site_shows_the_markdown_even_over_a_modal_dialog(installed_in, dialog_of, tmp_path):
+    installed_in(tmp_path)
     dialog = dialog_of("HEC-RAS to life loss")
     dialog.hide()
     dialog.setWindowModality(Qt.WindowModality.ApplicationModal)
     dialog.show()
-    reader = press_help(dialog)
-    place = reader.browser.cursorRect(reader.browser.document().find("Ready models"))
-    assert reader.parent() is dialog and reader.browser.viewport().rect().contains(place.center())
-
-
-def test_a_link_in_the_help_leads_to_its_heading_and_back(links, dialog_of):
-    reader = press_help(dialog_of("lead_time"))
-    cursor = reader.browser.document().find("Planning methods", reader.browser.textCursor())
+    press_help(dialog)
+    reader = shown("Reader")
+    assert reader.parent() is dialog and reader.browser.toPlainText().startswith("HEC-RAS to life loss")
+    cursor = reader.browser.document().find("Import structures")
     reader.browser.setSource(QUrl(cursor.charFormat().anchorHref()))
-    settle()
-    assert (reader.browser.source().fileName(), top_line(reader)) == ("planning.md", "Lead time")
+    assert reader.browser.toPlainText().startswith("Import structures")
     click(button(reader, "Back"))
-    assert (reader.browser.source().fileName(), top_line(reader)) == ("algorithms.md", "Lead time")
-
-
-def test_every_help_link_names_a_heading_of_the_manual(plugin):
-    for algorithm in plugin.provider.algorithms():
-        link = QUrl(algorithm.create().helpUrl())
-        text = (ROOT / "docs" / f"{link.path()}.md").read_text(encoding="utf-8")
-        headings = [re.sub(r"[(),]", "", each).lower() for each in re.findall(r"^## (.*)", text, re.MULTILINE)]
-        assert [each.replace(" ", "-") for each in headings].count(link.fragment()) == 1, algorithm.name()
+    assert reader.browser.source().fileName() == "hec_ras_to_life_loss.md"
