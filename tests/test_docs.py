@@ -1,14 +1,18 @@
 """The manual's examples run as they are written, and its links lead somewhere."""
 
+import json
 import re
 import runpy
 import shutil
 from pathlib import Path
 
 import pytest
+from pytest import approx
 
 from highground.engine.common.size_limits import LIMITS
+from support.millbrook_plan import BREACH_MIN, write_millbrook_plan
 from support.paths import ROOT
+from support.scenes import TEMPORARY, run
 
 
 def run_examples(page, demo, monkeypatch):
@@ -40,10 +44,9 @@ def test_the_walk_through_answers_each_question(demo, monkeypatch):
     assert found["ranked"]["OUTPUT"].featureCount() == 8
 
 
-@pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))], ids=lambda page: page.name
-)
-def test_links_lead_somewhere(page):
+def test_the_readme_s_links_lead_somewhere():
+    """MkDocs checks the manual's."""
+    page = ROOT / "README.md"
     for file, anchor in re.findall(r"\]\(([^)#:]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         target = page.parent / file if file else page
         assert target.exists(), file
@@ -61,16 +64,35 @@ def test_the_limits_are_those_stated():
     assert {what.lower(): int(most.replace(",", "")) for most, what in stated} == LIMITS
 
 
-def test_the_console_example(demo, monkeypatch):
-    losses = run_examples("docs/reference/scripting.md", demo, monkeypatch)["losses"]
-    assert losses["fast"] < losses["slow"]
+@pytest.mark.needs_numba
+def test_the_python_tutorial(demo, monkeypatch, tmp_path):
+    found = run_examples("docs/tutorials/python.md", demo, monkeypatch)
+    with_breach, without = (found["runs"][name].mean() for name in ("overtopping", "spillway flood"))
+    assert with_breach > without
+    assert found["risk"]["INCREMENTAL_LIFE_LOSS"] == approx(0.001 * 0.1 * (with_breach - without))
+    assert {each.name for each in found["folder"].glob("*.html")} == {
+        "overtopping.html",
+        "spillway flood.html",
+        "risk.html",
+    }
+    plan = write_millbrook_plan(found["inputs"], tmp_path)
+    for given, used in ((None, BREACH_MIN), (75, 75)):
+        event = found["import_plan"](plan, found["inputs"] / "terrain.tif", given)
+        assert json.loads(Path(event).read_text(encoding="utf-8"))["hazard_time_min"] == approx(used, abs=1e-3)
+
+
+def test_every_page_with_python_is_run():
+    pages = {each.stem for each in (ROOT / "docs").rglob("*.md") if "```python" in each.read_text(encoding="utf-8")}
+    assert pages == {"python", "planning", "install"}  # The tests of the installer make the one call in Installing.
 
 
 def test_the_generated_pages_are_current(plugin):
     pages = runpy.run_path(str(ROOT / "scripts" / "reference.py"))["pages"](plugin.provider)
     assert [path.name for path, text in pages.items() if path.read_text(encoding="utf-8") != text] == []
+    assert set((ROOT / "docs" / "reference" / "algorithms").iterdir()) <= pages.keys()
 
 
-def test_the_worked_risk_assessment(demo, monkeypatch):
-    risk = run_examples("docs/method/risk.md", demo, monkeypatch)["risk"]
+def test_the_risk_tutorial_s_probability_and_measures(demo):
+    tables = {name.upper(): Path(demo["FOLDER"]) / f"{name}.csv" for name in ("scenarios", "measures")}
+    risk = run("assess_risk", **tables, HOUR_WEIGHTS="123/168,45/168", LIFETIME=50, DISCOUNT_RATE=3, RANKING=TEMPORARY)
     assert (round(1 / risk["FAILURE_PROBABILITY"], -1), risk["RANKING"].featureCount()) == (3050, 3)
