@@ -27,7 +27,7 @@ def test_a_case_replaces_its_own_part_of_the_page(case, tmp_path):
     assert (tmp_path / "images" / "mobilization.png").stat().st_size > 10_000
     ours, exact = (
         np.array(re.search(rf"Fast \| {name} \|(.*)\|", found.tables[0])[1].split("|"), float)
-        for name in ("Highground", "Summed by the minute")
+        for name in ("Highground", "Calculated, 1-minute steps")
     )
     assert ours == approx(exact, abs=0.2)
 

@@ -1,4 +1,4 @@
-"""Arahama, Sendai, in the tsunami of 11 March 2011: a real flood with a known toll."""
+"""Arahama, Sendai, in the tsunami of 11 March 2011: a real flood whose life loss is known."""
 
 from __future__ import annotations
 
@@ -32,12 +32,12 @@ class Unknowns(NamedTuple):
     on_foot: float
 
 
-# docs/method/validation.md gives the reasons. They are not to be moved toward the observed toll.
+# docs/method/validation.md gives the reasons. They are not to be moved toward the observed life loss.
 LEAST, CENTRAL, MOST = Unknowns(1500, 0, 1, 0.2), Unknowns(2200, 0.75, 1.8, 0.6), Unknowns(2900, 1, 4, 0.95)
 _STRETCHES = (0.8, 1.2)
 _LABELS = {
     "people": ("People at home", "{:,}"),
-    "two_stories": ("Homes with two stories", "{:.0%}"),
+    "two_stories": ("Two-story homes", "{:.0%}"),
     "velocity_ms": ("Velocity", "{:g} m/s"),
     "on_foot": ("Households on foot", "{:.0%}"),
 }
@@ -52,12 +52,12 @@ def warnings() -> dict[str, dict[str, Any]]:
     }
     return {
         "Local departure curve": {"issued_min": 0, **local},
-        "Best presets, issued at the earthquake": {
+        "Best presets, warned at the earthquake": {
             "issued_min": 0,
             "first_alert": "fast",
             "protective_action": "good_likely",
         },
-        "Every default": {},
+        "Default settings": {},
     }
 
 
@@ -123,10 +123,10 @@ def validate(folder: Path) -> Case:
     town, plans = Town(folder), warnings()
     corners = [Unknowns(*each) for each in product(*zip(LEAST, MOST))]
     central = {name: town.run(CENTRAL, each) for name, each in plans.items()}
-    tolls = {name: [town.run(corner, each)["LIFE_LOSS"] for corner in corners] for name, each in plans.items()}
+    losses = {name: [town.run(corner, each)["LIFE_LOSS"] for corner in corners] for name, each in plans.items()}
     local = plans[first := next(iter(plans))]
     still = {
-        f"Local curve without velocity, {100 * share:g} % of two stories": town.run(
+        f"Local curve in still water, {100 * share:g} % two-story": town.run(
             CENTRAL._replace(velocity_ms=0, two_stories=share), local
         )
         for share in (LEAST.two_stories, CENTRAL.two_stories, MOST.two_stories)
@@ -134,12 +134,12 @@ def validate(folder: Path) -> Case:
     check = run("cross_check", RESULTS=central[first]["RESULTS"])
     rows = [["**Observed**", "**{} to {}**".format(*DEAD), "", "**{} to {}**".format(*AT_THE_SCHOOL)]]
     rows += [
-        [name, each["LIFE_LOSS"], f"{figure(min(tolls[name]))} to {figure(max(tolls[name]))}", _at_the_school(each)]
+        [name, each["LIFE_LOSS"], f"{figure(min(losses[name]))} to {figure(max(losses[name]))}", _at_the_school(each)]
         for name, each in central.items()
     ]
     rows += [[name, each["LIFE_LOSS"], "", _at_the_school(each)] for name, each in still.items()]
     graham = f"{figure(check['GRAHAM'])} ({figure(check['GRAHAM_LOW'])} to {figure(check['GRAHAM_HIGH'])})"
-    rows.append(["Simplified method, with its own default curves", check["SIMPLIFIED"], "", ""])
+    rows.append(["Simplified method, default curves", check["SIMPLIFIED"], "", ""])
     rows += [
         ["Graham (1999), medium severity", graham, "", ""],
         ["DeKay and McClelland (1993)", check["DEKAY_MCCLELLAND"], "", ""],
@@ -150,18 +150,18 @@ def validate(folder: Path) -> Case:
         ends = (town.run(CENTRAL._replace(**{name: each}), local)["LIFE_LOSS"] for each in values[::2])
         by_unknown.append([label, *(form.format(each).replace("%", " %") for each in values), *ends])
     stretched = (town.run(CENTRAL, _stretched(local, each))["LIFE_LOSS"] for each in _STRETCHES)
-    by_unknown.append(["Departure times", "A fifth shorter", "The curve", "A fifth longer", *stretched])
+    by_unknown.append(["Departure times", "20 % shorter", "Unchanged", "20 % longer", *stretched])
 
     chart, (axes,) = panels_of(1, 3.6)
     axes.axvspan(*DEAD, color=ORANGE, alpha=0.3, linewidth=0, label="Observed")
     for place, name in enumerate(plans):
         axes.plot(
-            tolls[name],
+            losses[name],
             [-place] * len(corners),
             "|",
             color=BLUE,
             markersize=14,
-            label="Extremes of the unknowns" * (not place),
+            label="Extreme combinations" * (not place),
         )
     at = -np.arange(len(plans) + len(still))
     axes.plot(
@@ -169,14 +169,14 @@ def validate(folder: Path) -> Case:
     )
     axes.set_xscale("log")
     axes.set(xticks=(30, 100, 300, 1000, 3000), xticklabels=("30", "100", "300", "1,000", "3,000"))
-    axes.set(xlabel="Mean life loss, on a logarithmic scale", ylim=(at[-1] - 0.5, 0.5), yticks=at)
+    axes.set(xlabel="Mean life loss (logarithmic scale)", ylim=(at[-1] - 0.5, 0.5), yticks=at)
     axes.set_yticklabels([row[0].replace(", ", ",\n") for row in rows[1 : len(at) + 1]])
     axes.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     tables = [
-        table(["Warning and response", "Life loss, central", "Over the 16 extremes", "Sheltered at the school"], rows),
+        table(["Case", "Life loss, central values", "Range of the extremes", "Sheltered at the school"], rows),
         table(
-            ["Unknown, with the local curve", "Least", "Central", "Most", "Life loss at the least", "At the most"],
+            ["Input", "Minimum", "Central", "Maximum", "Life loss at minimum", "Life loss at maximum"],
             by_unknown,
         ),
     ]
-    return Case(tables, chart, "Simulated life loss at Arahama, against the observed 190 to 300")
+    return Case(tables, chart, "Simulated and observed life loss at Arahama")

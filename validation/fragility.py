@@ -15,7 +15,7 @@ from .inputs import LOCAL, NEVER, TEMPORARY, column, flood, home, inventory, run
 from .page import Case, table
 
 OBSERVED = {1: (0.8134, 0.5941), 2: (0.9461, 0.5744), 3: (1.2658, 0.6242)}
-"""By stories, for the state "collapsed": the mean and deviation of the logarithm of the depth in meters."""
+"""By stories, for the state "collapsed": the mean and standard deviation of the logarithm of the depth in meters."""
 VELOCITIES_MS, FOUNDATION_M = (0, 1, 2, 3, 4), 0.5
 DEPTHS_M = np.arange(1, 161) / 20
 
@@ -40,7 +40,7 @@ def _depths(shares: Array) -> str:
     low, median, high = (
         f"{DEPTHS_M[np.argmax(shares >= each)]:.1f}" if shares[-1] >= each else "over 8" for each in (0.1, 0.5, 0.9)
     )
-    return "None falls" if not shares.any() else f"{median} ({low} to {high})"
+    return "No collapse" if not shares.any() else f"{median} ({low} to {high})"
 
 
 def validate(folder: Path) -> Case:
@@ -49,12 +49,12 @@ def validate(folder: Path) -> Case:
     chart, panels = panels_of(len(OBSERVED), 3, sharey=True)
     for axes, name, own, seen in zip(panels, names, found, observed):
         axes.plot(DEPTHS_M, 100 * seen, color="black", linewidth=3, label="Observed")
-        for velocity, shares, colour in zip(VELOCITIES_MS, own, COLOURS):
-            axes.plot(DEPTHS_M, 100 * shares, color=colour, label=f"{velocity} m/s")
-        axes.set(title=name, xlabel="Depth above the ground, m", xlim=(0, 8))
-    panels[0].set_ylabel("Collapsed, %")
+        for velocity, shares, color in zip(VELOCITIES_MS, own, COLOURS):
+            axes.plot(DEPTHS_M, 100 * shares, color=color, label=f"{velocity} m/s")
+        axes.set(title=name, xlabel="Depth above the ground (m)", xlim=(0, 8))
+    panels[0].set_ylabel("Houses collapsed (%)")
     panels[-1].legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     rows = [["**Observed**", *(f"**{_depths(each)}**" for each in observed)]]
     rows += [[f"{velocity} m/s", *map(_depths, found[:, place])] for place, velocity in enumerate(VELOCITIES_MS)]
-    head = ["Depth in m that fells half (10 % to 90 %)", *names]
-    return Case([table(head, rows)], chart, "The share of wooden houses that collapse, against depth")
+    head = ["Velocity", *names]
+    return Case([table(head, rows)], chart, "Share of wooden houses that collapse, by depth")

@@ -16,7 +16,7 @@ from .inputs import LOCAL, TEMPORARY, Feature, column, flood, home, inventory, r
 from .page import Case, table
 
 ITERATIONS = 64
-# From the thesis, sections 3.4 and 4.3 to 4.5. Distances are down the valley from the dam.
+# From Silva (2025), sections 3.4 and 4.3 to 4.5. Distances are down the valley from the dam.
 PEOPLE, PER_HOME, OVER_65, VOLUME_M3 = 31_862, 106_325 / 37_817, 18_302 / 106_325, 38e6
 TOWN_M, PLAIN_M, LAKE_M = 3500, 8500, 17_000
 # These are assumed, or read into its words. They are not to be moved toward its rates.
@@ -37,7 +37,7 @@ TOWNS = {
     "Central": CENTRAL,
     "5 % in the valley": CENTRAL._replace(in_the_valley=0.05),
     "20 % in the valley": CENTRAL._replace(in_the_valley=0.2),
-    "A plain 4 km wide": CENTRAL._replace(plain_width_m=4000),
+    "Plain 4 km wide": CENTRAL._replace(plain_width_m=4000),
     "Two stories": CENTRAL._replace(stories=2),
     "Arrival at 3.5 km after 30 min": CENTRAL._replace(half_an_hour_m=TOWN_M),
 }
@@ -54,13 +54,16 @@ WARNINGS = {
 }
 _VARIANTS = {
     "Central, without roads": {"simulate_traffic": False},
-    "Central, all 5 min later": {"issuance_shift_min": 5},
+    "Central, warned 5 min later": {"issuance_shift_min": 5},
 }
 LIFESIM = {
     "LifeSim, one flood": {FAST: 0.099, SLOW: 0.079, HOUR: 0.083, AMPLE: 0.009},
     "LifeSim, weighted floods": {FAST: 0.089, SLOW: 0.076, HOUR: 0.072, AMPLE: 0.009},
 }
-"""Median fatality rates, from thesis 4.5. The single flood is at night, and its 0.009 is 89.1 % below that of 1 h."""
+"""Median fatality rates, from Silva (2025), section 4.5.
+
+The single flood is at night, and its 0.009 is 89.1 % below the rate of a warning 1 h before the breach.
+"""
 RATIOS = {
     "Fast / slow": (FAST, SLOW),
     "1 h / fast": (HOUR, FAST),
@@ -69,10 +72,10 @@ RATIOS = {
     "Ample / slow": (AMPLE, SLOW),
 }
 _CHARTED = {
-    "Fast, against slow,\nboth at the breach": ("Fast / slow", "Fast / slow"),
-    "1 h before, against\nat the breach": ("1 h / fast", "1 h / fast"),
-    "0 to 1 h before, against\nat the breach": ("0 to 1 h / fast", "1 h / fast"),
-    "5 to 6 h before, against\nat the breach": ("Ample / fast", "Ample / fast"),
+    "Fast / slow,\nboth at the breach": ("Fast / slow", "Fast / slow"),
+    "1 h before /\nat the breach": ("1 h / fast", "1 h / fast"),
+    "0 to 1 h before /\nat the breach": ("0 to 1 h / fast", "1 h / fast"),
+    "5 to 6 h before /\nat the breach": ("Ample / fast", "Ample / fast"),
 }
 """Each is our ratio, and the one of LifeSim's that it is set against."""
 
@@ -160,7 +163,8 @@ def validate(folder: Path) -> Case:
         axes.locator_params("x", nbins=4)
         axes.grid(False, axis="y")
     chart.supxlabel(
-        "Ratio to the fatality rate of the second warning. The orange band spans LifeSim's two ratios.", size=9
+        "Ratio of fatality rates. The bars are Highground's towns, and the orange band spans LifeSim's two ratios.",
+        size=9,
     )
     by_warning = (
         [
@@ -171,10 +175,10 @@ def validate(folder: Path) -> Case:
         for label in WARNINGS
     )
     tables = [
-        table(["Fatality rate", *LIFESIM, "Central town", "Indoors, mean", "On roads, mean"], by_warning),
+        table(["Warning", *LIFESIM, "Highground, central town", "Indoors (mean)", "On roads (mean)"], by_warning),
         table(
             ["Town", *RATIOS],
             ([name, *shown(own, ".2f")] for name, own in ratios.items()),
         ),
     ]
-    return Case(tables, chart, "Ratios between fatality rates, in LifeSim and in Highground's towns")
+    return Case(tables, chart, "Ratios of fatality rates in LifeSim and Highground")

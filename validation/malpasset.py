@@ -1,4 +1,4 @@
-"""Malpasset, 2 December 1959. Its buildings are unknown, so this shows only how far their placement moves the toll."""
+"""Malpasset, 2 December 1959. Its buildings are unknown, so this shows only how their placement changes life loss."""
 
 from __future__ import annotations
 
@@ -34,13 +34,10 @@ def validate(folder: Path) -> Case:
     at, depth_m = at[is_land], depth_m[is_land]
     by_distance, by_depth = (np.array_split(np.argsort(each), 3) for each in (np.hypot(*(at - DAM).T), depth_m))
     placements = {
-        "Evenly over the flooded land": np.arange(len(at)),
-        **{
-            f"The third {name} the dam": rows
-            for name, rows in zip(("nearest to", "midway from", "farthest from"), by_distance)
-        },
-        "The shallowest third": by_depth[0],
-        "The deepest third": by_depth[-1],
+        "All flooded land": np.arange(len(at)),
+        **{f"{name} third by distance": rows for name, rows in zip(("Nearest", "Middle", "Farthest"), by_distance)},
+        "Shallowest third": by_depth[0],
+        "Deepest third": by_depth[-1],
     }
     settings = api.alternative(
         save_as=folder / "settings.json", warning={"issued_min": 1440, "protective_action": NEVER}
@@ -62,23 +59,23 @@ def validate(folder: Path) -> Case:
         )
 
     chart, (axes,) = panels_of(1, 2.8)
-    tolls, places = [row[2] for row in rows], -np.arange(len(rows))
-    axes.barh(places, tolls, 0.65, color=BLUE)
-    for place, toll in zip(places, tolls):
-        axes.annotate(figure(toll), (toll, place), (4, 0), textcoords="offset points", va="center")
+    losses, places = [row[2] for row in rows], -np.arange(len(rows))
+    axes.barh(places, losses, 0.65, color=BLUE)
+    for place, loss in zip(places, losses):
+        axes.annotate(figure(loss), (loss, place), (4, 0), textcoords="offset points", va="center")
     axes.axvline(DEAD, color=ORANGE, linewidth=2, label=f"Observed: {DEAD}")
     axes.set(
-        xlabel=f"Mean life loss among {PEOPLE:,}",
+        xlabel=f"Mean life loss among {PEOPLE:,} people",
         yticks=places,
         yticklabels=list(placements),
-        xlim=(0, 1.1 * max(tolls)),
+        xlim=(0, 1.1 * max(losses)),
     )
     axes.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     axes.grid(False, axis="y")
     head = [
-        "The homes stand on",
-        "Median depth, m",
-        "Simulation",
+        "Location of homes",
+        "Median depth (m)",
+        "Full simulation",
         "Simplified method",
         "Graham (1999)",
         "DeKay and McClelland (1993)",

@@ -16,8 +16,8 @@ from .inputs import LOCAL, TEMPORARY, column, flood, home, inventory, run
 from .page import Case, table
 
 _MINUTES, _QUOTED_AT, _HOMES = np.arange(1451.0), [30, 90, 240, 1440], 2000
-# Thesis table 4.3, as lower, most likely and upper: B and C; then a, b and the caps at 8 and 24 hours. Last come the
-# shares that sections 4.4.4 and 4.5.1 quote. None of it is read from Highground's own tables.
+# Silva (2025), table 4.3, as lower, most likely and upper: B and C; then a, b and the caps at 8 and 24 hours. Last come
+# the shares that sections 4.4.4 and 4.5.1 quote. None of it is read from Highground's own tables.
 CASES = {
     ("fast", "good_likely"): (
         ((51.5, 0.081), (9.5, 0.098), (5, 0.1)),
@@ -85,21 +85,21 @@ def validate(folder: Path) -> Case:
         curves, name = median_curves(presets), presets[0].capitalize()
         shares = {
             "Highground": (simulated(folder / name, *presets), {"color": BLUE, "linewidth": 3}),
-            "Summed by the minute": (combined(*curves, 1, 0.5), {"color": "black", "linewidth": 0.8}),
-            "Summed in steps of 10 min": (combined(*curves, 10, 0), {"color": GREY, "linestyle": "--"}),
+            "Calculated, 1-minute steps": (combined(*curves, 1, 0.5), {"color": "black", "linewidth": 0.8}),
+            "Calculated, 10-minute steps": (combined(*curves, 10, 0), {"color": GREY, "linestyle": "--"}),
         }
-        rows.append([f"**{name}**", "**The thesis**", *(f"**{each:g}**" for each in quoted)])
+        rows.append([f"**{name}**", "**Silva (2025)**", *(f"**{each:g}**" for each in quoted)])
         for label, (share, style) in shares.items():
             rows.append([name, label, *(f"{100 * each:.1f}" for each in share[_QUOTED_AT])])
             axes.plot(_MINUTES, 100 * share, label=label, **style)
-        axes.plot(_QUOTED_AT, quoted, "o", color=ORANGE, label="The thesis")
+        axes.plot(_QUOTED_AT, quoted, "o", color=ORANGE, label="Silva (2025)")
         axes.set(
-            title=f"{name} alert and response",
-            xlabel="Minutes after the warning",
+            title=f"{name} presets",
+            xlabel="Minutes after warning issuance",
             xlim=(0, 100),
             ylim=(0, 1.3 * quoted[1] + 1),
         )
-    panels[0].set_ylabel("Mobilized, %")
+    panels[0].set_ylabel("Mobilized (%)")
     panels[1].legend(frameon=False)
-    head = ["Presets", "Mobilized, %", "30 min", "90 min", "4 h", "24 h"]
-    return Case([table(head, rows)], chart, "The share mobilized over time, against the thesis's figures")
+    head = ["Presets", "Source", "30 min", "90 min", "4 h", "24 h"]
+    return Case([table(head, rows)], chart, "Mobilization over time in Highground and Silva (2025)")
