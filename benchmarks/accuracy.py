@@ -30,12 +30,12 @@ def time_step() -> None:
         for usual, halved in zip(*figures):
             change = 100 * (halved - usual) / usual.mean()
             error = f" ± {change.std(ddof=1) / np.sqrt(len(change)):.1f}" if len(change) > 1 else ""
-            cells.append(f"{usual.mean():,.1f}; {change.mean():+.1f}{error} %")
+            cells.append(f"{usual.mean():,.1f} ({change.mean():+.1f}{error})")
         return [f"{name}, {traffic}", *cells]
 
-    head = ["Study", "Life loss", "On roads", "Caught", "Minutes until 90 % are safe"]
+    head = ["Study", "Life loss", "Life loss on roads", "People caught", "Minutes until 90 % are safe"]
     rows = (row(name, traffic) for name in towns.names() for traffic in towns.WARNINGS)
-    print_table("At a 10 s step; change at 5 s, with its standard error over 40 paired iterations", head, rows)
+    print_table("At a 10 s step (% change at 5 s, with its standard error over 40 paired iterations)", head, rows)
 
 
 def _corridor(roads: list[tuple[list[list[float]], str]], cars: int, over_min: float) -> Inputs:
@@ -73,7 +73,7 @@ def clearance() -> None:
         warned = inputs.alternative.warning.issued_min.low
 
         def described(arrivals_min: np.ndarray, teleports: int = 0) -> str:
-            times = " / ".join(f"{each - warned:.1f}" for each in np.quantile(arrivals_min, [0.5, 0.9, 1]))
+            times = ", ".join(f"{each - warned:.1f}" for each in np.quantile(arrivals_min, [0.5, 0.9, 1]))
             return times + (f" ({teleports:,} teleports)" if teleports else "")
 
         with sumo_on(model, drives) as sumo:
@@ -83,7 +83,7 @@ def clearance() -> None:
 
     head = ["Case", "Highground", "SUMO, mesoscopic", "SUMO, microscopic"]
     print_table(
-        "Minutes from the warning until 50 / 90 / 100 % have arrived", head, (row(n, *c) for n, c in cases.items())
+        "Minutes from the warning until 50, 90 and 100 % have arrived", head, (row(n, *c) for n, c in cases.items())
     )
 
 
@@ -97,5 +97,5 @@ def piece_length() -> None:
             cells.append(f"{hour.total('ll_total').mean():,.0f}; {hour.total('ll_road').mean():,.0f}")
         return [f"{name}, light", *cells]
 
-    head = ["Study", "At midpoints", "Pieces of 150 m", "50 m", "20 m"]
-    print_table("Life loss in all; on roads. Means of 40 paired iterations", head, map(row, towns.names()))
+    head = ["Study", "At midpoints", "150 m segments", "50 m segments", "20 m segments"]
+    print_table("Total life loss; life loss on roads. Means of 40 paired iterations", head, map(row, towns.names()))

@@ -1,4 +1,4 @@
-"""What a cluster costs, against helper processes on the same cores."""
+"""What a cluster costs, against local worker processes on the same cores."""
 
 from __future__ import annotations
 
@@ -42,13 +42,5 @@ def cluster() -> None:
                 there = best_seconds(partial(_run, prepared, iterations, started.address), 1)
             finally:
                 started.stop()
-        rows.append(
-            [
-                f"{name}, {traffic}",
-                f"{iterations:,}",
-                f"{here:.1f} s",
-                f"{there:.1f} s",
-                f"{100 * (there / here - 1):+.0f} %",
-            ]
-        )
-    print_table("A cluster", ["Study", "Iterations", "Helpers", "Cluster", "Overhead (aim under 15 %)"], rows)
+        rows.append([f"{name}, {traffic}", f"{iterations:,}", f"{here:.1f} s", f"{there:.1f} s"])
+    print_table("A cluster", ["Study", "Iterations", "Worker processes", "Cluster"], rows)

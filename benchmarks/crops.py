@@ -53,5 +53,5 @@ def large_cropland() -> None:
         inputs = {"EVENT": event, "CROPS": str(paths["crops"]), "BUDGETS": str(DATA / "crops"), "DATE": "2021-06-15"}
         reading = best_seconds(partial(_read, list(paths.values())), 2)
         whole = best_seconds(partial(run, "crop_damage", **inputs, OUTPUT=f"{name}/damage.tif"), 1)
-    row = [f"{reading:.1f} s", f"{whole:.1f} s", f"{whole / reading:.1f}", f"{peak_of_process_gb():.2f} GB"]
-    print_table("Crops", ["Reading", "The run", "Ratio (aim 5 or less)", "Peak of the process (aim 1 GB)"], [row])
+    row = [f"{reading:.1f} s", f"{whole:.1f} s", f"{peak_of_process_gb():.2f} GB"]
+    print_table("Crops", ["Reading with GDAL", "Crop damage", "Peak memory"], [row])

@@ -92,8 +92,8 @@ def large_plan() -> None:
             )
             kind = f"{'Compressed' if compression else 'Not compressed'}, {path.stat().st_size / 1e9:.1f} GB"
             peak = _peak_gb(metadata.output, POINTS, 10 * SIDE)
-            rows.append([kind, f"{reading:.1f} s", f"{sampling:.1f} s", f"{sampling / reading:.1f}", f"{peak:.2f} GB"])
-    head = ["Plan", "Reading with h5py", "Sampling", "Ratio (aim 3 or less)", "Peak of the process (aim 2 GB)"]
+            rows.append([kind, f"{reading:.1f} s", f"{sampling:.1f} s", f"{peak:.2f} GB"])
+    head = ["Plan", "Reading with h5py", "Extracting hydrographs", "Peak memory"]
     print_table(f"{POINTS:,} points from {SIDE**2:,} cells and {STEPS} steps", head, rows)
 
 
@@ -114,7 +114,7 @@ def sparse_raster() -> None:
         source = SeriesSource(folder, patterns, dict.fromkeys(STEP_GRIDS, ""), None, None, False, {})
         write_event(event_of(describe_series(source, metadata, Monitor()), metadata.output, {}))
         wet, peak = _sample(read_event(metadata.output, {}), 10, side), _peak_gb(metadata.output, 10, side)
-    head = ["Houses found wet", "Peak of the process (aim 500 MB)"]
+    head = ["Houses found wet", "Peak memory"]
     print_table(
         f"Ten houses on sparse grids of {side:,} by {side:,}", head, [[f"{wet * 10:.0f}", f"{peak * 1e3:.0f} MB"]]
     )

@@ -59,13 +59,13 @@ def peak_of_process_gb(with_helpers: bool = False) -> float:
 
 @contextmanager
 def in_this_process() -> Iterator[None]:
-    """Runs start no helpers, so that a profiler sees their iterations. The kernel is still compiled."""
+    """Runs start no worker processes, so that a profiler sees their iterations. The kernel is still compiled."""
     with mock.patch.object(helper_team, "interpreters", list), mock.patch.object(pool, "take", lambda *_: []):
         yield
 
 
 def _warm_up(model: Model, workers: int) -> None:
-    """A short run can be over before its second helper is ready."""
+    """A short run can be over before its second worker process is ready."""
     key, setup = assign(model, Iterations([HOUR], SEED), [], 0, workers).key, numba_choice.setup()
     compiles = bool(model.traffic) and setup.uses_numba
     for _ in range(500):
@@ -80,7 +80,7 @@ def iteration_seconds(
 ) -> float:
     """Whole iterations through the Monte Carlo loop, results included: the mean within the best of some runs.
 
-    The helpers are warm: each has the model, and has run it.
+    The worker processes are warm: each has the model, and has run it.
     """
     with (
         nullcontext() if compiled else mock.patch.dict(sys.modules, numba=None),

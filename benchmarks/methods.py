@@ -43,13 +43,16 @@ def simplified_million() -> None:
         grids = {"FOLDER": str(folder / "inputs" / "Millbrook dam break"), "VELOCITY_PATTERN": "vel*"}
         series = run("import_grids", **grids, **maps, UNITS=0, TIME_UNITS=1, HAZARD_TIME=0, MAP_DEPTH=0.6)
         grids = dict(zip(("MAX_DEPTH", "MAX_VELOCITY", "MAX_DV", "ARRIVAL"), maps.values()))
-        events = {"Grids of maxima": run("import_summary_grids", **grids, UNITS=0, TIME_UNITS=1), "A series": series}
+        events = {
+            "Summary grids": run("import_summary_grids", **grids, UNITS=0, TIME_UNITS=1),
+            "Series of grids": series,
+        }
         reading, rows = best_seconds(partial(_read, path), 2), []
         for kind, event in events.items():
             study = {"EVENT": event, "STRUCTURES": path, "WARNING_TIME": 0, "WITHOUT_CACHE": True}
             whole = best_seconds(partial(run, "run_simplified", "", **study), 1)
-            rows.append([kind, f"{reading:.1f} s", f"{whole:.1f} s", f"{whole / reading:.1f}"])
-    print_table("A million structures", ["Flood", "Reading the layer", "The run", "Ratio (aim 2 or less)"], rows)
+            rows.append([kind, f"{reading:.1f} s", f"{whole:.1f} s"])
+    print_table("A million structures", ["Flood", "Reading the layer", "Whole run"], rows)
 
 
 def _three(name: str, study: dict[str, Any], traffic: dict[str, Any]) -> list[list[str]]:
@@ -78,4 +81,8 @@ def side_by_side() -> None:
     event = run("import_summary_grids", **grids, UNITS=1, WITHOUT_VELOCITY=True, ARRIVAL_TIME=30)
     houses = run("import_structures", INPUT=str(muncie / "MuncieNSI.shp"))
     rows += _three("Muncie", {"EVENT": event, "STRUCTURES": houses}, {})
-    print_table("The three methods", ["Study", "Warning, minute", "At risk", "Full", "Simplified", "LSHI"], rows)
+    print_table(
+        "The three methods",
+        ["Study", "Warning issuance time (min)", "PAR", "Full simulation", "Simplified method", "LSHI"],
+        rows,
+    )

@@ -30,5 +30,5 @@ def providence() -> None:
         houses = run("generate_structures", INPUT=counts)
         populate = partial(run, "populate_lehd", INPUT=houses, BLOCKS=blocks, POPULATION="TOTPOP", LODES=str(FOLDER))
         reading, whole = best_in_turns(*(partial(best_seconds, each, 1) for each in (_read_with_csv, populate)))
-        rows.append([f"{houses.featureCount():,}", f"{reading:.2f} s", f"{whole:.2f} s", f"{whole / reading:.1f}"])
-    print_table("Providence", ["Structures", "Reading LODES with csv", "Populating", "Ratio (aim 3 or less)"], rows)
+        rows.append([f"{houses.featureCount():,}", f"{reading:.2f} s", f"{whole:.2f} s"])
+    print_table("Providence", ["Structures", "Reading LODES with csv", "Populating"], rows)

@@ -36,8 +36,8 @@ def ensemble() -> None:
                     run("run_simulation", "", **{**inputs, "EVENT": event})
 
             one, each = best_in_turns(partial(best_seconds, together, 1), partial(best_seconds, apart, 1))
-            rows.append([count, f"{iterations:,}", f"{each:.1f} s", f"{one:.1f} s", f"{one / each:.2f}"])
-    print_table("An ensemble", ["Floods", "Iterations", "Single runs", "Ensemble", "Ratio (aim 1.1 or less)"], rows)
+            rows.append([count, f"{iterations:,}", f"{each:.1f} s", f"{one:.1f} s"])
+    print_table("An ensemble", ["Floods", "Iterations", "Separate runs", "Ensemble"], rows)
 
 
 @in_qgis()
@@ -58,11 +58,11 @@ def pairing() -> None:
             return over_hours(read_results(Path(run("run_simulation", "RESULTS", **inputs))).hours, "ll_total")
 
         cases: dict[str, dict[str, Any]] = {
-            "A warning 5 minutes earlier": {"issuance_shift_min": -5},
-            "30 minutes earlier": {"issuance_shift_min": -30},
-            "A faster alert": {"first_alert": "fast"},
+            "Warning 5 minutes earlier": {"issuance_shift_min": -5},
+            "Warning 30 minutes earlier": {"issuance_shift_min": -30},
+            "Fast first alert": {"first_alert": "fast"},
             "Twice as many on foot": {"walkers": 0.2},
-            "The slow breach": {"event": "event_slow.json"},
+            "Slow breach": {"event": "event_slow.json"},
         }
         base, rows = lost(1), []
         for label, change in cases.items():
@@ -70,6 +70,5 @@ def pairing() -> None:
             spread = (f"{np.std(each):.1f}" for each in (paired, apart))
             gain = (estimate(apart).error / estimate(paired).error) ** 2
             rows.append([label, f"{paired.mean():+.1f}", *spread, f"{gain:.1f}"])
-    print_table(
-        "Pairing", ["Change", "Lives lost", "Deviation, paired", "With another seed", "Times fewer iterations"], rows
-    )
+    head = ["Change", "Difference in life loss", "SD, same seed", "SD, different seeds", "Gain"]
+    print_table("Comparing two runs (SD is the standard deviation of the difference)", head, rows)

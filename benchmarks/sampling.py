@@ -11,6 +11,7 @@ import numpy as np
 from highground.engine.common.arrays import Array
 from highground.engine.common.monitor import Monitor
 from highground.engine.demo.study import demo_inputs
+from highground.engine.report.plotting import clock
 from highground.engine.sampling.distributions import uniform
 from highground.engine.sampling.random_numbers import IndependentNumbers
 from highground.engine.simulation.alternative import alternative_of
@@ -44,7 +45,7 @@ def _seaside() -> Model:
 
 
 def _cases() -> Iterator[tuple[str, Model, list[float]]]:
-    """Each with its hours."""
+    """Each with its times of day."""
     if (DATA / "seaside").is_dir():
         yield "Seaside, no traffic", _seaside(), [2, 14]
     else:
@@ -60,17 +61,16 @@ def _independent(model: Model, hour: float) -> Array:
     return np.array([each.indoors.people.sum() + each.caught.deaths.sum() for each in found], float)
 
 
-def _row(lost: Array, independent: Array) -> list[Any]:
+def _row(lost: Array) -> list[Any]:
     """`lost` has a row for each seed. The truth that a seed's interval should hold is the mean of all the others."""
-    seeds, plain = len(lost), estimate(independent, False)
+    row = []
     truth = (lost.sum() - lost.sum(axis=1)) / (lost.size - DEFAULT)
-    row = [f"{lost.mean():.1f}", f"{plain.mean:.1f} ± {plain.margin:.1f}"]
     for count in (DEFAULT, SHORT):
         # The mean of independent iterations has their variance over their number, which needs no seeds to measure.
         found, variance = estimate(lost[:, :count]), lost.var() / count
         row.append(f"{variance / found.mean.var(ddof=1):.1f}")
         row.append(f"{found.margin.mean() / (1.96 * np.sqrt(variance)):.2f}")
-        row.append(f"{(np.abs(found.mean - truth) <= found.margin).sum()} of {seeds}")
+        row.append(f"{(np.abs(found.mean - truth) <= found.margin).sum()}")
     looks = range(100, DEFAULT + 1, 100)
     stop = np.median([next((n for n in looks if is_precise(each[:n], PRECISION)), np.inf) for each in lost])
     row.append(f"{stop:,.0f}" if stop <= DEFAULT else f"over {DEFAULT:,}")
@@ -83,16 +83,16 @@ def sampling() -> None:
 
     The width is that of the 95 % interval, as a share of theirs. With 60 seeds a gain is known to about 20 %.
     """
-
-    def rows() -> Iterator[list[Any]]:
-        for name, model, hours in _cases():
-            runs = (simulate(model, hours, DEFAULT, seed, 0, Monitor()) for seed in range(SEED, SEED + SEEDS))
-            by_hour = np.swapaxes([[hour.total("ll_total") for hour in each] for each in runs], 0, 1)
-            for hour, lost in zip(hours, by_hour):
-                yield [name, hour, *_row(lost, _independent(model, hour))]
-
-    head = ["Study", "Hour", "Life loss", "Independent"]
-    head += [each for count in (DEFAULT, SHORT) for each in (f"Gain at {count:,}", "Width", "Hold the mean")]
+    gains, means = [], []
+    for name, model, hours in _cases():
+        runs = (simulate(model, hours, DEFAULT, seed, 0, Monitor()) for seed in range(SEED, SEED + SEEDS))
+        by_hour = np.swapaxes([[hour.total("ll_total") for hour in each] for each in runs], 0, 1)
+        for hour, lost in zip(hours, by_hour):
+            study, plain = f"{name}, {clock(hour)}", estimate(_independent(model, hour), False)
+            gains.append([study, *_row(lost)])
+            means.append([study, f"{lost.mean():.1f}", f"{plain.mean:.1f} ± {plain.margin:.1f}"])
+    head = [f"{each} ({count:,})" for count in (DEFAULT, SHORT) for each in ("Gain", "Width", "Coverage")]
     print_table(
-        "Stratified iterations (aims: 20 at Seaside, 6 in the demo)", [*head, "Stops at 1 %", "Independent"], rows()
+        f"Stratified iterations, with {SEEDS} seeds", ["Study", *head, "Iterations for 1 %", "If independent"], gains
     )
+    print_table("Mean life loss", ["Study", "Stratified", "Independent"], means)

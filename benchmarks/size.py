@@ -53,11 +53,9 @@ def ten_times() -> None:
             _peak_mb(lambda each=each: iteration_seconds(towns.model_of(each), 2, repeats=1))[0] for each in studies
         ]
         figures = zip(preparing, [each * 1000 for each in iterating], memory)
-        cells = (f"{a:,.1f} to {b:,.1f} {unit}: {b / a:.1f}" for a, b, unit in zip(*figures, ("s", "ms", "MB")))
+        cells = (f"{a:,.1f} to {b:,.1f} {unit}" for a, b, unit in zip(*figures, ("s", "ms", "MB")))
         rows.append([f"Ahr, {traffic}", *cells])
-    print_table(
-        "Ten times the people and roads (aim 13 or less)", ["Study", "Preparing", "Iteration", "Peak memory"], rows
-    )
+    print_table("Ten times the people and roads", ["Study", "Preparing", "Iteration", "Peak memory"], rows)
 
 
 def more_iterations() -> None:
@@ -65,22 +63,22 @@ def more_iterations() -> None:
     for iterations in (100, 1000):
         peak, (hour,) = _peak_mb(lambda count=iterations: simulate(model, [HOUR], count, SEED, 1, Monitor()))
         stored = sum(each.nbytes for each in (hour.totals, hour.issued_min, *vars(hour.fatalities).values())) / 1e6
-        rows.append([f"{iterations:,}", f"{peak:.1f} MB", f"{stored:.1f} MB", f"{peak - stored:.1f} MB"])
-    print_table("Memory and iterations: Ahr, light", ["Iterations", "Peak", "Stored results", "The rest"], rows)
+        rows.append([f"{iterations:,}", f"{peak:.1f} MB", f"{stored:.1f} MB"])
+    print_table("Memory and iterations: Ahr, light", ["Iterations", "Peak memory", "Stored results"], rows)
 
 
 def _million() -> None:
     inputs, start = towns.town("Ahr", "light", 30), time.perf_counter()
-    results = run_study(inputs, RunOptions([14], 20, 1, int(os.environ["HELPERS"])), Monitor())
+    results = run_study(inputs, RunOptions([14], 20, 1, int(os.environ["WORKERS"])), Monitor())
     with tempfile.TemporaryDirectory() as folder:
         write_results(Path(folder) / "results.hgr", results)
     print(results.mean("people"), len(inputs.roads.ids), time.perf_counter() - start, peak_of_process_gb(True))
 
 
 def a_million() -> None:
-    def row(helpers: int) -> list[Any]:
-        people, roads, seconds, peak_gb = map(float, in_new_process(_million, HELPERS=str(helpers)).split())
-        return [f"{people:,.0f}", f"{roads:,.0f}", helpers, f"{seconds:.0f} s", f"{peak_gb:.2f} GB"]
+    def row(workers: int) -> list[Any]:
+        people, roads, seconds, peak_gb = map(float, in_new_process(_million, WORKERS=str(workers)).split())
+        return [f"{people:,.0f}", f"{roads:,.0f}", workers, f"{seconds:.0f} s", f"{peak_gb:.2f} GB"]
 
-    head = ["People", "Roads", "Helpers", "Preparing and 20 iterations", "Sum of the processes' peaks (aim 4 GB)"]
+    head = ["People", "Roads", "Worker processes", "Preparing and 20 iterations", "Sum of peak memory"]
     print_table("A million people", head, map(row, (1, 2)))

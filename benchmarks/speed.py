@@ -1,14 +1,10 @@
-"""Whole iterations against SUMO, against the first release, and against a bare random draw."""
+"""Whole iterations against SUMO, without traffic and without numba, and where their time goes."""
 
 from __future__ import annotations
 
-import os
-import subprocess
-import sys
 import tempfile
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 from unittest import mock
 
@@ -38,9 +34,6 @@ from .measure import (
 )
 from .sumo import Drive, drives_of, sumo_on
 
-SUMO_TARGETS = {"light": 60, "jammed": 20}
-RELEASED = "bbee865"
-
 
 def _enough(model: Model, seconds: float) -> int:
     """An even number of iterations that takes about this long."""
@@ -69,13 +62,12 @@ def against_sumo() -> None:
             f"{len(drives):,}",
             f"{len(iteration.caught.group):,}",
             f"{_delay(model, travellers, drives):.1f}",
-            f"{one * 1000:,.1f} ms",
-            f"{sumo_s:.2f} s",
-            f"{sumo_s / one:.0f} ({SUMO_TARGETS[traffic]})",
+            f"{one * 1000:,.1f}",
+            f"{sumo_s:.2f}",
         ]
 
-    head = ["Study", "Links", "Cars", "Caught", "Trip time / free flow", "Iteration", "SUMO", "Times faster (aim)"]
-    rows = (row(name, traffic) for name in towns.names() for traffic in SUMO_TARGETS)
+    head = ["Study", "Links", "Cars", "Groups caught", "Trip time ratio", "Iteration (ms)", "SUMO (s)"]
+    rows = (row(name, traffic) for name in towns.names() for traffic in towns.WARNINGS)
     print_table("Against SUMO", head, rows)
 
 
@@ -112,12 +104,13 @@ def profile() -> None:
         with mock.patch.object(Run, "until", timed):
             whole, kernel = min(split() for _ in range(5))
         worked = _share_stepped(model, number)
-        counts = (f"{steps / 1e6:.2f} million", f"{100 * worked:.0f} %", f"{links / 1e6:.2f} million")
-        times = (f"{1000 * kernel:.1f} ms", f"{1000 * (whole - kernel):.1f} ms", f"{kernel / links * 1e9:.0f} ns")
+        counts = (f"{steps / 1e6:.2f}", f"{100 * worked:.0f}", f"{links / 1e6:.2f}")
+        times = (f"{1000 * kernel:.1f}", f"{1000 * (whole - kernel):.1f}", f"{kernel / links * 1e9:.0f}")
         return [f"{name}, {traffic}", *counts, *times]
 
-    head = ["Study", "Vehicle steps", "Those worked", "Links entered", "In the kernel", "Outside it", "Kernel, a link"]
-    print_table("Profile", head, (row(name, traffic) for name in towns.names() for traffic in SUMO_TARGETS))
+    head = ["Study", "Vehicle steps (millions)", "Computed (%)", "Links entered (millions)"]
+    head += ["Kernel (ms)", "Other work (ms)", "Kernel per link (ns)"]
+    print_table("Profile", head, (row(name, traffic) for name in towns.names() for traffic in towns.WARNINGS))
 
 
 def without_traffic() -> None:
@@ -128,15 +121,9 @@ def without_traffic() -> None:
             partial(iteration_seconds, model, count, repeats=1),
             partial(best_seconds, partial(random.random, people), 50),
         )
-        return [
-            name,
-            f"{people:,}",
-            f"{one * 1000:.2f} ms",
-            f"{draw * 1000:.3f} ms",
-            f"{one / draw:.0f}",
-        ]
+        return [name, f"{people:,}", f"{one * 1000:.2f} ms", f"{draw * 1000:.3f} ms"]
 
-    head = ["Study", "People", "Iteration", "One draw a person", "Ratio (aim 40 or less)"]
+    head = ["Study", "People", "Iteration", "One random number per person"]
     print_table("Without traffic", head, map(row, towns.SIZES))
 
 
@@ -151,39 +138,11 @@ def compiling() -> None:
     print_table("Compiling", ["The first time", "From numba's cache"], [[f"{first:.1f} s", f"{later:.1f} s"]])
 
 
-def _plain_seconds(folder: Path, name: str, traffic: str) -> float:
-    """Under the copy of Highground in that folder, with its own benchmarks, in a new process."""
-    code = (
-        "import sys; sys.modules['numba'] = None\n"
-        "from highground.benchmarks import measure, towns\n"
-        f"model = towns.model_of(towns.study({name!r}, {traffic!r}))\n"
-        "print(measure.iteration_seconds(model, 4, repeats=1))"
-    )
-    return float(subprocess.check_output([sys.executable, "-c", code], env={**os.environ, "PYTHONPATH": str(folder)}))
-
-
 def without_numba() -> None:
-    root = Path(__file__).resolve().parents[1]
-    with tempfile.TemporaryDirectory() as name:
-        released, today = Path(name, "released"), Path(name, "today")
-        archive = subprocess.check_output(["git", "archive", "--prefix=highground/", RELEASED], cwd=root)
-        released.mkdir()
-        subprocess.run(["tar", "-x", "-C", released], input=archive, check=True)
-        today.mkdir()
-        (today / "highground").symlink_to(root)
+    def row(name: str, traffic: str) -> list[str]:
+        model = towns.model_of(towns.study(name, traffic))
+        plain, compiled = iteration_seconds(model, 4, repeats=2, compiled=False), iteration_seconds(model, 4)
+        return [f"{name}, {traffic}", f"{plain:.2f} s", f"{plain / compiled:.0f}"]
 
-        def row(study: str, traffic: str) -> list[str]:
-            timings = (partial(_plain_seconds, each, study, traffic) for each in (released, today))
-            then, now = best_in_turns(*timings, turns=2)
-            compiled = iteration_seconds(towns.model_of(towns.study(study, traffic)), 4)
-            return [
-                f"{study}, {traffic}",
-                f"{now:.2f} s",
-                f"{now / compiled:.0f}",
-                f"{then:.2f} s",
-                f"{then / now:.1f}",
-            ]
-
-        cases = [*((each, "light") for each in towns.names()), ("Ahr", "jammed")]
-        head = ["Study", "Iteration", "Times slower than compiled", "First release", "Times faster (aim 3 if light)"]
-        print_table("Without numba", head, (row(*each) for each in cases))
+    cases = [*((each, "light") for each in towns.names()), ("Ahr", "jammed")]
+    print_table("Without numba", ["Study", "Iteration without numba", "Times slower"], (row(*each) for each in cases))

@@ -27,7 +27,7 @@ from highground.engine.storage.attribute_table import Table
 
 LOCAL = "+proj=tmerc +lat_0=47.15 +lon_0=9.5 +k=1 +datum=WGS84 +units=m"
 BLOCK_M = 110.0
-# Buildings and people of the thesis's two studies, and the junctions along each side of a square town.
+# Buildings and people of two studies in Silva (2025), and the junctions along each side of a square town.
 SIZES = {"Ahr": (10_461, 33_543, 63), "ICOLD": (37_817, 106_325, 112)}
 OSM_FILE = Path(os.environ.get("HIGHGROUND_DATA", "../shared/data")) / "osm" / "liechtenstein.stripped.osm.pbf"
 

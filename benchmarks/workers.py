@@ -1,4 +1,4 @@
-"""What a second helper process gains, what starting one costs, and how long a user waits in all."""
+"""What a second worker process gains, what starting one costs, and how long a user waits in all."""
 
 from __future__ import annotations
 
@@ -31,25 +31,25 @@ def two_workers() -> None:
     def row(name: str, model: Model, compiled: bool) -> list[str]:
         count = max(2 * round(_RUN_S / 2 / iteration_seconds(model, 4, 1, 1, compiled)), _LEAST_ITERATIONS)
         one, two = best_in_turns(*(partial(iteration_seconds, model, count, each, 1, compiled) for each in (1, 2)))
-        return [name, f"{count:,}", f"{one * 1000:,.1f} ms", f"{two * 1000:,.1f} ms", f"{one / two:.2f}"]
+        return [name, f"{count:,}", f"{one * 1000:,.1f} ms", f"{two * 1000:,.1f} ms"]
 
     cases = (("With numba", with_roads, True), ("Without numba", with_roads, False), ("Without traffic", without, True))
-    head = ["Ahr, light", "Iterations", "One worker", "Two workers", "Ratio (aim 1.7)"]
-    print_table("Two workers", head, (row(*each) for each in cases))
+    head = ["Ahr, light", "Iterations", "One process", "Two processes"]
+    print_table("Time per iteration, by the number of worker processes", head, (row(*each) for each in cases))
 
     def start(model: Model) -> str:
         return f"{best_seconds(lambda: simulate(model, [HOUR], 1, SEED, 1, Monitor()), 1):.2f} s"
 
     pool.stop_all()
-    rows = [["A new helper, with the kernel in numba's cache", start(with_roads)]]
-    rows.append(["A warm helper, with another study", start(model := towns.model_of(inputs))])
-    rows.append(["A warm helper that holds the study", start(model)])
+    rows = [["A new worker process, with the kernel in numba's cache", start(with_roads)]]
+    rows.append(["A waiting worker process, with another study", start(model := towns.model_of(inputs))])
+    rows.append(["A waiting worker process that holds the study", start(model)])
     print_table("Starting a run: Ahr, light", ["", "Until the first iteration is back"], rows)
 
 
 @in_qgis()
 def waiting() -> None:
-    """The whole of Run simulation on all cores: starting helpers, reading the flood, and writing layers and report."""
+    """The whole of Run simulation on all cores: starting workers, reading the flood, and writing layers and report."""
     with tempfile.TemporaryDirectory() as name:
         study = demo_study(Path(name)) | {"PRECISION": 1, "ITERATIONS": 10_000, "WITHOUT_CACHE": True}
         study |= dict.fromkeys(("STRUCTURE_RESULTS", "ROAD_RESULTS", "REPORT"), "TEMPORARY_OUTPUT")
@@ -64,5 +64,5 @@ def waiting() -> None:
             label = "With numba" if has_numba else "Without numba"
             return [label, f"{results.iterations:,}", f"{results.mean('ll_total'):.1f}", f"{seconds:.0f} s"]
 
-        head = ["Demo", "Iterations for each time of day", "Life loss", "Wait"]
+        head = ["Demo", "Iterations for each time of day", "Life loss", "Run time"]
         print_table("Waiting for a mean known to 1 % at 2 am and at 2 pm", head, map(row, (True, False)))
