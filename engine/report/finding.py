@@ -18,7 +18,8 @@ from . import html
 from .html import figure
 from .plotting import clock, png
 from .record import TOTAL_LOSS, hour_weights, sources
-from .stored_text import in_units
+from .references import works
+from .stored_text import assumed_row, reworded
 
 QUANTITIES = {"ll_total": "Lives lost", "damage": "Damage"}
 
@@ -38,6 +39,8 @@ def write_files(finding: Finding, page: Path | None, chart: Path | None, warning
     if page:
         parts = [*map(html.paragraph, finding.answer), *([html.warnings(warnings)] if warnings else [])]
         parts += [html.image(picture, finding.title), html.paragraph(finding.caption), *finding.details]
+        if cited := works([*finding.answer, *warnings, finding.caption, *finding.details]):
+            parts += [html.heading("References"), *cited]
         write_text(page, html.page(finding.title, parts))
     if chart:
         with replacing(chart) as partial:
@@ -75,14 +78,13 @@ def basis(results: Results, iterations: int) -> Iterator[str]:
     )
     yield sources(results.sources)
     if results.warnings:
-        yield html.warnings(results.warnings)
+        yield html.warnings(map(reworded, results.warnings))
     if results.stand_ins:
         yield assumed_table(results.stand_ins)
 
 
 def assumed_table(rows: Iterable[Sequence[str]]) -> str:
-    shown = ([in_units(text, shown_system()) for text in row] for row in rows)
-    return html.table(["Stand-in default", "Basis"], shown, 2)
+    return html.table(["Assumed value", "Basis"], (assumed_row(row, shown_system()) for row in rows), 2)
 
 
 def flood_weights(floods: WeightedFloods) -> list[str]:
@@ -96,4 +98,4 @@ def basis_of_floods(floods: WeightedFloods) -> Iterator[str]:
         yield html.paragraph(f'And for {name}, with seed {results.seed}, under "{results.alternative["name"]}":')
         yield sources(results.sources)
         if results.warnings:
-            yield html.warnings(results.warnings)
+            yield html.warnings(map(reworded, results.warnings))

@@ -22,7 +22,7 @@ from . import html, record, second_opinion, warning_text
 from .html import figure
 from .parts import Part, Share, Table
 from .plotting import clock
-from .stored_text import in_units
+from .stored_text import in_units, reworded
 
 _MOST_HOURS = 4
 _ENOUGH_FOR_A_RANGE = 40
@@ -75,7 +75,7 @@ def all_warnings(results: Results, system: str) -> list[str]:
     )
     stored = [each for each in results.warnings if not each.startswith(said)]
     stored += results.record.summary.warnings if results.record.summary else []
-    return foremost + [in_units(each, system) for each in stored if each not in foremost]
+    return foremost + [in_units(reworded(each), system) for each in stored if each not in foremost]
 
 
 def _foremost(results: Results) -> list[str]:

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.ticker import PercentFormatter
 
 from ..sampling.curves import first_reached
+from ..simulation.setting_labels import preset_label
 from ..warning import presets
 from ..warning.local_curves import LocalCurve
 from .finding import Finding
@@ -39,7 +40,9 @@ def curves_finding(curves: dict[str, LocalCurve], source: str) -> Finding:
         axes.fill_between(x, lower, upper, color=BLUE, alpha=0.25, linewidth=0, label="Bounds")
         axes.plot(x, middle, color=BLUE, linewidth=2, label="Answers")
         for style, (label, preset) in zip(STYLES[1:], known[name].items()):
-            axes.plot(preset.x, preset.most_likely(), color=GREY, linestyle=style, linewidth=1, label=f"Preset {label}")
+            axes.plot(
+                preset.x, preset.most_likely(), color=GREY, linestyle=style, linewidth=1, label=preset_label(label)
+            )
         axes.set(xlabel=f"Minutes from the {since}", title=title, xlim=(0, x[-1]), ylim=(0, 1.02))
         axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         axes.legend(frameon=False, fontsize=8, ncol=2, loc="upper center", bbox_to_anchor=(0.5, -0.2))

@@ -13,13 +13,15 @@ from ..settings.time_text import from_breach
 from ..settings.units import unit_of
 from ..settings.value_text import in_words
 from ..simulation.alternative import DELAYS, alternative_of, plan_in
-from ..simulation.results import DAMAGE_ONLY, FULL, SIMPLIFIED, Results, Source, shares_of_hours
+from ..simulation.results import FULL, SIMPLIFIED, Results, Source, shares_of_hours
+from ..simulation.setting_labels import FROM_BREACH, label_of, preset_label
 from ..simulation.upgrade import with_todays_curves
 from ..warning import presets
 from . import html
 from .parts import Part, Table, as_html
 from .plotting import clock
-from .stored_text import in_units
+from .references import works
+from .stored_text import AFTER_THE_BREACH, assumed_row, in_units, reworded
 
 TOTAL_LOSS = (
     "Losses here are total losses: they include any that the same flood would cause without a breach. Assess risk "
@@ -30,25 +32,7 @@ STILL_WATER = (
     "assumptions. In moving water more buildings collapse and more people are swept away, and it can be many times "
     "higher."
 )
-EMPIRICAL_WORKS = (
-    "Graham, W. J. (1999). A Procedure for Estimating Loss of Life Caused by Dam Failure. DSO-99-06. US Bureau of "
-    "Reclamation. Its rates are taken from third parties' transcriptions.",
-    "DeKay, M. L. and McClelland, G. H. (1993). Predicting loss of life in cases of dam failure and flash flood. Risk "
-    "Analysis 13(2). Its coefficients are checked against five of its predictions, as third parties quote them, and "
-    "not against the paper.",
-)
-# Each with the methods that rest on it.
-_REFERENCES = {
-    "USACE (2020). HEC-LifeSim Life Loss Estimation: Technical Reference Manual, version 2.0. CPD-97a. US Army Corps "
-    'of Engineers, Hydrologic Engineering Center. Called "the manual" above.': (FULL, SIMPLIFIED, DAMAGE_ONLY),
-    "USACE. HEC-FIA: a paper on consequence estimation, and the documentation of its life loss inputs. The source of "
-    "the simplified method.": (SIMPLIFIED,),
-    "Silva, A. F. R. da (2025). Doctoral thesis, UFMG, table 5.4. The source of the first-alert and protective-action "
-    'presets. Called "the thesis" above.': (FULL,),
-    "USACE, Hydrologic Engineering Center. go-consequences. The source of the default fatality rates.": (FULL,),
-    **dict.fromkeys(EMPIRICAL_WORKS, (FULL, SIMPLIFIED)),
-}
-_MOMENTS = ("issued_min", "hazard_identified_min")
+_KEYED_BY = {"zones": "zone", "road_classes": "road class", "occupancy": "occupancy type", "structures": "structure"}
 
 
 def hour_weights(results: Results, most: int = 24) -> str:
@@ -130,7 +114,7 @@ def assumptions(results: Results, system: str) -> Iterator[Part]:
         "No source publishes these values. Each can be replaced by a better one in the alternative."
         + ' The algorithm "Which assumptions matter" shows how far each moves the life loss.' * (results.method == FULL)
     )
-    rows = [[in_units(text, system) for text in row] for row in results.stand_ins]
+    rows = [assumed_row(row, system) for row in results.stand_ins]
     yield Table("Stand-in defaults", ["Stand-in", "Basis"], rows, 2)
 
 
@@ -157,21 +141,34 @@ def repeating(results: Results) -> Iterator[Part]:
 
 
 def references(results: Results) -> Iterator[Part]:
-    method = "HEC-FIA's Simplified LifeSim" if results.method == SIMPLIFIED else "USACE (2020)"
+    method = (
+        (
+            "HEC-FIA's Simplified LifeSim, as Lehman and Needham (n.d.) and the HEC-FIA Technical Reference (USACE n.d.) "
+            "describe it"
+        )
+        if results.method == SIMPLIFIED
+        else "the HEC-LifeSim Technical Reference Manual (USACE 2020)"
+    )
     yield html.heading("References")
     yield html.paragraph(
         f"The method follows {method}. Highground is independent of the US Army Corps of Engineers, and does not "
         "claim to reproduce the numbers of its software."
     )
-    yield from (html.paragraph(work) for work, methods in _REFERENCES.items() if results.method in methods)
+    yield from works(map(reworded, [*results.warnings, *(basis for _, basis in results.stand_ins)]), results.method)
 
 
 def _setting(value: Any, name: str, system: str) -> str:
-    if name in _MOMENTS and isinstance(value, (int, float)):
+    if name in FROM_BREACH and isinstance(value, (int, float)):
         return from_breach(value)
-    return in_words(value, name, system) + " (after the breach; negative is before)" * (
-        name in _MOMENTS and bool(value)
-    )
+    if isinstance(value, str) and name != "category" and label_of(name) != name:  # A category is the user's own word.
+        return preset_label(value)
+    return in_words(value, name, system) + AFTER_THE_BREACH * (name in FROM_BREACH and bool(value))
+
+
+def _setting_label(section: str, name: str, keys: list[str]) -> str:
+    if section == "building_stability":
+        return f"Building stability: {name}"
+    return label_of(name) + (f" ({_KEYED_BY[section]}: {listing(keys, 4)})" if section in _KEYED_BY else "")
 
 
 def _changes(document: dict[str, Any], system: str) -> list[list[str]]:
@@ -181,7 +178,7 @@ def _changes(document: dict[str, Any], system: str) -> list[list[str]]:
     for section, content in document.items():
         if section == "name":
             continue
-        is_table = section in ("zones", "road_classes", "occupancy", "structures")
+        is_table = section in _KEYED_BY
         for key, settings in content.items() if is_table else [("", content)]:
             usual = default[section].get(key, {}) if is_table else default[section]
             for name, value in settings.items():
@@ -189,9 +186,6 @@ def _changes(document: dict[str, Any], system: str) -> list[list[str]]:
                 if value != (document["warning"] if section == "zones" else usual).get(name) and not is_unused:
                     found.setdefault((section, name, json.dumps(value)), []).append(key)
     return [
-        [
-            f"{section}: {name}" + (f" ({listing(keys, 4)})" if keys != [""] else ""),
-            _setting(json.loads(value), name, system),
-        ]
+        [_setting_label(section, name, keys), _setting(json.loads(value), name, system)]
         for (section, name, value), keys in found.items()
     ]

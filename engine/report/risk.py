@@ -23,6 +23,7 @@ from .html import figure
 from .plotting import clock
 from .record import sources
 from .risk_charts import risk_chart
+from .stored_text import reworded
 from .tolerability import individual_risk, one_in, verdicts
 
 _CAPTION = (
@@ -237,7 +238,8 @@ def _runs(assessment: Assessment, said: Sequence[str]) -> Iterator[str]:
     if raised:
         every = f"All {counted(len(runs), 'run')}"
         yield html.warnings(
-            f"{every if len(names) == len(runs) > 1 else listing(names)}: {text}" for text, names in raised.items()
+            f"{every if len(names) == len(runs) > 1 else listing(names)}: {reworded(text)}"
+            for text, names in raised.items()
         )
     if assumed := {row[0]: row[1] for run in runs for row in run.stand_ins}:
         yield assumed_table(assumed.items())

@@ -64,7 +64,6 @@ def cross_check_finding(results: Results, check: CrossCheck) -> Finding:
     answer = [f"Mean life loss by each method. {each}.", *_answer(results, check)]
     answer += [outdated(results)] * is_outdated(results) + [record.STILL_WATER] * is_still(results)
     details = [*as_html(_tables(results, check, shown_system())), *basis(results, results.iterations)]
-    details += [html.heading("References"), *map(html.paragraph, record.EMPIRICAL_WORKS)]
     return Finding(_TITLE, answer, _chart(results, check), "The band is Graham's range.", details)
 
 

@@ -13,6 +13,7 @@ from ..settings.units import METRIC
 from ..settings.value_text import in_words
 from ..simulation.alternative import alternative_of, plan_in
 from ..simulation.results import Results
+from ..simulation.setting_labels import preset_label
 from ..simulation.upgrade import with_todays_curves
 from ..warning.plan import WarningPlan
 from ..warning.timeline import NO_ZONE
@@ -69,7 +70,7 @@ def _when(minutes: Array, is_fixed: bool, is_deterministic: bool) -> str:
 def _how(plan: WarningPlan, settings: dict[str, Any], is_fixed: bool) -> str:
     def delay(name: str) -> str:
         value = settings[name]
-        return f'the preset "{value}"' if isinstance(value, str) else in_words(value, name, METRIC)
+        return f'preset "{preset_label(value)}"' if isinstance(value, str) else in_words(value, name, METRIC)
 
     def moment(name: str) -> str:
         value = getattr(plan, name)
