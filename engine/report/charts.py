@@ -23,8 +23,8 @@ def life_loss(results: Results) -> bytes:
         values, counts = np.unique(loss, return_counts=True)
         beyond = np.append(1, 1 - np.cumsum(counts) / len(loss))
         exceedance.step(np.append(values[0], values), beyond, where="post", label=clock(hour.hour), **line(place))
-    for axes, label in ((histogram, "Share of iterations"), (exceedance, "Chance of losing more")):
-        axes.set(xlabel="Lives lost", ylabel=label)
+    for axes, label in ((histogram, "Share of iterations"), (exceedance, "Probability of exceedance")):
+        axes.set(xlabel="Life loss", ylabel=label)
         axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
@@ -41,7 +41,7 @@ def evacuation(results: Results) -> bytes:
         axes.set_title(f"Breach at {clock(hour.hour)}")
         if len(panels) < 3 or axes is panels[1]:  # Three would run into one another.
             axes.set_xlabel("Minutes before (−) or after the breach")
-    panels[0].set_ylabel("People, mean")
+    panels[0].set_ylabel("Mean number of people")
     panels[-1].legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     return png(figure)
 

@@ -35,7 +35,10 @@ def sequence(results: Results) -> Iterator[Part]:
 def crops(results: Results) -> Iterator[Part]:
     if losses := results.crops:
         yield html.heading("Crops")
-        yield html.paragraph(f"{figure(losses.damage.sum())} for a breach on {losses.date}, beside the damage above.")
+        yield html.paragraph(
+            f"Crop damage is {figure(losses.damage.sum())} for a breach on {losses.date}. It is in addition to the "
+            "damage above."
+        )
         ids = {"crop_id": list(map(str, losses.by_crop["crop_id"]))}
         yield _table("Crops", {**losses.by_crop, **ids}, ("Class", "Crop", "Acres flooded", "Damage"), 2)
 
@@ -51,7 +54,7 @@ def indirect(results: Results) -> Iterator[Part]:
             days = losses.impact_days
             period = "one year" if days is None else f"the {days:,g} days that damaged structures are out of use"
             yield html.paragraph(
-                f"These are the losses over {period}; the labor of those who die is lost for a year. They come from "
-                "Highground's own small model of the economy. It is not ECAM, has no trade or rebuilding boom, and "
-                "its losses are not to be added to the damage above."
+                f"These are the losses over {period}. The labor of people who die is lost for a year. The figures "
+                "come from Highground's own simple model of the economy, which is not ECAM and has no trade or "
+                "rebuilding boom. Do not add these losses to the damage above."
             )

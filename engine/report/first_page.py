@@ -31,13 +31,14 @@ _ENOUGH_FOR_A_RANGE = 40
 _LINES, _LEAST_LINES, _FACT_CHARACTERS, _WARNING_CHARACTERS = 30, 6, 85, 105
 _NOT_HELD = "Not recorded in these results"
 _TAKEN_FROM = {
-    "user": "The user gave this time.",
+    "user": "The user entered this time.",
     "plan": "It was taken from the HEC-RAS plan.",
     "assumed": "This time is assumed.",
 }
 _ASSUMED = (
-    "The breach time is assumed: nobody gave it, and the flood model does not record it. If the breach comes later, "
-    "everyone is warned too early and life loss is understated. Import the flood again with its breach time."
+    "The breach time is assumed: it was not entered, and the flood model does not record it. If the breach is "
+    "actually later, everyone is warned too early and life loss is understated. Import the flood again and set "
+    '"Breach time".'
 )
 _ASSUMED_IN_THE_LOG = "No breach time was given"
 
@@ -49,11 +50,11 @@ def first_page(results: Results, check: CrossCheck | None, system: str) -> Itera
     yield html.heading("Results")
     yield from _damage(results) if results.method == DAMAGE_ONLY else _life_loss(results)
     if check and abs(second_opinion.lives_outside(results, check)) >= 1:
-        yield html.paragraph(f"{second_opinion.verdict(results, check)} The section Cross-check has more.")
+        yield html.paragraph(f"{second_opinion.verdict(results, check)} See the Cross-check section.")
     yield html.note(f"{record.TOTAL_LOSS} Estimates are rounded to three significant digits.")
     if warnings := all_warnings(results, system):
         shown = _on_page_one(results, system)
-        more = [f"Read on: the next page has all {counted(len(warnings), 'warning')} in full."] * (shown != warnings)
+        more = [f"The next page lists all {counted(len(warnings), 'warning')} in full."] * (shown != warnings)
         yield html.heading("Warnings about this run")
         yield html.warnings(shown + more)
 
@@ -116,18 +117,20 @@ def _flood(results: Results, system: str) -> str:
     text = listing((f"{each.name} ({each.detail})" for each in floods), 3)
     text += f". It reaches {(exposure.depth_m > 0).sum():,} of {counted(len(exposure.depth_m), 'structure')}"
     if exposure.depth_m.any():
-        text += f", and is up to {exposure.depth_m.max() / unit.size:.3g} {unit.symbol} deep at them"
+        text += f", to a maximum depth of {exposure.depth_m.max() / unit.size:.3g} {unit.symbol}"
     if results.method != DAMAGE_ONLY and np.isfinite(first := exposure.arrival_min.min()):
-        text += f". The non-evacuation depth ({record.non_evacuation_depth(results, system)}) first reaches one "
+        text += (
+            f". The non-evacuation depth ({record.non_evacuation_depth(results, system)}) first reaches a structure "
+        )
         text += from_breach(first)
     return f"{text}."
 
 
 def _breach(results: Results) -> str:
     if (breach := results.record.breach) is None:
-        return f"{_NOT_HELD}. It is the hazard time that the flood was imported with."
+        return f"{_NOT_HELD}. It is the breach time that was set when the flood was imported."
     if breach.arrival_min is not None:
-        return f"The flood has no clock. It is taken to arrive everywhere {from_breach(breach.arrival_min)}."
+        return f"The flood has no time series. It is assumed to arrive everywhere {from_breach(breach.arrival_min)}."
     when = f"minute {breach.minute:,.10g} on the flood model's clock"
     if breach.minute >= 60:
         when += f" ({from_breach(breach.minute).removesuffix(' after the breach')})"
@@ -156,30 +159,33 @@ def _damage(results: Results) -> Iterator[Part]:
     yield Table("Damage in all", ["Damage", *ends], [[results.mean("damage"), *ends.values()]], 0, shown=0)
     spread = f", with a 5–95 % range of {html.span(*_range(results.hours[0], 'damage'))}" * results.has_range
     yield html.paragraph(
-        f"Damage comes to {figure(results.mean('damage'))}{spread}, in the currency of the inventory's values."
+        f"Damage is {figure(results.mean('damage'))}{spread}, in the currency of the structure inventory."
     )
 
 
 def _life_loss(results: Results) -> Iterator[Part]:
     yield from _day_and_night(results)
     flooded, is_assumed = results.study.exposure.depth_m > 0, results.study.structures.is_assumed
-    lost = f"Of {figure(results.mean('par'))} people at risk, {figure(deaths_from(results, flooded))} lose their lives"
+    lost = (
+        f"The population at risk (PAR) is {figure(results.mean('par'))}, of whom "
+        f"{figure(deaths_from(results, flooded))} lose their lives"
+    )
     if from_dry := deaths_from(results, ~flooded):
         lost += (
-            f". Another {figure(from_dry)} die after leaving structures that stay dry, which makes "
-            f"{figure(results.mean('ll_total'))} in all"
+            f". Another {figure(from_dry)} die while evacuating from structures that stay dry, so total life loss is "
+            f"{figure(results.mean('ll_total'))}"
         )
     weights = record.hour_weights(results, _MOST_HOURS)
     means = f"These are means over the times of day. {weights}" if weights else ""
-    damage = f"Damage comes to {figure(results.mean('damage'))}"
+    damage = f"Damage is {figure(results.mean('damage'))}"
     if not results.study.structures.values.any():
-        damage = "The inventory has no values, so damage is not estimated"
+        damage = "The structure inventory has no values, so damage is not estimated"
     yield html.paragraph(f"{lost}. {damage}. {means}".strip())
     if is_assumed is not None and (assumed := is_assumed & flooded).any():
         yield html.paragraph(
             f"The construction type or the number of stories is assumed for {assumed.sum():,} of the "
             f"{counted(int(flooded.sum()), 'flooded structure')}. Their occupants account for "
-            f"{figure(deaths_from(results, assumed))} of the {figure(results.mean('ll_total'))} deaths."
+            f"{figure(deaths_from(results, assumed))} of the {figure(results.mean('ll_total'))} lives lost."
         )
 
 
@@ -188,7 +194,8 @@ def _day_and_night(results: Results) -> Iterator[Part]:
     ranged = ("ll_total", "damage") if results.has_range else ()
     head, exact_head, rows, exact = ["Time of day", "Breach at"], ["Time of day", "Breach at", "Weight"], [], []
     for name, label in names.items():
-        head += [label + ", mean" * bool(ranged), *["5–95 % range"] * (name in ranged)]
+        shown = "Population at risk" if name == "par" else label
+        head += [shown + ", mean" * bool(ranged), *["5–95 % range"] * (name in ranged)]
         exact_head += [label, *[f"{label}, 5 %", f"{label}, 95 %"] * (name in ranged)]
     for hour, share in zip(results.hours, shares_of_hours(results.hours)):
         rows.append(["Day" if 6 <= hour.hour < 18 else "Night", clock(hour.hour)])
@@ -198,15 +205,22 @@ def _day_and_night(results: Results) -> Iterator[Part]:
             rows[-1] += [figure(mean), *([html.span(*ends)] if ends else [])]
             exact[-1] += [mean, *ends]
     yield Table("Day and night", exact_head, exact, 2, shown=0)
-    notes = ["The ranges hold nine iterations in ten." if ranged else "One result for each time of day has no range."]
+    notes = [
+        "Each range holds 90 % of the iterations."
+        if ranged
+        else "There is one result for each time of day, so no range is given."
+    ]
     if ranged and results.iterations < _ENOUGH_FOR_A_RANGE:
         notes = [f"The ranges are rough, and likely too narrow, with only {results.iterations} iterations."]
     if results.record.breach and results.record.breach.date:
-        notes.append("Each row supposes the breach at its own time of day, whatever the time on the model's clock.")
+        notes.append("Each row assumes a breach at that time of day, regardless of the flood model's clock.")
     if len(rows) > _MOST_HOURS:
         by_loss = np.argsort([hour.total("ll_total").mean() for hour in results.hours]).tolist()
         parts = ([place for place in by_loss if rows[place][0] == name] for name in ("Night", "Day"))
         rows = [rows[place] for part in parts for place in dict.fromkeys(part[:1] + part[-1:])]
-        notes.append("These are the best and the worst hours by night and by day; the section Life loss has them all.")
+        notes.append(
+            "Only the times with the lowest and highest life loss by night and by day are shown. The Life loss "
+            "section lists them all."
+        )
     yield html.table(head, rows, 2, "headline")
     yield html.note(" ".join(notes))

@@ -54,7 +54,9 @@ def overall(results: Results) -> Iterator[Part]:
     if results.is_deterministic:
         parts = {"Life loss": "ll_total", "Indoors": "ll_struct", "On roads": "ll_road"}
         yield by_hour(results, "Life loss", "People", {label: means(results, name) for label, name in parts.items()})
-        yield html.note("From mean fatality rates and median times. Give iterations to see the uncertainty.")
+        yield html.note(
+            'These results use mean fatality rates and median times. Set "Iterations" to see the uncertainty.'
+        )
         return
     rows = []
     for hour in results.hours:
@@ -65,9 +67,10 @@ def overall(results: Results) -> Iterator[Part]:
     head = ["Breach at", "Mean", "Standard error", "Least", "5 %", "Median", "95 %", "Most", "Indoors", "On roads"]
     yield Table("Life loss", head, rows)
     yield html.note(
-        "The standard error is that of the mean, and shrinks with more iterations. The spread comes from warning, "
-        "behavior, stability and chance; the flood itself is taken as certain. Indoors includes places with no "
-        "stories. Rescue is not modeled."
+        "The standard error is that of the mean, and it shrinks with more iterations. The spread between iterations "
+        "comes from uncertainty in warning, behavior and stability, and from random variation. The flood itself is "
+        "treated as certain. The Indoors column includes places with no stories, such as a beach. Rescue is not "
+        "modeled."
     )
     yield Picture(partial(charts.life_loss, results), "The distribution of life loss over the iterations")
 
@@ -94,11 +97,12 @@ def _by_area(results: Results, name: str, label: str, names: Sequence[str], area
 
 
 def zones(results: Results) -> Iterator[Part]:
-    yield html.heading("Life loss by zone")
+    yield html.heading("Life loss by emergency planning zone")
     yield _by_area(results, "By zone", "Zone", results.study.zone_names.tolist(), zone_areas(results), sort=True)
     has_zones = any(each.role == "Zones" for each in results.sources)
     yield html.note(
-        "From the worst down. Those who die on a road count here in the zone that they set out from."
+        "Zones are listed from the highest life loss down. Life loss on roads is counted in the zone that people left "
+        "from."
         if has_zones
         else "This run has no emergency planning zones."
     )
@@ -110,15 +114,15 @@ def polygons(results: Results) -> Iterator[Part]:
     areas, has_people = polygon_areas(results, summary.polygons(), False, Monitor()), results.method != DAMAGE_ONLY
     yield html.heading(f"{'Life loss' if has_people else 'Damage'} by summary polygon")
     yield _by_area(results, "By summary polygon", "Polygon", [*summary.names, "Outside every polygon"], areas, True)
-    where = " Those who die on a road count where they die." * (results.study.ways is not None)
-    yield html.note(f'The polygons of "{summary.layer}", from the worst down.{where}')
+    where = " Life loss on roads is counted where it occurs." * (results.study.ways is not None)
+    yield html.note(f'The polygons of "{summary.layer}" are listed from the highest loss down.{where}')
     if summary.warnings:
         yield html.warnings(summary.warnings)
 
 
 def arrival(results: Results, system: str) -> Iterator[Part]:
     exposure = results.study.exposure
-    names = [*_ARRIVALS.values(), "Over 24 h after the breach", "Never: flooded, but less deeply"]
+    names = [*_ARRIVALS.values(), "Over 24 h after the breach", "Never: flooded, but shallower"]
     names.append("Never: dry, or not modeled")
     band = np.searchsorted(list(_ARRIVALS), exposure.arrival_min)
     band = np.where(np.isfinite(exposure.arrival_min), band, len(names) - 1 - (exposure.depth_m > 0))
@@ -127,19 +131,21 @@ def arrival(results: Results, system: str) -> Iterator[Part]:
     yield html.heading("Life loss by arrival time")
     yield _by_area(results, "By arrival time", "The water arrives", [names[each] for each in used], areas)
     yield html.note(
-        f"By when the non-evacuation depth ({record.non_evacuation_depth(results, system)}) reaches each structure. "
-        "Those who die on a road count at the structure that they left."
+        "Structures are grouped by the time at which the non-evacuation depth "
+        f"({record.non_evacuation_depth(results, system)}) reaches them. Life loss on roads is counted at the "
+        "structure that people left from."
     )
 
 
 def causes(results: Results) -> Iterator[Part]:
     yield html.heading("How people died")
-    notes = ["Mean numbers of people. Each is counted once."]
+    notes = ["These are mean numbers of people. Each person is counted once."]
     if any(hour.causes is None for hour in results.hours):
         rows = {"Indoors": means(results, "ll_struct"), "On roads": means(results, "ll_road")}
         notes = [
-            "These results were begun before Highground kept the causes of death, so they say only where people died. "
-            "Run the study again to tell collapse from submergence, and vehicles from people on foot."
+            "This run was started before Highground recorded causes of death, so its results say only where people "
+            "died. Run the study again to separate collapse from submergence, and people in vehicles from people on "
+            "foot."
         ]
     else:
         found = Causes(*np.transpose([hour.causes for hour in results.hours]))
@@ -162,11 +168,11 @@ def _cause_rows(found: Any, is_simplified: bool) -> dict[str, Any]:
 
 def _cause_notes(results: Results, mean: Causes) -> Iterator[str]:
     if mean.collapse:
-        yield "Collapse is every death in a building that collapses, even if its people were submerged first."
+        yield "Collapse includes every death in a building that collapses, even if the occupants were submerged first."
     if results.method == SIMPLIFIED:
         yield (
-            "Submergence is every death in a building that stands, in any lethality zone. The simplified method does "
-            "not say whether those caught on the way are in vehicles or on foot."
+            "Submergence includes every death in a building that does not collapse, in any lethality zone. The "
+            "simplified method does not say whether people caught on the way are in vehicles or on foot."
         )
         return
     if mean.low_hazard:
@@ -192,11 +198,11 @@ def warning(results: Results) -> Iterator[Part]:
         yield table
         return
     for name, (_, how) in zip(names, warning_text.by_zone(results)):
-        groups.setdefault(how or "The time is set, and not sampled.", []).append(name)
+        groups.setdefault(how or "The warning issuance time is fixed.", []).append(name)
     yield html.heading("Warning")
     yield table
     for how, zones in groups.items():
-        yield html.note(f"{'In every zone' if len(groups) == 1 else listing(zones, 20)}. {how}")
+        yield html.note(f"{'All zones' if len(groups) == 1 else listing(zones, 20)}: {how}")
 
 
 def indirect(results: Results) -> Iterator[Part]:
@@ -206,7 +212,7 @@ def indirect(results: Results) -> Iterator[Part]:
         yield html.heading("Indirect life loss")
         yield by_hour(results, "Indirect life loss", "Deaths", rows)
         yield html.note(
-            "A screening share of those who leave, and of those at risk who stay. It is in no other figure here. "
-            "Deaths among evacuees of dry structures depend on how widely the inventory is drawn and warned, and not "
-            "on the flood."
+            "Indirect life loss is a screening estimate: a share of the people who evacuate, and of the population at "
+            "risk who stay. It is not included in any other figure in this report. Among evacuees of dry structures, "
+            "it depends on how large an area the inventory and the warning cover, and not on the flood."
         )

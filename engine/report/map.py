@@ -47,14 +47,14 @@ def map_caption(results: Results) -> str:
     if frame is None or frame.depth_m is None:
         notes.append("These results hold no map of the flood, so the inundation is not drawn.")
     else:
-        notes.append(f"The water is the greatest depth around the flooded structures, in {crs_name(frame.crs)}.")
+        notes.append(f"The map shows the maximum depth around the flooded structures, in {crs_name(frame.crs)}.")
     if frame and frame.picture is not None:
         notes.append(f"Background: {frame.credit}.")
     elif frame and frame.shade is not None:
         notes.append("The terrain is in shaded relief.")
     elif frame:
         notes.append("The flood has no terrain, and none was given for the map.")
-    return " ".join([*notes, "The classes are the same in every report."])
+    return " ".join([*notes, "The legend's classes are the same in every report."])
 
 
 def loss_map(results: Results, system: str) -> bytes:
@@ -71,8 +71,8 @@ def loss_map(results: Results, system: str) -> bytes:
     keys = _backdrop(axes, frame, system)
     lost = mean_columns(results, structure_columns)["ll_mean" if has_people else "dmg_mean"]
     _structures(axes, placed(study.structures.points), study.exposure.depth_m > 0, lost, edges)
-    keys += [_title("Mean lives lost" if has_people else "Mean damage")]
-    keys += map(_dot, (_DRY, _UNHARMED, *HEAT), ("dry", "flooded, none", *class_names(edges)))
+    keys += [_title("Mean life loss" if has_people else "Mean damage")]
+    keys += map(_dot, (_DRY, _UNHARMED, *HEAT), ("dry", "flooded, no loss", *class_names(edges)))
     if study.ways:
         lines, places = study.ways.network.roads.lines, study.ways.network.destinations
         _roads(axes, placed(lines.vertices), lines.start, mean_columns(results, road_columns)["ll_mean"], edges)

@@ -11,15 +11,13 @@ from . import html
 
 # Programs may read the spreadsheet, so its headings stay as they were released. These are the page's words for them.
 _ON_THE_PAGE = {
-    "At risk": "Population at risk",
+    "At risk": "PAR",
     "Least": "Minimum",
     "Most": "Maximum",
     "Greatest depth (m)": "Maximum depth (m)",
     "Greatest depth (ft)": "Maximum depth (ft)",
-    "Lives lost there": "Life loss in place",
-    "Lost there": "Life loss in place",
-    "After leaving": "Life loss after leaving",
-    "Collapse": "Probability of collapse",
+    "Lives lost there": "Lives lost in place",
+    "Lost there": "Lost in place",
     "The water arrives": "Arrival time",
     "Water arrives": "Arrival time",
     "Mean arrivals at": "Mean arrivals by destination",
@@ -90,5 +88,7 @@ def _table(table: Table) -> str:
     rows = (list(map(cell, row)) for row in table.rows[: table.shown])
     page = html.table([_ON_THE_PAGE.get(each, each) for each in table.head], rows, table.text_columns, table.kind)
     if len(table.rows) > table.shown:
-        page += html.note(f"The first {table.shown:,} of the {len(table.rows):,} rows that the spreadsheet has.")
+        page += html.note(
+            f"These are the first {table.shown:,} of {len(table.rows):,} rows. The spreadsheet has them all."
+        )
     return page

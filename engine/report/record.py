@@ -24,13 +24,13 @@ from .references import works
 from .stored_text import AFTER_THE_BREACH, assumed_row, in_units, reworded
 
 TOTAL_LOSS = (
-    "Losses here are total losses: they include any that the same flood would cause without a breach. Assess risk "
-    "gives the incremental loss, which is what the breach adds."
+    "These are total losses, which include any that the same flood would cause without a breach. The Assess risk "
+    "algorithm gives the incremental loss, which is the part that the breach adds."
 )
 STILL_WATER = (
     "The flood has no velocity at any structure, so this life loss is a lower bound, given the run's other "
-    "assumptions. In moving water more buildings collapse and more people are swept away, and it can be many times "
-    "higher."
+    "assumptions. In moving water more buildings collapse and more people are swept away, so life loss can be many "
+    "times higher."
 )
 _KEYED_BY = {"zones": "zone", "road_classes": "road class", "occupancy": "occupancy type", "structures": "structure"}
 
@@ -42,7 +42,7 @@ def hour_weights(results: Results, most: int = 24) -> str:
     shares = zip(results.hours, shares_of_hours(results.hours))
     each = listing((f"{clock(hour.hour)} has {100 * share:.3g} %" for hour, share in shares), most)
     how = "weighted" if results.hour_weights else "weighted equally, since no weights were given"
-    return f"The hours of the day are {how}: {each}."
+    return f"The times of day are {how}: {each}."
 
 
 def traffic_off(results: Results) -> str:
@@ -57,9 +57,9 @@ def traffic_off(results: Results) -> str:
 def without_traffic(results: Results) -> list[str]:
     """A sentence for each section that would otherwise make the roads look safe."""
     if off := traffic_off(results):
-        return [f"Traffic is {off}. Where it is, whoever can leave their structure is counted safe at once."]
+        return [f"Traffic is {off}. Without traffic, everyone who can leave a structure is counted as safe at once."]
     if results.study.ways is None:
-        return ["Traffic was not simulated: whoever could leave their structure is counted safe."]
+        return ["Traffic was not simulated: everyone who can leave a structure is counted as safe."]
     return []
 
 
@@ -100,19 +100,19 @@ def inputs(results: Results, system: str) -> Iterator[Part]:
 def assumptions(results: Results, system: str) -> Iterator[Part]:
     yield html.heading("Assumptions")
     if changes := _changes(with_todays_curves(results.alternative), system):
-        yield html.paragraph("Every setting has its default, but for these.")
+        yield html.paragraph("The settings below differ from their defaults. All others have their default values.")
         yield Table("Changed settings", ["Setting that differs from its default", "Value"], changes, 2)
     else:
-        yield html.paragraph("Every setting has its default.")
+        yield html.paragraph("Every setting has its default value.")
     if results.method == FULL and _uses_presets(results):
         yield html.paragraph(presets.SCOPE)
-    yield html.heading("Stand-in defaults used")
+    yield html.heading("Assumed values used")
     if not results.stand_ins:
-        yield html.paragraph("This run relied on none.")
+        yield html.paragraph("This run relied on no assumed values.")
         return
     yield html.paragraph(
-        "No source publishes these values. Each can be replaced by a better one in the alternative."
-        + ' The algorithm "Which assumptions matter" shows how far each moves the life loss.' * (results.method == FULL)
+        "No source publishes these values. You can replace each of them in the alternative."
+        + ' The algorithm "Which assumptions matter" shows how each changes life loss.' * (results.method == FULL)
     )
     rows = [assumed_row(row, system) for row in results.stand_ins]
     yield Table("Stand-in defaults", ["Stand-in", "Basis"], rows, 2)
@@ -127,12 +127,14 @@ def repeating(results: Results) -> Iterator[Part]:
     yield html.heading("To repeat this run")
     hours = listing((f"{each.hour:g}" for each in results.hours), 100)
     stop = (
-        f" It was to stop once its mean was known to within {100 * results.precision:g} %." if results.precision else ""
+        f" The run was set to stop once its mean was known to within {100 * results.precision:g} %."
+        if results.precision
+        else ""
     )
     yield html.paragraph(
         f"{results.software}, method version {results.method_version}; seed {results.seed}; "
-        f"{counted(results.iterations, 'iteration')} for each time of day; hours {hours}.{stop} The results file holds "
-        "the prepared study and every setting, so it can be run again without the inputs."
+        f"{counted(results.iterations, 'iteration')} for each time of day ({hours}).{stop} The results file holds the "
+        "prepared study and every setting, so it can be run again without the inputs."
     )
     if results.command:
         yield html.code(results.command)
@@ -141,14 +143,9 @@ def repeating(results: Results) -> Iterator[Part]:
 
 
 def references(results: Results) -> Iterator[Part]:
-    method = (
-        (
-            "HEC-FIA's Simplified LifeSim, as Lehman and Needham (n.d.) and the HEC-FIA Technical Reference (USACE n.d.) "
-            "describe it"
-        )
-        if results.method == SIMPLIFIED
-        else "the HEC-LifeSim Technical Reference Manual (USACE 2020)"
-    )
+    method = "the HEC-LifeSim Technical Reference Manual (USACE 2020)"
+    if results.method == SIMPLIFIED:
+        method = "HEC-FIA's Simplified LifeSim, as described by Lehman and Needham (n.d.) and USACE (n.d.)"
     yield html.heading("References")
     yield html.paragraph(
         f"The method follows {method}. Highground is independent of the US Army Corps of Engineers, and does not "

@@ -86,12 +86,15 @@ def _evacuation(results: Results) -> Iterator[Part]:
     yield html.heading("Evacuation")
     yield Picture(partial(charts.evacuation, results), "People warned, mobilized and safe over time")
     yield _curves(results)
-    notes = ["The band is when the non-evacuation depth reaches the middle 90 % of the structures that it reaches."]
-    notes += ["The chart has the first three times of day; the spreadsheet has all."] * (len(results.hours) > 3)
+    notes = [
+        "The shaded band shows when the non-evacuation depth arrives at the middle 90 % of the structures that it "
+        "reaches."
+    ]
+    notes += ["The chart shows the first three times of day. The spreadsheet has them all."] * (len(results.hours) > 3)
     if results.method == SIMPLIFIED:
         notes.append(
-            "Those who left but were not yet safe when that depth arrived are caught. Those who stay where the water "
-            "is shallower than that, or below the floor, count as cleared."
+            "People who have left but are not yet safe when that depth arrives count as caught. People who stay where "
+            "the water is shallower than that depth, or below the floor, count as cleared."
         )
     else:
         notes += record.without_traffic(results)
@@ -126,21 +129,22 @@ def _accounts(results: Results) -> Iterator[Part]:
         "Outcome: cleared": means(results, "cleared"),
         "Outcome: caught on the way": means(results, "caught"),
         "Outcome: stayed": means(results, "stayed"),
-        "Of those who stayed: for want of a route": means(results, "no_route"),
+        "Of those who stayed: had no route": means(results, "no_route"),
     }
     yield html.heading("Everyone accounted for")
     yield by_hour(results, "Everyone accounted for", "People", people, rounding=html.in_full)
     yield html.note(
-        "Mean numbers of people, in full so that they can be checked. The three places add up to everyone, and so do "
-        "the three outcomes. Cleared includes any who left unharmed after the water had fallen."
+        "These are mean numbers of people, given in full so that they can be checked. The three places add up to the "
+        "whole population, and so do the three outcomes. Cleared includes anyone who left unharmed after the water "
+        "had receded."
     )
     counts = {
-        "Read (none is ever dropped)": len(flooded),
+        "In the inventory (none is dropped)": len(flooded),
         "Flooded": flooded.sum(),
         "Dry": dry.sum(),
         "Outside the flood model": outside.sum(),
         "Without a route": results.no_route.sum(),
-        **{f"With a default for {name}": count for name, count in results.defaulted.items()},
+        **{f"With a default value for '{name}'": count for name, count in results.defaulted.items()},
     }
     yield Table("Structures accounted for", ["Structures", "Number"], list(counts.items()))
 
@@ -150,4 +154,4 @@ def _damage(results: Results) -> Iterator[Part]:
     parts |= {"Total": "damage", "Number of structures that collapse": "collapsed"}
     yield html.heading("Damage")
     yield by_hour(results, "Damage", "Damage to", {label: means(results, name) for label, name in parts.items()})
-    yield html.note("Means, in the currency of the inventory's values.")
+    yield html.note("These are means, in the currency of the structure inventory.")

@@ -29,10 +29,11 @@ _WAYS_OUT = {
     checks.GIVEN: "",
     checks.MAP: " People go straight to the nearest safe ground on the map of the run's report.",
     checks.PART_OF_MAP: " People go straight to the nearest safe ground on the map of the run's report. There may be "
-    'nearer ground beyond its edge, so "Run the simplified method", which reads the whole flood, may give less.',
+    'nearer ground beyond its edge, so "Run the simplified method", which reads the whole flood, may give a '
+    "lower life loss.",
     checks.DESTINATIONS: " The results have no map with safe ground, so people go straight to the nearest destination.",
-    checks.AT_ONCE: " The results have no destinations, and no map with safe ground, so whoever leaves in time is safe "
-    "at once. That understates its life loss.",
+    checks.AT_ONCE: " The results have no destinations, and no map with safe ground, so everyone who leaves in time is "
+    "safe at once. That understates the simplified method's life loss.",
 }
 
 
@@ -48,7 +49,7 @@ def verdict(results: Results, check: CrossCheck) -> str:
     side = "outside and above" if gap > 0 else "outside and below" if gap < 0 else "within"
     return (
         f"The life loss of {figure(results.mean('ll_total'))} is {side} the range that Graham's (1999) empirical "
-        f"method gives for these people, {html.span(*check.empirical.graham[1:])}."
+        f"method gives for this population, {html.span(*check.empirical.graham[1:])}."
     )
 
 
@@ -61,10 +62,10 @@ def section(results: Results, check: CrossCheck, system: str) -> Iterator[Part]:
 
 def cross_check_finding(results: Results, check: CrossCheck) -> Finding:
     each = "; ".join(f"{name}: {figure(value)}" for name, value, *_ in _estimates(results, check))
-    answer = [f"Mean life loss by each method. {each}.", *_answer(results, check)]
+    answer = [f"Mean life loss by each method is as follows. {each}.", *_answer(results, check)]
     answer += [outdated(results)] * is_outdated(results) + [record.STILL_WATER] * is_still(results)
     details = [*as_html(_tables(results, check, shown_system())), *basis(results, results.iterations)]
-    return Finding(_TITLE, answer, _chart(results, check), "The band is Graham's range.", details)
+    return Finding(_TITLE, answer, _chart(results, check), "The shaded band is Graham's range.", details)
 
 
 def _answer(results: Results, check: CrossCheck) -> list[str]:
@@ -74,27 +75,29 @@ def _answer(results: Results, check: CrossCheck) -> list[str]:
         answer.append("The difference is less than one life.")
     elif gap > 0:
         answer.append(
-            "That does not make either wrong. Graham's rates are averages over past floods. They do not see which "
-            "buildings collapse, deep water that is slow, or who is caught on a road. Look at how people died, and at "
-            "the stability and warning that were assumed."
+            "That does not make either estimate wrong. Graham's rates are averages over past floods. They do not "
+            "account for which buildings collapse, for deep and slow water, or for people caught on roads. Review how "
+            "people died, and the stability criteria and warning that were assumed."
         )
     elif gap < 0:
         answer.append(
-            "That does not make either wrong. Graham's rates do not see strong, tall or raised buildings, shelters, or "
-            "a quick response. Check that the evidence supports whichever of those saves people here."
+            "That does not make either estimate wrong. Graham's rates do not account for strong, tall or raised "
+            "buildings, for shelters, or for fast mobilization. Check that evidence supports whichever of these saves "
+            "lives in this run."
         )
     if (fallen := found.in_collapses[0].sum()) >= max(1, 0.01 * found.people.sum()):
         estimate, low, high = found.graham_by_collapse
         answer.append(
             f"In this run, buildings that hold {figure(fallen)} people collapse in water that counts as low severity. "
-            "Graham describes a flood that destroys homes as medium. With those people in that class, his estimate "
-            f"would be {figure(estimate)}, with a range of {html.span(low, high)}."
+            "Graham describes a flood that destroys homes as medium severity. With those people in that class, his "
+            f"estimate would be {figure(estimate)}, with a range of {html.span(low, high)}."
         )
     if severe := found.people[1].sum():
         answer.append(
-            "His high severity is not used. It is for a near-instant failure that sweeps the ground clean, and kills "
-            f"{100 * HIGH_SEVERITY_RATE:g} % of those who remain. If none of the {figure(severe)} people in medium "
-            f"severity got away, that would be {figure(HIGH_SEVERITY_RATE * severe)}."
+            "Graham's high severity class is not used. It applies to a near-instant failure that sweeps the ground "
+            f"clean, and has a fatality rate of {100 * HIGH_SEVERITY_RATE:g} % among those who remain. If none of the "
+            f"{figure(severe)} people in medium severity evacuated, that rate would give a life loss of "
+            f"{figure(HIGH_SEVERITY_RATE * severe)}."
         )
     return answer
 
@@ -130,13 +133,15 @@ def _tables(results: Results, check: CrossCheck, system: str) -> Iterator[Part]:
     notes *= results.has_range
     if results.method == FULL:
         notes.append(
-            "The simplified method is run once, at the median warning time. It has its own warning system and "
-            f"mobilization curve, and not this run's first alert and protective action.{_WAYS_OUT[check.way_out]}"
+            "The simplified method is run once, at the median warning issuance time. It uses its own warning system "
+            "and mobilization curve, and not this run's curves for first alert and protective action "
+            f"initiation.{_WAYS_OUT[check.way_out]}"
         )
     notes.append(
         "The two empirical methods count only the people in flooded structures. A structure's warning time runs from "
-        "the warning's issuance in its zone until the non-evacuation depth arrives, or the first water where it stays "
-        "shallower. It is taken in every iteration. Of two floods with a lull between, the severer counts."
+        "the warning issuance in its zone until the non-evacuation depth arrives. Where the water stays shallower, it "
+        "runs until the first water arrives. The warning time is calculated for every iteration. If a structure "
+        "floods twice with a lull in between, the more severe flood counts."
     )
     yield html.note(" ".join(notes))
     rows = [
@@ -148,13 +153,14 @@ def _tables(results: Results, check: CrossCheck, system: str) -> Iterator[Part]:
     limit = (
         f"The flood has no velocity, so severity is medium where a structure's water is {MEDIUM_DEPTH_M:.4g} m deep."
         if is_still(results)
-        else f"Severity is medium where a structure's greatest DV reaches {MEDIUM_DV_M2S:g} m²/s. Graham's own DV is "
-        "the discharge over the flooded width."
+        else f"Severity is medium where a structure's maximum depth times velocity (DV) reaches "
+        f"{MEDIUM_DV_M2S:g} m²/s. Graham himself defines DV as the discharge divided by the flooded width."
     )
     low, high = map(figure, found.dekay_mcclelland)
     yield html.note(
-        f"{in_units(limit, system)} Those who warn are taken to have a {found.understanding} understanding of the "
-        f"flood's severity. DeKay and McClelland's equation is applied to two groups: those in medium severity as high "
-        f"force, of whom {high} die, and the rest as low force, of whom {low} die. Past 1.7 hours of warning, that "
-        "equation gives high force the lower rate."
+        f"{in_units(limit, system)} Those who issue the warning are assumed to have a {found.understanding} "
+        "understanding of the flood's severity. DeKay and McClelland's equation is applied to two groups. People in "
+        f"medium severity count as high force, and {high} of them die. The rest count as low force, and {low} of them "
+        "die. With more than 1.7 hours of warning, that equation gives a lower fatality rate for high force than for "
+        "low force."
     )

@@ -55,7 +55,7 @@ def summary(results: Results) -> list[str]:
             f"{from_breach(medians.min())}, and the latest {from_breach(medians.max())}."
         ]
     if len(hows) > 1 or len(groups) > _MOST_GROUPS:
-        return [*lines, "The section Warning has each zone's settings."]
+        return [*lines, "The Warning section gives each zone's settings."]
     return [*lines, *filter(None, hows)]
 
 
@@ -77,7 +77,7 @@ def _how(plan: WarningPlan, settings: dict[str, Any], is_fixed: bool) -> str:
         if value.is_fixed:
             return from_breach(value.low)
         if value.kind in ("uniform", "triangular"):
-            likeliest = "".join(f", likeliest {from_breach(each)}" for each in value.shape)
+            likeliest = "".join(f", most likely {from_breach(each)}" for each in value.shape)
             return f"between {from_breach(value.low)} and {from_breach(value.high)} ({value.kind}{likeliest})"
         if value.kind == "normal":
             mean, sd = (settings[name][each] for each in ("mean", "sd"))
@@ -87,11 +87,11 @@ def _how(plan: WarningPlan, settings: dict[str, Any], is_fixed: bool) -> str:
     if plan.issued_min and is_fixed:
         return ""
     shift = plan.issuance_shift_min
-    shifted = f" It is then moved {abs(shift):g} min {'earlier' if shift < 0 else 'later'}." * bool(shift)
+    shifted = f" It is then shifted {abs(shift):g} min {'earlier' if shift < 0 else 'later'}." * bool(shift)
     if plan.issued_min:
-        return f"It is set to come {moment('issued_min')}.{shifted}"
+        return f"It is issued {moment('issued_min')}.{shifted}"
     return (
-        f"The hazard is identified {moment('hazard_identified_min')}. The communication delay "
+        f"The hazard is identified {moment('hazard_identified_min')}. The hazard communication delay "
         f"({delay('communication_delay_min')}) and the warning issuance delay ({delay('issuance_delay_min')}) "
         f"follow.{shifted}"
     )

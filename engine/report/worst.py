@@ -53,15 +53,15 @@ def structures(results: Results, system: str) -> Iterator[Part]:
             "After leaving": columns["ll_away"],
         }
         losses.append(columns["ll_mean"] + columns["ll_away"])
-    yield html.heading("The worst structures")
+    yield html.heading("Structures with the highest losses")
     if not (rows := _worst(table | {"Damage": columns["dmg_mean"]}, losses)):
         yield html.paragraph("No structure has a loss.")
         return
     yield Table("Worst structures", [*table, "Damage"], rows, 2, _SHOWN)
     if results.method != DAMAGE_ONLY:
         yield html.note(
-            f"{_means(results)} Ranked by lives lost there and after leaving, and then by damage. "
-            "Collapse is its chance."
+            f"{_means(results)} Structures are ranked by life loss, in place and after leaving together, and then by "
+            "damage. The Collapse column gives the probability of collapse."
         )
 
 
@@ -78,13 +78,14 @@ def roads(results: Results, system: str) -> Iterator[Part]:
         "Caught on foot": columns["on_foot"],
         "Life loss": columns["ll_mean"],
     }
-    yield html.heading("The worst roads")
+    yield html.heading("Roads with the highest losses")
     if rows := _worst(table, [columns["in_vehicle"] + columns["on_foot"], columns["ll_mean"]]):
         yield Table("Worst roads", list(table), rows, 1, _SHOWN)
         closed = results.alternative["evacuation"]["road_closed_depth_m"] / unit.size
         meaning = (
-            f"{_means(results)} Ranked by life loss, and then by the number caught, which includes those who are "
-            f"stranded on a dry road. A road closes when it is {closed:.2g} {unit.symbol} deep."
+            f"{_means(results)} Roads are ranked by life loss, and then by the number of people caught, which "
+            f"includes those stranded on a dry road. A road closes when the water on it is {closed:.2g} {unit.symbol} "
+            "deep."
         )
         yield html.note(" ".join([meaning, *record.without_traffic(results)]))
     else:
@@ -93,8 +94,11 @@ def roads(results: Results, system: str) -> Iterator[Part]:
 
 def _means(results: Results) -> str:
     if len(results.hours) == 1:
-        return "Means."
-    return "Means over the times of day, so a school or a workplace has more by day, and a home more by night."
+        return "These are means."
+    return (
+        "These are means over the times of day. A school or a workplace holds more people by day, and a home more by "
+        "night."
+    )
 
 
 def _worst(table: Columns, losses: Sequence[Array]) -> list[tuple[object, ...]]:

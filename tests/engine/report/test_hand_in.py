@@ -15,7 +15,7 @@ from highground import api
 from highground.engine.report.html import figure, span
 from highground.engine.report.parts import Table
 from highground.engine.report.spreadsheet import write_tables
-from highground.engine.report.stored_text import in_units
+from highground.engine.report.stored_text import assumed_row, in_units, reworded
 from highground.engine.simulation.results import read_results
 from highground.processing_provider.layers import styles
 from highground.processing_provider.layers.loading import present
@@ -119,7 +119,7 @@ def test_deaths_on_a_road_are_by_how_people_traveled(scene, vehicle_share, cause
     book = sheets(scene.run(SPREADSHEET=TEMPORARY)["SPREADSHEET"])
     assert {row[0]: row[1] for row in book["How people died"][1:] if row[1]} == {cause: 3, "All causes": 3}
     assert [(row[0], row[-1]) for row in book["Worst roads"][1:]] == [("Low Road", 3)]
-    assert "closes when it is 0.3 m deep" in dict(book["Notes"])["Worst roads"]
+    assert "closes when the water on it is 0.3 m deep" in dict(book["Notes"])["Worst roads"]
 
     scene.settings["warning"]["simulate_traffic"] = False
     outputs = scene.run(SPREADSHEET=TEMPORARY, REPORT=TEMPORARY)
@@ -140,7 +140,7 @@ def test_a_sampled_warning_is_in_words_and_delays_that_it_replaces_are_no_assump
     town.settings["warning"] |= {"communication_delay_min": 7}
     outputs = town.run(SPREADSHEET=TEMPORARY)
     assert "around 1 h before the breach (normal, with a standard deviation of 10 min)" in facts(outputs)["Warning"]
-    assert "communication" not in str(sheets(outputs["SPREADSHEET"])["Changed settings"])
+    assert "communication" not in str(sheets(outputs["SPREADSHEET"])["Changed settings"]).lower()
 
 
 def test_no_values_are_not_taken_for_no_damage(scene):
@@ -163,7 +163,7 @@ def test_the_warning_is_in_words(town):
 
 
 @pytest.mark.parametrize(
-    ("origin", "words"), [("plan", "from the HEC-RAS plan"), ("user", "user gave"), ("assumed", "assumed")]
+    ("origin", "words"), [("plan", "from the HEC-RAS plan"), ("user", "user entered"), ("assumed", "assumed")]
 )
 def test_page_one_says_where_the_breach_time_is_from(town, origin, words, monkeypatch):
     from highground.engine.hydraulics.event import FloodEvent
@@ -221,7 +221,7 @@ def test_page_one_is_one_page_whatever_the_study(scene):
     scene.water((-20, -20, 900, 20), (0, 1, 0), (600, 3, 0))
     outputs = scene.run(2, HOURS=",".join(map(str, range(24))), REPORT_PDF=TEMPORARY)
     one, two, *_ = pages(outputs["REPORT_PDF"])
-    assert "Warnings about this run" in one and "Read on" in one
+    assert "Warnings about this run" in one and "The next page lists all" in one
     assert "The earliest median is at the breach, and the latest 11 min after the breach" in one
     assert two.startswith("All warnings about this run")
     assert len(re.findall(r"(Night|Day) \d\d:00", one)) == 4
@@ -287,6 +287,47 @@ def test_earlier_results_say_what_they_lack(sample):
     assert facts(outputs)["Date of the run"].startswith("Not recorded")
     for words in ("hold no map of the flood", "say only where people died", "do not record the files"):
         assert words in report_of(outputs)
+
+
+@pytest.mark.parametrize("sample", ["results.hgr", "simplified.hgr", "economics.hgr", "../method3/results.hgr"])
+def test_earlier_results_cite_by_author_and_year(sample):
+    text, works = report_of(run("load_results", RESULTS=VERSION_1 / sample, REPORT=TEMPORARY)).split(" References ")
+    assert "USACE (2020), sections 4.3 and 4.5" in text and "USACE (2020). HEC-LifeSim" in works
+    assert re.findall(r"\bmanual\b|[Tt]hesis|[Ss]tand-in|human_stability|partial_dv", text) == []
+    is_simplified = sample == "simplified.hgr"
+    assert ("Lehman, W." in works) == ("HEC-FIA Technical Reference" in works) == is_simplified
+
+
+def test_stored_text_is_reworded_once_and_names_are_not():
+    old = "Manual table 6-4 and thesis table 5.4 give no stand-in (manual E.3) for 'manual 2.1'."
+    new = "USACE (2020), table 6-4 and Silva (2025), table 5.4 give no assumed value (USACE 2020, section E.3) for "
+    assert reworded(old) == reworded(reworded(old)) == f"{new}'manual 2.1'."
+    assert assumed_row(["partial_dv_m2s: 3", "As good_likely"], "US") == [
+        "DV for partial survival: 32.3 ft²/s",
+        'As "Good preparedness, high perceived risk"',
+    ]
+
+
+def test_settings_and_presets_are_shown_by_their_labels_and_stored_by_their_keys(town):
+    town.settings["warning"]["protective_action"] = "poor_unknown"
+    town.zone("Harbor", (-9, -9, 9, 9), first_alert="slow")
+    town.occupancy(category="farm_buildings")
+    outputs = town.run(SPREADSHEET=TEMPORARY)
+    book, preset = sheets(outputs["SPREADSHEET"]), "Poor preparedness, unknown perceived risk"
+    changed = dict(book["Changed settings"])
+    assert (changed["Protective action initiation"], changed["First alert by day (zone: Harbor)"]) == (preset, "Slow")
+    assert "farm_buildings" in changed.values()
+    assert f"Protective action initiation: {preset}" in dict(book["Stand-in defaults"])
+    assert "protective_action: poor_unknown" in dict(read_results(Path(outputs["RESULTS"])).stand_ins)
+
+
+def test_a_finding_lists_the_works_that_it_cites():
+    text, works = report_of(run("cross_check", RESULTS=VERSION_1 / "results.hgr", REPORT=TEMPORARY)).split(
+        " References "
+    )
+    assert "Silva (2025), table 3.5" in text
+    assert all(each in works for each in ("Graham, W. J.", "DeKay, M. L.", "Silva, A. F. R.", "USACE (2020)."))
+    assert "Lehman" not in works
 
 
 def test_a_run_that_began_without_causes_gives_none():

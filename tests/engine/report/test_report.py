@@ -53,22 +53,26 @@ def test_the_report_lists_only_the_assumed_values_that_the_run_relied_on(scene):
 
     def listed(**parameters):
         text = " ".join(Page(scene.run(REPORT=TEMPORARY, **parameters)["REPORT"]).cells)
-        section = text[text.index("Stand-in defaults used") : text.index("To repeat this run")]
+        section = text[text.index("Assumed values used") : text.index("To repeat this run")]
         names = (
-            "issuance_delay_min",
-            "first_alert_night",
-            "protective_action",
+            "Warning issuance delay",
+            "First alert by night",
+            "Protective action initiation",
             "manufactured",
-            "human_stability",
+            "Human stability criteria",
         )
         return [name for name in names if name in section]
 
     assert listed() == []
-    assert listed(ALTERNATIVE=None) == ["issuance_delay_min", "first_alert_night", "protective_action"]
-    assert listed(ALTERNATIVE=None, WARNING_TIME=0, HOURS="14") == ["protective_action"]
+    assert listed(ALTERNATIVE=None) == [
+        "Warning issuance delay",
+        "First alert by night",
+        "Protective action initiation",
+    ]
+    assert listed(ALTERNATIVE=None, WARNING_TIME=0, HOURS="14") == ["Protective action initiation"]
     scene.house(5, bldgtype="H")
     scene.house(9, stories=0)
-    assert listed() == ["manufactured", "human_stability"]
+    assert listed() == ["manufactured", "Human stability criteria"]
 
 
 def test_the_report_is_in_the_user_s_units_and_results_load_again(scene):
