@@ -39,22 +39,22 @@ def breach_finding(scenarios: Scenarios, crest_m: float | None) -> Finding:
         )
     axes.set(xticks=range(len(widths)), xticklabels=widths, xlabel="Breach top width", ylabel="Formation time")
     axes.set(yticks=range(weights.shape[1]), yticklabels=[f"{each:g} min" for each in scenarios.minutes.upper])
-    axes.set_title("Chance of each breach, if the dam fails")
+    axes.set_title("Probability of each breach, if the dam fails")
     axes.grid(False)
     i, j = np.unravel_index(weights.argmax(), weights.shape)
     answer = (
-        f"Of {weights.size} scenarios the likeliest, at {weights.max():.1%}, is a breach of {widths[i]} that forms in "
-        f"{scenarios.minutes.upper[j]:g} minutes."
+        f"The most likely of the {weights.size} scenarios, at {weights.max():.1%}, is a breach of {widths[i]} that "
+        f"forms in {scenarios.minutes.upper[j]:g} minutes."
     )
-    heads = {"scenario": "Scenario", "width_rel": "Width / crest", "width_m": f"Width ({unit.symbol})"}
+    heads = {"scenario": "Scenario", "width_rel": "Width / crest length", "width_m": f"Width ({unit.symbol})"}
     shown = {name: each / unit.size if name == "width_m" else each for name, each in columns.items()}
     return Finding(
         "Breach scenarios",
         [answer, scenarios.basis],
         figure_,
-        "Each class stands at its upper value. Model each breach in your hydraulic model, and import the floods in "
-        "the order of this table.",
-        [table_of(shown, {**heads, "form_min": "Minutes", "weight": "Weight"})],
+        "Each class is represented by its upper value. Model each breach in your hydraulic model, and import the "
+        "floods in the order of this table.",
+        [table_of(shown, {**heads, "form_min": "Formation time (min)", "weight": "Weight"})],
     )
 
 
@@ -72,15 +72,18 @@ def maps_finding(maps: Maps, names: Sequence[str], weights: Array, rescue: SelfR
     answer = [
         f"{figure(areas['possible'])} {symbol}² can flood, and "
         f"{figure(areas['certain'])} {symbol}² flood in every scenario.",
-        f"The self-rescue zone covers {figure(areas['self_rescue'])} {symbol}²: where the water comes within "
-        f"{rescue.minutes:g} minutes of the breach on average{near}.",
+        f"The self-rescue zone covers {figure(areas['self_rescue'])} {symbol}². It is the area where the water "
+        f"arrives within {rescue.minutes:g} minutes of the breach on average{near}.",
     ]
     classes = ([f"{n}: {name}", figure(areas[f"class_{n}"])] for n, name in enumerate(CLASS_NAMES, 1))
     details = [
         html.table(["Most likely hazard class", f"{symbol}²"], classes),
         html.table(["Flood", "Weight"], ([name, f"{weight:.4g}"] for name, weight in zip(names, weights))),
     ]
-    caption = "North is up. The hazard class and the arrival are those given that the place floods."
+    caption = (
+        "North is up. The hazard class and the arrival time at a location are based only on the scenarios that flood "
+        "it."
+    )
     return Finding("Probabilistic flood maps", answer, _four_maps(maps), caption, details)
 
 
@@ -111,10 +114,10 @@ def _four_maps(maps: Maps) -> Any:
         )
 
     bar = {"orientation": "horizontal", "shrink": 0.7}
-    chance = draw(panels[0], "inundation", "Chance of flooding", cmap="viridis_r", vmin=0, vmax=1)
+    chance = draw(panels[0], "inundation", "Probability of flooding", cmap="viridis_r", vmin=0, vmax=1)
     chart.colorbar(chance, ax=panels[0], format=PercentFormatter(1, 0), **bar)
     chart.colorbar(
-        draw(panels[1], "arrival_mean", "Mean arrival (min after the breach)", cmap="magma"), ax=panels[1], **bar
+        draw(panels[1], "arrival_mean", "Mean arrival time (min after the breach)", cmap="magma"), ax=panels[1], **bar
     )
     draw(panels[2], "hazard_class", "Most likely hazard class", cmap=ListedColormap(CLASS_COLOURS), vmin=0.5, vmax=6.5)
     key(panels[2], CLASS_COLOURS, [f"{n} {name}" for n, name in enumerate(CLASS_NAMES, 1)])

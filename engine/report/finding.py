@@ -21,7 +21,8 @@ from .record import TOTAL_LOSS, hour_weights, sources
 from .references import works
 from .stored_text import assumed_row, reworded
 
-QUANTITIES = {"ll_total": "Lives lost", "damage": "Damage"}
+QUANTITIES = {"ll_total": "Life loss", "damage": "Damage"}
+LIMITS = {"lower": "Lower 95 % limit", "upper": "Upper 95 % limit"}
 
 
 class Finding(NamedTuple):
@@ -62,19 +63,19 @@ def table_of(columns: Columns, heads: Mapping[str, str], text_columns: int = 1, 
 
     names = [name for name in heads if name in columns]
     rows = zip(*([cell(name, each) for each in columns[name][:most_rows].tolist()] for name in names))
-    more = html.paragraph("The table output has the rest.") if len(columns[names[0]]) > most_rows else ""
+    more = html.paragraph("The output table has the remaining rows.") if len(columns[names[0]]) > most_rows else ""
     return html.table([heads[name] for name in names], rows, text_columns) + more
 
 
 def basis(results: Results, iterations: int) -> Iterator[str]:
     """What a finding rests on: the run's own inputs, warnings and stand-ins."""
-    yield html.heading("What this rests on")
+    yield html.heading("Basis of these results")
     yield html.paragraph(f"{TOTAL_LOSS} {hour_weights(results)}")
     yield html.paragraph(
-        f"{counted(iterations, 'iteration')} of the {results.method} method at "
+        f"The results come from {counted(iterations, 'iteration')} of the {results.method} method at "
         f"{listing((clock(each.hour) for each in results.hours), 24)}, with seed {results.seed}, under the alternative "
-        f'"{results.alternative["name"]}". {results.software}. An interval covers the chance of sampling, and not '
-        "error in the flood, the inventory or the model."
+        f'"{results.alternative["name"]}". {results.software}. The 95 % intervals cover sampling error only. '
+        "They do not cover errors in the flood, the structure inventory or the model."
     )
     yield sources(results.sources)
     if results.warnings:
@@ -95,7 +96,7 @@ def flood_weights(floods: WeightedFloods) -> list[str]:
 def basis_of_floods(floods: WeightedFloods) -> Iterator[str]:
     yield from basis(floods.runs[0].results, floods.options[0].iterations)
     for name, (_, results) in zip(floods.names[1:], floods.runs[1:]):
-        yield html.paragraph(f'And for {name}, with seed {results.seed}, under "{results.alternative["name"]}":')
+        yield html.paragraph(f'{name} was run with seed {results.seed}, under "{results.alternative["name"]}":')
         yield sources(results.sources)
         if results.warnings:
             yield html.warnings(map(reworded, results.warnings))

@@ -24,11 +24,12 @@ def write_flood_page(path: Path, event: FloodEvent, sample: SampleHydrograph, wa
     source = {PLAN: ", as the plan records", ASSUMED: ", by assumption"}.get(event.hazard_from or "", "")
     parts = [
         html.paragraph(
-            f"The breach is at {on_clock(event.hazard_min, event.start)}{source}. Warnings count from it. For a "
-            "tsunami or a river flood, it stands for the earthquake or the moment that warnings are counted from."
+            f"The breach is at {on_clock(event.hazard_min, event.start)}{source}. Warning times are measured from the "
+            "breach. For a tsunami or a river flood, the breach time stands for the earthquake, or for the moment "
+            "that warning times are measured from."
         ),
         html.paragraph(f"{_place(event, sample)} {_arrival(sample)}"),
-        html.image(_chart(event, sample), "Depth and velocity over time, and a map of the place"),
+        html.image(_chart(event, sample), "Depth and velocity over time, and a map of the location"),
         *([html.warnings(warnings)] if warnings else []),
     ]
     write_text(path, html.page(f"Flood: {event.name}", parts))
@@ -45,15 +46,18 @@ def _place(event: FloodEvent, sample: SampleHydrograph) -> str:
 def _arrival(sample: SampleHydrograph) -> str:
     is_wet, times = sample.depth_m >= FILM_M, sample.time_min
     if not is_wet.any():
-        return "It stays dry, as do all the places that were looked at."
+        return "This location stays dry, as do all the others that were sampled."
     peak = f"is deepest, at {amount(sample.depth_m.max(), '_m', ',.1f')}, {from_breach(times[sample.depth_m.argmax()])}"
     if is_wet[0]:
         return (
-            f"It is wet from the start, since no place was found that starts dry and is then flooded. The water {peak}."
+            "This location is wet from the start. No location was found that starts dry and floods later. The water "
+            f"{peak}."
         )
     first = times[is_wet.argmax()]
-    doubt = " The water comes before the breach. Unless a river floods first, check the breach time." * bool(first < 0)
-    return f"It starts dry. Water has arrived by the step {from_breach(first)}, and {peak}.{doubt}"
+    doubt = (" The water arrives before the breach. Unless a river floods first, check the breach time.") * bool(
+        first < 0
+    )
+    return f"This location starts dry. Water has arrived by the time step {from_breach(first)}, and {peak}.{doubt}"
 
 
 def _chart(event: FloodEvent, sample: SampleHydrograph) -> bytes:
@@ -76,7 +80,7 @@ def _locate(axes: Any, sample: SampleHydrograph) -> None:
     for points, color, label in ((sample.standing, GREY, "Wet from the start"), (sample.flooded, SKY, "Flooded later")):
         if len(points):
             axes.plot(*points.T, "s", color=color, markersize=3, label=label)
-    axes.plot(sample.x, sample.y, "*", color=RED, markeredgecolor="black", markersize=14, label="This place")
+    axes.plot(sample.x, sample.y, "*", color=RED, markeredgecolor="black", markersize=14, label="This location")
     axes.set_aspect("equal", "datalim")
     axes.axis("off")
     axes.legend(frameon=False, fontsize=8, loc="upper center", bbox_to_anchor=(0.5, 0), ncol=2, columnspacing=0.8)

@@ -14,7 +14,7 @@ from .plotting import BLUE, GREY, STYLES, panels_of
 
 _WORDS = {
     "first_alert": ("First alert", "were alerted", "warning", "were never alerted"),
-    "protective_action": ("Protective action initiation", "left", "alert", "never left"),
+    "protective_action": ("Protective action initiation", "left", "first alert", "never left"),
 }
 
 
@@ -23,7 +23,7 @@ def curves_finding(curves: dict[str, LocalCurve], source: str) -> Finding:
         "first_alert": {name: presets.first_alert()[name] for name in ("fast", "moderate", "slow")},
         "protective_action": {name: presets.protective_action()[name] for name in presets.PUBLISHED_ACTION},
     }
-    (chart, panels), answer = panels_of(len(curves), 4.4), []
+    (chart, panels), answer = panels_of(len(curves), 4.8), []
     for axes, (name, curve) in zip(panels, curves.items()):
         title, did, since, never = _WORDS[name]
         (median,) = first_reached(curve.minutes, curve.most_likely.round(9), np.array([0.5]))
@@ -33,7 +33,8 @@ def curves_finding(curves: dict[str, LocalCurve], source: str) -> Finding:
         mean = (curve.lower + curve.most_likely + curve.upper) / 3
         if (gap := np.abs(mean - curve.most_likely).max()) >= 0.02:
             answer.append(
-                f"With so few answers, a run's mean differs from them by up to {100 * gap:.0f} in 100 people."
+                f"With so few answers, the mean curve in a run differs from the answers by up to {100 * gap:.0f} in "
+                "100 people."
             )
         x = np.append(curve.minutes, 1.15 * curve.minutes[-1])
         lower, middle, upper = (np.append(each, each[-1]) for each in (curve.lower, curve.most_likely, curve.upper))
@@ -43,12 +44,13 @@ def curves_finding(curves: dict[str, LocalCurve], source: str) -> Finding:
             axes.plot(
                 preset.x, preset.most_likely(), color=GREY, linestyle=style, linewidth=1, label=preset_label(label)
             )
-        axes.set(xlabel=f"Minutes from the {since}", title=title, xlim=(0, x[-1]), ylim=(0, 1.02))
+        axes.set(xlabel=f"Minutes after the {since}", title=title, xlim=(0, x[-1]), ylim=(0, 1.02))
         axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        axes.legend(frameon=False, fontsize=8, ncol=2, loc="upper center", bbox_to_anchor=(0.5, -0.2))
+        axes.legend(frameon=False, fontsize=8, ncol=1, loc="upper center", bbox_to_anchor=(0.5, -0.2))
     caption = (
-        "Answers given as a range are spread over it. The bounds cover where in its range each answer lies, and any "
-        "error of sampling that you allowed for. They do not cover people acting otherwise in a real flood than in a "
-        "drill. After the last time observed, a curve stays level."
+        "An answer that was given as a range of times is spread over that range. The bounds cover the uncertainty "
+        "within each range, and any sampling error that you allowed for. They do not cover people acting differently "
+        "in a real flood than in a drill. After the last observed time, a curve stays flat. The gray lines are "
+        "presets."
     )
     return Finding("Local warning curves", answer, chart, caption, [])

@@ -53,17 +53,18 @@ def reversals(names: Sequence[str], cases: Cases, is_stratified: bool = True) ->
         winner, matters = (is_least * is_least.sum(axis=1, keepdims=True)).argmax(axis=0), ~is_least.all(axis=0)
         best = list(dict.fromkeys(winner[matters].tolist()))
         each = "; ".join(f"'{names[at]}' {cases.where(matters & (winner == at))}" for at in best)
-        doubt = "" if beats.any(axis=(0, 2)).all() else " Chance could explain that."
+        doubt = "" if beats.any(axis=(0, 2)).all() else " That difference is within sampling error."
         yield f"The best choice differs by {cases.noun}, so it depends on the weights: {each}.{doubt}"
     ever = beats.any(axis=2)
     pairs = [(a, b) for a, b in np.argwhere(np.triu(ever & ever.T)).tolist() if not {a, b} <= set(best)]
     for a, b in pairs[:_MOST_PAIRS]:
         yield (
-            f"The order differs by {cases.noun}: '{names[a]}' is better {cases.where(beats[a, b])}, and '{names[b]}' "
+            f"The ranking differs by {cases.noun}: '{names[a]}' is better {cases.where(beats[a, b])}, and '{names[b]}' "
             f"{cases.where(beats[b, a])}."
         )
     if len(pairs) > _MOST_PAIRS:
-        yield f"It also differs in {counted(len(pairs) - _MOST_PAIRS, 'other pair')}; see the table by {cases.noun}."
+        others = counted(len(pairs) - _MOST_PAIRS, "other pair")
+        yield f"The ranking also differs in {others}; see the table by {cases.noun}."
 
 
 def case_table(names: Sequence[str], cases: Cases, what: str = "Total life loss") -> str:

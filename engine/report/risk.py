@@ -18,7 +18,7 @@ from ..risk.measures import Appraisal
 from ..risk.study import Findings
 from ..settings.time_text import from_breach
 from . import html
-from .finding import Finding, assumed_table
+from .finding import LIMITS, Finding, assumed_table
 from .html import figure
 from .plotting import clock
 from .record import sources
@@ -27,20 +27,22 @@ from .stored_text import reworded
 from .tolerability import individual_risk, one_in, verdicts
 
 _CAPTION = (
-    "The F-N curve gives the chance in a year of losing at least N lives, and the limit lines are set against its "
-    "incremental curve. The second chart has each failure mode at its annual probability and its mean incremental life "
-    "loss, in the colors of the other charts."
+    "The F-N curve gives the annual probability of losing N or more lives. The tolerable risk limits are compared "
+    "with the incremental curve. The f-N̄ chart plots each failure mode at its annual probability and its mean "
+    "incremental life loss, in the same colors as the other charts."
 )
 _EXCEEDANCE = (
-    "Probabilities of exceedance are integrated by the trapezoid rule: each load stands for half of the band on either "
-    "side of it, and the rarest for all beyond it too. Loads more frequent than any in the table do no harm. On the "
-    "F-N chart a band has the losses of the smaller load at its ends, so the true curve may lie higher between loads."
+    "Exceedance probabilities are integrated by the trapezoid rule. Each load represents half of the probability "
+    "interval on either side of it, and the rarest load also represents all rarer ones. Loads more frequent than any "
+    "in the table are assumed to cause no loss. On the F-N chart, each interval takes the losses of the smaller of "
+    "its two loads, so the true curve may lie higher between loads."
 )
 _INDEPENDENT = (
-    "The modes under one load are taken as independent. The chance that any of them happens is 1 − (1 − p₁)(1 − p₂)…, "
-    "and they share it in proportion to their own chances (the common cause adjustment)."
+    "The failure modes under one load are treated as independent. The probability that any of them occurs is 1 − (1 − "
+    "p₁)(1 − p₂)…, and it is divided among them in proportion to their own probabilities (the common cause "
+    "adjustment)."
 )
-_EXCLUSIVE = "The modes under one load are taken to exclude one another, so their chances add."
+_EXCLUSIVE = "The failure modes under one load are treated as mutually exclusive, so their probabilities are added."
 
 
 def risk_finding(found: Findings, limits: Sequence[Limit], appraisal: Appraisal, said: Sequence[str]) -> Finding:
@@ -79,8 +81,9 @@ def _answer(found: Findings, limits: Sequence[Limit]) -> Iterator[str]:
     for quantity, noun in ((each, NOUNS[each]) for each in assessment.quantities):
         anyway, total = (_rounded(float(assessment.annual(kind, quantity).mean)) for kind in KINDS[1:])
         yield (
-            f"Incremental {noun}, which is what failure adds, is {_annual(assessment, INCREMENTAL, quantity)} a year. "
-            f"Non-breach {noun} is {anyway} a year, and the total is {total}."
+            f"Incremental {noun}, which is the part that failure adds, is "
+            f"{_annual(assessment, INCREMENTAL, quantity)} per year. Non-breach {noun} is {anyway} per year, and the "
+            f"total is {total}."
         )
     shares, noun = (modes["ll_share"], "life loss") if assessment.has_people else (modes["dmg_share"], "damage")
     if len(shares) > 1 and not np.isnan(shares).any():
@@ -93,7 +96,7 @@ def _answer(found: Findings, limits: Sequence[Limit]) -> Iterator[str]:
         yield from _best_measures(measures)
     if found.best_by_hour:
         each = "; ".join(f'"{name}" at {clock(hour)}' for hour, name in found.best_by_hour.items())
-        yield f"The best measure differs by time of day, so it depends on the weights of the hours: {each}."
+        yield f"The best measure differs by time of day, so it depends on the weights: {each}."
 
 
 def _against_limits(assessment: Assessment, limits: Sequence[Limit]) -> Iterator[str]:
@@ -101,13 +104,13 @@ def _against_limits(assessment: Assessment, limits: Sequence[Limit]) -> Iterator
     if (by_case < 0).any():
         yield (
             "In some scenarios fewer lives are lost with the breach than without it, which offsets the others. With "
-            f"those taken as 0, incremental life loss is {_rounded(by_case.clip(0).sum())} a year."
+            f"those counted as 0, incremental life loss is {_rounded(by_case.clip(0).sum())} per year."
         )
     curves = (assessment.curve(INCREMENTAL), assessment.curve(INCREMENTAL, is_upper=True))
     yield from verdicts(*curves, limits, assessment.unseen(), "incremental F-N curve")
     for limit in limits if by_case.sum() > 0 else ():
         ratio = chance / float(limit.at(np.array([by_case.sum() / chance]))[0])
-        yield f'On the f-N̄ chart, all modes together lie at {figure(ratio)} times "{limit.name}".'
+        yield f'On the f-N̄ chart, the total of all modes is {figure(ratio)} times the limit "{limit.name}".'
 
 
 def _best_measures(measures: Columns) -> Iterator[str]:
@@ -117,12 +120,12 @@ def _best_measures(measures: Columns) -> Iterator[str]:
         return
     lives = _with_interval(saved[0], measures["sv_lower"][0], measures["sv_upper"][0])
     is_close = len(saved) > 1 and measures["sv_upper"][1] > measures["sv_lower"][0]
-    yield f'The measure that saves most lives is "{names[0]}": {lives} a year.' + (
+    yield f'The measure that saves the most lives is "{names[0]}": {lives} per year.' + (
         f' Its interval overlaps that of "{names[1]}".' if is_close else ""
     )
     if np.isfinite(price).any():
         best = int(np.nanargmin(price))
-        yield f'The least cost per statistical life saved is {_rounded(price[best])}, for "{names[best]}".'
+        yield f'The lowest cost per statistical life saved is {_rounded(price[best])}, for "{names[best]}".'
 
 
 def _table(columns: Columns, heads: Mapping[str, str], text_columns: int = 1) -> str:
@@ -142,23 +145,31 @@ def _risk_tables(found: Findings) -> Iterator[str]:
     assessment, places = found[:2]
     yield html.heading("Failure modes")
     yield html.paragraph("Life loss and damage in this table are incremental.")
-    heads = {"mode": "Mode", "annual": "Annual probability", "p_share": "Share", "ll_if": "Life loss if it fails"}
-    heads |= {"ll_incr": "Life loss a year", "ll_share": "Share", "dmg_incr": "Damage a year", "dmg_share": "Share"}
+    heads = {
+        "mode": "Failure mode",
+        "annual": "Annual probability",
+        "p_share": "Share",
+        "ll_if": "Life loss given failure",
+    }
+    heads |= {"ll_incr": "Annual life loss", "ll_share": "Share", "dmg_incr": "Annual damage", "dmg_share": "Share"}
     yield _table(assessment.mode_columns(), heads)
     yield html.heading("Scenarios")
     cases = assessment.case_columns()
     names = {"load": np.array([", ".join(filter(None, each)) for each in zip(cases["hazard"], cases["load"])])}
-    heads = {"load": "Load", "mode": "Mode"}
-    chances = {"p_load": "Annual probability of the load", "p_fail": "Chance of failure, mode alone"}
-    chances |= {"p_combined": "Chance of failure, modes combined", "annual": "Annual probability of failure"}
+    heads = {"load": "Load", "mode": "Failure mode"}
+    chances = {"p_load": "Annual probability of the load", "p_fail": "Conditional probability of failure, mode alone"}
+    chances |= {
+        "p_combined": "Conditional probability of failure, modes combined",
+        "annual": "Annual probability of failure",
+    }
     yield _table(cases | names, heads | chances, 2)
     for noun, prefix in ((NOUNS[each], PREFIXES[each]) for each in assessment.quantities):
         losses = {f"{prefix}_breach": f"Mean {noun} with a breach", f"{prefix}_intact": "With no breach"}
-        losses |= {f"{prefix}_if": "Incremental", f"{prefix}_incr": "Incremental a year"}
+        losses |= {f"{prefix}_if": "Incremental", f"{prefix}_incr": "Annual incremental"}
         yield _table(cases | names, heads | losses, 2)
     if len(zones := places.first.study.zone_names) > 1:
         yield html.heading("Annual risk by zone")
-        yield html.paragraph("A death counts in the zone that the person set out from.")
+        yield html.paragraph("Life loss is counted in the emergency planning zone that people left from.")
         heads = {"zone": "Zone", "ll_incr": "Incremental life loss", "ll_all": "Total life loss"}
         heads |= {"dmg_incr": "Incremental damage", "dmg_all": "Total damage"}
         heads["ind_risk"] = "Highest incremental individual risk"
@@ -168,23 +179,36 @@ def _risk_tables(found: Findings) -> Iterator[str]:
 def _measures(measures: Columns, appraisal: Appraisal) -> Iterator[str]:
     yield html.heading("Measures")
     yield html.paragraph(
-        "Each measure is taken alone, so their gains do not add. Lives saved are the fall in total life loss. The "
-        "last columns are what remains with the measure."
+        "Each measure is evaluated alone, so the benefits cannot be added together. Lives saved are the reduction in "
+        "total life loss. The last columns give the risk that remains with the measure in place."
     )
-    heads = {"measure": "Measure", "saved": "Lives saved a year", "sv_lower": "95 % interval, from", "sv_upper": "To"}
-    heads |= {"dmg_saved": "Damage avoided a year", "annual": "Annual probability of failure"}
-    yield _table(measures, heads | {"ll_incr": "Incremental life loss a year", "fn_ratio": "F-N curve over the limit"})
+    heads = {
+        "measure": "Measure",
+        "saved": "Lives saved per year",
+        "sv_lower": LIMITS["lower"],
+        "sv_upper": LIMITS["upper"],
+    }
+    heads |= {"dmg_saved": "Damage avoided per year", "annual": "Annual probability of failure"}
+    yield _table(
+        measures, heads | {"ll_incr": "Annual incremental life loss", "fn_ratio": "Ratio of F-N curve to limit"}
+    )
     if np.isnan(measures["cost_year"]).all():
         return
     heads = {"measure": "Measure", "cost_year": "Equivalent annual cost", "csls": "Cost per statistical life saved"}
-    heads |= {"csls_net": "The same, net of damage avoided", "bcr": "Benefit-cost ratio, damage alone"}
-    yield _table(measures, heads | ({"bcr_lives": "With lives"} if appraisal.value_of_life else {}))
+    heads |= {"csls_net": "Cost per life saved, net of damage avoided", "bcr": "Benefit-cost ratio, damage alone"}
+    yield _table(measures, heads | ({"bcr_lives": "Benefit-cost ratio, with lives"} if appraisal.value_of_life else {}))
     terms = [
-        "Costs are in the currency of the inventory's values. The loss of the dam and of its benefits is left out."
+        "Costs are in the currency of the structure inventory. The loss of the dam and of its benefits is not included."
     ]
     if appraisal.discount_rate is not None:
-        years = f"{appraisal.lifetime:g} years, unless it has its own" if appraisal.lifetime else "its own lifetime"
-        terms.append(f"A first cost is spread over {years}, at a discount rate of {100 * appraisal.discount_rate:g} %.")
+        years = (
+            f"{appraisal.lifetime:g} years, unless the measure has its own lifetime"
+            if appraisal.lifetime
+            else "the measure's lifetime"
+        )
+        terms.append(
+            f"The initial cost is annualized at a discount rate of {100 * appraisal.discount_rate:g} % over {years}."
+        )
     if appraisal.value_of_life:
         terms.append(f"A statistical life is valued at {appraisal.value_of_life:,.0f}.")
     yield html.paragraph(" ".join(terms))
@@ -192,27 +216,27 @@ def _measures(measures: Columns, appraisal: Appraisal) -> Iterator[str]:
 
 def _method(assessment: Assessment) -> Iterator[str]:
     scenarios, weights = assessment.scenarios, sorted(assessment.hour_weights.items())
-    yield html.heading("What this rests on")
+    yield html.heading("Basis of these results")
     yield html.paragraph(
-        "Incremental loss is the loss with a breach less that of the same load without one, taken in each iteration. "
-        "Non-breach risk is what would remain if failure were impossible. Total risk is the sum of the two. "
-        "Individual risk is the annual chance of death of a person who is always at a structure, and who is warned and "
-        "responds as the others there do."
+        "Incremental loss is the loss with a breach minus the loss under the same load without a breach, calculated "
+        "in each iteration. Non-breach risk is the risk that would remain if failure were impossible. Total risk is "
+        "the sum of the two. Individual risk is the annual probability of death of a person who is always at a "
+        "structure, and who is warned and responds like its other occupants."
     )
     yield html.paragraph(_EXCLUSIVE if scenarios.are_exclusive else _INDEPENDENT)
     if any(each.is_exceedance for each in scenarios.loads):
         yield html.paragraph(_EXCEEDANCE)
     each = listing((f"{clock(hour)} has {100 * weight:.3g} %" for hour, weight in weights), 24)
     yield html.paragraph(
-        f"The hours of the day are weighted: {each}. The probabilities are those of {scenarios.name}, and are taken "
-        "as exact. An interval covers the chance of sampling, and not error in them, the floods, the inventory or the "
-        f"model. Highground {VERSION}."
+        f"The times of day are weighted: {each}. The probabilities come from {scenarios.name}, and are treated as "
+        "exact. The 95 % intervals cover sampling error only. They do not cover errors in the probabilities, the "
+        f"floods, the structure inventory or the model. Highground {VERSION}."
     )
 
 
 def _warning_of(run: Losses) -> str:
-    when = "as that alternative says" if math.isnan(run.warning_min) else from_breach(run.warning_min)
-    return f"{run.alternative['name']}. Warned {when}."
+    when = "as set in that alternative" if math.isnan(run.warning_min) else from_breach(run.warning_min)
+    return f"{run.alternative['name']}. Warning issued {when}."
 
 
 def _runs(assessment: Assessment, said: Sequence[str]) -> Iterator[str]:

@@ -51,7 +51,7 @@ def _cumulative(axes: Any, assessment: Assessment, modes: Columns, limits: Seque
         draw_curve(axes, assessment.curve(INCREMENTAL, mode), mode, color=colour, linewidth=1.1)
     draw_curve(axes, anyway, "Non-breach", color=GREY, linewidth=1.1, linestyle="-.")
     _finish(axes, limits, 1, max(added.values.max(), anyway.values.max()))
-    axes.set(title="F-N chart", xlabel="N, lives lost", ylabel="F, annual chance of N or more")
+    axes.set(title="F-N chart", xlabel="N, lives lost", ylabel="F, annual probability of N or more")
 
 
 def _means(axes: Any, modes: Columns, limits: Sequence[Limit]) -> None:
@@ -73,7 +73,7 @@ def _means(axes: Any, modes: Columns, limits: Sequence[Limit]) -> None:
         )
     _finish(axes, limits, max(lives[shown].min(initial=9) / 1.2, 1e-4), lives[shown].max(initial=1))
     axes.set(title=r"f-$\bar{\rm N}$ chart", ylabel="f, annual probability of failure")
-    axes.set_xlabel(r"$\bar{\rm N}$, mean incremental life loss if it fails")
+    axes.set_xlabel(r"$\bar{\rm N}$, mean incremental life loss given failure")
 
 
 def _finish(axes: Any, limits: Sequence[Limit], least: float, most: float) -> None:
@@ -112,7 +112,7 @@ def _map(axes: Any, places: Places) -> None:
     shown = np.argsort(risk)[:: -(len(risk) // _MOST_DOTS + 1)][::-1]
     rank = np.searchsorted([0, *RISK_EDGES], risk[shown])
     axes.scatter(*at[shown].T, float(np.clip(6000 / len(at), 1, 16)), colours[rank], linewidths=0)
-    axes.set(title="Incremental individual risk a year", xticks=[], yticks=[])
+    axes.set(title="Annual incremental individual risk", xticks=[], yticks=[])
     axes.set_aspect("equal", "datalim")
     axes.annotate("↑ N", (0.02, 0.93), xycoords="axes fraction", fontsize=9)
     keys = [Line2D([], [], color=colour, marker="o", linestyle="") for colour in colours]

@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 from ..analysis.tables import Columns
 from ..simulation.precision import LEAST_DEADLY_ITERATIONS
 from ..simulation.results import Results
-from .finding import QUANTITIES, Finding, basis, table_of
+from .finding import LIMITS, QUANTITIES, Finding, basis, table_of
 from .plotting import BLUE, RED, STYLES, bars, clock, line, panels_of
 
 _MOST_BARS = 8
@@ -25,11 +25,11 @@ def sensitivity_finding(table: Columns, quantity: str, results: Results) -> Find
         first = (
             f"'{own['input'][0]}' explains {own['share'][0]:.0%}"
             if own["lower"][0] > 0
-            else "no one input explains any"
+            else "no single input explains any"
         )
         answer.append(
-            f"At {clock(hour)}, {first} of the variance. Chance, lesser inputs and inputs acting together leave "
-            f"{rest:.0%}."
+            f"At {clock(hour)}, {first} of the variance. Random variation, minor inputs and interactions between "
+            f"inputs account for {rest:.0%}."
         )
         if place < len(panels):
             top = {name: each[:_MOST_BARS] for name, each in own.items()}
@@ -38,12 +38,14 @@ def sensitivity_finding(table: Columns, quantity: str, results: Results) -> Find
             panels[place].set(title=f"Breach at {clock(hour)}", xlim=(0, 1))
             panels[place].xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     panels[-1].set_xlabel(f"Share of the variance of {QUANTITIES[quantity].lower()}")
-    heads = {"input": "Input", "hour": "Breach at", "share": "Share", "lower": "From", "upper": "To"}
+    heads = {"input": "Input", "hour": "Breach at", "share": "Share of variance", **LIMITS}
     shown = {name: each[table["lower"] > 0] for name, each in table.items()}
     caption = (
-        "Red: more of it means more loss. Blue: more of it means less. Grey: it could be chance. Learning more about "
-        "the longest bar narrows the result most. Draws for each person or structure, such as collapse, are part of "
-        "chance."
+        "A red bar means that a higher value of the input gives a higher loss, and a blue bar a lower loss. A gray "
+        "bar is within sampling error. Better data on the input with the longest bar would narrow the result most. "
+        "Whatever is sampled for each person or structure, such as collapse, counts as random variation. The speed of "
+        "the alert refers to the first alert curve, and the speed of the response to the protective action initiation "
+        "curve."
     )
     details = [table_of(shown, {**heads, "spearman": "Rank correlation"}), *basis(results, results.iterations)]
     return Finding("What drives the spread?", answer, chart, caption, details)
@@ -55,16 +57,16 @@ def convergence_finding(
     answer = [f"{QUANTITIES[quantity]}: none in any of the {results.iterations:,} iterations."]
     if not math.isnan(reached):
         answer = [
-            f"After {results.iterations:,} iterations the mean is known to within {reached:.1%} at every hour, with "
-            f"95 % confidence. For {100 * wanted:g}% it takes about {needed:,.0f}."
+            f"After {results.iterations:,} iterations, the mean is known to within {reached:.1%} at every time of "
+            f"day, with 95 % confidence. A precision of {100 * wanted:g}% takes about {needed:,.0f} iterations."
         ]
     if (fewest := min(np.count_nonzero(each.total(quantity)) for each in results.hours)) < LEAST_DEADLY_ITERATIONS:
         answer.append(
-            f"At one hour, the number of iterations with any loss is only {fewest}. With fewer than "
-            f"{LEAST_DEADLY_ITERATIONS}, a run can look precise before it has met its rare, large losses."
+            f"At one time of day, the number of iterations with any loss is only {fewest}. With fewer than "
+            f"{LEAST_DEADLY_ITERATIONS}, a run can look precise before any of its rare, large losses has been sampled."
         )
     titles = {
-        "mean": "Mean, with its interval",
+        "mean": "Mean and 95 % interval",
         "sd": "Standard deviation",
         "skewness": "Skewness",
         "kurtosis": "Excess kurtosis",
@@ -91,11 +93,12 @@ def convergence_finding(
         ncol=1 + len(traces) // 7,
     )
     last = {name: np.array([trace[name][-1] for trace in traces]) for name in traces[0]}
-    heads = {"hour": "Breach at", "mean": "Mean", "lower": "From", "upper": "To", "sd": "Deviation"}
+    heads = {"hour": "Breach at", "mean": "Mean", **LIMITS, "sd": "Standard deviation"}
     heads |= {"skewness": "Skewness", "kurtosis": "Kurtosis", "p05": "5 %", "p50": "Median", "p95": "95 %"}
     caption = (
-        "A flat trace shows that the losses met so far have settled. A loss too rare to have come up can still move "
-        "it. The tails, and with them skewness and kurtosis, settle last."
+        "A flat line shows that a statistic has converged for the losses sampled so far. A loss too rare to have been "
+        "sampled yet can still change it. The tails of the distribution, and therefore skewness and kurtosis, "
+        "converge last."
     )
     return Finding(
         "Has the run converged?",

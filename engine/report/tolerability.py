@@ -33,10 +33,13 @@ def individual_risk(found: Highest, ids: Array, kind: str = "") -> str:
     count = len(found.rows)
     where = f"at structure {' or '.join(ids[found.rows].tolist())}"
     if count > _MOST_NAMED:
-        where = f"in {count:,} structures that cannot be told apart"
-    lifted = f" The map's highest value, {one_in(found.greatest)}, is within what chance gives among so many."
+        where = f"in {count:,} structures whose risks are within sampling error of each other"
+    lifted = (
+        f" The map's highest value, {one_in(found.greatest)}, is within the sampling error expected among so many "
+        "structures."
+    )
     lifted = lifted if found.greatest > 1.1 * found.risk else ""
-    return f"The highest {kind}individual risk is {one_in(found.risk)} a year{bounds}, {where}.{lifted}"
+    return f"The highest {kind}individual risk is {one_in(found.risk)} per year{bounds}, {where}.{lifted}"
 
 
 def verdicts(
@@ -49,21 +52,21 @@ def verdicts(
     for limit in limits:
         ratio = limit.ratio(curve)
         line = f'The {name} {"exceeds" if ratio > 1 else "stays under"} "{limit.name}": at worst it is {figure(ratio)} '
-        line += "times that line."
+        line += "times that limit."
         if ratio <= 1 < limit.ratio(upper):
             line += (
-                " That is shown only at the floods that were given. Between them the curve is not known, and could "
-                f"reach {figure(limit.ratio(upper))} times the line. Add floods between them."
+                " That is shown only for the floods that were given. Between them the curve is not known, and it "
+                f"could reach {figure(limit.ratio(upper))} times the limit. Add intermediate floods."
             )
         beyond = float(limit.at(np.array([max(curve.values.max(), 0) + 1]))[0])
         if ratio <= 1 and unseen > beyond:
             line += (
-                " That is not certain: a larger loss, too rare to come up in these iterations, could still exceed it. "
-                f"Run {figure(float(np.ceil(unseen / beyond)))} times as many."
+                " That is not certain: a larger loss, too rare to be sampled in these iterations, could still exceed "
+                f"the limit. Run {figure(float(np.ceil(unseen / beyond)))} times as many iterations."
             )
         lines.append(line)
     if examples := [f'"{each.name}"' for each in limits if each.name == EXAMPLE[0]]:
-        lines.append(f"{listing(examples)} is no regulator's rule. Put your own in its place (Tolerability lines).")
+        lines.append(f'{listing(examples)} is not a regulatory limit. Enter your own under "Tolerable risk limits".')
     return lines
 
 
