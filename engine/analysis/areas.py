@@ -46,8 +46,8 @@ def polygon_areas(results: Results, polygons: Polygons, by_origin: bool, monitor
         monitor.warn(f"The polygons of '{polygons.name}' hold no structure or road of the study.")
     if (held > 1).any():
         monitor.warn(
-            f"The polygons overlap at {counted(int((held > 1).sum()), 'structure')}, which count in each. "
-            "So their rows add up to more than the total."
+            f"The polygons overlap at {counted(int((held > 1).sum()), 'structure')}. A structure is counted in every "
+            "polygon that contains it, so the rows add up to more than the total."
         )
     if study.ways and pieces:
         pieces.append(np.setdiff1d(np.arange(len(study.ways.network.pieces)), np.concatenate(pieces)))

@@ -16,7 +16,9 @@ def trace_columns(hour: HourResults, quantity: str, is_stratified: bool) -> Colu
     """At up to a hundred counts. Kurtosis is the excess over a normal's."""
     values = hour.total(quantity)
     if len(values) < 2:
-        raise InputError("A run of one iteration has nothing to converge. Run it with more ITERATIONS.")
+        raise InputError(
+            'Convergence cannot be checked with only one iteration. Run the study again with more "Iterations".'
+        )
     counts = np.unique(np.linspace(0, len(values), _POINTS + 1).round().astype(np.int64).clip(2))
     rows = []
     for count in counts.tolist():

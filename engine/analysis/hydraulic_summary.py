@@ -50,8 +50,7 @@ def _columns(
     require_overlap(event, Points(table.name, event.crs, places.x, places.y), in_model, "features")
     if len(early := np.flatnonzero(columns["wet_before"] == 1)):
         monitor.warn(
-            f"Wet before the hazard, or when the flood model starts: {counted(len(early), 'feature')} "
-            f"({listing(_names(table)[early])}). Look for a "
-            "structure in the channel, or a bridge with no offset."
+            f"Wet before the breach, or when the flood model starts: {counted(len(early), 'feature')} "
+            f"({listing(_names(table)[early])}). Look for a structure in the channel, or a bridge with no offset."
         )
     return columns

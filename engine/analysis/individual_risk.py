@@ -12,8 +12,8 @@ from ..simulation.results import HourResults, Results
 from .losses import deaths_by_structure
 
 COUNTED = (
-    "holds counted deaths and not expected ones, since an earlier version stored it. Individual risk by structure is "
-    "then rough, and 0 wherever no iteration saw a death. Run it again."
+    "was stored by an earlier version, so it holds counted deaths and not expected life loss. Individual risk by "
+    "structure is therefore rough, and is 0 wherever nobody died in any iteration. Run it again."
 )
 
 

@@ -36,7 +36,7 @@ from .tables import Columns
 
 KINDS = np.array(["car", "SUV or truck", "on foot"])
 _MOST_ROWS, _MOST_FRAMES = 5_000_000, 100_000
-_TOO_LARGE = "The replay would be too large. Give a longer INTERVAL or an earlier END_TIME."
+_TOO_LARGE = 'The replay would be too large. Set a longer "Interval between frames" or an earlier "Last frame".'
 
 
 class Frame(NamedTuple):
@@ -142,12 +142,13 @@ def replay(
     """A film's frames cover its eventful minutes, and by default have a step that fits them."""
     if results.method != FULL:
         raise InputError(
-            f"The {results.method} method follows no groups, so it has nothing to replay. Use Run simulation."
+            f"The {results.method} method does not follow individual groups, so it has nothing to replay. Use results "
+            "from Run simulation."
         )
     stored = [each for each in results.hours if hour is None or each.hour == hour]
     if not stored:
         raise InputError(
-            f"The run has no hour {hour:g}. It has: {listing(f'{each.hour:g}' for each in results.hours)}."
+            f"The run has no time of day {hour:g}. It has: {listing(f'{each.hour:g}' for each in results.hours)}."
         )
     if not 1 <= number <= results.iterations:
         raise InputError(f"The run has no iteration {number}. Its iterations are 1 to {results.iterations}.")
@@ -166,8 +167,8 @@ def replay(
         monitor.warn(corrected(results, f"Iteration {number}", *tolls))
     elif not is_same:
         raise InputError(
-            f"Iteration {number} does not come out as it did under {results.software}, so it cannot be replayed "
-            "exactly. Run the simulation again with this version."
+            f"Iteration {number} does not give the same result as it did under {results.software}, so it cannot be "
+            "replayed exactly. Run the simulation again with this version."
         )
     step_s = model.alternative.evacuation.time_step_s
     frame_min = max(round(every_s / step_s), 1) * step_s / 60

@@ -50,7 +50,9 @@ def film_of(replayed: Replay, event: FloodEvent | None, with_water: bool, monito
     )
     if with_water:
         if (every := math.ceil(len(minutes) / _MOST_PICTURES)) > 1:
-            monitor.warn(f"The frames are so many that the water is drawn anew only every {every * step_min:g} min.")
+            monitor.warn(
+                f"The replay has so many frames that the water is redrawn only every {every * step_min:g} min."
+            )
         pictures = np.union1d(minutes[::every], minutes[-1:])
         water = water_over_time(study, event, view_of(study), pictures, monitor)
     homes, structure = home_rows(study, iteration, minutes, step_min)
@@ -58,5 +60,5 @@ def film_of(replayed: Replay, event: FloodEvent | None, with_water: bool, monito
     caveats = list(water.caveats if water else ())
     if later := int(replayed.totals["ll_total"]) - int(clock["deaths"][-1]):
         caveats.append(f"Lives lost after the last frame: {later:,}")
-        monitor.info(f"{caveats[-1]}. To see them, give a later END_TIME.")
+        monitor.info(f'{caveats[-1]}. To see them, set a later "Last frame".')
     return Film(clock, (homes, study.structures.points.take(structure)), death_rows(replayed, minutes), water, caveats)

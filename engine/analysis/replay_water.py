@@ -28,7 +28,7 @@ from .tables import Columns
 DEPTHS_M = (FILM_M, feet(1), feet(2), feet(5), feet(10))
 """Where each class begins. They are round in feet, and nearly so in metres."""
 AT_PLACES = "Water is shown only at structures and roads"
-OF_MAXIMA = "Greatest depths, each shown from its arrival on"
+OF_MAXIMA = "Maximum depths are shown from the arrival time on"
 
 _MOST_CELLS, _PLACE_CELLS_ACROSS = 250_000, 120
 _LEAST_MARGIN_M = 2000.0
@@ -48,8 +48,9 @@ def require_own_flood(results: Results, event: FloodEvent) -> None:
     if fingerprint(event) != own.sha256:
         raise InputError(
             f"The flood '{event.name}' in {event.file.name} is not the one that this run was made with, '{own.name}', "
-            "or it has changed since. Give the run's own flood event (EVENT), or leave it out to see the water only "
-            "at structures and roads."
+            "or it has changed since. "
+            'Set "Flood event of the run" to the flood that was used, or leave it empty to see the water only at '
+            "structures and roads."
         )
 
 
@@ -73,7 +74,7 @@ def water_over_time(study: Study, event: FloodEvent | None, view: Points, minute
     has_maxima = study.exposure.wet_min is None or (event is None and study.is_approximate)
     caveats = [AT_PLACES] * (event is None) + [OF_MAXIMA] * has_maxima
     if event is None:
-        monitor.warn(f"{AT_PLACES}. To see the flood spread, give the run's flood event (EVENT).")
+        monitor.warn(f'{AT_PLACES}. To see the flood spread, set "Flood event of the run".')
         crs, cell_m = view.crs, (np.ptp([view.x, view.y], axis=1) * metres_per_unit(view)).max() / _PLACE_CELLS_ACROSS
         layout = layout_over(box_around(view, 1, 0), cell_m, 0, sys.maxsize)
         depths = _at_places(study, layout, crs, cell_m, minutes)
@@ -90,7 +91,8 @@ def water_over_time(study: Study, event: FloodEvent | None, view: Points, minute
             raise TypeError(event)
     if has_maxima:
         monitor.warn(
-            "Only the flood's maxima are known. Each place shows its greatest depth from the water's arrival on."
+            "The flood has maximum values only. Each location shows its maximum depth from the time that the water "
+            "arrives."
         )
     grids = []
     for place, depth_m in enumerate(depths):

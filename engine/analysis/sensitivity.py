@@ -54,7 +54,10 @@ def sensitivity_columns(results: Results, inputs: list[Input], quantity: str) ->
     if results.iterations < _LEAST_ITERATIONS:
         raise InputError(f"Sensitivity needs {_LEAST_ITERATIONS} iterations or more; the run has {results.iterations}.")
     if not inputs:
-        raise InputError("No input of this run is sampled for a whole iteration, so all of its spread is chance.")
+        raise InputError(
+            "No input of this run is sampled once per iteration, so all of its spread is random variation between "
+            "people and structures."
+        )
     parts = []
     for hour in results.hours:
         if not np.ptp(outcome := hour.total(quantity)):
@@ -70,7 +73,8 @@ def sensitivity_columns(results: Results, inputs: list[Input], quantity: str) ->
         }
         parts.append({name: each[np.argsort(-share, kind="stable")] for name, each in columns.items()})
     if not parts:
-        raise InputError(f"'{quantity}' is the same in every iteration, so there is no spread to explain.")
+        result = "Damage" if quantity == "damage" else "Life loss"
+        raise InputError(f"{result} is the same in every iteration, so there is no spread to explain.")
     return stacked(parts)
 
 

@@ -20,27 +20,35 @@ from ..shared.findings import (
 
 
 class Convergence(Algorithm):
-    """Traces a run's mean, deviation, skewness, kurtosis and quantiles as its iterations add up, and says how many
-    a precision would take.
+    """Shows whether a run has enough iterations. It plots the mean, standard deviation, skewness, kurtosis and
+    quantiles against the number of iterations, and estimates how many a target precision needs.
 
-    Run simulation can stop by itself at a precision.
+    Run simulation can also stop automatically at a given precision.
     """
 
     NAME, TITLE, GROUP = "convergence", "Convergence", "results"
 
     def declare(self) -> list[Any]:
         return [
-            results_parameter("From any run with iterations."),
+            results_parameter("The run must have more than one iteration."),
             quantity_parameter(),
             declare.number(
-                "PRECISION", "Target precision (%)", "Half the 95 % interval, as a share of the mean.", 5, 0.001, 100
+                "PRECISION",
+                "Target precision (%)",
+                "Precision is half the width of the 95 % interval, as a percentage of the mean.",
+                5,
+                0.001,
+                100,
             ),
             declare.sink(
-                "OUTPUT", "Convergence traces", "For each hour, at up to 100 counts of iterations.", declare.TABLE
+                "OUTPUT",
+                "Convergence traces",
+                "The table gives the statistics at up to 100 iteration counts for each time of day.",
+                declare.TABLE,
             ),
             *finding_outputs(),
-            declare.output_number("PRECISION_REACHED", "Precision reached at the worst hour (%)"),
-            declare.output_number("ITERATIONS_NEEDED", "Iterations that the precision wanted would take"),
+            declare.output_number("PRECISION_REACHED", "Precision reached at the least precise time of day (%)"),
+            declare.output_number("ITERATIONS_NEEDED", "Iterations needed for the target precision"),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:

@@ -11,30 +11,30 @@ from ..shared.findings import finding_outputs, open_results, results_parameter, 
 
 
 class CrossCheck(Algorithm):
-    """Sets a run's life loss beside that of the simplified method and of two empirical methods: Graham (1999), and
-    DeKay and McClelland (1993).
+    """Compares a run's life loss with estimates by the simplified method and by two empirical methods: Graham (1999),
+    and DeKay and McClelland (1993).
 
-    Each uses the run's own people, water and warning times. The report says whether the run lies within Graham's
-    range. Every run's own report has the same comparison, for a vague understanding of the flood's severity.
+    Each method uses the run's own population, flood and warning times. The report says whether the run lies within
+    Graham's range. Every run's report includes the same comparison, for a vague understanding of the flood's severity.
     """
 
     NAME, TITLE, GROUP = "cross_check", "Cross-check with other methods", "results"
 
     def declare(self) -> list[Any]:
         help = (
-            "For Graham's method. It is precise if those who issue the warning have seen the flood and know how severe "
-            "it is. That lowers the rates of people who have 15 minutes of warning or more."
+            "In Graham's method, the understanding is precise if those who issue the warning have seen the flood and "
+            "know how severe it is. That lowers the fatality rates for people with 15 minutes of warning or more."
         )
         return [
-            results_parameter("From Run simulation, or Run the simplified method."),
+            results_parameter("Use results from Run simulation or Run the simplified method."),
             declare.option("UNDERSTANDING", "Understanding of the flood's severity", help, list(GRAHAM_RATES), 0),
             *finding_outputs(),
             declare.output_number("GRAHAM", "Life loss by Graham (1999)"),
-            declare.output_number("GRAHAM_LOW", "The low end of Graham's range"),
-            declare.output_number("GRAHAM_HIGH", "The high end of Graham's range"),
+            declare.output_number("GRAHAM_LOW", "Low end of Graham's range"),
+            declare.output_number("GRAHAM_HIGH", "High end of Graham's range"),
             declare.output_number("DEKAY_MCCLELLAND", "Life loss by DeKay and McClelland (1993)"),
             declare.output_number("SIMPLIFIED", "Life loss by the simplified method"),
-            declare.output_number("LIFE_LOSS", "The run's own mean life loss"),
+            declare.output_number("LIFE_LOSS", "Mean life loss of the run"),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:

@@ -13,22 +13,26 @@ from ..shared.runs import output_parameters, write_views
 
 
 class LoadResults(BackgroundAlgorithm):
-    """Makes the layers, tables and report of a finished run from its results file, wherever it was run. The
-    report can be a web page or a PDF, and its tables a spreadsheet. It needs none of the run's inputs.
+    """Creates the layers, tables and report of a finished run from its results file. The run's inputs are not needed.
+    You can save the report as a web page or a PDF, and its tables as a spreadsheet.
 
-    It can also write out the run's alternative, with every setting spelt out.
+    It can also save the run's alternative, with every setting listed.
     """
 
     NAME, TITLE, GROUP = "load_results", "Load results", "results"
 
     def declare(self) -> list[Any]:
         return [
-            results_parameter("From any run, in QGIS or by the highground command."),
+            results_parameter("The run can come from QGIS or from the highground command."),
             *output_parameters(),
             background_parameter(),
             declare.advanced(
                 declare.output_file(
-                    "ALTERNATIVE", "Alternative", "The run's settings.", optional=True, by_default=False
+                    "ALTERNATIVE",
+                    "Alternative",
+                    "This file lists all of the run's settings.",
+                    optional=True,
+                    by_default=False,
                 )
             ),
         ]

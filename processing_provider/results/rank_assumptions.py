@@ -18,11 +18,11 @@ from ..shared.runs import iterations_parameter, workers_parameter
 
 
 class RankAssumptions(Algorithm):
-    """Shows which of a run's stand-ins move its life loss, so that you know which one to go and measure.
+    """Shows which of a run's assumed values change its life loss most, so that you know where better data would help.
 
-    It runs the study again with each stand-in at its two plausible bounds, one at a time and with the same random
-    numbers, and draws a tornado chart. It also tries a velocity where the flood has none, and other construction
-    where the inventory's was assumed. That makes about 20 runs.
+    It runs the study again with each assumed value at its two plausible bounds, one at a time and with the same random
+    numbers, and draws a tornado chart. It also tries a velocity if the flood has none, and other construction types
+    where they were assumed. That takes about 20 runs.
     """
 
     NAME, TITLE, GROUP = "rank_assumptions", "Which assumptions matter", "results"
@@ -31,13 +31,18 @@ class RankAssumptions(Algorithm):
         return [
             results_parameter(),
             own_hour_weights_parameter(),
-            iterations_parameter(128, "For each bound and hour."),
+            iterations_parameter(128, "This many are run for each bound and time of day."),
             workers_parameter(),
-            declare.sink("OUTPUT", "Assumptions, ranked", "Life loss at each one's two bounds.", declare.TABLE),
+            declare.sink(
+                "OUTPUT",
+                "Assumptions, ranked",
+                "The table gives life loss at each assumption's two bounds.",
+                declare.TABLE,
+            ),
             *finding_outputs(),
-            declare.output_text("WIDEST", "The assumption that matters most"),
-            declare.output_number("SWING", "The difference in life loss between its bounds"),
-            declare.output_number("LIFE_LOSS", "Mean life loss with every assumption as it was"),
+            declare.output_text("WIDEST", "Assumption that matters most"),
+            declare.output_number("SWING", "Difference in life loss between that assumption's bounds"),
+            declare.output_number("LIFE_LOSS", "Mean life loss with no assumption changed"),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:

@@ -41,11 +41,11 @@ _OF_THE_FILM = ("WATER", "HOMES", "DEATHS", "CLOCK", "ANIMATION")
 
 
 class ReplayIteration(Algorithm):
-    """Plays one iteration of a finished run, exactly as it went: the flood spreading, homes being warned and
-    emptied, the traffic, and where lives are lost. It can save that as an animation.
+    """Replays one iteration of a finished run exactly. It shows the flood spreading, homes being warned and evacuated,
+    the traffic, and where lives are lost. You can save the replay as an animation.
 
-    The layers play in the Temporal Controller, with the breach on 1 January 2000 (UTC) at the run's hour. The results
-    file holds the water only at structures and roads. Give the run's flood event to see it everywhere.
+    The layers play in the Temporal Controller, with the breach on 1 January 2000 (UTC) at the run's time of day. The
+    results file holds the water only at structures and roads. To see it everywhere, set "Flood event of the run".
     """
 
     NAME, TITLE, GROUP = "replay_iteration", "Replay iteration", "results"
@@ -55,20 +55,29 @@ class ReplayIteration(Algorithm):
             return declare.sink(name, label, help, kind, True)
 
         interval = (
-            "Between frames, to the nearest time step. If not set: a round step that gives up to 120 frames; or 1 if "
-            "no water, homes, lives lost, clock or animation is asked for."
+            "The interval is rounded to the nearest time step. If not set, it is a round number that gives up to 120 "
+            "frames. Without the water, homes, lives lost, clock and animation outputs, it is then 1 minute."
         )
         end = (
-            "Negative is before the breach. If not set: once the flood has peaked and nearly all its harm is done. If "
-            "no water, homes, lives lost, clock or animation is asked for: the flood's last step, or two hours after "
-            "the first departure if later."
+            "A negative time is before the breach. If not set, the replay ends once the flood has peaked and nearly "
+            "all losses have occurred. Without the water, homes, lives lost, clock and animation outputs, it then "
+            "ends at the flood's last time step, or two hours after the first departure if that is later."
         )
-        flood = "The one that the run was made with. Without it, water is shown only at structures and roads."
+        flood = "Choose the flood that the run used. Without it, water is shown only at structures and roads."
         return [
-            declare.file("RESULTS", "Results file", "From Run simulation.", declare.RESULT_FILES),
+            declare.file("RESULTS", "Results file", "Use results from Run simulation.", declare.RESULT_FILES),
             declare.file("EVENT", "Flood event of the run", flood, optional=True),
-            declare.number("ITERATION", "Iteration", "As numbered in the iteration results.", 1, 1, 10_000_000, True),
-            declare.number("HOUR", "Time of day", "One of the run's hours. If not set, its first.", None, 0, 24),
+            declare.number(
+                "ITERATION", "Iteration", "Use the number shown in the iteration results.", 1, 1, 10_000_000, True
+            ),
+            declare.number(
+                "HOUR",
+                "Time of day",
+                "Enter one of the run's times of day. If not set, the first is used.",
+                None,
+                0,
+                24,
+            ),
             declare.advanced(
                 declare.number("INTERVAL", "Interval between frames (minutes)", interval, None, 0.01, 1440)
             ),
@@ -76,29 +85,37 @@ class ReplayIteration(Algorithm):
                 declare.number("END_TIME", "Last frame, in minutes after the breach", end, None, -1e6, 1e6)
             ),
             declare.output_file(
-                "ANIMATION", "Animation", "With a clock and a legend.", "GIF files (*.gif)", True, by_default=False
+                "ANIMATION",
+                "Animation",
+                "The GIF includes a clock and a legend.",
+                "GIF files (*.gif)",
+                True,
+                by_default=False,
             ),
             layer(
                 "GROUPS",
                 "Groups",
-                "When each was alerted and left, its route as a line, and its outcome.",
+                "Each line is a group's route, with its first alert, departure time and outcome.",
                 declare.LINES,
             ),
-            layer("AGENTS", "Evacuees over time", "Where each group on a road is, in each frame.", declare.POINTS),
+            layer("AGENTS", "Evacuees over time", "Points show the groups on the roads in each frame.", declare.POINTS),
             layer(
                 "ROAD_STATES",
                 "Roads over time",
-                "Depth and congestion of the roads with water or traffic, in each frame.",
+                "Lines show depth and congestion on roads with water or traffic.",
                 declare.LINES,
             ),
-            layer("WATER", "Water over time", "The flooded area in classes of depth, in each frame.", declare.POLYGONS),
+            layer("WATER", "Water over time", "Polygons show the flooded area by depth class.", declare.POLYGONS),
             layer(
-                "HOMES", "Homes over time", "Each structure with people, as it is warned and emptied.", declare.POINTS
+                "HOMES",
+                "Homes over time",
+                "Points show occupied structures as they are warned and evacuated.",
+                declare.POINTS,
             ),
-            layer("DEATHS", "Lives lost over time", "Where and when each group loses someone.", declare.POINTS),
-            layer("CLOCK", "Clock", "The time in words and the count of people, in each frame.", declare.POLYGONS),
-            layer("ROAD_NETWORK", "Road network", "The run's roads, as a background.", declare.LINES),
-            layer("DESTINATIONS", "Destinations", "The run's destinations, as a background.", declare.POINTS),
+            layer("DEATHS", "Lives lost over time", "Points show where and when lives are lost.", declare.POINTS),
+            layer("CLOCK", "Clock", "A label shows the time and the counts of people.", declare.POLYGONS),
+            layer("ROAD_NETWORK", "Road network", "The run's roads serve as a background.", declare.LINES),
+            layer("DESTINATIONS", "Destinations", "The run's destinations serve as a background.", declare.POINTS),
             declare.output_number("LIFE_LOSS", "Life loss in this iteration"),
         ]
 
@@ -201,7 +218,7 @@ class _Layers(NamedTuple):
     def _roads(self) -> dict[str, Any]:
         job, played, ways = self.job, self.played, self.played.model.study.ways
         if not played.frames and (ways or not job.given("HOMES")) and any(map(job.given, ("AGENTS", "ROAD_STATES"))):
-            job.feedback.pushWarning(tr("Nobody is on a road in these frames, so there are no layers of traffic."))
+            job.feedback.pushWarning(tr("Nobody is on a road in these frames, so there are no traffic layers."))
         if ways is None:
             return {}
         network, lines, pieces = ways.network, ways.network.roads.lines, ways.network.pieces

@@ -20,23 +20,25 @@ from ..shared.findings import (
 
 
 class Sensitivity(Algorithm):
-    """Gives the share of a run's variance that each sampled input explains alone, and so which is worth knowing better.
+    """Shows what share of a run's variance each sampled input explains on its own, so that you know where better data
+    would help.
 
-    The inputs are those drawn once for an iteration: each zone's delays and curves, and each occupancy type's.
+    It covers the inputs that are sampled once per iteration: the delays and curves of each emergency planning zone and
+    occupancy type.
     """
 
     NAME, TITLE, GROUP = "sensitivity", "Sensitivity", "results"
 
     def declare(self) -> list[Any]:
         return [
-            results_parameter("From any run with 50 iterations or more."),
+            results_parameter("The run must have 50 iterations or more."),
             quantity_parameter(),
-            declare.sink("OUTPUT", "Sensitivity", "For each hour and input.", declare.TABLE),
+            declare.sink("OUTPUT", "Sensitivity", "The table has a row for each time of day and input.", declare.TABLE),
             declare.advanced(
                 declare.sink(
                     "SAMPLES",
                     "Sampled inputs",
-                    "Each one's value in each iteration.",
+                    "The table gives each input's value in each iteration.",
                     declare.TABLE,
                     True,
                     by_default=False,

@@ -16,17 +16,17 @@ from ..shared.findings import open_results
 
 _PLACES = ["where they die", "where they set out from"]
 _OUTSIDE = {
-    "OUTSIDE_PAR": ("par", "People at risk outside every polygon"),
+    "OUTSIDE_PAR": ("par", "Population at risk outside every polygon"),
     "OUTSIDE_LIFE_LOSS": ("ll_mean", "Life loss outside every polygon"),
     "OUTSIDE_DAMAGE": ("dmg_mean", "Damage outside every polygon"),
 }
 
 
 class SummarizeByPolygon(Algorithm):
-    """Totals a finished run by any polygons, with a row for each polygon and hour.
+    """Totals the results of a finished run by polygon, with a row for each polygon and time of day.
 
-    Quantiles of life loss come from each polygon's own total in each iteration. What lies outside every
-    polygon is given apart, so that the parts add up to the whole.
+    Quantiles of life loss come from each polygon's own total in each iteration. Results outside every polygon are
+    reported separately, so that the rows add up to the run's total.
     """
 
     NAME, TITLE, GROUP = "summarize_by_polygon", "Summarize by polygon", "results"
@@ -34,22 +34,30 @@ class SummarizeByPolygon(Algorithm):
     def declare(self) -> list[Any]:
         return [
             declare.file(
-                "RESULTS", "Results file", "From any run, with whatever has been added to it.", declare.RESULT_FILES
+                "RESULTS",
+                "Results file",
+                "Any crop damage or indirect loss added to the run is also totaled.",
+                declare.RESULT_FILES,
             ),
             declare.layer(
-                "POLYGONS", "Polygons", "In any CRS. Where they overlap, each counts all it holds.", [declare.POLYGONS]
+                "POLYGONS",
+                "Polygons",
+                "Any CRS is accepted. Where polygons overlap, a structure is counted in each.",
+                [declare.POLYGONS],
             ),
             declare.advanced(
                 declare.option(
                     "ROAD_DEATHS",
                     "Count life loss on roads",
-                    "On the road itself, or at the structure that was left.",
+                    "Life loss can be counted on the road, or at the structure that people left from.",
                     _PLACES,
                     0,
                 )
             ),
-            declare.sink("OUTPUT", "Summary", "The polygons, with their totals.", declare.POLYGONS),
-            declare.sink("REMAINDER", "Outside every polygon", "The same totals, a row an hour.", declare.TABLE, True),
+            declare.sink("OUTPUT", "Summary", "The layer holds the polygons with their totals.", declare.POLYGONS),
+            declare.sink(
+                "REMAINDER", "Outside every polygon", "The table has a row for each time of day.", declare.TABLE, True
+            ),
             *(declare.output_number(name, label) for name, (_, label) in _OUTSIDE.items()),
         ]
 
@@ -82,5 +90,5 @@ class SummarizeByPolygon(Algorithm):
             if column not in hours[0]:
                 continue
             outputs[name] = float(mean_of_hours(results.hours, [hour[column][-1] for hour in hours]))
-            job.feedback.pushInfo(f"{label}, weighted mean of the hours: {figure(outputs[name])}")
+            job.feedback.pushInfo(f"{label}, weighted mean over the times of day: {figure(outputs[name])}")
         return outputs

@@ -67,7 +67,7 @@ def test_a_replay_without_roads_from_before_the_breach(hamlet):
 
 def test_without_the_flood_water_is_only_at_structures(hamlet):
     outputs = run("replay_iteration", RESULTS=hamlet.results, WATER=TEMPORARY)
-    assert outputs.warned("only at structures and roads", "EVENT")
+    assert outputs.warned("only at structures and roads", '"Flood event of the run"')
     assert sorted(row["from_m"] for row in outputs.rows("WATER")) == approx(np.array([1, 2, 5, 10]) * FOOT)
     (row,) = at(outputs.rows("WATER"), 12)
     apart = [row["shape"].distance(QgsGeometry.fromWkt(point(x, 5))) for x in (5, 55, 105)]
@@ -113,7 +113,7 @@ def test_a_flood_of_maxima_comes_at_its_arrival_times(scene, tmp_path):
     grids = {name: write_grid(tmp_path / f"{name}.tif", values) for name, values in grids.items()}
     event = run("import_summary_grids", **grids, WITHOUT_VELOCITY=True, UNITS=0, TIME_UNITS=1)["OUTPUT"]
     outputs = run("replay_iteration", RESULTS=scene.run(EVENT=event)["RESULTS"], EVENT=event, WATER=TEMPORARY)
-    assert outputs.warned("maxima", "greatest depth")
+    assert outputs.warned("maximum values only", "maximum depth")
     drawn = [[depth_from(outputs.rows("WATER"), minute, x, 5) for x in (5, 15, 25, 35)] for minute in (9, 10, 20)]
     assert drawn == [[0, 0, 0, 0], approx([10 * FOOT, 0, 0, 0]), approx([10 * FOOT, 2 * FOOT, 0.01, 0])]
 
