@@ -16,10 +16,10 @@ _CHANCES = ("WIDTH_PROBABILITIES", "TIME_PROBABILITIES")
 
 
 class BreachScenarios(Algorithm):
-    """Lists the breaches to model, each with its chance if the dam fails: every class of width with every class of
-    formation time.
+    """Lists the breaches to model: every combination of a width class and a formation time class, with its probability
+    given that the dam fails.
 
-    Give one source of the chances: the preset, your own probabilities, or a table of past failures.
+    Give one source of probabilities: the preset, your own values, or a table of past failures.
     """
 
     NAME, TITLE, GROUP = "breach_scenarios", "Breach scenarios", "flood"
@@ -29,48 +29,59 @@ class BreachScenarios(Algorithm):
             declare.option(
                 "PRESET",
                 "Preset",
-                "For a narrow embankment dam that is overtopped. It has the default classes.",
+                "The preset is for an overtopped narrow embankment dam, and uses the default classes.",
                 ["Silva (2025), table 3.1"],
             ),
             declare.text(
                 "WIDTHS",
                 "Breach width classes",
-                "Each one's upper value, as a share of the crest.",
+                "List each class's upper limit, as a fraction of the crest length.",
                 breach.THESIS_WIDTHS,
             ),
-            declare.text("WIDTH_PROBABILITIES", "Probabilities of the widths", "They must sum to 1.", optional=True),
+            declare.text(
+                "WIDTH_PROBABILITIES",
+                "Probabilities of the widths",
+                "Give one probability per class. They must sum to 1.",
+                optional=True,
+            ),
             declare.text(
                 "FORMATION_TIMES",
                 "Formation time classes (minutes)",
-                "Each one's upper value.",
+                "List each class's upper limit.",
                 breach.THESIS_MINUTES,
             ),
             declare.text(
-                "TIME_PROBABILITIES", "Probabilities of the formation times", "They must sum to 1.", optional=True
+                "TIME_PROBABILITIES",
+                "Probabilities of the formation times",
+                "Give one probability per class. They must sum to 1.",
+                optional=True,
             ),
             declare.file(
                 "FAILURES",
                 "Table of past failures",
-                "Columns width_ratio, or top_width and crest_length; and formation_min or formation_h. Cells may be "
-                "empty.",
+                "Widths come from 'width_ratio', or 'top_width' and 'crest_length'. Times come from 'formation_min' "
+                "or 'formation_h'. Cells may be empty.",
                 declare.TABLE_FILES,
                 optional=True,
             ),
             declare.advanced(
-                declare.text("MODE", "Failure mode", "Takes widths only where 'mode' is this.", optional=True)
+                declare.text(
+                    "MODE", "Failure mode", "Widths come only from past failures with this 'mode'.", optional=True
+                )
             ),
             declare.advanced(
                 declare.option(
                     "SHAPE",
                     "Dam shape",
-                    "And only where crest_length / dam_height is up to 12, up to 40, or more.",
+                    "Widths come only from dams of this shape. Crest length over height is up to 12 (narrow), up to "
+                    "40 (intermediate) or more (wide).",
                     list(breach.SHAPES),
                 )
             ),
-            declare.number("CREST_LENGTH", "Crest length (m)", "To give the widths as lengths.", None, 0.1, 1e6),
-            declare.sink("OUTPUT", "Scenarios", "A row for each.", declare.TABLE),
+            declare.number("CREST_LENGTH", "Crest length (m)", "This converts the widths to lengths.", None, 0.1, 1e6),
+            declare.sink("OUTPUT", "Scenarios", "Each row is one breach scenario.", declare.TABLE),
             *finding_outputs(),
-            declare.output_text("WEIGHTS", "The weights, in the order of the rows"),
+            declare.output_text("WEIGHTS", "Scenario weights, in row order"),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
@@ -84,20 +95,31 @@ class BreachScenarios(Algorithm):
 
 def _scenarios(job: Job) -> breach.Scenarios:
     if job.given("PRESET") + job.given("FAILURES") + any(map(job.given, _CHANCES)) != 1:
-        raise InputError("Give one of these: the PRESET, the classes' probabilities, or a table of FAILURES.")
+        raise InputError(
+            'Give exactly one source of probabilities: "Preset", "Table of past failures", or both "Probabilities of '
+            'the widths" and "Probabilities of the formation times".'
+        )
     if (job.given("MODE") or job.given("SHAPE")) and not job.given("FAILURES"):
-        raise InputError("MODE and SHAPE choose among FAILURES. Give that table, or leave them out.")
-    widths, minutes = (breach.class_limits(job.text(name), name, most) for name, (_, most) in _CLASSES.items())
+        raise InputError(
+            '"Failure mode" and "Dam shape" select rows of "Table of past failures". Give that table, or leave both '
+            "empty."
+        )
+    widths, minutes = (
+        breach.class_limits(job.text(name), job.label(name), most) for name, (_, most) in _CLASSES.items()
+    )
     if job.given("FAILURES"):
         sheet = read_sheet(job.path("FAILURES"), breach.FAILURE_COLUMNS)
         return breach.observed_scenarios(sheet, widths, minutes, job.text("MODE"), job.option("SHAPE"), job.monitor)
     if job.given("PRESET"):
         preset = breach.thesis_scenarios()
         if (widths.tolist(), minutes.tolist()) != (preset.widths.upper.tolist(), preset.minutes.upper.tolist()):
-            raise InputError("The preset has its own classes. Leave WIDTHS and FORMATION_TIMES at their defaults.")
+            raise InputError(
+                'The preset has its own classes. Leave "Breach width classes" and "Formation time classes" at their '
+                "defaults."
+            )
         return preset
     by_width, by_time = (
-        breach.Classes(upper, weights_of(job.text(name), len(upper), name, "class limit"))
+        breach.Classes(upper, weights_of(job.text(name), len(upper), job.label(name), "class limit"))
         for upper, name in zip((widths, minutes), _CHANCES)
     )
-    return breach.Scenarios(by_width, by_time, "The classes' probabilities are the user's own.")
+    return breach.Scenarios(by_width, by_time, "The probabilities of the classes were entered by the user.")

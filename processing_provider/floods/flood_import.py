@@ -32,7 +32,7 @@ _MAPS = {
 
 
 def terrain(help: str) -> Any:
-    return declare.raster("TERRAIN", "Terrain", f"{help} In the same units as the water.")
+    return declare.raster("TERRAIN", "Terrain", f"{help} The terrain must have the flood's units.")
 
 
 def units() -> Any:
@@ -41,16 +41,16 @@ def units() -> Any:
 
 def arrival_time(help: str) -> Any:
     label = "Uniform arrival time, in minutes after the breach"
-    return declare.number("ARRIVAL_TIME", label, f"When the water arrives everywhere. {help}", None, -1e6, 1e6)
+    return declare.number("ARRIVAL_TIME", label, f"The water arrives everywhere at this time. {help}", None, -1e6, 1e6)
 
 
 def arrival_depth(name: str) -> Any:
-    help = "The depth whose arrival and duration are given. A flood of maxima has its own times."
+    help = "Arrival time and duration are measured at this depth. A flood with maximum values only keeps its own times."
     return declare.number(name, "Depth threshold for arrival and duration (m)", help, feet(2), 0, 100)
 
 
 def map_cell() -> Any:
-    help = "If not set: the flood's own, or larger if that would make over a million cells."
+    help = "By default the flood's cell size is used, enlarged if needed to keep to a million cells."
     return declare.advanced(declare.number("MAP_CELL", "Cell size of the maps (m)", help, None, 0.01, 1e5))
 
 
@@ -72,14 +72,15 @@ class FloodImport(Algorithm):
             declare.flag(
                 "WITHOUT_VELOCITY",
                 "The flood has no velocity",
-                "Treats the water as still. Only depth endangers people and buildings, so losses are a lower bound.",
+                "The water is treated as still. Only depth endangers people and structures, so losses are a lower "
+                "bound.",
             ),
             declare.number(
                 "HAZARD_TIME",
                 "Breach time, in minutes after the start of the model's clock",
-                "Every other time counts from the breach. For a tsunami or a river flood, give the earthquake or the "
-                "moment that warnings are counted from. If neither this nor a date is set, it is the breach that a "
-                "HEC-RAS plan records, or else 0 with a warning.",
+                "All other times count from the breach (for a tsunami or river flood, the earthquake or the moment "
+                "that warnings count from). Without a time or date, the HEC-RAS plan's breach is used, or else 0 with "
+                "a warning.",
                 None,
                 -1e9,
                 1e9,
@@ -87,26 +88,26 @@ class FloodImport(Algorithm):
             declare.text(
                 "HAZARD_DATE",
                 "Breach date and time",
-                "Such as 1999-01-02 14:30 or 02JAN1999 14:30, for a flood whose files have dates.",
+                "If the flood's files have dates, you can give the breach as 1999-01-02 14:30 or 02JAN1999 14:30.",
                 optional=True,
             ),
-            declare.crs("CRS", "CRS, for files that have none", "Not used for a file that states its own."),
+            declare.crs("CRS", "CRS, for files that have none", "A file that states its own CRS keeps it."),
             declare.advanced(arrival_depth("MAP_DEPTH")),
             map_cell(),
             declare.output_file(
                 "OUTPUT",
                 "Flood event",
-                "A small file that points at the flood's own files by relative paths. Keep them together.",
+                "This small file refers to the flood's files by relative paths, so keep them together.",
             ),
             declare.output_file(
                 "HYDROGRAPH",
                 "Hydrograph",
-                "A plot from a place that the flood reaches, to check the breach time against. Not for maxima.",
+                "Use this plot of one flooded location to check the breach time. It needs a time series.",
                 declare.HTML_FILES,
                 optional=True,
             ),
             *(
-                declare.output_map(name, label, "A GeoTIFF, with no data where it is dry.")
+                declare.output_map(name, label, "Dry cells of this GeoTIFF have no data.")
                 for name, (_, label, _) in _MAPS.items()
             ),
         ]
@@ -144,7 +145,7 @@ class FloodImport(Algorithm):
             if page and hydrograph:
                 write_flood_page(page, event, hydrograph, monitor.warnings)
             elif page:
-                monitor.info("No hydrograph is plotted, since no series was found.")
+                monitor.info("No hydrograph is plotted, because no time series was found.")
             write_event(event)
             return hydrograph is not None
 

@@ -16,11 +16,11 @@ from .flood_import import arrival_depth
 
 
 class HydraulicSummary(Algorithm):
-    """Gives the flood's greatest depth, velocity, DV and DV², its arrival and its duration, at any points or
-    along any lines.
+    """Gives the flood's maximum depth, velocity, depth times velocity (DV) and DV², arrival time and duration at points
+    or along lines.
 
-    'wet_before' marks what is wet before the breach, such as a house in the channel or a bridge with no offset.
-    A line has the worst water along it, less its field 'offset_m' if it has one.
+    The field 'wet_before' marks features that are wet before the breach, such as a house in the channel or a bridge
+    with no vertical offset. A line gets the worst values along it, after subtracting its 'offset_m' field, if any.
     """
 
     NAME, TITLE, GROUP = "hydraulic_summary", "Hydraulic summary", "flood"
@@ -30,11 +30,17 @@ class HydraulicSummary(Algorithm):
         return [
             *event_parameters(),
             declare.layer(
-                "INPUT", "Points or lines", "In any CRS. A footprint has the water against its walls.", kinds
+                "INPUT",
+                "Points or lines",
+                "Any CRS is accepted. A building footprint gets the water against its walls.",
+                kinds,
             ),
             declare.advanced(arrival_depth("ARRIVAL_DEPTH")),
             declare.sink(
-                "OUTPUT", "Hydraulic summary", "Maxima are 0 where it is dry, and null outside the model.", declare.ANY
+                "OUTPUT",
+                "Hydraulic summary",
+                "Maximum values are 0 on dry ground, and empty outside the flood model.",
+                declare.ANY,
             ),
             declare.output_number("WET_BEFORE", "Features that are wet before the breach"),
         ]

@@ -10,11 +10,11 @@ from .flood_import import Describer, FloodImport, arrival_time, units
 
 
 class ImportFlo2d(FloodImport):
-    """Describes the floodplain results in a FLO-2D project folder as a flood event.
+    """Imports the floodplain results in a FLO-2D project folder as a flood event.
 
-    It reads TIMDEP.HDF5 or TIMDEP.OUT, with the peaks between their steps from DEPFP.OUT, VELFP.OUT and
-    VEL_X_DEPTH.OUT. With no series it reads those maxima and TIMETWOFT.OUT, on which traffic cannot be simulated.
-    FLO-2D's files have no CRS, so state it.
+    The time series comes from TIMDEP.HDF5 or TIMDEP.OUT, and peaks between time steps from DEPFP.OUT, VELFP.OUT and
+    VEL_X_DEPTH.OUT. Without a time series, only those maximum values and TIMETWOFT.OUT are read, and traffic cannot be
+    simulated. FLO-2D's files have no CRS, so set "CRS".
     """
 
     NAME, TITLE = "import_flo2d", "Import FLO-2D results"
@@ -22,10 +22,18 @@ class ImportFlo2d(FloodImport):
 
     def declare_source(self) -> list[Any]:
         return [
-            declare.folder("FOLDER", "Project folder", "Holds the results, and CADPTS.DAT or TOPO.DAT."),
+            declare.folder("FOLDER", "Project folder", "The folder must hold the results, and CADPTS.DAT or TOPO.DAT."),
             units(),
-            declare.advanced(declare.option("SOURCE", "Results to read", "Where there is a choice.", list(SOURCES), 0)),
-            declare.advanced(arrival_time("For maxima, in place of TIMETWOFT.OUT.")),
+            declare.advanced(
+                declare.option(
+                    "SOURCE",
+                    "Results to read",
+                    "Choose which results to read if the folder has several.",
+                    list(SOURCES),
+                    0,
+                )
+            ),
+            declare.advanced(arrival_time("It replaces TIMETWOFT.OUT when only maximum values are read.")),
         ]
 
     def describer(self, job: Job) -> Describer:

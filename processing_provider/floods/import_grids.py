@@ -11,11 +11,12 @@ from .flood_import import Describer, FloodImport, terrain, units
 
 
 class ImportGrids(FloodImport):
-    """Describes a series of depth and velocity grids as a flood event: a file a step (tif, asc, flt or vrt), a
-    band a step, or netCDF.
+    """Imports a time series of depth and velocity grids as a flood event: one file per time step (tif, asc, flt or
+    vrt), one band per step, or netCDF.
 
-    A step's time is RAS Mapper's date in its name, netCDF's time, or the one number that changes from name to
-    name, so the steps may be irregular. Otherwise give the interval or a table of times. A cell with no data is dry.
+    Times come from RAS Mapper's dates in the file names, from netCDF, or from the one number that changes between
+    names. Steps may be irregular. Otherwise give "Interval between grids" or "Table of times". A cell with no data is
+    dry.
     """
 
     NAME, TITLE = "import_grids", "Import a series of grids"
@@ -24,31 +25,32 @@ class ImportGrids(FloodImport):
     def declare_source(self) -> list[Any]:
         variables = {"DEPTH": "depth or water surface", "VELOCITY": "speed or x velocity", "VELOCITY_Y": "y velocity"}
         return [
-            declare.folder("FOLDER", "Folder of grids", "Holds the grids of depth and of velocity."),
+            declare.folder("FOLDER", "Folder of grids", "This folder holds the depth and velocity grids."),
             declare.text(
                 "DEPTH_PATTERN",
                 "Depth grids",
-                "A name or a pattern of names, such as depth_*.tif, in any case.",
+                "Give a file name or pattern, such as depth_*.tif. Case is ignored.",
                 "depth*",
             ),
             declare.text(
                 "VELOCITY_PATTERN",
                 "Velocity grids",
-                "The grids of speed, or of one component. Not needed if one netCDF file holds everything.",
+                "Give the pattern for grids of speed or x velocity, unless one netCDF file holds everything.",
                 optional=True,
             ),
             declare.flag(
                 "IS_UNIT_FLOW",
                 "The velocity grids hold unit flow",
-                "In m²/s or ft²/s. Velocity is then unit flow over depth. A netCDF file can say so itself.",
+                "Unit flow (m²/s or ft²/s) is divided by depth to give velocity. A netCDF file can declare this "
+                "itself.",
             ),
-            terrain("Give it if the grids hold water levels: depth is then level minus terrain."),
+            terrain("If the grids hold water surface elevations, the terrain is subtracted to give depth."),
             units(),
-            declare.time_units("Time units", "Of the numbers in the names, or in the table of times."),
+            declare.time_units("Time units", "These units apply to numbers in the file names or the table of times."),
             declare.number(
                 "INTERVAL",
                 "Interval between grids (minutes)",
-                "If given, the numbers in the names only order the grids, and the first is at time 0.",
+                "If this is set, numbers in the file names only order the grids. The first grid is at time 0.",
                 None,
                 1e-4,
                 1e6,
@@ -57,32 +59,37 @@ class ImportGrids(FloodImport):
                 declare.file(
                     "TIMES",
                     "Table of times",
-                    "A column 'time' with a row for each step in order. Columns 'depth', 'velocity' and 'velocity_y' "
-                    "can name the files, in place of the patterns.",
+                    "The column 'time' lists the steps in order. Columns 'depth', 'velocity' and 'velocity_y' can "
+                    "name the files instead of the patterns.",
                     declare.TABLE_FILES,
                     optional=True,
                 )
             ),
             declare.advanced(
-                declare.text("VELOCITY_Y_PATTERN", "Grids of y velocity", "If velocity is in two parts.", optional=True)
+                declare.text(
+                    "VELOCITY_Y_PATTERN",
+                    "Grids of y velocity",
+                    "Give this pattern if velocity has x and y components.",
+                    optional=True,
+                )
             ),
             *(
                 declare.advanced(
                     declare.raster(
                         f"MAX_{what.upper()}",
                         f"Maximum {what}",
-                        f"The model's own maximum of the {held}, for peaks between the steps. One in the same "
-                        "netCDF file is found.",
+                        f"The model's maximum {held} supplies peaks between time steps. If it is in the same netCDF "
+                        "file, it is found automatically.",
                     )
                 )
-                for what, held in (("depth", "depth or level"), ("velocity", "speed"))
+                for what, held in (("depth", "depth or water surface"), ("velocity", "speed"))
             ),
             *(
                 declare.advanced(
                     declare.text(
                         f"{name}_VARIABLE",
                         f"netCDF variable of {what}",
-                        "If it is not found by its name.",
+                        "Name the variable if it is not found automatically.",
                         optional=True,
                     )
                 )

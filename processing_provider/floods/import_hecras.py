@@ -10,11 +10,11 @@ from .flood_import import Describer, FloodImport, arrival_time, terrain
 
 
 class ImportHecRas(FloodImport):
-    """Describes the results of a HEC-RAS plan, version 5.0 to 6.x, as a flood event: 2D flow areas,
-    cross-sections and storage areas.
+    """Imports the results of a HEC-RAS plan (version 5.0 to 6.x) as a flood event: 2D flow areas, cross-sections and
+    storage areas.
 
-    Units, CRS, name and times come from the file, whose clock starts with the simulation. The breach time is the
-    plan's own, if it records one. A steady profile becomes a flood of maxima, on which traffic cannot be simulated.
+    Units, CRS, name and times come from the file. The model's clock starts with the simulation. The plan's breach time
+    is used if it records one. A steady profile has maximum values only, so traffic cannot be simulated.
     """
 
     NAME, TITLE = "import_hecras", "Import HEC-RAS results"
@@ -22,15 +22,25 @@ class ImportHecRas(FloodImport):
 
     def declare_source(self) -> list[Any]:
         return [
-            declare.file("PLAN", "HEC-RAS plan results", "Such as River.p01.hdf.", "HEC-RAS results (*.hdf)"),
+            declare.file(
+                "PLAN",
+                "HEC-RAS plan results",
+                "Choose the plan's HDF file, such as River.p01.hdf.",
+                "HEC-RAS results (*.hdf)",
+            ),
             terrain(
-                "The model's own, as a .vrt or .tif. Without it a 2D cell is as deep all over as at its lowest point, "
-                "and a 1D model cannot be read."
+                "Give the model's terrain (.vrt or .tif). Without it, each 2D cell has the depth of its lowest point "
+                "throughout, and 1D models cannot be read."
             ),
             declare.advanced(
-                declare.text("PROFILE", "Steady profile", "Its name. If not set, the highest.", optional=True)
+                declare.text(
+                    "PROFILE",
+                    "Steady profile",
+                    "Name the profile to import. The default is the highest.",
+                    optional=True,
+                )
             ),
-            declare.advanced(arrival_time("For a steady profile, which has no times. If not set, at the breach.")),
+            declare.advanced(arrival_time("It applies only to a steady profile. The default is the breach time.")),
         ]
 
     def describer(self, job: Job) -> Describer:

@@ -14,16 +14,18 @@ from ...engine.hydraulics.readers.quantities import ROLES
 from ..framework import declare
 from ..framework.algorithm import Job
 from ..framework.crs import wkt
+from ..framework.parameter_names import on_screen, with_script_names
 from ..layers.mdal import MdalMesh
 from .flood_import import Describer, FloodImport, terrain, units
 
 
 class ImportMesh(FloodImport):
-    """Describes a mesh as a flood event: TELEMAC, TUFLOW, TUFLOW FV, ANUGA, BASEMENT, HYDRO_AS-2D, D-Flow FM, 3Di,
+    """Imports mesh results as a flood event: TELEMAC, TUFLOW, TUFLOW FV, ANUGA, BASEMENT, HYDRO_AS-2D, D-Flow FM, 3Di,
     SFINCS, ADCIRC and others that QGIS opens.
 
-    Depth is found by its name, or is level minus bed. Velocity is found, or is unit flow over depth. Stored maxima
-    give the peaks between steps. The log says which groups were read; name others if they are wrong.
+    Dataset groups are found by name. If necessary, depth is computed as water surface minus bed elevation, and velocity
+    as unit flow divided by depth. Stored maximum values supply peaks between time steps. The log lists the groups read;
+    name others if they are wrong.
     """
 
     NAME, TITLE = "import_mesh", "Import a mesh"
@@ -31,29 +33,29 @@ class ImportMesh(FloodImport):
 
     def declare_source(self) -> list[Any]:
         return [
-            declare.mesh(
-                "MESH", "Mesh", "With its results. Those beside it that are named for the same run are found."
-            ),
+            declare.mesh("MESH", "Mesh", "Result files of the same run in the mesh's folder are found by name."),
             declare.file(
                 "DATASETS",
                 "Result files",
-                "If they are in a file of their own. It replaces any that the layer has loaded.",
+                "Give this if the results are in a separate file. It replaces any that the layer has loaded.",
                 "Results (*.xmdf *.xdmf *.dat *.sol *.h5 *.nc)",
                 optional=True,
             ),
             units(),
             declare.time_units(
                 "Time units",
-                "If not set: the layer's own setting, or what the file states, or else what its model usually "
-                "writes, with a warning.",
+                "The default is the layer's setting, then the file's. Failing both, the model's usual unit is "
+                "assumed, with a warning.",
             ),
-            declare.advanced(terrain("For finer depths than the mesh has: depth is then level minus terrain.")),
+            declare.advanced(
+                terrain("The terrain is subtracted from the water surface to give finer depths than the mesh.")
+            ),
             *(
                 declare.advanced(
                     declare.text(
                         f"{role.upper()}_GROUP",
                         f"Dataset group of {role.replace('_', ' ')}",
-                        f"If not set, one with a name such as '{known[0]}' or '{known[1]}'.",
+                        f"The default is a group with a name like '{known[0]}' or '{known[1]}'.",
                         optional=True,
                     )
                 )
@@ -68,7 +70,7 @@ class ImportMesh(FloodImport):
             return is_valid, message
         for each in self.parameterDefinitions():
             if each.name() != "MESH" and not each.checkValueIsAcceptable(parameters.get(each.name()), context):
-                return False, f"Incorrect parameter value for {each.name()}"
+                return False, with_script_names(f'The value of "{on_screen(each)}" is not valid.', self)
         return True, ""
 
     def describer(self, job: Job) -> Describer:

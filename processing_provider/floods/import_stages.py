@@ -11,10 +11,10 @@ from .flood_import import Describer, FloodImport, units
 
 
 class ImportStages(FloodImport):
-    """Describes stage hydrographs at cross-sections and storage areas, with a terrain, as a flood event.
+    """Imports stage hydrographs at cross-sections and storage areas, with a terrain, as a flood event.
 
-    The level is interpolated between neighbouring sections of a reach, and is flat in a storage area. Stages
-    must be elevations, on the terrain's datum. Dates count from the first.
+    The water surface is interpolated between neighboring cross-sections of a reach, and is flat in a storage area.
+    Stages must be elevations on the terrain's datum. If the times are dates, the model's clock starts at the first one.
     """
 
     NAME, TITLE = "import_stages", "Import stage hydrographs"
@@ -25,40 +25,49 @@ class ImportStages(FloodImport):
             declare.file(
                 "STAGES",
                 "Stages",
-                "A table with a column 'time' and one for each station or area; or a DSS 7 file, whose B parts are "
-                "those names. DSS needs the Python package hecdss.",
+                "Give a table with a 'time' column and one column per station or area, or a DSS 7 file with those "
+                "names as B parts. DSS needs the Python package hecdss.",
                 "Stages (*.csv *.txt *.dss)",
             ),
-            declare.layer("SECTIONS", "Cross-sections", "Lines right across the floodplain.", [declare.LINES], True),
-            declare.field(
-                "STATION_FIELD", "River station field", "If none is chosen: station, rs or name.", "SECTIONS"
+            declare.layer(
+                "SECTIONS", "Cross-sections", "Each line must span the whole floodplain.", [declare.LINES], True
             ),
             declare.field(
-                "REACH_FIELD", "Reach field", "If none is chosen: reach. A field 'river' is put before it.", "SECTIONS"
+                "STATION_FIELD", "River station field", "The default is 'station', 'rs' or 'name'.", "SECTIONS"
+            ),
+            declare.field(
+                "REACH_FIELD",
+                "Reach field",
+                "The default is 'reach'. Any 'river' field is prefixed to the reach name.",
+                "SECTIONS",
             ),
             declare.layer(
-                "STORAGE_AREAS", "Storage areas", "They prevail where sections overlap them.", [declare.POLYGONS], True
+                "STORAGE_AREAS",
+                "Storage areas",
+                "Storage areas take precedence where cross-sections overlap them.",
+                [declare.POLYGONS],
+                True,
             ),
             declare.field(
                 "AREA_FIELD",
                 "Area name field",
-                "A name, or a whole DSS pathname. If none is chosen: name.",
+                "The field holds a name or a full DSS pathname. The default is 'name'.",
                 "STORAGE_AREAS",
             ),
             declare.raster(
-                "TERRAIN", "Terrain", "Depth is level minus terrain. In the same units as the stages.", optional=False
+                "TERRAIN", "Terrain", "Depth is stage minus terrain, so both must have the same units.", optional=False
             ),
             units(),
-            declare.time_units("Time units", "Needed if they are numbers and not dates."),
+            declare.time_units("Time units", "This is needed if the times are numbers rather than dates."),
             declare.file(
                 "VELOCITIES",
                 "Velocities",
-                "A table like the stages', for the sections.",
+                "Give the cross-sections' velocities in a table laid out like the stages.",
                 declare.TABLE_FILES,
                 optional=True,
             ),
             declare.advanced(
-                declare.text("DSS_RUN", "DSS run", "The F part, if the file holds several.", optional=True)
+                declare.text("DSS_RUN", "DSS run", "Give the F part if the DSS file holds several runs.", optional=True)
             ),
         ]
 

@@ -11,9 +11,9 @@ from .flood_import import Describer, FloodImport, arrival_time, terrain, units
 
 
 class ImportSummaryGrids(FloodImport):
-    """Describes grids of maximum depth, velocity and DV, with an arrival time, as a flood event.
+    """Imports grids of maximum depth, velocity and depth times velocity (DV), with an arrival time, as a flood event.
 
-    They do not say when each road floods, so a run on such an event cannot simulate traffic.
+    Summary grids do not say when each road floods, so traffic cannot be simulated.
     """
 
     NAME, TITLE = "import_summary_grids", "Import summary grids"
@@ -21,30 +21,39 @@ class ImportSummaryGrids(FloodImport):
 
     def declare_source(self) -> list[Any]:
         return [
-            declare.raster("MAX_DEPTH", "Maximum depth", "Or maximum water level, with a terrain.", optional=False),
-            declare.raster("MAX_VELOCITY", "Maximum velocity", "Needed unless the flood is said to have none."),
+            declare.raster(
+                "MAX_DEPTH",
+                "Maximum depth",
+                'Give maximum depth, or maximum water surface elevation with "Terrain".',
+                optional=False,
+            ),
+            declare.raster(
+                "MAX_VELOCITY", "Maximum velocity", 'This is needed unless "The flood has no velocity" is checked.'
+            ),
             declare.raster(
                 "MAX_DV",
                 "Maximum depth times velocity",
-                "Without it the two maxima are taken to come together, which overstates collapse.",
+                "Without this grid, maximum depth and velocity are assumed to coincide, which overstates collapse.",
             ),
-            terrain("Give it if the first grid holds water levels: depth is then level minus terrain."),
+            terrain('If "Maximum depth" holds water surface elevations, the terrain is subtracted from it.'),
             units(),
             declare.raster(
                 "ARRIVAL",
                 "Arrival time",
-                "When the non-evacuation depth (2 ft by default) arrives, on the model's clock.",
+                "This grid gives when the non-evacuation depth (2 ft by default) arrives, on the model's clock.",
             ),
-            arrival_time("In place of a grid."),
+            arrival_time("Use it instead of an arrival time grid."),
             declare.raster(
-                "DURATION", "Duration", "How long each cell is flooded. Life loss and damage do not use it."
+                "DURATION",
+                "Duration",
+                "This grid gives how long each cell is flooded. It does not affect life loss or damage.",
             ),
-            declare.time_units("Time units", "Needed if either is given."),
+            declare.time_units("Time units", "This is needed with an arrival time or duration grid."),
         ]
 
     def describer(self, job: Job) -> Describer:
         depth = job.raster("MAX_DEPTH")
         if depth is None:
-            raise InputError("Give the grid of maximum depth (MAX_DEPTH).")
+            raise InputError('Choose a grid for "Maximum depth".')
         others = {name.lower(): job.raster(name) for name in ("MAX_VELOCITY", "MAX_DV", "ARRIVAL", "DURATION")}
         return partial(describe_summary, depth, others, job.optional_number("ARRIVAL_TIME"))

@@ -22,16 +22,31 @@ from ..shared.flood_events import events_parameters, open_events
 from .flood_import import map_cell
 
 _SPREAD = (("depth", "m", styles.depth), ("velocity", "m/s", styles.velocity), ("DV", "m²/s", styles.dv))
-_IF_WET = "Among the floods that reach a place."
+_IF_WET = "In each cell, only the floods that reach it are counted."
 # Each map's grid, label, help and style.
 _MAPS = {
-    "INUNDATION_PROBABILITY": ("inundation", "Probability of flooding", "Equation 8.", planning_styles.chance),
+    "INUNDATION_PROBABILITY": (
+        "inundation",
+        "Probability of flooding",
+        "This sums the weights of the floods that reach each cell.",
+        planning_styles.chance,
+    ),
     "HAZARD_CLASS": ("hazard_class", "Most likely hazard class", _IF_WET, planning_styles.hazard_class),
-    "SELF_RESCUE_ZONE": ("self_rescue", "Self-rescue zone", "By the mean arrival.", planning_styles.self_rescue),
+    "SELF_RESCUE_ZONE": (
+        "self_rescue",
+        "Self-rescue zone",
+        "The zone is based on the mean arrival time.",
+        planning_styles.self_rescue,
+    ),
     "ARRIVAL_MEAN": ("arrival_mean", "Mean arrival time (minutes)", _IF_WET, styles.arrival),
     "ARRIVAL_SD": ("arrival_sd", "Standard deviation of arrival time (minutes)", _IF_WET, styles.duration),
     **{
-        f"{name}_{key}".upper(): (f"{name}_{key}".lower(), f"{label} {name} ({unit})", "Dry counts as 0.", style)
+        f"{name}_{key}".upper(): (
+            f"{name}_{key}".lower(),
+            f"{label} {name} ({unit})",
+            "A flood that leaves a cell dry counts as 0.",
+            style,
+        )
         for name, unit, style in _SPREAD
         for key, label in (("mean", "Mean"), ("sd", "Standard deviation of"))
     },
@@ -39,7 +54,7 @@ _MAPS = {
         f"CLASS_{n}_PROBABILITY": (
             f"class_{n}",
             f"Probability of hazard class {n}",
-            f"That is: {name}.",
+            f"Class {n} means: {name}.",
             planning_styles.chance,
         )
         for n, name in enumerate(CLASS_NAMES, 1)
@@ -47,27 +62,27 @@ _MAPS = {
     "SELF_RESCUE_PROBABILITY": (
         "self_rescue_chance",
         "Probability of being in the self-rescue zone",
-        "Of being in one flood's zone.",
+        "This sums the weights of the floods whose own zone includes each cell.",
         planning_styles.chance,
     ),
     "COVERAGE": (
         "coverage",
         "Coverage",
-        "The weight of the floods whose model covers a place.",
+        "This sums the weights of the floods whose model covers each cell.",
         planning_styles.chance,
     ),
 }
 _AREAS = {
     "FLOODED_AREA": ("possible", "Area that can flood (km²)"),
-    "SELF_RESCUE_AREA": ("self_rescue", "Self-rescue zone (km²)"),
+    "SELF_RESCUE_AREA": ("self_rescue", "Area of the self-rescue zone (km²)"),
 }
 
 
 class ProbabilisticMaps(Algorithm):
-    """Maps the chance of flooding, the hazard class, and the mean and deviation of depth, velocity, DV and arrival,
-    from floods with weights. They may be of any kind, on any grids and in any CRS.
+    """Combines weighted floods into maps of flooding probability, hazard class, and the mean and standard deviation of
+    depth, velocity, depth times velocity (DV) and arrival time. The floods may differ in kind, grid and CRS.
 
-    The self-rescue zone is where help cannot come in time. The equations are 7 to 14 of the thesis.
+    The self-rescue zone is where help cannot arrive in time. The method is that of Silva (2025), equations 7 to 14.
     """
 
     NAME, TITLE, GROUP = "probabilistic_maps", "Probabilistic maps", "flood"
@@ -75,19 +90,38 @@ class ProbabilisticMaps(Algorithm):
     def declare(self) -> list[Any]:
         numbers = [
             declare.number(
-                "RESCUE_TIME", "Self-rescue time (minutes)", "The zone holds what floods by then.", 30, 0, 1e5
+                "RESCUE_TIME",
+                "Self-rescue time (minutes)",
+                "Places that flood by this time are in the self-rescue zone.",
+                30,
+                0,
+                1e5,
             ),
             declare.number(
-                "RESCUE_DISTANCE", "Self-rescue distance (km)", "In a straight line from the dam.", 10, 0, 1e3
+                "RESCUE_DISTANCE",
+                "Self-rescue distance (km)",
+                "Flooded places within this straight-line distance of the dam are in the self-rescue zone.",
+                10,
+                0,
+                1e3,
             ),
             declare.number(
-                "WET_DEPTH", "Depth that counts as flooded (m)", "Arrival is that of this depth too.", 0, 0, 100
+                "WET_DEPTH",
+                "Depth that counts as flooded (m)",
+                "Arrival time is also measured at this depth.",
+                0,
+                0,
+                100,
             ),
         ]
         maps = [declare.output_map(name, label, help, grid in DRAWN) for name, (grid, label, help, _) in _MAPS.items()]
         return [
             *events_parameters(),
-            declare.point("DAM", "Dam location", "For the self-rescue distance. Without it the zone is by time alone."),
+            declare.point(
+                "DAM",
+                "Dam location",
+                "The self-rescue distance is measured from here. Without it, only arrival time defines the zone.",
+            ),
             *map(declare.advanced, numbers),
             map_cell(),
             *(each if each.createByDefault() else declare.advanced(each) for each in maps),
@@ -97,10 +131,13 @@ class ProbabilisticMaps(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         events = open_events(job)
-        weights = weights_of(job.text("WEIGHTS"), len(events), "WEIGHTS", "flood")
+        weights = weights_of(job.text("WEIGHTS"), len(events), job.label("WEIGHTS"), "flood")
         rescue = SelfRescue(job.number("RESCUE_TIME"), 1000 * job.number("RESCUE_DISTANCE"), _dam(job, events[0].crs))
         if rescue.dam is None:
-            job.monitor.warn("Without the DAM, the self-rescue zone is by arrival alone, and may be too small.")
+            job.monitor.warn(
+                '"Dam location" is not set, so the self-rescue zone is based on arrival time alone and may be too '
+                "small."
+            )
         paths = {name: job.output_raster(name) for name in _MAPS if job.given(name)}
         names, wet_m, cell_m = (
             [*DRAWN, *(_MAPS[n][0] for n in paths)],
@@ -133,4 +170,4 @@ def _dam(job: Job, flood_crs: str) -> Points | None:
         return None
     point = job.algorithm.parameterAsPoint(job.parameters, "DAM", job.context, QgsCoordinateReferenceSystem())
     crs = wkt(job.algorithm.parameterAsPointCrs(job.parameters, "DAM", job.context))
-    return Points("DAM", crs or flood_crs, np.array([point.x()]), np.array([point.y()]))
+    return Points("Dam location", crs or flood_crs, np.array([point.x()]), np.array([point.y()]))
