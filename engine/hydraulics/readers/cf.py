@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...common.errors import InputError
-from ...settings.units import FOOT_M
+from ...settings.units import FOOT_M, spelled
 from .quantities import VALUE, Variable
 
 WORD = r"(?<![a-z\d])(?:{})(?![a-z\d])"
@@ -35,7 +35,7 @@ _TIMES_MIN = {
 _RATE = re.compile(r"([a-z ]+?)(2?) ?(?:(?:/|per ) ?([a-z]+)|[ .*]([a-z]+)-1|(s)-1)")
 _PER_HOUR_M = {"knots": 1852.0, "knot": 1852.0, "kt": 1852.0, "kts": 1852.0, "mph": 1609.344}
 _NO_UNITS = ("", "-", "1", "none", "unknown")
-_NOUNS = {"depth": "depth", "level": "water level", "bed": "bed level", "velocity": "velocity"}
+_NOUNS = {"depth": "depth", "level": "water surface elevation", "bed": "bed elevation", "velocity": "velocity"}
 
 
 def variable_of(name: str, attributes: Mapping[str, Any]) -> Variable:
@@ -89,8 +89,8 @@ def factor(variable: Variable, role: str, unit_m: float, source: str) -> float:
     noun = _NOUNS.get(role, "unit flow")
     if variable.is_classes:
         raise InputError(
-            f"{source} holds the numbers of classes, not the {noun} itself. Give the results that hold the values, "
-            "such as D-Flow FM's map file in place of its class map."
+            f"{source} holds class numbers, not the {noun} itself. Give the results that hold the values, such as "
+            "D-Flow FM's map file in place of its class map."
         )
     meant, kind = Variable(variable.names[:1]).meaning()
     # Only a standard name, which is written with underscores, outweighs the user's word.
@@ -103,8 +103,8 @@ def factor(variable: Variable, role: str, unit_m: float, source: str) -> float:
     stated = _in_si(variable.units)
     if stated is None or stated[0] != (role if role in ("velocity", "unit_flow") else "depth"):
         raise InputError(
-            f"{source} has the units '{variable.units}', which Highground does not know as units of {noun}. "
-            "Name the right variable, or correct its units."
+            f"{source} has the units '{variable.units}', which Highground does not recognize as units of {noun}. Name "
+            "the right variable, or correct its units."
         )
     return sign * stated[1] / unit_m ** (2 if role == "unit_flow" else 1)
 
@@ -113,4 +113,7 @@ def conversion(variable: Variable, by: float, source: str, units: str) -> list[s
     """The warning that goes with a factor, if it needs one."""
     if abs(abs(by) - 1) < 1e-9:
         return []
-    return [f"{source} says that it is in '{variable.units}'. It is read so, though the flood is stated in {units}."]
+    return [
+        f"{source} says that it is in '{variable.units}'. Those units are used for it, although \"Units of the flood "
+        f'data" is {spelled(units)}.'
+    ]

@@ -86,7 +86,5 @@ def _matching(pathnames: list[str], reach: str, name: str, run: str, file: str) 
     if not found:
         raise InputError(f"{file} has no stage for '{f'{reach} {name}'.strip()}'. It has: {listing(stages) or 'none'}.")
     if len(found) > 1:
-        raise InputError(
-            f"{file} has several stages for '{name}': {listing(found)}. Give the run (DSS_RUN) or the reach."
-        )
+        raise InputError(f'{file} has several stages for \'{name}\': {listing(found)}. Set "DSS run" or "Reach field".')
     return found[0]

@@ -54,8 +54,8 @@ def _numbers(path: Path, lines: list[tuple[int, str]], columns: int) -> Array:
         except ValueError:
             pass
         found = text.strip()[:80]
-        raise InputError(f"{path.name}, line {line}, lacks its {columns} numbers: '{found}'. Run the model again.")
-    raise InputError(f"{path.name} is not as FLO-2D writes it. Run the model again.")
+        raise InputError(f"{path.name}, line {line}, should have {columns} numbers: '{found}'. Run the model again.")
+    raise InputError(f"{path.name} is not in FLO-2D's format. Run the model again.")
 
 
 def _table(path: Path, columns: int) -> Array:
@@ -164,7 +164,7 @@ class Flo2dSeries(_Grid, SeriesEvent):
         )
 
     def _changed(self) -> InputError:
-        return InputError(f"{self._series} has other times than when it was imported. Import it again.")
+        return InputError(f"{self._series} has different times than when it was imported. Import it again.")
 
     def _text(self, cells: Array) -> Iterator[Step]:
         hours = iter(self._hours)
@@ -267,7 +267,7 @@ def describe_folder(
         raise InputError(f"{folder} is not a folder.")
     present = _files_in(folder)
     if not present.keys() & _X_COLUMN.keys() and "CADPTS.DAT" in (above := _files_in(folder.resolve().parent)):
-        monitor.warn(f"{folder.name} does not say where its cells are, so the model in the folder above is used.")
+        monitor.warn(f"{folder.name} has no file of cell coordinates, so the model in the folder above is used.")
         present |= {name: path for name, path in above.items() if name.endswith(".DAT")}
 
     def first(*names: str) -> Path | None:
@@ -280,7 +280,7 @@ def describe_folder(
         )
     series = first(*SOURCES[1:3]) if source == SOURCES[0] else first(source)
     if series is None and source in SOURCES[1:3]:
-        raise InputError(f"{folder} has no {source}. Switch that output on in FLO-2D, or choose another SOURCE.")
+        raise InputError(f'{folder} has no {source}. Turn that output on in FLO-2D, or change "Results to read".')
     kind = "flo2d_series" if series else "flo2d_summary"
     document = {
         **metadata.document(kind, folder.resolve().name, "", "A FLO-2D model", monitor),
@@ -297,21 +297,21 @@ def describe_folder(
             if (path := first(*_MAXIMA[key]))
         }
         if peaks and source != SOURCES[0]:
-            monitor.warn(f"{source} is read alone, as SOURCE says, so the peaks in the files of maxima are left out.")
+            monitor.warn(
+                f'"Results to read" is set to {source}, so the peaks in the files of maximum values are left out.'
+            )
         elif peaks:
             document |= {key: metadata.link(path) for key, path in peaks.items()}
         return {**document, "series": metadata.link(series), "ground": metadata.link(ground), "hours": _hours(series)}
     files = {key: first(*names) for key, names in _MAXIMA.items()}
     if files["max_depth"] is None:
         raise InputError(f"{folder} has no TIMDEP.HDF5, TIMDEP.OUT or DEPFP.OUT. Run the model first.")
-    metadata.check_velocity(files["max_velocity"] is not None, "VELFP.OUT in the folder")
+    metadata.check_velocity(files["max_velocity"] is not None, "Put VELFP.OUT in the project folder")
     if metadata.without_velocity:
         files["max_velocity"] = files["max_dv"] = None
     if arrival_min is not None:
         files["arrival"] = None
     elif files["arrival"] is None:
-        raise InputError(
-            f"{folder} has no TIMETWOFT.OUT to say when the water arrives. Give one time for all (ARRIVAL_TIME)."
-        )
-    monitor.warn("Only the flood's maxima are read, so traffic cannot be simulated on it.")
+        raise InputError(f'{folder} has no TIMETWOFT.OUT to say when the water arrives. Set "Uniform arrival time".')
+    monitor.warn("Only the flood's maximum values are read, so traffic cannot be simulated.")
     return {**document, **{key: metadata.link(path) for key, path in files.items()}, "arrival_min": arrival_min}

@@ -57,8 +57,10 @@ def describe_series(source: SeriesSource, metadata: FloodMetadata, monitor: Moni
         if len(minutes) != len(grids["depth"]):
             raise InputError(f"The table has {len(minutes)} times, but there are {len(grids['depth'])} depth grids.")
     if "velocity" in grids and metadata.without_velocity:
-        raise InputError("Velocity is given, yet WITHOUT_VELOCITY is set. Choose one.")
-    metadata.check_velocity("velocity" in grids, "VELOCITY_PATTERN")
+        raise InputError(
+            'Velocity is given, but "The flood has no velocity" is checked. Remove the velocity, or uncheck the box.'
+        )
+    metadata.check_velocity("velocity" in grids, 'Give "Velocity grids"')
     is_unit_flow = "velocity" in grids and _is_unit_flow(grids["velocity"][0], source.is_unit_flow, monitor)
     moving = "unit_flow" if is_unit_flow else "velocity"
     grids = {
@@ -109,9 +111,12 @@ def _roles(metadata: FloodMetadata) -> dict[str, str]:
 def _is_unit_flow(band: Band, is_stated: bool, monitor: Monitor) -> bool:
     if not is_stated and (variable := about(band)):
         if is_stated := cf.is_unit_flow(variable):
-            monitor.info(f"{Band(*band[:2])} holds unit flow, so velocity is that over depth.")
+            monitor.info(f"{Band(*band[:2])} holds unit flow, which is divided by depth to give velocity.")
     elif not is_stated and _OF_UNIT_FLOW.search(band.path.stem.casefold()):
-        monitor.warn(f"{band} is read as velocity, but is named like unit flow. If it is, say so (IS_UNIT_FLOW).")
+        monitor.warn(
+            f'{band} is read as velocity, but is named like unit flow. If it is unit flow, check "The velocity grids '
+            'hold unit flow".'
+        )
     return is_stated
 
 
@@ -124,7 +129,7 @@ def _link(band: Band, metadata: FloodMetadata) -> Any:
 def _listed(source: SeriesSource, metadata: FloodMetadata) -> tuple[Times, dict[str, list[Band]]]:
     """A table's times, and the grids that it names, if it does."""
     if source.times is None or source.interval_min is not None:
-        raise InputError("Give a table of times (TIMES) or an interval (INTERVAL), not both.")
+        raise InputError('Give either "Table of times" or "Interval between grids", not both.')
     sheet = read_sheet(source.times, TIME_HEADINGS)
     columns = {role: sheet.find(role, *["file"] * (role == "depth")) for role in STEP_GRIDS}
     strays = set(range(len(sheet.head))) - {sheet.find(*TIME_HEADINGS), sheet.find("date")}
@@ -136,7 +141,9 @@ def _listed(source: SeriesSource, metadata: FloodMetadata) -> tuple[Times, dict[
     for role, column in columns.items():
         if column is not None and metadata.units:
             sheet.check_unit(
-                column, metadata.units if role == "depth" else f"{metadata.units} a second", "as UNITS says"
+                column,
+                metadata.units if role == "depth" else f"{metadata.units} a second",
+                'as set in "Units of the flood data"',
             )
         for row, name in enumerate(sheet.texts(column) if column is not None else ()):
             if not (path := source.folder / name.replace("\\", "/")).is_file():
@@ -157,21 +164,23 @@ def _found(source: SeriesSource, metadata: FloodMetadata, monitor: Monitor) -> d
             if source.variables[role] or (role == "velocity" and not metadata.without_velocity):
                 paths.setdefault(role, paths["depth"])
     if "velocity_y" in paths and "velocity" not in paths:
-        raise InputError("One component of velocity is given. Give the other as VELOCITY_PATTERN.")
+        raise InputError('Only the y component of velocity is given. Give the x component in "Velocity grids".')
     for one, other in combinations(paths.values(), 2):
         if (both := sorted({*one} & {*other})) and not variables_in(both[0]):
             raise InputError(f"The depth and velocity patterns both match {listing(each.name for each in both)}.")
     found = {role: _series(files, role, source.variables[role], metadata, monitor) for role, files in paths.items()}
     depths, firsts = found["depth"].grids, [next(iter(each.grids.values())) for each in found.values()]
     if len(set(firsts)) < len(firsts):
-        raise InputError(f"The depth and each velocity need a variable of their own, not {listing(firsts)}.")
+        raise InputError(
+            f"Depth and each velocity component need separate variables, but these were chosen: {listing(firsts)}."
+        )
     for role in list(found)[1:]:
         grids = found[role].grids
         if unpaired := sorted(depths.keys() ^ grids.keys(), key=str):
             names = listing(depths.get(key) or grids[key] for key in unpaired)
-            raise InputError(f"Each step needs a depth grid and a velocity grid. These have no partner: {names}.")
+            raise InputError(f"Each step needs a depth grid and a velocity grid. These grids have no match: {names}.")
         if _minutes(found[role]) != _minutes(found["depth"]):
-            raise InputError(f"{next(iter(grids.values()))} has other times than the depth.")
+            raise InputError(f"{next(iter(grids.values()))} has different times than the depth grids.")
     return found
 
 
@@ -189,7 +198,7 @@ def _series(paths: list[Path], role: str, chosen: str, metadata: FloodMetadata, 
             for warning in shifted(paths[0].name, clock.start_min):
                 monitor.warn(warning)
             if TIME_UNITS_MIN.get(metadata.time_units or "") not in (None, clock.unit_min):
-                monitor.warn(f"{paths[0].name} states the unit of its own times, so TIME_UNITS is not used for them.")
+                monitor.warn(f'{paths[0].name} states the unit of its own times, so "Time units" is not used for them.')
         return _Series(bands, Times(clock.minutes, clock.start) if clock else None)
     if dated := grid_names.stamped(paths, monitor):
         return _Series({when: Band(path, variable) for when, path in dated.items()}, from_first(list(dated)))
@@ -200,10 +209,13 @@ def _times(depth: _Series, interval_min: float | None, metadata: FloodMetadata, 
     first = next(iter(depth.grids.values()))
     if depth.times is not None:
         if interval_min is not None:
-            monitor.warn(f"{first.path.name} has its own times, so INTERVAL is not used.")
+            monitor.warn(f'{first.path.name} has its own times, so "Interval between grids" is not used.')
         return depth.times
     if first.number and interval_min is None:
-        raise InputError(f"{first.path.name} does not say when its bands are. Give the interval or a table of times.")
+        raise InputError(
+            f'{first.path.name} does not give the times of its bands. Give "Interval between grids" or "Table of '
+            'times".'
+        )
     files = {number: band.path for number, band in depth.grids.items()}
     return Times(grid_names.times_min(files, TIME_UNITS_MIN.get(metadata.time_units or ""), interval_min, monitor))
 
@@ -213,12 +225,15 @@ def describe_summary(
 ) -> dict[str, Any]:
     """`others` holds max_velocity, max_dv, arrival and duration."""
     if (others["max_velocity"] or others["max_dv"]) and metadata.without_velocity:
-        raise InputError("A grid of velocity or DV is given, yet WITHOUT_VELOCITY is set. Choose one.")
-    metadata.check_velocity(others["max_velocity"] is not None, "MAX_VELOCITY")
+        raise InputError(
+            'A grid of velocity or DV is given, but "The flood has no velocity" is checked. Remove the velocity, or '
+            "uncheck the box."
+        )
+    metadata.check_velocity(others["max_velocity"] is not None, 'Give "Maximum velocity"')
     if (others["arrival"] is None) == (arrival_min is None):
-        raise InputError("Give either a grid of arrival times (ARRIVAL) or one time for all (ARRIVAL_TIME).")
+        raise InputError('Give either an "Arrival time" grid or a "Uniform arrival time", but not both.')
     if (others["arrival"] or others["duration"]) and metadata.time_units is None:
-        raise InputError("State the unit of the arrival and duration grids (TIME_UNITS).")
+        raise InputError('Choose the "Time units" of the arrival time and duration grids.')
     bands = {key: Band(path) for key, path in {"max_depth": depth, **others}.items() if path}
     for key, role in _roles(metadata).items():
         if key in bands:

@@ -36,7 +36,11 @@ def matching(folder: Path, pattern: str) -> list[Path]:
 
 def _left_out(names: list[str]) -> str:
     has_maxima = any("max" in each.casefold() for each in names)
-    return f"{listing(names)}." + " A maximum of the same run is used only as MAX_DEPTH or MAX_VELOCITY." * has_maxima
+    return (
+        f"{listing(names)}."
+        + ' To use a grid of maximum values from the same run, give it as "Maximum depth" or "Maximum velocity".'
+        * has_maxima
+    )
 
 
 def stamped(paths: list[Path], monitor: Monitor) -> dict[datetime, Path]:
@@ -46,13 +50,17 @@ def stamped(paths: list[Path], monitor: Monitor) -> dict[datetime, Path]:
         if (found := HEC_STAMP.search(path.name)) and (when := moment(found[0])):
             steps.setdefault(when, []).append(path)
     if steps and (others := sorted(set(paths).difference(*steps.values()))):
-        monitor.warn(f"Left out of the series, for want of a date in the name: {_left_out([p.name for p in others])}")
+        monitor.warn(
+            "These files are left out of the series, because their names have no date: "
+            f"{_left_out([p.name for p in others])}"
+        )
     series = {}
     for when, files in sorted(steps.items()):
         files = [each for each in files if each.suffix.casefold() == ".vrt"] or files
         if len(files) > 1:
             raise InputError(
-                f"{listing(p.name for p in files)} have the same time. Let the pattern match that step's .vrt."
+                f"{listing(p.name for p in files)} have the same time. If they are tiles, use a pattern that matches "
+                "that time step's .vrt file."
             )
         series[when] = files[0]
     return series
@@ -69,7 +77,7 @@ def numbered(paths: list[Path], monitor: Monitor) -> dict[float, Path]:
             "For a single grid of maximum depth, use Import summary grids."
         )
     if plain:
-        monitor.warn(f"Left out of the series, for want of a number in the name: {_left_out(plain)}")
+        monitor.warn(f"These files are left out of the series, because their names have no number: {_left_out(plain)}")
     columns = list(zip(*numbers.values()))
     changing = [column for column in columns if len(set(column)) > 1]
     if len(changing) > 1 or any(len(found) != len(columns) for found in numbers.values()):
@@ -94,21 +102,23 @@ def times_min(
     if interval_min is not None:
         if after := names[gaps > 1.02 * gaps.min()].tolist():
             raise InputError(
-                f"The grids are not evenly numbered: a step seems to be missing after {listing(after)}. "
-                "Restore it, or leave the interval empty if the numbers are times."
+                f"The grids are not evenly numbered: a step seems to be missing after {listing(after)}. Restore it, "
+                'or leave "Interval between grids" empty if the numbers are times.'
             )
         return [step * interval_min for step in range(len(series))]
     if unit_min is None:
         raise InputError(
-            "State the unit of the numbers in the grids' names (TIME_UNITS), or the interval between grids."
+            'Choose the "Time units" of the numbers in the grids\' names, or give "Interval between grids".'
         )
     if min(series) > _DATE_LIKE:
-        raise InputError(f"The number in {names[0]} looks like a date. Give a table of times (TIMES) or the interval.")
+        raise InputError(
+            f'The number in {names[0]} looks like a date. Give "Table of times" or "Interval between grids".'
+        )
     before, following = gaps[:-2], gaps[2:]
     lone = np.isclose(before, following, rtol=0.02) & (gaps[1:-1] > 1.5 * before)
     if after := names[1:-1][lone].tolist():
         monitor.warn(
-            f"The series is regular but for {counted(len(after), 'longer gap')}, after {listing(after)}. "
-            "If a grid is missing there, the flood is interpolated across it."
+            f"The series is regular except for {counted(len(after), 'longer gap')}, after {listing(after)}. If a grid "
+            "is missing there, the flood is interpolated across it."
         )
     return [number * unit_min for number in series]

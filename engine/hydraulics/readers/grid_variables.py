@@ -18,6 +18,9 @@ from .netcdf_layouts import layout_of
 from .netcdf_vectors import vectors, without_component
 from .quantities import VALUE, Variable, best, named, peak_of, peak_time
 
+_HELD = {"depth": "depth or water surface", "velocity": "speed or x velocity", "velocity_y": "y velocity"}
+"""How the label of each role's netCDF variable ends."""
+
 
 class Clock(NamedTuple):
     minutes: list[float]
@@ -30,7 +33,7 @@ class Clock(NamedTuple):
 def variables_in(path: Path) -> dict[str, Variable]:
     """Empty unless the file is netCDF with several grids."""
     if is_netcdf(path) and (layout := layout_of(read_netcdf(path), "")) and not layout.is_plain_grid:
-        raise InputError(f"The cells of {path.name} are not a plain grid. Read it with Import a mesh.")
+        raise InputError(f"The cells of {path.name} are not a regular grid. Read it with Import a mesh.")
     dataset = open_dataset(path)
     if dataset.GetDriver().ShortName != "netCDF":
         return {}
@@ -66,8 +69,8 @@ def variable_for(path: Path, role: str, chosen: str, metadata: FloodMetadata, mo
         )
         if not name:
             raise InputError(
-                f"Cannot tell which variable of {path.name} is the {role}: {listing(variables, 30)}. "
-                f"Name it ({role.upper()}_VARIABLE)."
+                f"Cannot tell which variable of {path.name} is the {_HELD[role]}: {listing(variables, 30)}. Name it "
+                f'in "netCDF variable of {_HELD[role]}".'
             )
         monitor.info(f"'{name}' is read as the {role}.")
         return name
@@ -75,7 +78,9 @@ def variable_for(path: Path, role: str, chosen: str, metadata: FloodMetadata, mo
         if chosen:
             named({only.names[-1]: only}, chosen, path.name)
         elif role == "depth" and not metadata.terrain and only.meaning()[0] == "level":
-            raise InputError(f"{path.name} holds only '{only.names[-1]}', a water level. Give the terrain (TERRAIN).")
+            raise InputError(
+                f"{path.name} holds only '{only.names[-1]}', a water surface elevation. Give \"Terrain\" too."
+            )
     return ""
 
 

@@ -58,7 +58,7 @@ class Hdf:
         array = self._group(folder).OpenMDArray(name) if self.has(path) else None
         if array is None:
             raise InputError(
-                f"{self.name} is incomplete: it has no '{path}'. Run the model again, with that output on."
+                f"{self.name} is incomplete: it has no '{path}'. Run the model again, with that output turned on."
             )
         return array
 

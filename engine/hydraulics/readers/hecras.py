@@ -36,25 +36,25 @@ class _Plan(FloodEvent):
             raise InputError(f"{self._path} has changed its units since it was imported. Import it again.")
         solution = self.plan.attribute("Results/Unsteady/Summary", "Solution")
         if solution and "success" not in solution.casefold():
-            raise InputError(f"{self.plan.name} did not finish: '{solution}'. Mend the model and run it again.")
+            raise InputError(f"{self.plan.name} did not finish: '{solution}'. Fix the model and run it again.")
         self.river = River(self.plan, self.RESULTS)
         self.areas = [Area(self.plan, name) for name in area_names(self.plan) if self.RESULTS == SERIES]
         if not self.river and not self.areas:
             raise InputError(f"{self.plan.name} has no cross-sections, storage areas or 2D areas with results.")
         if self.river and self.has_velocity:
             self.limits.append(
-                "Between cross-sections the velocity is their mean over the whole section, and storage areas are "
-                "still. Near the channel or a breach the water is faster."
+                "Between cross-sections, the velocity is the mean over the whole section, and storage areas have no "
+                "velocity. Near the channel or a breach, the real water is faster."
             )
         if not self.terrain:
             self.limits.append(
-                "No terrain is given, so each cell is as deep all over as at its lowest point. That can overstate "
-                f"depth greatly. Import the plan with the model's terrain (TERRAIN).{self._terrain_hint()}"
+                "No terrain is given, so each cell has the depth of its lowest point throughout. That can overstate "
+                f'depth greatly. Import the plan again with the model\'s terrain as "Terrain".{self._terrain_hint()}'
             )
 
     def _terrain_hint(self) -> str:
         found = own_terrain(self.plan, self._path.parent)
-        return f" The plan's own is {found}." if found else ""
+        return f" The plan's own terrain is {found}." if found else ""
 
     def own_sources(self) -> list[Path]:
         return [self._path]
@@ -62,8 +62,8 @@ class _Plan(FloodEvent):
     def require_terrain(self) -> None:
         if self.river and not self.terrain:
             raise InputError(
-                f"{self.plan.name} has cross-sections or storage areas, which give water levels but no ground "
-                f"between them. Give the model's terrain (TERRAIN).{self._terrain_hint()}"
+                f"{self.plan.name} has cross-sections or storage areas, which give water surface elevations but no "
+                f'ground between them. Give the model\'s terrain as "Terrain".{self._terrain_hint()}'
             )
 
     def covers(self, x: Array, y: Array) -> Array:
@@ -158,7 +158,7 @@ class SteadyProfile(_Plan, SummaryEvent):
             raise InputError(f"{self.plan.name} has no profile '{name}'. {suggestion(name, names)}")
         self._arrival_min, self.has_clock = self.read("arrival_min", number()), False
         self.limits.append(
-            f"The flood is a steady profile, taken to arrive everywhere {from_breach(self._arrival_min)}."
+            f"The flood is a steady profile, assumed to arrive everywhere {from_breach(self._arrival_min)}."
         )
         self._levels = self.river.levels(len(names))[names.index(name)]
         self._speeds = self.river.speeds(len(names))[names.index(name)] if self.has_velocity else 0 * self._levels
@@ -188,6 +188,7 @@ def describe_plan(
         profile = names[int(np.argmax(np.nanmean(River(plan, PROFILES).levels(len(names)), axis=1)))]
         if len(names) > 1:
             monitor.warn(
-                f"No PROFILE was chosen, so the highest, '{profile}', is used. The plan has: {listing(names, 30)}."
+                f"No \"Steady profile\" was chosen, so the highest, '{profile}', is used. The plan has: "
+                f"{listing(names, 30)}."
             )
     return {**document, "name": f"{name}, {profile}", "profile": profile, "arrival_min": arrival_min or 0}

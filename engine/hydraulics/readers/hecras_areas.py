@@ -50,8 +50,8 @@ class Area:
             )
             if found != expected:
                 raise InputError(
-                    f"{self.plan.name} is incomplete: '{series}' is {found}, but the times and the mesh call for "
-                    f"{expected}. Run the plan again."
+                    f"{self.plan.name} is incomplete: '{series}' has the shape {found}, but the times and the mesh "
+                    f"call for {expected}. Run the plan again."
                 )
 
     @cached_property

@@ -47,8 +47,8 @@ class River:
         values = self._plan.numbers(path) if count else np.zeros((rows, 0))
         if values.shape != (rows, count):
             raise InputError(
-                f"{self._plan.name} is incomplete: '{path}' is {values.shape}, but its geometry and times call for "
-                f"{(rows, count)}. Run the plan again."
+                f"{self._plan.name} is incomplete: '{path}' has the shape {values.shape}, but its geometry and times "
+                f"call for {(rows, count)}. Run the plan again."
             )
         return values
 
@@ -68,7 +68,7 @@ class River:
             raise InputError(
                 f"{self._plan.name}: '{path}' has {bad.sum():,} impossible velocities, such as "
                 f"{speed[row, section]:.3g} at station {self._stations[section]}. Run the plan again in a newer "
-                "HEC-RAS, or set WITHOUT_VELOCITY."
+                'HEC-RAS, or check "The flood has no velocity".'
             )
         return np.hstack([speed, np.zeros((rows, len(self.storage)))])
 

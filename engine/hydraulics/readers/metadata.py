@@ -9,6 +9,7 @@ from typing import Any
 from ...common.errors import InputError
 from ...common.monitor import Monitor
 from ...geometry.shapes import crs_name, parse_crs, same_crs
+from ...settings.units import spelled
 from ...storage.files import relative_path
 from ..raster import Band, Raster
 
@@ -26,31 +27,34 @@ class FloodMetadata:
     def link(self, path: Path | None) -> str | None:
         return relative_path(path, self.output.parent) if path else None
 
-    def check_velocity(self, is_given: bool, where: str) -> None:
-        """`where` says how velocity would be given."""
+    def check_velocity(self, is_given: bool, cure: str) -> None:
+        """`cure` says how to give velocity."""
         if not is_given and not self.without_velocity:
             raise InputError(
-                f"No velocity is given. Give it ({where}), or set WITHOUT_VELOCITY to treat the water as "
-                "still, in which case nothing is swept away and life loss is understated."
+                f'No velocity is given. {cure}, or check "The flood has no velocity" to treat the water as still. In '
+                "still water nothing is swept away, so life loss is understated."
             )
 
     def check_unit(self, declared: str | None, source: str, monitor: Monitor) -> None:
-        if declared not in (None, self.units):
-            monitor.warn(f"{source} says that it is in {declared}, but is read in {self.units}.")
+        if declared is not None and declared != self.units:
+            monitor.warn(f"{source} says that it is in {spelled(declared)}, but is read in {spelled(str(self.units))}.")
 
     def document(self, kind: str, name: str, own_crs: str, source: str, monitor: Monitor) -> dict[str, Any]:
         """`own_crs` is that of the file called `source`, or empty if it has none."""
         if self.units is None:
-            raise InputError("State whether the flood's values are in metres or feet (UNITS).")
+            raise InputError('Choose meters or feet under "Units of the flood data".')
         if not own_crs and not self.crs:
-            raise InputError(f"{source} has no CRS. State the CRS that its coordinates are in (CRS).")
+            raise InputError(f'{source} has no CRS. Set "CRS" to the one that its coordinates are in.')
         crs = parse_crs(own_crs or self.crs, source).to_wkt()
         if self.crs and not same_crs(crs, self.crs):
-            monitor.warn(f"{source} has its own CRS, {crs_name(crs)}. The one stated is not used for it.")
+            monitor.warn(f'{source} has its own CRS, {crs_name(crs)}. The one set in "CRS" is not used for it.')
         if self.terrain:
             self.check_raster(terrain := Raster(Band(self.terrain)), crs, monitor)
             if terrain.attributes().get("positive", "").casefold() == "down":
-                raise InputError(f"{terrain.name} counts downward. Give a terrain of elevations, which count upward.")
+                raise InputError(
+                    f"The values in {terrain.name} are positive downward. Give a terrain of elevations, which are "
+                    "positive upward."
+                )
         return {
             "kind": kind,
             "name": name,
@@ -65,7 +69,8 @@ class FloodMetadata:
         """The event keeps one CRS, which stands for every file that has none."""
         if not raster.crs and not (self.crs and same_crs(self.crs, crs)):
             raise InputError(
-                f"{raster.name} has no CRS. If it is in {crs_name(crs)}, like the rest of the flood, state that (CRS)."
+                f"{raster.name} has no CRS. If it is in {crs_name(crs)}, like the rest of the flood, choose that "
+                'under "CRS".'
             )
         if not is_decoded:
             self.check_unit(raster.declared_unit(), "A grid", monitor)

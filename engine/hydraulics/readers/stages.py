@@ -16,7 +16,7 @@ from ...common.monitor import Monitor
 from ...geometry.lines import Lines
 from ...geometry.shapes import Polygons, same_crs
 from ...settings.declaration import Reader, choice, entries, list_of, number, optional, text
-from ...settings.units import TIME_UNITS_MIN
+from ...settings.units import TIME_UNITS_MIN, spelled
 from ...storage.attribute_table import Table, as_number
 from ...storage.csv_reading import read_sheet
 from ...storage.dates import TIME_HEADINGS, Times, from_first, sheet_times
@@ -71,7 +71,9 @@ class Stages(SeriesEvent):
         self.set_clock(minutes, document["stages"])
         self._speeds = np.zeros_like(self._levels)
         if self._files[1] and not sections:
-            raise InputError(f"{self._files[1].name} gives velocities, but there are no cross-sections to have them.")
+            raise InputError(
+                f"{self._files[1].name} gives velocities, but there are no cross-sections to apply them to."
+            )
         if self._files[1]:
             (own_minutes, _), speeds = self._series(
                 self._files[1], wanted[: len(sections)], f"{self.document['units']} a second"
@@ -87,7 +89,8 @@ class Stages(SeriesEvent):
             for record in records:
                 if record.unit not in (None, self.document["units"]):
                     raise InputError(
-                        f"{path.name}: {record.pathname} is in {record.unit}, but UNITS is {self.document['units']}."
+                        f'{path.name}: {record.pathname} is in {spelled(str(record.unit))}, but "Units of the flood '
+                        f'data" is {spelled(self.document["units"])}.'
                     )
             moments = sorted({each for record in records for each in record.moments})
             times, row_of = from_first(moments), {each: row for row, each in enumerate(moments)}
@@ -104,16 +107,16 @@ class Stages(SeriesEvent):
                     f"{path.name} has no column for: {listing(missing)}. Its columns are: {listing(sheet.head)}."
                 )
             for place in found:
-                sheet.check_unit(place or 0, unit, "as UNITS says")
+                sheet.check_unit(place or 0, unit, 'as set in "Units of the flood data"')
             table = np.transpose([sheet.numbers(column or 0) for column in found])
             table[np.isin(table, (-901, -902, -999, -9999))] = np.nan
         minutes, known = np.array(times.minutes), ~np.isnan(table)
         shared = (np.logical_or.accumulate(known) & np.logical_or.accumulate(known[::-1])[::-1]).all(axis=1)
         if shared.sum() < 2:
-            raise InputError(f"{path.name}: the series do not share two times at which each has begun and not ended.")
+            raise InputError(f"{path.name}: the time series must all overlap for at least two time steps.")
         if not known.all():
             self.limits.append(
-                f"{path.name} lacks {counted(int((~known).sum()), 'value')}. Gaps are bridged by straight lines, and "
+                f"{path.name} lacks {counted(int((~known).sum()), 'value')}. Gaps are interpolated linearly, and "
                 f"{counted(int((~shared).sum()), 'step')} at the ends are left out."
             )
         columns = [np.interp(minutes[shared], minutes[has], column[has]) for column, has in zip(table.T, known.T)]
@@ -155,15 +158,17 @@ def describe_stages(
 ) -> dict[str, Any]:
     """The layers come with the fields chosen for their names, and for a section's reach."""
     if not sections and not storage:
-        raise InputError("Give cross-sections (SECTIONS), storage areas (STORAGE_AREAS) or both.")
+        raise InputError('Give "Cross-sections", "Storage areas" or both.')
     if velocities and (dss.is_dss(velocities) or not sections):
-        raise InputError("VELOCITIES must be a CSV with a column for each cross-section.")
-    metadata.check_velocity(velocities is not None, "VELOCITIES")
+        raise InputError('"Velocities" must be a CSV with a column for each cross-section.')
+    metadata.check_velocity(velocities is not None, 'Give "Velocities"')
     crs = storage[1].crs if storage else sections[1].vertices.crs if sections else ""
     areas = []
     if storage:
         table, polygons, field = storage
-        names = table.unique_texts(table.needed(field, "name", cure="Choose the field of names."), "Name each once.")
+        names = table.unique_texts(
+            table.needed(field, "name", cure='Choose the "Area name field".'), "Give each storage area a unique name."
+        )
         areas = [{"name": name, "polygon": shape.wkt} for name, shape in zip(names.tolist(), polygons.shapes())]
     return {
         **metadata.document("stages", stages.stem, crs, "The layer", monitor),
@@ -177,9 +182,7 @@ def describe_stages(
 
 
 def _sections(table: Table, lines: Lines, station_field: str, reach_field: str, crs: str) -> list[dict[str, Any]]:
-    field = table.needed(
-        station_field, "station", "rs", "riverstati", "name", cure="Choose the field of river stations."
-    )
+    field = table.needed(station_field, "station", "rs", "riverstati", "name", cure='Choose the "River station field".')
     rivers, reaches = (
         table.texts(each)
         for each in (table.find("river", "rivercode"), table.chosen(reach_field, "reach", "reachcode"))
@@ -193,7 +196,7 @@ def _sections(table: Table, lines: Lines, station_field: str, reach_field: str, 
         np.array([places.count(each) > 1 for each in places]),
         field,
         "is repeated",
-        "Give each reach's name (REACH_FIELD).",
+        'If there are several reaches, choose the "Reach field".',
     )
     vertices = lines.vertices if same_crs(lines.vertices.crs, crs) else lines.vertices.to(crs)
     parts = np.split(np.column_stack([vertices.x, vertices.y]), lines.start[1:-1])

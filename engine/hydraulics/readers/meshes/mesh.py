@@ -56,13 +56,15 @@ class MeshSeries(SeriesEvent):
         self._water = _Water(names["depth"], names["level"], names["bed"])
         self._velocity, self._flow = names["velocity"], names["unit_flow"]
         if not self._water.name:
-            raise InputError(f"{path} names no group of depth or of level. Import the flood again.")
+            raise InputError(
+                f"{path} names no dataset group of depth or water surface elevation. Import the flood again."
+            )
         clock = mesh.groups[self._water.name]
         for name in filter(None, names.values()):
             times = mesh.groups[name].times
             if times != clock.times and not (name == names["bed"] and len(times) == 1):
                 raise InputError(
-                    f"{source}: '{name}' and '{self._water.name}' differ in times. Write both at each step."
+                    f"{source}: '{name}' and '{self._water.name}' have different times. Output both at every time step."
                 )
         stated_min = self.read("time_unit_min", optional(number(0)))
         self._unit_min, assumed = mesh_clock.time_unit_min(clock, stated_min, self._files)
@@ -87,15 +89,18 @@ class MeshSeries(SeriesEvent):
             if not self._peak_velocity:
                 raise InputError(f"{source} no longer has a velocity. Import it again.")
             self.limits.append(
-                f"{source} has the maximum velocity but no series of it, so the water is taken to run that fast for "
-                "as long as it stands. That overstates collapse."
+                f"{source} has the maximum velocity but no time series of velocity, so the maximum is assumed to last "
+                "as long as the flooding. That overstates collapse."
             )
         if not names["depth"] and not names["bed"]:
-            self.limits.append("The mesh gives neither depth nor bed, so it is taken as wet wherever it has a level.")
+            self.limits.append(
+                "The mesh gives neither depth nor bed elevation, so it is assumed to be wet wherever it has a water "
+                "surface elevation."
+            )
         if mesh.has_subgrid and not self.terrain:
             self.limits.append(
                 f"{source} is from a subgrid model, and gives each cell's depth at its lowest point. That can "
-                "overstate depth by metres. Give the model's terrain (TERRAIN)."
+                'overstate depth by meters. Give the model\'s terrain as "Terrain".'
             )
 
     def _group(self, mesh: MeshFile, name: str | None) -> str | None:
@@ -125,7 +130,9 @@ class MeshSeries(SeriesEvent):
             elif bed or (level and self.terrain):
                 self._peak = _Water(None, level, bed) if level else _Water(depth, None, bed)
             else:
-                self.limits.append(f"The stored maximum '{leading}' is not used, since no bed lies with it.")
+                self.limits.append(
+                    f"The stored maximum '{leading}' is not used, because the mesh has no bed elevation to go with it."
+                )
         self._peak_velocity = self._peak_flow = None
         if self.has_velocity:
             self._peak_velocity = peak_of(everything, series, "velocity", self._velocity)

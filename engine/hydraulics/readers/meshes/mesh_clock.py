@@ -27,14 +27,14 @@ def time_unit_min(group: Group, stated_min: float | None, files: Sequence[Path])
     if stated_min and own_min and not np.isclose(stated_min, own_min):
         return stated_min, [
             f"{source} says that its times are in {group.time_units.split()[0].casefold()}, but they are read in the "
-            f"unit that you or the layer stated (TIME_UNITS), {lasts(stated_min)}."
+            f'unit set in "Time units" or on the layer, {lasts(stated_min)}.'
         ]
     if unit_min := stated_min or own_min:
         return unit_min, []
     unit_min, reason = _usual(group, files)
     return unit_min, [
-        f"{source} does not state the unit of its times. It is assumed to be {reason}, {lasts(unit_min)}. "
-        "State the unit (TIME_UNITS) if that is wrong."
+        f'{source} does not state the unit of its times. It is assumed to be {reason}, {lasts(unit_min)}. Set "Time '
+        'units" if that is wrong.'
     ]
 
 

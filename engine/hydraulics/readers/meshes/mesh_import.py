@@ -35,7 +35,9 @@ def describe_mesh(opener: Opener, source: MeshSource, metadata: FloodMetadata, m
     monitor.info("Groups read: " + ", ".join(f"'{name}' as {role}" for role, name in names.items() if name) + ".")
     crs = mesh.crs or ("" if metadata.crs else source.layer_crs)
     if not crs and not metadata.crs and mesh.is_lon_lat:
-        monitor.warn(f"{file} gives longitudes and latitudes but no datum. WGS 84 is assumed; otherwise state the CRS.")
+        monitor.warn(
+            f'{file} gives longitudes and latitudes but no datum. WGS 84 is assumed. If that is wrong, set "CRS".'
+        )
         crs = "EPSG:4326"
     document = metadata.document("mesh", files[0].stem, crs, file, monitor)
     if unit_min := TIME_UNITS_MIN.get(metadata.time_units or "", source.layer_time_unit_min):
@@ -50,7 +52,7 @@ def _with_siblings(opener: Opener, source: MeshSource, monitor: Monitor) -> tupl
         try:
             mesh = open_mesh(opener, [*files, path], source.mesh_name)
         except InputError as error:
-            monitor.warn(f"{path.name} seems to be of the same run, but is left out. {error}")
+            monitor.warn(f"{path.name} seems to belong to the same run, but is left out. {error}")
         else:
             files = [*files, path]
     if found := files[len(source.files) :]:
@@ -81,18 +83,22 @@ def _groups(mesh: MeshFile, chosen: Mapping[str, str], metadata: FloodMetadata, 
         names["depth"] = None
     if not names["depth"] and not (names["level"] and (names["bed"] or metadata.terrain)):
         if not series and (only := best(everything, "depth") or best(everything, "level")):
-            raise InputError(f"{source} holds '{only}' at one time only. A flood needs two or more steps.")
+            raise InputError(f"{source} holds '{only}' at one time only. A flood needs two or more time steps.")
         if names["level"]:
             raise InputError(
-                f"{source} has the water level '{names['level']}', but no series of depth and no bed. Its groups are: "
-                f"{listing(mesh.groups, 30)}. Name the bed (BED_GROUP), or give a terrain."
+                f"{source} has the water surface elevation '{names['level']}', but no time series of depth and no bed "
+                f'elevation. Its groups are: {listing(mesh.groups, 30)}. Set "Dataset group of bed", or give '
+                '"Terrain".'
             )
         raise InputError(
-            f"{source} has no series of depth, nor of level with a bed. Its groups are: {listing(mesh.groups, 30)}. "
-            "Name the right ones, or give the file of results (DATASETS)."
+            f"{source} has no time series of depth, and none of water surface elevation with a bed elevation. Its "
+            f'groups are: {listing(mesh.groups, 30)}. Name the right dataset groups, or give "Result files".'
         )
     if metadata.terrain and not names["level"]:
-        raise InputError(f"A terrain is given, but {source} has no series of water level. Name it (LEVEL_GROUP).")
+        raise InputError(
+            f'A terrain is given, but {source} has no time series of water surface elevation. Set "Dataset group of '
+            'level".'
+        )
     if names["depth"]:
         names["bed"], names["level"] = None, names["level"] if metadata.terrain else None
     if names["velocity"] and not is_flow_chosen:
@@ -105,7 +111,8 @@ def _groups(mesh: MeshFile, chosen: Mapping[str, str], metadata: FloodMetadata, 
         if name and not (metadata.without_velocity and role in ("velocity", "unit_flow")):
             cf.factor(everything[name], role, 1, f"{source}: '{name}'")
     metadata.check_velocity(
-        bool(names["velocity"] or names["unit_flow"] or best(everything, "velocity", PEAK)), "VELOCITY_GROUP"
+        bool(names["velocity"] or names["unit_flow"] or best(everything, "velocity", PEAK)),
+        'Give "Dataset group of velocity"',
     )
     if metadata.without_velocity:
         names["velocity"] = names["unit_flow"] = None

@@ -48,7 +48,10 @@ class NetcdfMesh:
             placed = [each for each in arrays.values() if self._space(each)]
             if not placed or any(sizes[name] != each.sizes[name] for each in placed for name in self._space(each)):
                 file = next((each.file for each in arrays.values()), "A file")
-                raise InputError(f"{file} holds no results on the mesh of {layout.x.file}. Give those of one run.")
+                raise InputError(
+                    f"{file} holds no results on the mesh of {layout.x.file}. Give the mesh and results of the same "
+                    "run."
+                )
             for parts in vectors(placed):
                 self._add(parts, arrays)
         self.crs = _crs(self._arrays) or next((each.crs() for (each, *_), _ in self._parts.values()), "")
@@ -72,7 +75,7 @@ class NetcdfMesh:
             return  # It has layers or corners, or is empty.
         clock = clocks.get(timed[0]) if timed else None
         if timed and clock is None and first.sizes[timed[0]] > 1:
-            raise InputError(f"{first.file} does not say when its steps are: '{timed[0]}' has no values.")
+            raise InputError(f"{first.file} does not give the times of its steps: '{timed[0]}' has no values.")
         times, units = (clock.read().tolist(), clock.text("units")) if clock else ([0.0], "")
         if unwritten := int(np.isnan(times).sum()):
             times = times[: max(len(times) - unwritten, 1)]

@@ -42,7 +42,7 @@ def test_the_files_units_rule(tmp_path, imported, depth, speed, expected):
     event = imported(tmp_path, {"depth": depth, "speed": speed})
     found = water_at(event, [(4, 4)])
     assert (found["depth_m"][0], found["vel_ms"][0]) == approx(expected)
-    assert event.warned(f"'{speed[1]['units']}'", "It is read so")
+    assert event.warned(f"'{speed[1]['units']}'", "Those units are used for it")
 
 
 @both
@@ -59,7 +59,7 @@ def test_standard_names_are_enough_and_unit_flow_is_known_by_its_units(tmp_path,
 @pytest.mark.parametrize(
     ("attributes", "message"),
     [
-        ({"flag_values": [1, 2], "flag_meanings": "shallow deep"}, "numbers of classes"),
+        ({"flag_values": [1, 2], "flag_meanings": "shallow deep"}, "holds class numbers"),
         ({"units": "Pa"}, "units 'Pa'"),
         ({"units": "m s-1"}, "units 'm s-1'"),
         ({"standard_name": "sea_surface_height_above_geoid"}, "by its standard name"),
@@ -72,7 +72,7 @@ def test_what_is_not_a_depth_is_refused(tmp_path, imported, attributes, message)
 
 
 def test_a_class_map_is_refused(data):
-    with pytest.raises(QgsProcessingException, match="numbers of classes"):
+    with pytest.raises(QgsProcessingException, match="holds class numbers"):
         run("import_mesh", MESH=data / "meshes" / "simplebox_clm.nc", UNITS=0, CRS=crs_of(LOCAL), WITHOUT_VELOCITY=True)
 
 
@@ -89,7 +89,7 @@ def test_grids_can_be_stated_to_hold_unit_flow(tmp_path, units, unit_m, ground):
         write_grid(tmp_path / f"{name}.tif", np.full((2, 2), value), (0, 10, 0, 20, 0, -10))
     source = {"FOLDER": tmp_path, "VELOCITY_PATTERN": "q*", "UNITS": units, "TIME_UNITS": 1}
     source["TERRAIN"] = flat_terrain(tmp_path, ground) if ground else None
-    assert run("import_grids", **source).warned("named like unit flow", "IS_UNIT_FLOW")
+    assert run("import_grids", **source).warned("named like unit flow", '"The velocity grids hold unit flow"')
     found = water_at(run("import_grids", **source, IS_UNIT_FLOW=True), [(5, 5)])
     assert (found["vel_ms"][0], found["dv_m2s"][0]) == approx((3 * unit_m, 6 * unit_m**2))
 

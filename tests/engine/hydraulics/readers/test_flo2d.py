@@ -50,7 +50,7 @@ def test_a_folder_of_maxima(tmp_path):
     files = {"depfp_out": maxima(10, 1, 0), "velfp_out": maxima(5, 1, 0), "vel_x_depth_out": maxima(20, 1, 0)}
     model(tmp_path, **files, timetwoft_out=maxima(1.5, 0, 0), cont_dat="2 0.1 2 1 0\n")
     event = imported(tmp_path, UNITS=1, HAZARD_TIME=30)
-    assert event.warned("CONT.DAT", "metres")
+    assert event.warned("CONT.DAT", "meters")
     found = water_at(event, PLACES[:2])
     assert [found[name][0] for name in ("depth_m", "vel_ms", "dv_m2s")] == approx([10 * FOOT, 5 * FOOT, 20 * FOOT**2])
     assert found["arrive_min"] == approx([60, np.nan], nan_ok=True)

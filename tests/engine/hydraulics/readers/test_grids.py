@@ -37,7 +37,7 @@ def test_ras_mappers_names_across_a_month_with_tiles_beside_their_vrt(tmp_path):
     for tile in list(tmp_path.iterdir()):
         gdal.BuildVRT(str(tile).replace(".A.tif", ".vrt"), [str(tile)])
     event = run("import_grids", FOLDER=tmp_path, VELOCITY_PATTERN="velocity*", UNITS=0)
-    assert event.warned("Left out", "Depth (Max)")
+    assert event.warned("left out of the series", "Depth (Max)")
     assert_rises(event, 30, 90.5)
 
 
@@ -66,7 +66,7 @@ def test_a_band_a_step_with_velocity_in_components(tmp_path):
         stack = gdal.BuildVRT("", [str(tmp_path / each) for each in names], separate=True)
         gdal.Translate(str(tmp_path / f"{kind}.tif"), stack)
     source = {"FOLDER": tmp_path, "VELOCITY_PATTERN": "x*", "VELOCITY_Y_PATTERN": "y*", "UNITS": 0}
-    with pytest.raises(QgsProcessingException, match="does not say when its bands are"):
+    with pytest.raises(QgsProcessingException, match="does not give the times of its bands"):
         run("import_grids", **source, TIME_UNITS=1)
     assert_rises(run("import_grids", **source, INTERVAL=20), 20, 40)
     (tmp_path / "times.csv").write_text("time\n0\n0.25\n2\n")
@@ -90,11 +90,11 @@ def test_netcdf_with_its_own_times(tmp_path, unit, start_min):
     source = netcdf(tmp_path, unit, water_depth=DEPTHS, u=[3] * 3, v=[-4] * 3)
     for named in ({}, {"VELOCITY_VARIABLE": "v"}):
         assert_rises(run("import_grids", **source, **named), start_min + 10, start_min + 30)
-    with pytest.raises(QgsProcessingException, match="a variable of their own"):
+    with pytest.raises(QgsProcessingException, match="need separate variables"):
         run("import_grids", **source, VELOCITY_VARIABLE="u", VELOCITY_Y_VARIABLE="u")
     event = run("import_grids", **source, VELOCITY_VARIABLE="u", VELOCITY_Y_VARIABLE="v")
     assert_rises(event, start_min + 10, start_min + 30)
-    assert event.warned("first step is 2 h after the breach") == bool(start_min)
+    assert event.warned("first time step is 2 h after the breach") == bool(start_min)
 
 
 def test_netcdf_dates_count_from_the_first_in_a_mesh_too(tmp_path):

@@ -73,7 +73,7 @@ def test_sections_storage_and_2d_areas_in_one_plan(tmp_path):
         for name, west, level in (("East", 280, 106), ("Far east", 400, 107)):
             still = 0 * plan.area(name, 1, 1, west)[:, 0]
             plan.results(name, [[100, 0], [level, 0]], [still, still])
-    with pytest.raises(QgsProcessingException, match="TERRAIN"):
+    with pytest.raises(QgsProcessingException, match='"Terrain"'):
         run("import_hecras", PLAN=tmp_path / "a.hdf")
     event = run("import_hecras", PLAN=tmp_path / "a.hdf", TERRAIN=flat_terrain(tmp_path))
     # A quarter of the way; in the storage area; between two reaches; on the second; in each 2D area.
@@ -107,7 +107,7 @@ def too_fast(plan):
         (cut_short, r"incomplete.*Pond/Water Surface.*\(2, 3\).*\(3, 3\)"),
         (unfinished, "did not finish.*Unstable"),
         (too_fast, "'Face Velocity'.*no flood reaches"),
-        (lambda plan: plan.attrs.pop("Projection"), r"no CRS.*\(CRS\)"),
+        (lambda plan: plan.attrs.pop("Projection"), 'no CRS.*Set "CRS"'),
         (lambda plan: plan.attrs.pop("Units System"), "Units System"),
     ],
 )
@@ -215,7 +215,7 @@ def middles(plan):
 
 def test_a_real_1d_plan_with_impossible_velocities(data, tmp_path):
     path = data / "hecras" / "SampleUnsteady.hdf"
-    with pytest.raises(QgsProcessingException, match=r"Velocity Total.*3.25e\+38.*WITHOUT_VELOCITY"):
+    with pytest.raises(QgsProcessingException, match=r'Velocity Total.*3.25e\+38.*"The flood has no velocity"'):
         run("import_hecras", PLAN=path)
     with h5py.File(path) as plan:
         places, crs, unit_m = middles(plan)[1:-1], crs_in(plan), 1 if b"SI" in plan.attrs["Units System"] else FOOT

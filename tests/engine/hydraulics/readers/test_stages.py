@@ -47,7 +47,7 @@ def test_a_gap_is_bridged_and_reported(tmp_path):
         (STAGES.replace("Pool", "Pond"), {}, "no column for: pool.*Pond"),
         (STAGES.replace("106", "106 m"), {}, "line 3, column '900': '106 m'"),
         (STAGES.replace("106", "3e38"), {}, "stages.csv.*gives a depth of"),
-        (STAGES.replace("\n", "\n4386", 3), {}, "'43860' looks like a spreadsheet's number for a date"),
+        (STAGES.replace("\n", "\n4386", 3), {}, "'43860' looks like a spreadsheet's serial number for a date"),
         (STAGES[:-9], {}, "line 4, has 3 cells"),
         (STAGES, {"TIME_UNITS": None}, "TIME_UNITS"),
         (STAGES, {"WITHOUT_VELOCITY": False}, "VELOCITIES"),
@@ -80,9 +80,9 @@ def test_dss_7(tmp_path, dss):
 
 
 def test_dss_that_is_ambiguous_or_cannot_be_read_is_refused(tmp_path, dss, monkeypatch):
-    with pytest.raises(QgsProcessingException, match=r"several stages.*DSS_RUN"):
+    with pytest.raises(QgsProcessingException, match=r'several stages.*"DSS run"'):
         river(tmp_path, dss)
-    with pytest.raises(QgsProcessingException, match="is in metres, but UNITS is feet"):
+    with pytest.raises(QgsProcessingException, match='is in meters, but "Units of the flood data" is feet'):
         river(tmp_path, dss, DSS_RUN="BASE", UNITS=1)
     monkeypatch.setitem(sys.modules, "hecdss", None)
     with pytest.raises(QgsProcessingException, match="needs the Python package hecdss"):

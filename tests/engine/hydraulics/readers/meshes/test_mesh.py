@@ -81,11 +81,15 @@ def test_one_of_the_meshes_in_a_ugrid_file(tmp_path):
 @pytest.mark.parametrize(
     ("groups", "parameters", "message"),
     [
-        ({"tiefe": DEPTH}, {}, "no series of depth.*tiefe.*Name the right ones"),
+        ({"tiefe": DEPTH}, {}, "no time series of depth.*tiefe.*Name the right dataset groups"),
         ({"depth": DEPTH}, {}, "VELOCITY_GROUP"),
         ({"depth": DEPTH}, {"VELOCITY_GROUP": "fluss"}, "nothing called 'fluss'"),
-        ({"depth": [*DEPTH, X], "velocity": VELOCITY}, {}, "differ in times"),
-        ({"depth": np.add(LEVEL, 200), "velocity": VELOCITY}, {}, "'depth' gives a depth of 30.*water levels"),
+        ({"depth": [*DEPTH, X], "velocity": VELOCITY}, {}, "have different times"),
+        (
+            {"depth": np.add(LEVEL, 200), "velocity": VELOCITY},
+            {},
+            "'depth' gives a depth of 30.*water surface elevations",
+        ),
         ({"depth": DEPTH, "velocity": np.multiply(VELOCITY, 1e37)}, {}, "'velocity'.*no flood reaches"),
         ({"depth": DEPTH, "velocity": VELOCITY}, {"CRS": None}, "no CRS"),
     ],

@@ -64,7 +64,7 @@ def test_an_assumed_unit_is_said_at_the_import_and_at_each_use(tmp_path, name, e
     write_dat(tmp_path / name, RISE, [0, end])
     found, event = half_full_min(bare_strip(tmp_path), DATASETS=tmp_path / name)
     assert found == approx(minutes)
-    assert event.warned("assumed", words, "TIME_UNITS")
+    assert event.warned("assumed", words, '"Time units"')
     points = layer("Point", [(point(5, 5), {})], LOCAL)
     assert run("hydraulic_summary", EVENT=event["OUTPUT"], INPUT=points).warned("assumed", words)
 
@@ -94,7 +94,9 @@ def test_a_layers_own_setting_is_honoured(tmp_path):
 def test_basement_counts_seconds(data):
     event = run("import_mesh", MESH=data / "meshes" / "basement" / "SimpleChannel.2dm", UNITS=0, CRS=crs_of(LOCAL))
     assert event.warned("assumed to be seconds", "lasts 100 seconds")
-    assert "11 steps, the first at the breach and the last 2 min after the breach." in event.log.notes
+    assert (
+        "The flood has 11 time steps, the first at the breach and the last 2 min after the breach." in event.log.notes
+    )
 
 
 @pytest.mark.parametrize("stated", [{}, {"TIME_UNITS": 0}])
@@ -113,7 +115,7 @@ def test_dates_that_may_count_from_the_models_own_start_are_warned_of(tmp_path, 
     source = ugrid(tmp_path, [first, first + 600], "seconds since 2000-01-01", depth=on_face([0, 2]))
     found, event = half_full_min(source)
     assert found == approx(5)
-    assert event.warned("take 120 off") == event.warned("HAZARD_TIME") == is_warned
+    assert event.warned("subtract 120 from it") == event.warned('"Breach time"') == is_warned
 
 
 def test_steps_that_were_never_written_are_left_out(tmp_path):

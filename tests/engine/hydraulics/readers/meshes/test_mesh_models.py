@@ -70,7 +70,7 @@ def test_3di(data):
     )
     event = run("import_mesh", MESH=path, UNITS=0)
     check(event, x, y, "EPSG:28992", level - bed, np.hypot(u, v))
-    assert event.warned("subgrid", "TERRAIN")
+    assert event.warned("subgrid", '"Terrain"')
 
 
 @pytest.mark.parametrize("kind", ["regular", "quadtree"])
@@ -171,7 +171,7 @@ def test_srh_2d_has_its_units_in_its_names_and_marks_dry_nodes(tmp_path):
     event = run("import_mesh", **strip(tmp_path, Water_Elev_ft=level, Velocity_ft_p_s=VELOCITY))
     found = water_at(event, [(2, 7), (15, 5)])
     assert (*found["depth_m"], found["vel_ms"][0]) == approx((10 * FOOT, 0, 5 * FOOT))
-    assert event.warned("is in 'ft'", "stated in metres")
+    assert event.warned("is in 'ft'", '"Units of the flood data" is meters')
 
 
 @pytest.mark.parametrize("name", ["r2d.slf", "r2d.out", "r2d"])
