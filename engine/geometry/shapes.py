@@ -126,8 +126,8 @@ class Points:
         apart_m = study.sample().nearest_m(self).min()
         if apart_m > _NEAR_M:
             raise InputError(
-                f"'{self.name}' lies nowhere near the study, but {amount(apart_m / 1000, '_km', ',.0f')} away. Check "
-                "that both have the right CRS."
+                f"'{self.name}' lies nowhere near the study: it is {amount(apart_m / 1000, '_km', ',.0f')} away. "
+                "Check that both have the right CRS."
             )
 
     def sample(self) -> Points:

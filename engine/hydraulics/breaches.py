@@ -13,7 +13,7 @@ USER, PLAN, ASSUMED = "user", "plan", "assumed"
 """Where the time of the breach came from."""
 OPENINGS = ("The breach time", "The plan has several breaches")
 """Of the warnings that a report puts first."""
-ARRIVAL_CURE = "Check the breach time. It is 0 if the times of arrival already count from the breach."
+ARRIVAL_CURE = 'Check "Breach time". It should be 0 if the arrival times already count from the breach.'
 _SAME_MIN = 1.0
 _IF_LATER = "If the breach comes later, everyone is warned too early and life loss is understated."
 
@@ -36,7 +36,11 @@ def named(breaches: list[Breach], start: datetime | None) -> str:
 def doubts(time_min: float, source: str | None, breaches: list[Breach], start: datetime | None) -> Iterator[str]:
     """`breaches` are those that the model records today. It may have been computed again since the import."""
     if breaches and all(abs(each.time_min - time_min) > _SAME_MIN for each in breaches):
-        cure = "Leave it out to use the plan's." if source == USER else "Import the flood again to use the plan's."
+        cure = (
+            'To use the plan\'s time, import the flood with "Breach time" not set.'
+            if source == USER
+            else "Import the flood again to use the plan's time."
+        )
         yield (
             f"The breach time used is {on_clock(time_min, start)}, but the plan records the breach of "
             f"{named(breaches, start)}. {cure}"
@@ -47,16 +51,17 @@ def doubts(time_min: float, source: str | None, breaches: list[Breach], start: d
         own = min(breaches, key=lambda each: abs(each.time_min - time_min))
         yield (
             f"The plan has several breaches. Times count from {named([own], start)}. To count from another, import "
-            f"the flood with its time (HAZARD_TIME): {named([each for each in breaches if each is not own], start)}."
+            'the flood again with that breach\'s time as "Breach time": '
+            f"{named([each for each in breaches if each is not own], start)}."
         )
     elif source == ASSUMED:
+        labels = '"Breach time"' + ' or "Breach date and time"' * bool(start)
         yield (
             "No breach time was given, so the breach is assumed to be at minute 0 of the flood model's clock. "
-            f"{_IF_LATER} Import the flood with its hazard time (HAZARD_TIME{' or HAZARD_DATE' * bool(start)}), even "
-            "if that is 0."
+            f"{_IF_LATER} Import the flood again and set {labels}, even if the breach is at minute 0."
         )
     elif source is None and time_min == 0 and not breaches:
         yield (
-            "The breach time is minute 0 of the flood model's clock, and the flood event does not say whether anyone "
-            f"chose it. {_IF_LATER} Import the flood again with its breach time, even if that is 0."
+            "The breach time is minute 0 of the flood model's clock, and the flood event does not record whether that "
+            f'time was entered or assumed. {_IF_LATER} Import the flood again and set "Breach time", even if it is 0.'
         )

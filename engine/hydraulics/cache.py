@@ -51,5 +51,5 @@ class Cache:
         try:
             write_archive(self.folder / f"{key}.hydrographs", "hydrographs", 1, sampled)
         except InputError as error:
-            monitor.info(f"The hydrographs are not kept for the next run. {error}")
+            monitor.info(f"The hydrographs could not be cached for the next run. {error}")
         keep_newest(self.folder, (".hydrographs", ".sha256"), _MOST_BYTES)

@@ -66,7 +66,7 @@ def measured(
 def sample(event: SeriesEvent, places: Places, tolerance: float, monitor: Monitor) -> Sampled:
     key = _key(event, places, (tolerance, shown_system()))  # The warnings that are kept give amounts.
     if event.cache and (found := event.cache.get(key, Sampled)):
-        monitor.info(f"Hydrographs at {len(places.offset_m):,} places are those kept from an earlier run.")
+        monitor.info(f"Hydrographs at {len(places.offset_m):,} locations were read from the cache of an earlier run.")
         for warning in found.warnings:
             monitor.warn(warning)
         return found

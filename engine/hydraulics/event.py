@@ -41,7 +41,10 @@ _COMMON = ("kind", "name", "crs", "units", "hazard_time_min", "without_velocity"
 HAZARD_NOTES = ("hazard_date", "hazard_time_from")
 """Keys of an event file that change no result."""
 NO_VELOCITY = "The flood has no velocity."
-LEVELS_CURE = "If it holds water levels, give the terrain too; if that value means no data, declare it in the file."
+LEVELS_CURE = (
+    'If the file holds water surface elevations, give "Terrain" too. If that value means no data, set it as the '
+    "file's no-data value."
+)
 
 
 class Reading(NamedTuple):
@@ -113,7 +116,9 @@ class FloodEvent(ABC):
         self.limits: list[str] = []
         """What whoever relies on this flood should know. It is said at the import and at every run."""
         if not self.has_velocity:
-            self.limits.append(f"{NO_VELOCITY} Only depth endangers people and buildings, so losses are a lower bound.")
+            self.limits.append(
+                f"{NO_VELOCITY} Only depth endangers people and structures, so losses are a lower bound."
+            )
 
     def breaches(self) -> list[Breach]:
         """Those that the model itself records, the earliest first."""
@@ -127,7 +132,7 @@ class FloodEvent(ABC):
             self.document["hazard_date"] = date.isoformat()
         elif self.start:
             raise InputError(
-                f"The breach time, minute {minutes:,.0f}, is centuries from the flood. Correct HAZARD_TIME."
+                f'The breach time, minute {minutes:,.0f}, is centuries from the flood. Correct "Breach time".'
             )
 
     def warn_of_limits(self, monitor: Monitor) -> None:
@@ -206,11 +211,11 @@ class SeriesEvent(FloodEvent):
 
     def set_clock(self, minutes: Any, source: object) -> None:
         """From the times of the steps on the model's own clock."""
-        require_within(len(minutes), "steps in a flood", "Write the flood model's results less often.")
+        require_within(len(minutes), "steps in a flood", "Use a longer output interval in the flood model.")
         self.clock_min = np.asarray(minutes, float)
         self.times_min = self.clock_min - self.hazard_min
         if len(self.times_min) < 2 or not (np.diff(self.times_min) > 0).all():
-            raise InputError(f"{source} needs two or more steps, each later than the one before.")
+            raise InputError(f"{source} needs two or more time steps, each later than the one before.")
 
     def set_hazard(self, minutes: float, source: str) -> None:
         super().set_hazard(minutes, source)
@@ -220,8 +225,8 @@ class SeriesEvent(FloodEvent):
         super().warn_of_limits(monitor)
         if self.times_min[0] > max(np.ptp(self.times_min), 60):
             monitor.warn(
-                f"The flood's first step is {from_breach(self.times_min[0])}, and everyone has that long to leave. "
-                "Check HAZARD_TIME against the model's clock."
+                f"The flood's first time step is {from_breach(self.times_min[0])}, and everyone has that long to "
+                'leave. Check "Breach time" against the model\'s clock.'
             )
 
 
@@ -237,8 +242,8 @@ class SummaryEvent(FloodEvent):
         depth, velocity = converter.step(step)
         if dv is None and self.has_velocity and not self.IS_STEADY:
             converter.monitor.warn(
-                "The flood gives no maximum DV, so the greatest depth and the greatest velocity are taken to "
-                "come together. That overstates collapse."
+                "The flood has no maximum depth times velocity (DV), so maximum depth and maximum velocity are "
+                "assumed to occur together. That overstates collapse."
             )
         product = depth * velocity if dv is None else converter.speed(dv, depth, is_dv=True)
         return Maxima(depth, velocity, product, arrival_min, duration_min)
@@ -272,7 +277,7 @@ class SiConverter:
             self._lacks(
                 is_wet & ~has_ground,
                 Reading(depth, self._event.terrain.name),
-                "has no ground level under water that stands at {length}. Give a terrain that covers the flood.",
+                "has no ground elevation where the water surface is at {length}. Give a terrain that covers the flood.",
             )
             depth = np.where(is_wet & has_ground, depth - self._ground, 0.0)
         too_deep = depth > (DEEPEST_M if self._is_strict else _DEEPEST_ANYWHERE_M)
@@ -289,15 +294,16 @@ class SiConverter:
                 "has no value where the water is {length} deep. Export velocity wherever there is depth.",
             )
             self.monitor.warn(
-                f"Velocity is missing in some of the water. It is taken as 0 in up to {amount(_SHORE_M, '_m', '.2g')}, "
-                "and a run stops if it needs it in deeper water."
+                "Velocity is missing in part of the flooded area. It is assumed to be 0 in water up to "
+                f"{amount(_SHORE_M, '_m', '.2g')} deep. A run stops with an error if it needs a missing velocity in "
+                "deeper water."
             )
             speed[missing] = 0.0
         self._refuse(
             speed > _FASTEST_MS * (np.maximum(depth_m, 1) if is_dv else 1),
             Reading(speed, reading.source),
             ("gives {dv}" if is_dv else "gives {speed}")
-            + ", which no flood reaches. If that value means no data, declare it in the file.",
+            + ", which no flood reaches. If that value means no data, set it as the file's no-data value.",
         )
         return speed
 
@@ -305,7 +311,10 @@ class SiConverter:
         if self._is_strict:
             self._refuse(bad, reading, problem)
         elif bad.any() and self._event.terrain and reading.source == self._event.terrain.name:
-            self.monitor.warn(f"{reading.source} does not cover all of the water. A run stops if that matters.")
+            self.monitor.warn(
+                f"{reading.source} does not cover the whole flooded area. A run stops with an error if it needs a "
+                "depth where the terrain is missing."
+            )
 
     def _refuse(self, bad: Array, reading: Reading, problem: str) -> None:
         if bad.any():

@@ -99,7 +99,7 @@ def expose(
     water, in_model, _ = sample(event, places, tolerance, monitor)
     water = one_hydrograph(water, places)
     require_overlap(event, moved, in_model, "structures")
-    warn_of_timing(water, event, ids, "structure", "Check that none stands in the channel.", monitor)
+    warn_of_timing(water, event, ids, "structure", "Check that no structure stands in the channel.", monitor)
     arrival_min, (peaks, worst_min) = water.first_above_min(non_evacuation_m), _peaks_of(water)
     return Exposure(in_model, water.max_depth_m(), arrival_min, peaks, water.begins_min, water, worst_min)
 
@@ -130,7 +130,7 @@ def require_overlap(event: FloodEvent, points: Points, in_model: Array, noun: st
     if not in_model.any():
         raise InputError(
             f"None of the {noun} in '{points.name}' lies within the extent of the flood '{event.name}'. In "
-            f"{crs_name(event.crs)} the flood spans {event.extent().extent()}, and the {noun} {points.extent()}. "
+            f"{crs_name(event.crs)} the flood spans {event.extent().extent()}, and the {noun} span {points.extent()}. "
             "Check that both have the right CRS and belong to one study."
         )
 
@@ -144,14 +144,14 @@ def warn_of_timing(water: Hydrographs, event: SeriesEvent, ids: Array, noun: str
     early = np.unique(ids[wet_before(water, event)])
     if len(early):
         monitor.warn(
-            f"Already wet when the hazard occurs or the flood model starts: {counted(len(early), noun)} "
+            f"Already wet at the breach time or when the flood model starts: {counted(len(early), noun)} "
             f"({listing(early)}). {cure}"
         )
     rising = np.unique(ids[water.still_rising()])
     if len(rising):
         monitor.warn(
-            f"The flood is still rising at its last step at {counted(len(rising), noun)} ({listing(rising)}). "
-            "It is held there, so its peak may be understated. Run the flood model for longer."
+            f"The flood is still rising at its last time step at {counted(len(rising), noun)} ({listing(rising)}). "
+            "The water is held at its last value, so the peak may be understated. Run the flood model for longer."
         )
 
 
@@ -177,9 +177,9 @@ def _from_maxima(maxima: Maxima, in_model: Array, ids: Array, non_evacuation_m: 
     deep = depth > non_evacuation_m
     if (untimed := deep & np.isnan(arrival)).any():
         raise InputError(
-            f"The flood gives no arrival time at {counted(int(untimed.sum()), 'structure')} where the water passes "
+            f"The flood gives no arrival time at {counted(int(untimed.sum()), 'structure')} where the water exceeds "
             f"the non-evacuation depth of {amount(non_evacuation_m, '_m', 'g')}: {listing(ids[untimed])}. Export the "
-            "arrival of that depth over the whole flood."
+            "arrival time of that depth over the whole flood."
         )
     # The worst moments that the maxima allow run along the greatest DV, from the deepest water to the fastest.
     wet = np.flatnonzero(depth > 0)

@@ -70,7 +70,7 @@ def new_raster(path: Path, layout: Layout, crs: str, no_data: float) -> Iterator
             held.clear()
         with _watched(path):
             if _is_cut_short(partial):
-                raise InputError(f"Cannot write {path} whole. The disk may be full.")
+                raise InputError(f"Cannot write all of {path}. The disk may be full.")
 
 
 def _is_cut_short(path: Path) -> bool:

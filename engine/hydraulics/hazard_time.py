@@ -17,11 +17,15 @@ def stated_date(text: str, time_min: float | None, monitor: Monitor) -> datetime
     if not (text := text.strip()):
         return None
     if time_min is not None:
-        raise InputError("Give the breach time in minutes (HAZARD_TIME) or as a date (HAZARD_DATE), not both.")
+        raise InputError('Give either "Breach time" or "Breach date and time", not both.')
     if (date := moment(text)) is None:
-        raise InputError(f"'{text}' is not a date (HAZARD_DATE). Write 1999-01-02 14:30 or 02JAN1999 14:30.")
+        raise InputError(
+            f"'{text}' in \"Breach date and time\" is not a date. Write 1999-01-02 14:30 or 02JAN1999 14:30."
+        )
     if date.time() == time() and not re.search(r"[ ,T_](00?|24)[: _]?00", text):
-        monitor.warn(f"'{text}' has no time of day (HAZARD_DATE), so the breach is taken to be at 00:00.")
+        monitor.warn(
+            f"'{text}' in \"Breach date and time\" has no time of day, so the breach is assumed to be at 00:00."
+        )
     return date
 
 
@@ -31,7 +35,8 @@ def settle_hazard(event: FloodEvent, time_min: float | None, date: datetime | No
     if not event.has_clock:
         if time_min:
             monitor.warn(
-                "The flood has one arrival time, which already counts from the breach, so HAZARD_TIME is not used."
+                'The flood has a uniform arrival time, which already counts from the breach, so "Breach time" is not '
+                "used."
             )
         return
     breaches = event.breaches()
@@ -47,19 +52,17 @@ def settle_hazard(event: FloodEvent, time_min: float | None, date: datetime | No
 
 def _minutes_to(date: datetime, event: FloodEvent) -> float:
     if event.start is None or not isinstance(event, SeriesEvent):
-        cure = (
-            "Give the breach time in minutes on the model's clock (HAZARD_TIME)."
-            if event.has_clock
-            else "Leave it out."
-        )
-        raise InputError(f"The flood's files have no dates, so HAZARD_DATE cannot be placed in it. {cure}")
+        cure = 'Give "Breach time" instead, in minutes on the model\'s clock.' if event.has_clock else "Leave it empty."
+        raise InputError(f'The flood\'s files have no dates, so "Breach date and time" cannot be used. {cure}')
     minutes, last_min = (date - event.start).total_seconds() / 60, float(event.clock_min[-1])
     first_min = min(float(event.clock_min[0]), 0)
     if not first_min <= minutes < last_min:
         first, last = (date_text(event.start + timedelta(minutes=each)) for each in (first_min, last_min))
-        cure = f" If the breach does come first, give HAZARD_TIME as {minutes:.10g}." * (-1440 <= minutes < first_min)
+        cure = f' If the breach does come before the simulation starts, set "Breach time" to {minutes:.10g}.' * (
+            -1440 <= minutes < first_min
+        )
         raise InputError(
             f"The breach date, {date_text(date)}, is outside the simulation, which runs from {first} to {last}. "
-            f"Correct HAZARD_DATE.{cure}"
+            f'Correct "Breach date and time".{cure}'
         )
     return minutes

@@ -58,8 +58,8 @@ def check_flood(event: FloodEvent, monitor: Monitor) -> SampleHydrograph | None:
     first, last = event.times_min[[0, -1]]
     if last <= 0:
         raise InputError(
-            f"The breach time, {event.hazard_min:g} min, is not before the last step, at {last + event.hazard_min:g} "
-            "min. Give it in minutes on the flood model's clock (HAZARD_TIME)."
+            f"The breach time, {event.hazard_min:g} min, is not before the last time step, at "
+            f'{last + event.hazard_min:g} min. Give "Breach time" in minutes on the flood model\'s clock.'
         )
     steps: list[tuple[Array, Array]] = []
     series = event.series_at(converter.x, converter.y)
@@ -68,9 +68,12 @@ def check_flood(event: FloodEvent, monitor: Monitor) -> SampleHydrograph | None:
         steps.append(converter.step(step))
     depth, velocity = np.transpose(steps, (1, 2, 0))
     _judge(depth.max(axis=1), step.water.source, bool(event.terrain), monitor)
-    monitor.info(f"{len(event.times_min)} steps, the first {from_breach(first)} and the last {from_breach(last)}.")
+    monitor.info(
+        f"The flood has {len(event.times_min)} time steps, the first {from_breach(first)} and the last "
+        f"{from_breach(last)}."
+    )
     if event.stored_maxima:
-        monitor.info(f"Peaks between the steps are read from {listing(event.stored_maxima)}.")
+        monitor.info(f"Peaks between time steps are read from {listing(event.stored_maxima)}.")
     warn_of_coarse_steps(event, depth.T, series.stored_peaks(), monitor)
     places, is_wet = np.column_stack([converter.x, converter.y]), depth >= FILM_M
     standing, flooded = places[is_wet[:, 0]], places[is_wet.any(axis=1) & ~is_wet[:, 0]]
@@ -109,6 +112,6 @@ def _judge(deepest_m: Array, source: str, has_terrain: bool, monitor: Monitor) -
         cure = (
             "Check its units and datum against the terrain's."
             if has_terrain
-            else "If it holds levels, give the terrain."
+            else 'If the file holds water surface elevations, give "Terrain".'
         )
         monitor.warn(f"All the water found in {source} is over {amount(wet.min(), '_m', '.0f')} deep. {cure}")

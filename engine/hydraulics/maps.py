@@ -19,6 +19,14 @@ from .sampling import single_points
 from .summary import summarise
 
 _USUAL_CELLS, _MOST_CELLS, _BATCH_CELLS = 1_000_000, 100_000_000, 1_000_000
+_SHOWN = {
+    "depth_m": "maximum depth",
+    "vel_ms": "maximum velocity",
+    "dv_m2s": "maximum DV",
+    "dv2_m3s2": "maximum DV²",
+    "arrive_min": "arrival time",
+    "dur_min": "duration",
+}
 
 
 def write_maps(
@@ -30,7 +38,10 @@ def write_maps(
     for name, path in paths.items():
         grid = np.where(grids["depth_m"] > (depth_m if name == "dur_min" else 0), grids[name], np.nan)
         if not np.isfinite(grid).any():
-            monitor.warn(f"The map of {name} is empty: the flood does not give it, or is nowhere deep enough.")
+            monitor.warn(
+                f"The map of {_SHOWN.get(name, name)} is empty. The flood does not provide that quantity, or is not "
+                "deep enough anywhere."
+            )
         # Its legend may be in feet, so an import that takes its cells for feet must be able to tell.
         write_raster(path, grid, layout.transform, event.crs, "m" if name == "depth_m" else "")
 
@@ -61,7 +72,9 @@ def layout_over(extent: Points, cell_m: float | None, finest_m: float, most_cell
     rows = int(np.ceil(height / cell - 1e-6))
     if rows * columns > most_cells:
         size = amount(cell_m or cell * unit_m, "_m", "g")
-        raise InputError(f"Maps with cells of {size} would have {rows * columns:,} cells. Give a larger MAP_CELL.")
+        raise InputError(
+            f'Maps with cells of {size} would have {rows * columns:,} cells. Give a larger "Cell size of the maps".'
+        )
     return Layout((west, cell, 0, north, 0, -cell), columns, rows)
 
 

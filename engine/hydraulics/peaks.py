@@ -31,10 +31,10 @@ def warn_of_coarse_steps(event: SeriesEvent, depth_m: Array, stored_peaks: list[
         np.maximum(change, np.abs(depth_m[step + 1].clip(0) - depth_m[step].clip(0)), out=change)
     if np.count_nonzero(change > np.maximum(deepest / 2, _CHANGE_M)) > _SHARE * np.count_nonzero(deepest > _CHANGE_M):
         monitor.warn(
-            f"The flood's steps, up to {gaps.max():.4g} minutes apart, are too coarse for how fast its water changes: "
-            "in much of it, over half of the depth comes or goes in one step. Arrival times are rough, and with no "
-            f"stored maxima of {' or '.join(lacking.values())}, peaks between steps are missed and losses may be "
-            "understated. Write the model's results more often, or store its maxima."
+            f"The flood's time steps, up to {gaps.max():.4g} minutes apart, are too coarse. In much of the flooded "
+            "area, the depth changes by over half of its maximum in one step, so arrival times are rough. With no "
+            f"stored maximum {' or '.join(lacking.values())}, peaks between steps are missed and losses may be "
+            "understated. Use a shorter output interval in the flood model, or store its maximum values."
         )
 
 

@@ -92,7 +92,7 @@ class Raster:
     def choose(self, band: Band) -> None:
         bands = self._dataset.RasterCount
         if not bands or band.number > bands or (not band.number and bands > 1):
-            raise InputError(f"{band} is wanted as one grid, but the file has {bands} bands.")
+            raise InputError(f"{band} must be a single grid, but the file has {bands} bands.")
         self.name, self._band = str(band), self._dataset.GetRasterBand(band.number or 1)
 
     def files(self) -> list[Path]:

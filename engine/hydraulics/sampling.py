@@ -182,8 +182,8 @@ def _read(
         untimed = np.flatnonzero(beats & np.isinf(when))
         if len(untimed):
             monitor.warn(
-                "The flood does not say when some of its stored maxima occur. Each is assumed to come next to the "
-                "step that is highest there, so its time can be wrong by a step."
+                "The flood does not record when some of its stored maximum values occur. Each is assumed to occur "
+                "next to the time step with the highest value at that location, so its time can be off by one step."
             )
             when[untimed] = (
                 peak_min(time, channels[WATER][:, untimed], value[untimed])

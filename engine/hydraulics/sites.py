@@ -34,13 +34,13 @@ class SiteProblem(NamedTuple):
 AT_WALLS = SiteProblem(
     "note",
     "structure flooded at its walls",
-    "The water against the walls is deeper than at the point",
-    "That water is used, as it must be for a building that is blocked out of the flood model.",
+    "The water against the walls is deeper than at the structure's point",
+    "The depth at the walls is used, as is necessary for a building that is blocked out of the flood model.",
 )
 IN_VOID = SiteProblem(
     "warning",
     "structure in a void of the flood",
-    "The point lies in a small void of the flood model, with water all round",
+    "The point lies in a small void (a gap in the flood model), with water all around",
     "The void is assumed to be a building that is blocked out of the model, so the water at its edge is used.",
 )
 RINGED = SiteProblem(
@@ -53,7 +53,7 @@ RINGED = SiteProblem(
 ON_ROOF = SiteProblem(
     "warning",
     "structure on a submerged block",
-    "The point is on a small raised patch, with much deeper water all round",
+    "The point is on a small raised patch, with much deeper water all around",
     "The shallow water over the patch is used. If buildings are raised in the flood model's terrain, that is the "
     "water over the roof: import their footprints, or move their points into the street.",
 )
@@ -67,14 +67,14 @@ BESIDE_WATER = SiteProblem(
 BESIDE_DEEPER = SiteProblem(
     "warning",
     "footprint beside deeper water",
-    "The water a little way from the walls is much deeper than that against them",
+    "The water a short distance from the walls is much deeper than the water against them",
     "The deeper water is assumed to be in a channel or down a slope, and is not used. If it reaches the building, put "
     "its point in that water.",
 )
 FROM_AFAR = SiteProblem(
     "warning",
     "footprint flooded from a cell away",
-    "The point is dry, and the water has its depth only about a cell from the walls",
+    "The point is dry, and the water reaches its full depth only about one cell from the walls",
     "The building is assumed to be blocked out of the flood model, so that depth is used. If it stands on a levee or a "
     "bank, give it as a point with no 'outline_m'.",
 )
@@ -88,8 +88,9 @@ ON_ONE_SIDE = SiteProblem(
 IN_BLOCK = SiteProblem(
     "warning",
     "footprint inside a flooded block",
-    "Other footprints enclose the building, and most of those round the block are flooded at their walls",
-    "The block is assumed to be left out of the flood model as one, so the water of the nearest of them is used.",
+    "Other footprints enclose the building, and most of those around the block are flooded at their walls",
+    "The block is assumed to be left out of the flood model as a whole, so the water at the nearest of those flooded "
+    "footprints is used.",
 )
 
 

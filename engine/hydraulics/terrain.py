@@ -17,6 +17,7 @@ def ground_m(terrain: Path, points: Points, ids: Array, unit_m: float) -> Array:
     height_m = Sampler(points).read(Band(terrain)) * unit_m
     if (unknown := ~(np.abs(height_m) < 9000) | (height_m < -500)).any():
         raise InputError(
-            f"{terrain.name} has no ground under {counted(int(unknown.sum()), 'structure')}: {listing(ids[unknown])}."
+            f"{terrain.name} has no ground elevation under {counted(int(unknown.sum()), 'structure')}: "
+            f"{listing(ids[unknown])}."
         )
     return height_m

@@ -63,7 +63,7 @@ def test_a_date(tmp_path, date, minutes):
         ({"HAZARD_DATE": "1900-01-01 00:30", "HAZARD_TIME": 0}, "not both"),
         ({"HAZARD_DATE": "01/02/1900"}, "is not a date.*Write 1999"),
         ({"HAZARD_DATE": "1900-01-01 02:00"}, "outside the simulation.*from 1899-12-31 23:00 to 1900-01-01 02:00"),
-        ({"HAZARD_DATE": "1899-12-31 22:45"}, "outside the simulation.*give HAZARD_TIME as -15"),
+        ({"HAZARD_DATE": "1899-12-31 22:45"}, 'outside the simulation.*set "Breach time" to -15'),
         ({"HAZARD_TIME": -1e9}, "centuries"),
     ],
 )
@@ -74,19 +74,19 @@ def test_what_cannot_be_the_breach_time_is_refused(tmp_path, given, message):
 
 def test_a_flood_with_no_calendar_takes_no_date(valley):
     assert hazard(imported("import_grids", **valley)) == (20, None, "user")
-    with pytest.raises(QgsProcessingException, match=r"have no dates.*\(HAZARD_TIME\)"):
+    with pytest.raises(QgsProcessingException, match=r'have no dates.*Give "Breach time"'):
         imported("import_grids", **{**valley, "HAZARD_TIME": None}, HAZARD_DATE="2020-01-01 10:00")
 
 
 def test_an_assumed_time_is_warned_of_at_every_run_as_is_an_older_files_zero(tmp_path, scene):
     event = imported(PLAN=rising_plan(tmp_path / "a.hdf"), OUTPUT=tmp_path / "e.json")
-    assert hazard(event) == (0, "1899-12-31T23:00:00", "assumed") and event.warned(ASSUMED, "HAZARD_TIME")
+    assert hazard(event) == (0, "1899-12-31T23:00:00", "assumed") and event.warned(ASSUMED, '"Breach time"')
     scene.house(5, 5)
     assert scene.run(EVENT=event["OUTPUT"]).warned(ASSUMED)
     document = json.loads((tmp_path / "e.json").read_text())
     del document["hazard_date"], document["hazard_time_from"]
     (tmp_path / "e.json").write_text(json.dumps(document))
-    assert scene.run(EVENT=event["OUTPUT"]).warned("does not say whether anyone chose it")
+    assert scene.run(EVENT=event["OUTPUT"]).warned("whether that time was entered or assumed")
     (tmp_path / "e.json").write_text(json.dumps(document | {"hazard_time_min": 5}))
     assert not scene.run(EVENT=event["OUTPUT"]).warned("breach time")
 
@@ -117,7 +117,7 @@ def test_maxima_need_a_breach_time_only_with_a_grid_of_arrival(valley, tmp_path)
     grids = {"MAX_DEPTH": tmp_path / "depth60.tif", "WITHOUT_VELOCITY": True, "UNITS": 0, "TIME_UNITS": 1}
     assert imported("import_summary_grids", **grids, ARRIVAL=tmp_path / "v60.tif").warned(ASSUMED)
     assert not imported("import_summary_grids", **grids, ARRIVAL_TIME=7).warned(ASSUMED)
-    assert imported("import_summary_grids", **grids, ARRIVAL_TIME=7, HAZARD_TIME=5).warned("HAZARD_TIME is not used")
+    assert imported("import_summary_grids", **grids, ARRIVAL_TIME=7, HAZARD_TIME=5).warned('"Breach time" is not used')
 
 
 @pytest.mark.parametrize("table", [False, True])

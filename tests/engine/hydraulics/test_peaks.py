@@ -70,7 +70,7 @@ def test_a_peak_with_no_time_comes_before_the_deepest_step(tmp_path):
     event = run("import_mesh", **ugrid(tmp_path, [0, 60, 120], "minutes", **STEPS, max_depth=on_face(3)))
     # Up 3 m and down 2 m at one rate takes 36 and 24 minutes.
     assert water_at(event, [(5, 5)], ARRIVAL_DEPTH=1.5)["arrive_min"] == approx([18], abs=0.05)
-    assert event.warned("too coarse", "no stored maxima of velocity")
+    assert event.warned("too coarse", "no stored maximum velocity")
 
 
 @pytest.mark.parametrize("has_terrain", [False, True])
@@ -119,7 +119,7 @@ def test_a_stored_maximum_of_dv_rules(tmp_path, dv):
 def test_a_maximum_of_velocity_stands_in_for_its_series(tmp_path):
     event = run("import_mesh", **ugrid(tmp_path, [0, 60, 120], "minutes", depth=STEPS["depth"], vmax=on_face(4)))
     assert water_at(event, [(5, 5)])["dv_m2s"] == approx([4])
-    assert event.warned("no series of it", "overstates collapse")
+    assert event.warned("no time series of velocity", "overstates collapse")
 
 
 def test_a_place_that_is_dry_at_every_step_floods_when_its_neighbours_do(tmp_path):
@@ -137,12 +137,12 @@ def test_grids_of_maxima_beside_a_series(tmp_path):
     for name, value in {"depth_0": 0, "depth_60": 1, "depth_max": 3, "vel_0": 0, "vel_60": 1, "vel_max": 4}.items():
         write_grid(tmp_path / f"{name}.tif", np.full((2, 2), value), (0, 10, 0, 20, 0, -10))
     source = {"FOLDER": tmp_path, "VELOCITY_PATTERN": "vel*", "UNITS": 0, "TIME_UNITS": 1, "CRS": crs_of(LOCAL)}
-    assert run("import_grids", **source).warned("depth_max.tif", "MAX_DEPTH")
+    assert run("import_grids", **source).warned("depth_max.tif", '"Maximum depth"')
     event = run("import_grids", **source, MAX_DEPTH=tmp_path / "depth_max.tif", MAX_VELOCITY=tmp_path / "vel_max.tif")
     found = water_at(event, [(5, 5)])
     assert (found["depth_m"][0], found["vel_ms"][0]) == approx((3, 4))
     assert not event.warned("too coarse")
-    assert not event.warned("MAX_DEPTH")
+    assert not event.warned('"Maximum depth"')
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -65,10 +65,10 @@ def test_maxima_have_maps_but_no_hydrograph(valley, tmp_path):
     grids = {"MAX_DEPTH": tmp_path / "depth60.tif", "MAX_VELOCITY": tmp_path / "v60.tif", "ARRIVAL_TIME": 7}
     event = run("import_summary_grids", **grids, UNITS=0, **dict.fromkeys([*MAPS, "HYDROGRAPH"], TEMPORARY))
     assert cell_values(event["ARRIVAL_MAP"], PLACES) == approx([7, 7, NAN, NAN], nan_ok=True)
-    assert event.warned("dur_min is empty")
+    assert event.warned("map of duration is empty")
     assert "HYDROGRAPH" not in event
 
 
 def test_a_hazard_after_the_flood_is_refused(valley):
-    with pytest.raises(QgsProcessingException, match="not before the last step"):
+    with pytest.raises(QgsProcessingException, match="not before the last time step"):
         run("import_grids", **{**valley, "HAZARD_TIME": 120})

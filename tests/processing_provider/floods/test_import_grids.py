@@ -146,13 +146,13 @@ def test_a_missing_crs_must_be_stated(tmp_path):
     [
         (RISING, {"VELOCITY_PATTERN": None}, "No velocity is given"),
         (RISING, {"VELOCITY_PATTERN": "speed*"}, "No grid in .* matches 'speed"),
-        (RISING, {"WITHOUT_VELOCITY": True}, "Choose one"),
+        (RISING, {"WITHOUT_VELOCITY": True}, "Remove the velocity, or uncheck the box"),
         (RISING, {"VELOCITY_PATTERN": "*"}, "patterns both match"),
-        (RISING, {"VELOCITY_PATTERN": "v_*0.tif"}, "no partner: d_9.tif"),
-        (RISING, {"UNITS": None}, "metres or feet"),
-        (RISING, {"TIME_UNITS": None}, "State the unit of the numbers"),
+        (RISING, {"VELOCITY_PATTERN": "v_*0.tif"}, "no match: d_9.tif"),
+        (RISING, {"UNITS": None}, "meters or feet"),
+        (RISING, {"TIME_UNITS": None}, '"Time units" of the numbers'),
         (RISING, {"INTERVAL": 5}, "missing after d_9.tif"),
-        (RISING, {"HAZARD_TIME": 100}, "not before the last step"),
+        (RISING, {"HAZARD_TIME": 100}, "not before the last time step"),
         ({"1": (1, 1)}, {}, "two or more grids"),
         ({"1_1": (1, 1), "2_2": (1, 1)}, {}, "which number is the time"),
         ({"1": (1, 1), "01": (1, 1), "2": (1, 1)}, {}, "same time"),
@@ -177,7 +177,7 @@ def test_a_gap_in_a_regular_series_is_reported(tmp_path):
 @pytest.mark.parametrize(
     ("step", "message"),
     [
-        ((287, 1), "depth of 287 m.* If it holds water levels"),
+        ((287, 1), "depth of 287 m.* If the file holds water surface elevations"),
         ((2, np.nan), "v5.tif.*no value where the water is 2.00 m deep"),
         ((2, -9999), "v5.tif.*no flood reaches"),
     ],
@@ -206,7 +206,7 @@ def summary(folder, **grids):
 def test_summary_grids_use_the_greatest_dv_where_it_is_given(tmp_path, dv, collapses):
     outputs = at_houses(summary(tmp_path, MAX_DEPTH=[4], MAX_VELOCITY=[3], MAX_DV=dv, ARRIVAL_TIME=0))
     assert outputs.column("STRUCTURE_RESULTS", "p_collapse") == [collapses]
-    assert outputs.warned("no maximum DV") == (dv is None)
+    assert outputs.warned("no maximum depth times velocity") == (dv is None)
 
 
 @pytest.mark.parametrize("depth_m", [4.5, 8, 20])
@@ -240,7 +240,7 @@ def test_summary_arrival_decides_who_leaves(tmp_path):
     ("grids", "message"),
     [
         ({"ARRIVAL_TIME": 5}, "No velocity is given"),
-        ({"MAX_VELOCITY": [1]}, "Give either a grid of arrival times"),
+        ({"MAX_VELOCITY": [1]}, 'Give either an "Arrival time" grid'),
         ({"MAX_VELOCITY": [1], "ARRIVAL": [5]}, "TIME_UNITS"),
         (
             {"MAX_VELOCITY": [1], "ARRIVAL": [-9999], "TIME_UNITS": 1},
