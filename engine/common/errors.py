@@ -17,7 +17,7 @@ class Cancelled(HighgroundError):
     """The user stopped the work."""
 
     def __init__(self) -> None:
-        super().__init__("Cancelled. No results were written.")
+        super().__init__("Canceled. No results were written.")
 
 
 def listing(names: Iterable[object], most: int = 10) -> str:

@@ -57,7 +57,9 @@ def packages(numba: Package) -> list[Package]:
 
 
 def without_numba(reason: str) -> str:
-    return f"{NO_NUMBA} ({reason}), so traffic runs as plain Python: the same results, far more slowly."
+    return (
+        f"{NO_NUMBA} ({reason}), so traffic runs as plain Python. The results are the same, but the run is far slower."
+    )
 
 
 def has_driver(name: str) -> bool:
@@ -94,8 +96,8 @@ def why_unavailable(name: str) -> str:
     is_too_new = [int(each) for each in numpy.split(".")[:2] if each.isdigit()] >= [2, 4]
     if name == "numba" and platform.machine() == "x86_64" and is_too_new and not _is_conda():
         return (
-            f"The last numba for Intel Macs, 0.62, needs a numpy below 2.4, and this is {numpy}. For fast traffic, "
-            "export the prepared study and run it with the highground command."
+            f"The last numba for Intel Macs, 0.62, needs a numpy below 2.4, and this QGIS has numpy {numpy}. For fast "
+            "traffic, export the prepared study and run it with the highground command."
         )
     return ""
 

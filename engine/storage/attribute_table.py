@@ -112,8 +112,8 @@ class Table:
             self.refuse(
                 np.array([isinstance(each, str) and each in doubtful for each in cells]),
                 field,
-                "is not a number that can be read in only one way",
-                "Write decimals with a point and no thousands marks, or store them in a numeric field.",
+                "is not a number that can be read unambiguously",
+                "Write decimals with a point and no thousands separators, or store them in a numeric field.",
             )
         return np.array([known[each] if isinstance(each, str) else as_number(each) for each in cells])
 
@@ -202,9 +202,9 @@ def stable_ids(table: Table, field: str | None, places: Sequence[str], monitor: 
     repeated = sorted(name for name, count in repeats.items() if name and count > 1)
     if repeated:
         monitor.warn(
-            f"'{field}' repeats {counted(len(repeated), 'value')} in '{table.name}': {listing(repeated)}. "
-            "Every feature is kept, with a suffix on its id."
+            f"'{field}' repeats {counted(len(repeated), 'value')} in '{table.name}': {listing(repeated)}. Every "
+            "feature is kept, with a suffix on its ID."
         )
     if repeats[""]:
-        monitor.info(f"Ids made from the location, for want of one: {counted(repeats[''], 'feature')}.")
+        monitor.info(f"IDs were made from the location for {counted(repeats[''], 'feature')} that had none.")
     return np.array(ids, dtype=str)

@@ -15,10 +15,10 @@ from ..common.errors import InputError, listing
 from ..common.monitor import current_monitor
 from .number_formats import MARK_NAMES, NumberFormat, is_twofold, number_of, style_of
 from .text_encoding import read_text
-from .unit_rows import KINDS, is_unit_row, unit_implied, unit_named
+from .unit_rows import KINDS, is_unit_row, unit_implied, unit_named, unit_shown
 
 _BLANKS = ("", "na", "n/a", "#n/a", "nan", "null")
-_CURE = "To leave no doubt, save the table with commas between cells, decimal points and no thousands marks."
+_CURE = "To avoid ambiguity, save the table with commas between cells, decimal points and no thousands separators."
 
 
 def folded(name: str) -> str:
@@ -82,7 +82,7 @@ class CsvSheet:
         if (value := number_of(cell, mark)) == math.inf:
             cure = f"Use a decimal {MARK_NAMES[mark]} throughout the column, and no other marks."
             if row == 0 and not any(each[:1].isdigit() for each in self.rows[0]):
-                cure += " If this is a row of units, put each in brackets or delete it."
+                cure += " If this is a row of units, put each unit in brackets, or delete it."
             raise self.problem(row, column, f"is not a plain number. {cure}")
         return value
 
@@ -107,8 +107,10 @@ class CsvSheet:
             if (mark, self.separator) == (".", ",") and self._style.mark != ",":
                 return mark
             if self._style.marks or len(doubtful) > 1 or (mark == "," and self.separator != ";"):
-                raise self.problem(row, column, f"could have a decimal {MARK_NAMES[mark]} or a thousands mark. {_CURE}")
-        doubt = f"could have a decimal mark or a thousands mark, and is read as {number_of(texts[row], mark):g}."
+                raise self.problem(
+                    row, column, f"could have a decimal {MARK_NAMES[mark]} or a thousands separator. {_CURE}"
+                )
+        doubt = f"could have a decimal mark or a thousands separator, and is read as {number_of(texts[row], mark):g}."
         current_monitor().warn(str(self.problem(row, column, f"{doubt} {_CURE}")))
         return mark
 
@@ -130,11 +132,16 @@ class CsvSheet:
             return
         found = f"{self.name}: the row of units gives '{self.units[column]}' for column '{self.head[column]}'"
         if stated and KINDS[stated] == "scale":
-            current_monitor().warn(f"{found}, but its numbers are read as they stand. Write them out in full.")
+            current_monitor().warn(f"{found}, but its numbers are read without scaling. Write them out in full.")
         elif expected and stated and KINDS[stated] == KINDS[expected]:
-            raise InputError(f"{found}, which is {stated}, but it is read in {expected}, {reason}. Make them agree.")
+            raise InputError(
+                f"{found}, which is {unit_shown(stated)}, but it is read in {unit_shown(expected)}, {reason}. Make "
+                "them agree."
+            )
         elif expected:
-            current_monitor().warn(f"{found}. It is read in {expected}, {reason}. Check that this is right.")
+            current_monitor().warn(
+                f"{found}. It is read in {unit_shown(expected)}, {reason}. Check that this is right."
+            )
 
 
 def read_sheet(path: Path, first_column: tuple[str, ...]) -> CsvSheet:
@@ -158,7 +165,7 @@ def lines_of(
         try:
             table = [(reader.line_num, cells) for row in reader if any(cells := [cell.strip() for cell in row])]
         except csv.Error as error:
-            raise InputError(f"{name} is not a table of text: {error}.") from error
+            raise InputError(f"{name} is not a text table: {error}.") from error
         for place, (_, head) in enumerate(table):
             if {*map(_heading, head)} & wanted:
                 return table, place, separator
@@ -174,7 +181,7 @@ def _sheet(name: str, head: list[str], table: list[tuple[int, list[str]]], separ
         units, (line, _), table = padded, table[0], table[1:]
         # A row of dashes, or of words in brackets, could have been meant as data.
         say = current_monitor().info if any(map(unit_named, units)) else current_monitor().warn
-        say(f"{name}, line {line}, is taken to be a row of units and not of data: {listing(filter(None, units))}.")
+        say(f"{name}, line {line}, is read as a row of units, not as data: {listing(filter(None, units))}.")
     for line, row in table:
         if any(row[len(head) :]) or len(row) < len(head):
             raise InputError(f"{name}, line {line}, has {len(row)} cells under {len(head)} headings.")

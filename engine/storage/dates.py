@@ -76,7 +76,7 @@ def shifted(source: str, start_min: float) -> list[str]:
         return []
     return [
         f"The first step of {source} is {start_min:,g} minutes after the date that its times count from. The flood's "
-        f"clock starts at that step, so if HAZARD_TIME counts from the date, take {start_min:,g} off it."
+        f'clock starts at that step, so if "Breach time" counts from that date, subtract {start_min:,g} from it.'
     ]
 
 
@@ -103,13 +103,15 @@ def sheet_times(sheet: CsvSheet, time_units: str | None) -> Times:
         texts = [f"{day} {time}" for day, time in zip(sheet.texts(date), texts)]
     if re.fullmatch(r"[-+\u2212]?[\d.,]+([eE][-+]?\d+)?", texts[0]) or math.isfinite(as_number(texts[0])):
         if time_units is None:
-            raise InputError(f"State the unit of the times in {sheet.name} (TIME_UNITS).")
-        sheet.check_unit(column, time_units, "as TIME_UNITS says")
+            raise InputError(f'Choose the "Time units" of the times in {sheet.name}.')
+        sheet.check_unit(column, time_units, 'as set in "Time units"')
         numbers = sheet.numbers(column)
         if time_units != "seconds" and _SERIAL_DAYS[0] < numbers[0] < numbers[-1] < min(
             numbers[0] + 400, _SERIAL_DAYS[1]
         ):
-            raise sheet.problem(0, column, "looks like a spreadsheet's number for a date. Write 2019-07-25 13:30.")
+            raise sheet.problem(
+                0, column, "looks like a spreadsheet's serial number for a date. Write dates like 2019-07-25 13:30."
+            )
         times = Times([each * TIME_UNITS_MIN[time_units] for each in numbers])
     else:
         moments = [moment(each) for each in texts]

@@ -73,7 +73,7 @@ def require_writable(path: Path) -> None:
     whole = Path(os.path.abspath(path))
     folder = next((each for each in whole.parents if os.path.exists(each)), Path(whole.anchor))
     if not os.path.isdir(folder):
-        raise InputError(f"Cannot write {path}: {folder} is not a folder that can be written in.")
+        raise InputError(f"Cannot write {path}: {folder} is not a folder that can be written to.")
     # On Windows os.access says yes of every folder, and knows nothing of the characters that a name may not have.
     first, *rest = whole.relative_to(folder).parts
     with _writing(path, top := folder / _temporary_name(Path(first))):

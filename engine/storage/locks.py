@@ -50,7 +50,7 @@ class FileInUse(InputError):
                 f"Cannot write {listing(others)} while {subject} open in another program, such as Excel, or in a "
                 f"window of QGIS. Close {pronoun} there."
             )
-        kept = f"What was open is unchanged, and the new output is in {listing(self.kept)}."
+        kept = f"Any file that was open is unchanged, and the new output is in {listing(self.kept)}."
         return "\n".join(sentences) + " " + (kept if self.kept else "Then try again, or choose another name.")
 
 

@@ -37,7 +37,7 @@ def claiming(outputs: Iterable[Path]) -> Iterator[None]:
         yield
     except BaseException:
         if claim.kept:
-            current_monitor().warn(f"Some outputs were open, so were saved as {listing(claim.kept.values())}.")
+            current_monitor().warn(f"Some outputs were open, so they were saved as {listing(claim.kept.values())}.")
         raise
     finally:
         _CLAIMS.remove(claim)

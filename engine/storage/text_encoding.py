@@ -35,7 +35,7 @@ def read_text(path: Path, saved_as: str = "CSV UTF-8") -> str:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     if content.startswith(_WORKBOOKS):
-        raise InputError(f"{path.name} is a workbook or an archive, and not a table of text. Save it as {saved_as}.")
+        raise InputError(f"{path.name} is a workbook or an archive, not a text table. Save it as {saved_as}.")
     stated = _stated_encoding(content)
     encoding = stated or _likeliest_encoding(content)
     text = content.decode(encoding, "replace").removeprefix("\ufeff")
@@ -43,9 +43,9 @@ def read_text(path: Path, saved_as: str = "CSV UTF-8") -> str:
     if not stated and (encoding != "utf-8" or _mixes_scripts(text)):
         name = re.sub(r"^cp(125\d)$", r"Windows-\1 (cp\1)", encoding)
         current_monitor().warn(
-            f"{path.name} does not look like sound UTF-8, so its encoding is a guess. It is read as {name}, "
-            f"which gives {samples(each for each in cells if not each.isascii())}. "
-            f"If that is garbled, save the file as {saved_as}."
+            f"{path.name} does not look like valid UTF-8, so its encoding is a guess. It is read as {name}, which "
+            f"gives {samples(each for each in cells if not each.isascii())}. If that is garbled, save the file as "
+            f"{saved_as}."
         )
     elif UNREADABLE in text:
         current_monitor().warn(
@@ -57,7 +57,7 @@ def read_text(path: Path, saved_as: str = "CSV UTF-8") -> str:
 
 def samples(texts: Iterable[str]) -> str:
     found = dict.fromkeys(f"'{each[:60]}'" for each in islice(texts, 100))
-    return listing(list(found)[:3]) or "spaces that are not plain ones"
+    return listing(list(found)[:3]) or "special space characters"
 
 
 def system_code_pages() -> list[str]:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 import unicodedata
 
+from ..settings.units import spelled
+
 _METRE, _FOOT, _PER_SECOND = (
     r"(m|m[eè]t(er|re|ro)s?|м|米)",
     r"((us ?)?(ft|feet|foot)( ?us)?|')",
@@ -81,6 +83,11 @@ def unit_named(cell: str) -> str | None:
         return None
     bare = " ".join(re.sub(r"[][(){}]", " ", unicodedata.normalize("NFKC", cell).casefold()).split()).rstrip(".")
     return next((name for name, spelling in _SPELLINGS.items() if spelling.fullmatch(bare)), None)
+
+
+def unit_shown(name: str) -> str:
+    """As a message gives it: "meters per second" for "metres a second"."""
+    return re.sub(r" an? (?=second|hour|acre|hectare)", " per ", spelled(name)).replace("tonnes", "metric tons")
 
 
 def unit_implied(heading: str) -> str | None:

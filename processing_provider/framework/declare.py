@@ -159,7 +159,9 @@ def crs(name: str, label: str, help: str) -> Any:
 
 
 def units(label: str, help: str) -> Any:
-    parameter = option("UNITS", label, f"{help} The units of the CRS play no part.", [*map(spelled, LENGTH_UNITS_M)])
+    parameter = option(
+        "UNITS", label, f"{help} This choice does not depend on the CRS's units.", [*map(spelled, LENGTH_UNITS_M)]
+    )
     parameter.setMetadata({"untranslated": list(LENGTH_UNITS_M)})
     return parameter
 

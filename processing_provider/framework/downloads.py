@@ -28,10 +28,10 @@ _SENDING = Lock()
 def download_parameters(**addresses: tuple[str, str]) -> list[Any]:
     """Each address is a parameter's name, with what it serves and its default."""
     parameters = [
-        declare.text(name, f"Web address of {what}", "For a mirror, or if the service moves.", default)
+        declare.text(name, f"Web address of {what}", "Change this to use a mirror, or if the service moves.", default)
         for name, (what, default) in addresses.items()
     ]
-    again = "Downloads are kept in the QGIS profile, up to 4 GB, and used again unless this is set."
+    again = "Downloads are kept in the QGIS profile, up to 4 GB, and reused unless this is checked."
     return list(map(declare.advanced, [*parameters, declare.flag("DOWNLOAD_AGAIN", "Download again", again)]))
 
 
@@ -102,7 +102,7 @@ def _fetch(job: Job, url: str, request: Request, file: BinaryIO) -> Reply:
             if is_finished:
                 break
             if time.monotonic() - heard > SILENCE_S:
-                return Reply(0, f"nothing came for {SILENCE_S:g} s")
+                return Reply(0, f"no data arrived for {SILENCE_S:g} s")
             loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
         status = reply.attribute(_ATTRIBUTE.HttpStatusCodeAttribute) or 0
         if status < 400 and reply.error() != QNetworkReply.NetworkError.NoError:

@@ -17,6 +17,7 @@ from ...engine.storage.placing import claiming
 from .model_outputs import later_outputs
 from .open_layers import close_own_layers, is_same_file, layers_on, require_released
 from .output_files import is_address, is_appended, text_of, with_format
+from .parameter_names import on_screen
 
 _INPUTS = ("file", "source", "raster", "mesh", "multilayer")
 _DATABASES = (".gpkg", ".sqlite")
@@ -102,22 +103,24 @@ def _replaced_files(algorithm: Any, parameters: dict[str, Any], context: Any) ->
     replaced = []
     taken: list[tuple[_Place, str]] = []
     for each in sorted(algorithm.parameterDefinitions(), key=lambda each: each.isDestination()):
-        name = each.name()
-        for value in _listed(parameters.get(name)) * (each.isDestination() or each.type() in _INPUTS):
+        label = f'"{on_screen(each)}"'
+        for value in _listed(parameters.get(each.name())) * (each.isDestination() or each.type() in _INPUTS):
             if not (place := _place_of(text := text_of(value, context), each.type())):
                 continue
             if each.isDestination() and each.type() != "folderDestination":
                 if "|" in text and not is_appended(value):
-                    raise InputError(f"{name} cannot be {text}. To add a table, choose Save to GeoPackage.")
+                    raise InputError(f"{label} cannot be saved as {text}. To add a table, choose Save to GeoPackage.")
                 is_table = each.type() == "sink" and not each.hasGeometry() and not is_appended(value)
                 if is_table and place.file.suffix.casefold() in (".shp", ".dbf"):
-                    raise InputError(f"{name} is a table, so it cannot be {text}. Save it as a CSV or a GeoPackage.")
-                _require_free(name, place, taken, not is_appended(value))
+                    raise InputError(
+                        f"{label} is a table, so it cannot be saved as {text}. Save it as a CSV or a GeoPackage."
+                    )
+                _require_free(each.name(), label, place, taken, not is_appended(value))
                 if place.table or is_appended(value):
                     _require_changeable(place.file)
                 else:
                     replaced.append(place.file)
-            taken.append((place, name))
+            taken.append((place, label))
     return replaced
 
 
@@ -130,18 +133,20 @@ def _require_changeable(file: Path) -> None:
         except OSError as error:
             if is_lock(error) and open_part(file):
                 raise FileInUse([file]) from error
-            raise InputError(f"Cannot write in {file}: {error.strerror}.") from error
+            raise InputError(f"Cannot write to {file}: {error.strerror}.") from error
 
 
-def _require_free(name: str, place: _Place, taken: list[tuple[_Place, str]], replaces: bool) -> None:
+def _require_free(name: str, label: str, place: _Place, taken: list[tuple[_Place, str]], replaces: bool) -> None:
     for other, owner in taken:
         if place.meets(other):
-            raise InputError(f"{name} would overwrite {place.file}, which is {owner}. Choose another name.")
+            raise InputError(
+                f"{label} would overwrite {place.file}, which is also given as {owner}. Choose another name."
+            )
     tables = _tables_in(place.file) if replaces and not place.table else []
     is_earlier_report = name == "SPREADSHEET" and tables[:2] in _REPORT_SHEETS
     if len(tables) > 1 and not is_earlier_report:
         raise InputError(
-            f"{name} would overwrite {place.file}, with its layers {listing(tables)}. Choose another name, or Save to "
-            "GeoPackage to add a table."
+            f"{label} would overwrite {place.file}, with its layers {listing(tables)}. Choose another name, or Save "
+            "to GeoPackage to add a table."
         )
     require_writable(place.file)

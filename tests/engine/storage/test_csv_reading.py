@@ -157,7 +157,7 @@ def test_what_nothing_settles_is_refused(tmp_path, cells):
 def test_another_column_s_decimals_do_not_make_a_thousands_mark(tmp_path, separator, cell, other):
     with pytest.raises(QgsProcessingException, match="thousands"):
         ratios(tmp_path, separator, [cell], other)
-    with pytest.raises(QgsProcessingException, match="only one way"):
+    with pytest.raises(QgsProcessingException, match="read unambiguously"):
         values(cell, note=other)
 
 
@@ -175,9 +175,9 @@ def test_a_row_of_units_is_passed_over(tmp_path, units):
 @pytest.mark.parametrize(
     ("units", "message"),
     [
-        ("min,m,m,m,m", "'min' for column 'time'.*hours, as TIME_UNITS"),
-        ("h,m,m,(ft),m", "feet, but it is read in metres"),
-        ("h,cm,m,m,m", "centimetres"),
+        ("min,m,m,m,m", "'min' for column 'time'.*hours, as set in \"Time units\""),
+        ("h,m,m,(ft),m", "feet, but it is read in meters"),
+        ("h,cm,m,m,m", "centimeters"),
         ("O,m,m,m,m", "line 2"),
         ("-1,m,m,m,m", "line 2"),
         ("-,1OO,-,-,-", "line 2"),
@@ -191,7 +191,7 @@ def test_another_unit_or_a_slip_in_the_first_row_is_refused(tmp_path, units, mes
 
 @pytest.mark.parametrize("unit", ["[m3/s]", "(fathoms)"])
 def test_a_unit_that_is_no_length_is_warned_of(tmp_path, unit):
-    assert river(tmp_path, with_units(f"h,m,m,{unit},m")).warned(unit, "read in metres")
+    assert river(tmp_path, with_units(f"h,m,m,{unit},m")).warned(unit, "read in meters")
 
 
 @pytest.mark.parametrize(

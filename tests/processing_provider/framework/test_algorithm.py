@@ -64,6 +64,6 @@ def test_a_run_shows_progress_and_a_cancel_leaves_earlier_results_alone(scene):
     path, log = scene.folder / "results.hgr", Log()
     path.write_text("earlier")
     log.progressChanged.connect(lambda percent: percent > 18.05 and log.cancel())
-    with pytest.raises(QgsProcessingException, match="Cancelled"):
+    with pytest.raises(QgsProcessingException, match="Canceled"):
         scene.run(2_000_000, RESULTS=path, log=log)
     assert (path.read_text(), log.progress() < 30) == ("earlier", True)

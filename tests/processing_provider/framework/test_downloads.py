@@ -121,7 +121,7 @@ def test_an_empty_reply_is_an_error_and_is_not_kept(server, tmp_path):
 def test_cancelling_stops_a_download(server, tmp_path):
     log = Log()
     server.replies[PATH] = lambda request: (log.cancel(), silence(request))
-    with pytest.raises(QgsProcessingException, match="Cancelled"):
+    with pytest.raises(QgsProcessingException, match="Canceled"):
         nsi(server, log=log)
     assert (kept(tmp_path), len(server.requests)) == ([], 1)
 
@@ -233,7 +233,7 @@ def test_a_wait_can_be_cancelled(server):
                 self.cancel()
 
     server.replies[PATH] = status(429, **{"Retry-After": "540"})
-    with pytest.raises(QgsProcessingException, match="Cancelled"):
+    with pytest.raises(QgsProcessingException, match="Canceled"):
         nsi(server, log=Impatient())
     assert len(server.requests) == 1
 

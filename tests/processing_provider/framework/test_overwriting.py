@@ -27,7 +27,7 @@ def test_a_layer_is_replaced_only_by_a_whole_one(demo, tmp_path, suffix):
 @pytest.mark.parametrize("suffix", ["shp", "dbf"])
 def test_a_table_is_refused_as_a_shapefile_before_the_work(scene, tmp_path, suffix):
     scene.house(0)
-    with pytest.raises(QgsProcessingException, match=r"ITERATION_RESULTS is a table.*CSV or a GeoPackage"):
+    with pytest.raises(QgsProcessingException, match=r'"Iteration results" is a table.*CSV or a GeoPackage'):
         scene.run(ITERATION_RESULTS=tmp_path / f"iterations.{suffix}", RESULTS=tmp_path / "run.hgr")
     assert not (tmp_path / "run.hgr").exists()
 
