@@ -167,7 +167,10 @@ class _ClusterTeam:
         if "numba" in reply.libraries:
             monitor.status.libraries["numba"] = reply.libraries["numba"]
         if not reply.error and (theirs := _named(reply.libraries)) != (own := _named(LIBRARIES)):
-            monitor.warn(f"A worker has {theirs}, and this computer {own}. Last digits can differ from a local run's.")
+            monitor.warn(
+                f"A worker has {theirs}, and this computer {own}. The last digits of the results can differ from "
+                "those of a local run."
+            )
         return reply
 
     def close(self) -> None:

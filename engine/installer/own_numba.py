@@ -21,17 +21,17 @@ _changing = threading.Lock()
 
 def install(origin: Origin, monitor: Monitor) -> None:
     if origin.folder and not origin.folder.is_dir():
-        raise InputError(f"WHEELS is {origin.folder}, which is not a folder.")
+        raise InputError(f'"Folder of wheels" is {origin.folder}, which is not a folder.')
     with _scratch() as scratch:
-        monitor.info("Fetching numba and llvmlite with pip.")
+        monitor.info("Downloading numba and llvmlite with pip.")
         wheels, new = fetch(origin, scratch, monitor.part(0, 0.4)), scratch / "new"
         unpack(wheels, new, scratch, monitor.part(0.4, 0.55))
         try:
             version = prove(new, monitor.part(0.55, 1))
         except NumbaCrash as crash:
             raise InputError(
-                f"numba crashed a helper process in its trial, with {crash}, so it is not installed. Runs go on as "
-                "before."
+                f"numba crashed a worker process during its test, with {crash}, so it is not installed. Runs continue "
+                "as before."
             ) from None
         monitor.stop_if_cancelled()
         folder = scratch.with_name(numba_choice.folder_name())
@@ -48,7 +48,11 @@ def remove(monitor: Monitor) -> None:
         _put_away(folders, scratch)
         if folders:
             numba_choice.forget_crash()
-        monitor.info("Highground's numba is removed." if folders else "Highground has installed no numba to remove.")
+        monitor.info(
+            "Highground's copy of numba was removed."
+            if folders
+            else "Highground has not installed numba, so there is nothing to remove."
+        )
 
 
 def try_again(monitor: Monitor) -> None:
@@ -58,7 +62,7 @@ def try_again(monitor: Monitor) -> None:
         try:
             version = prove(folder, monitor)
         except NumbaCrash as crash:
-            raise InputError(f"numba crashed a helper process again, with {crash}.") from None
+            raise InputError(f"numba crashed a worker process again, with {crash}.") from None
         numba_choice.forget_crash()
         monitor.info(f"numba {version} works, and runs will use it.")
 

@@ -47,7 +47,7 @@ def _demo(monitor: Monitor) -> tuple[Model, Batch]:
 
 def prove(folder: Path | None, monitor: Monitor) -> str:
     """Gives the version of the numba in this folder, or of Python's own. A crash raises NumbaCrash."""
-    monitor.info("Trying numba on the demo study, in a helper process.")
+    monitor.info("Testing numba on the demo study, in a worker process.")
     model, plain = _demo(monitor.part(0, 0.2))
     monitor.progress(0.2)
     try:
@@ -55,15 +55,15 @@ def prove(folder: Path | None, monitor: Monitor) -> str:
             team.submit(task := Task(_SPANS))
             reply = checked(team.reply_to(task))
     except NoHelper as error:
-        raise InputError(f"numba runs only in a helper process, and none could be started ({error}).") from error
+        raise InputError(f"numba runs only in a worker process, and none could be started ({error}).") from error
     except RuntimeError as error:
-        raise InputError(f"numba failed its trial: {str(error).strip().splitlines()[-1]}.") from error
+        raise InputError(f"numba failed its test: {str(error).strip().splitlines()[-1]}.") from error
     finally:
         pool.stop_idle()  # Windows cannot move or delete a library that a process has loaded.
     if "numba" not in reply.libraries:
-        raise InputError(" ".join(["numba failed its trial.", *reply.warnings[-1:]]))
+        raise InputError(" ".join(["numba failed its test.", *reply.warnings[-1:]]))
     if not _agree(reply.made[0], plain):
-        raise InputError("numba failed its trial: its results differ from those of plain Python.")
+        raise InputError("numba failed its test: its results differ from those of plain Python.")
     return reply.libraries["numba"]
 
 

@@ -106,12 +106,12 @@ def _why_not_fetched(printed: list[str], origin: Origin) -> str:
     if "ResolutionImpossible" in text or "conflicting dependencies" in text:
         cure = why_unavailable("numba") or "Try again when a newer numba is out."
         return (
-            f"No numba was found that accepts this QGIS's numpy {numpy.__version__} and has its llvmlite, and numpy is "
-            f"never replaced. {cure}"
+            f"No version of numba was found that works with this QGIS's numpy {numpy.__version__} and has a matching "
+            f"llvmlite. Highground never replaces numpy. {cure}"
         )
     cure = (
         f"{origin.folder} must hold wheels of numba and llvmlite for this Python and this system."
         if origin.folder
-        else "Check the connection and QGIS's proxy, or give a folder of wheels (WHEELS)."
+        else 'Check the connection and QGIS\'s proxy, or give a "Folder of wheels".'
     )
     return f"pip could not fetch numba. {cure} pip said: {_last_error(printed)}"

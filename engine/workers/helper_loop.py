@@ -64,7 +64,7 @@ def _end_with_parent(parent: int) -> None:
 
 def serve(requests: IO[bytes], replies: IO[bytes], engine: str) -> None:
     if engine != engine_hash():
-        sys.exit("Highground's files have changed since it was loaded. Start it again.")
+        sys.exit("Highground's files have changed since it was loaded. Restart it.")
     inbox, numerical = _Inbox(requests), list[bytes]()
     if os.name == "posix":
         threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()

@@ -34,7 +34,7 @@ def main() -> None:
         ctypes.windll.kernel32.SetErrorMode(_NO_ERROR_BOXES)
     setup = json.loads(requests.readline())
     if setup["python"] != list(sys.version_info[:3]):
-        sys.exit(f"It is another Python, {sys.version.split()[0]}.")
+        sys.exit(f"It is a different Python version, {sys.version.split()[0]}.")
     sys.path[:] = setup["path"]
     sys.meta_path.insert(0, _SameLibraries(setup["libraries"]))
     # One name whatever the folder is called, so that every way of running shares the compiled kernel.

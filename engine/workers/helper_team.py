@@ -104,7 +104,8 @@ class HelperTeam:
         room = 0.8 * computer.free_bytes() + sum(each.size_bytes for each in warm)
         if (count := max(int(min(room / self._helper_bytes, wanted)), 1)) < wanted:
             self._monitor.info(
-                f"Free memory allows {count} of {wanted} workers, at about {self._helper_bytes / 1e9:.1f} GB each."
+                f"Free memory allows {count} of {wanted} worker processes, at about "
+                f"{self._helper_bytes / 1000000000.0:.1f} GB each."
             )
         return count
 
@@ -136,7 +137,7 @@ class HelperTeam:
         while member.asked and member.asked[0][0].done():
             if error := member.asked[0][0].exception():
                 if helper.is_stopped:
-                    raise InputError("The run's helper processes were stopped, because Highground was unloaded.")
+                    raise InputError("The run's worker processes were stopped, because Highground was unloaded.")
                 return self._lose(member, str(error))
             self._take_answer(member)
         if member.stage == _COMPILING and now_s - member.since_s > _COMPILING_S and not self._has_said_compiling:
@@ -189,12 +190,12 @@ class HelperTeam:
             if self._numba_deaths > 1:
                 was_killed = helper.process.returncode in (-9, -15, 1)
                 raise NumbaCrash(how, was_killed, computer.free_bytes() < 1e9 + self._helper_bytes)
-            self._monitor.info(f"A helper process ended ({how}) while it was trying numba. Another one tries again.")
+            self._monitor.info(f"A worker process ended ({how}) while it was trying numba. Another one will try again.")
         else:
             self._deaths += not self._members
             if self._deaths == _MOST_DEATHS:
                 raise InputError(
-                    f"One helper process after another has ended ({how}). The computer may be out of memory: close "
+                    f"One worker process after another has ended ({how}). The computer may be out of memory: close "
                     "other programs, or use a smaller study area."
                 )
             self._monitor.warn(

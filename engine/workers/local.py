@@ -87,7 +87,7 @@ class _BestTeam:
             except NoHelper as error:
                 slowly = " and without numba" * self._assignment.has_traffic
                 self._monitor.warn(
-                    f"No {HELPER} could be started ({error}). The run goes on in this process, on one core{slowly}. "
+                    f"No {HELPER} could be started ({error}). The run continues in this process, on one core{slowly}. "
                     "The results are the same."
                 )
                 self._hand_to(_ThisProcess(self._assignment, self._monitor))
@@ -115,7 +115,7 @@ class _BestTeam:
             if not self._numba_has_worked and not (crash.was_killed and crash.is_short_of_memory):
                 numba_choice.remember_crash(str(crash), not crash.was_killed)
             self._crash = None
-            self._warn(without_numba(f"it crashed a {HELPER}, with {crash}"))
+            self._warn(without_numba(f"it crashed a worker process, with {crash}"))
 
     def _warn(self, text: str) -> None:
         if not text.startswith(NO_NUMBA):

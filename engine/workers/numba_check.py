@@ -12,7 +12,7 @@ from ..common.monitor import Monitor
 from . import numba_choice, pool
 from .helper import START_S, Helper, HelperEnded
 
-NO_HELPER = "no helper process could be started"
+NO_HELPER = "no worker process could be started"
 
 
 def find_numba(monitor: Monitor) -> Package:
@@ -40,5 +40,5 @@ def _asked(helper: Helper, monitor: Monitor) -> Package:
             monitor.stop_if_cancelled()
             raise HelperEnded(f"no answer in {START_S:g} s")
     if (error := answer.exception()) and not helper.ready.exception():
-        return Package("numba", USES["numba"], "", f"it crashed a helper process, with {error}")
+        return Package("numba", USES["numba"], "", f"it crashed a worker process, with {error}")
     return Package(*json.loads(answer.result()[0]))

@@ -59,7 +59,7 @@ def why_not() -> str:
     """Why numba is not even tried, if it is not."""
     if sys.modules.get("numba", True) is None:
         return "its import is blocked in this Python"
-    return f"it crashed a helper process, with {how}" if (how := remembered_crash()) else ""
+    return f"it crashed a worker process, with {how}" if (how := remembered_crash()) else ""
 
 
 def setup() -> Setup:

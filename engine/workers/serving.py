@@ -49,7 +49,7 @@ def run_task(request: bytes, source: bytes, work: bytes) -> bytes:
 
 def _reply(request: Request, source: bytes, work: bytes) -> Reply:
     if request.engine != engine_hash():
-        raise InputError("A worker has another version of Highground. Install this one on all of them.")
+        raise InputError("A worker has a different version of Highground. Install this one on all of them.")
     with _building:
         held = _held.get(request.model_key) or _build(request, source)
         if request.compiles and held.numba is None:

@@ -33,30 +33,33 @@ CHECK, INSTALL, TRY_AGAIN, REMOVE = ACTIONS = ("Only check", "Install", "Try aga
 
 
 class CheckInstallation(Algorithm):
-    """Says which of the libraries and file drivers that Highground uses are present, and how to add any
-    that is missing on this system.
+    """Lists the libraries and file drivers that Highground uses, and explains how to add any that are missing.
 
-    If you ask it to, it installs numba, which makes traffic fast. pip puts numba and llvmlite in Highground's own
-    folder in the QGIS profile, and they are tried on the demo study before any run uses them. No library of QGIS's is
-    replaced. Nothing is installed unless you ask.
+    On request, it also installs numba, which speeds up the traffic simulation. pip puts numba and llvmlite in
+    Highground's own folder in the QGIS profile, and they are tested on the demo study before any run uses them. None of
+    QGIS's libraries is replaced.
     """
 
     NAME, TITLE, GROUP = "check_installation", "Check installation", "demo"
 
     def declare(self) -> list[Any]:
         return [
-            declare.option("NUMBA", "numba", "Install fetches about 65 MB. Remove undoes it.", list(ACTIONS), 0),
+            declare.option(
+                "NUMBA", "numba", "Install downloads about 65 MB. Remove undoes the installation.", list(ACTIONS), 0
+            ),
             declare.advanced(
                 declare.folder(
                     "WHEELS",
                     "Folder of wheels",
-                    "Installs numba and llvmlite from their .whl files in this folder, with no network.",
+                    "numba and llvmlite are installed from the .whl files in this folder, without a network.",
                     True,
                 )
             ),
-            declare.output_file("REPORT", "Report", "The same as a page.", declare.HTML_FILES, True),
-            declare.output_number("READY", "1 if all that is needed is present"),
-            declare.output_number("HAS_NUMBA", "1 if numba is"),
+            declare.output_file(
+                "REPORT", "Report", "This page shows the results of the check.", declare.HTML_FILES, True
+            ),
+            declare.output_number("READY", "Highground is ready (1 = yes, 0 = no)"),
+            declare.output_number("HAS_NUMBA", "numba is available (1 = yes, 0 = no)"),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
@@ -125,7 +128,7 @@ def advice(found: list[Package]) -> list[str]:
     missing = [each.name for each in found if not each.version]
     verdict = tr("Highground is ready, and traffic runs at full speed.")
     if set(missing) & {*REQUIRED, "osgeo.gdal"}:
-        verdict = tr("Highground cannot run until what is missing is added.")
+        verdict = tr("Highground cannot run until the missing libraries are installed.")
     elif "numba" in missing:
         verdict = tr("Highground is ready, but traffic runs slowly without numba. The results are the same.")
     lacking = tr("This QGIS has no {name} driver. If you need that format: {cure}")
@@ -139,10 +142,10 @@ def advice(found: list[Package]) -> list[str]:
 def _how_to_add(lacking: Package) -> str:
     name, command = lacking.name, how_to_install(lacking.name)
     if name == "numba" and lacking.problem.startswith(NO_HELPER):
-        return tr("numba runs only in helper processes. While none can be started, runs use one core, without numba.")
+        return tr("numba runs only in worker processes. Until one can be started, runs use one core, without numba.")
     if name == "numba" and numba_choice.remembered_crash():
         return tr(
-            "Runs leave numba alone since it crashed. To test it once more, press Try numba again in Plugins ▸ "
+            "Runs do not use numba, because it crashed. To test it again, press Try numba again in Plugins ▸ "
             "Highground ▸ Check installation."
         )
     if reason := why_unavailable(name):
@@ -150,10 +153,10 @@ def _how_to_add(lacking: Package) -> str:
     if name == "numba":
         return tr(
             "To add numba, press Install numba in Plugins ▸ Highground ▸ Check installation, or run this algorithm "
-            "with numba set to Install. It fetches about 65 MB into your QGIS profile, and changes nothing else. Or "
-            "add it yourself: {command}."
+            'with "numba" set to Install. This downloads about 65 MB into your QGIS profile, and changes nothing '
+            "else. Or add it yourself: {command}."
         ).format(command=command)
-    return tr("To add {name}: {command}. Then start QGIS again.").format(name=name, command=command)
+    return tr("To add {name}: {command}. Then restart QGIS.").format(name=name, command=command)
 
 
 def installation_page(found: list[Package]) -> str:
@@ -165,5 +168,5 @@ def installation_page(found: list[Package]) -> str:
     ]
     verdict, *commands = map(html.paragraph, advice(found))
     return html.page(
-        tr("Installation"), [verdict, html.table([tr("Part"), tr("Version"), tr("Used for")], rows, 3), *commands]
+        tr("Installation"), [verdict, html.table([tr("Component"), tr("Version"), tr("Used for")], rows, 3), *commands]
     )

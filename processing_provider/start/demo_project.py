@@ -35,7 +35,7 @@ from ..layers.loading import present
 # From the bottom of the map to its top.
 LAYERS = {
     "Terrain": ("inputs/terrain.tif", styles.relief),
-    "Greatest depth": ("inputs/max_depth.tif", styles.depth),
+    "Maximum depth": ("inputs/max_depth.tif", styles.depth),
     "Zones": ("inputs/zones.gpkg", styles.zones),
     "On roads": ("road_results.gpkg", styles.road_results),
     "In structures": ("structure_results.gpkg", styles.structure_results),

@@ -57,19 +57,29 @@ _OF_THE_RUN = ("RESULTS", "REPORT", "STRUCTURE_RESULTS", "ROAD_RESULTS", "ITERAT
 
 
 class DemoStudy(Algorithm):
-    """Makes a fictional valley town and a dam break above it, and runs the whole study: imports, stability,
-    roads, simulation, summary and a risk assessment.
+    """Creates a fictional valley town below a dam that fails, and runs a whole study: imports, stability criteria,
+    roads, simulation, summary and risk assessment.
 
-    It loads the results, and leaves the inputs, a QGIS project, a map and the reports in a folder. The inputs
-    show what your own should look like.
+    It loads the results, and saves the inputs, a QGIS project, a map and the reports in a folder. The inputs show what
+    your own should look like.
     """
 
     NAME, TITLE, GROUP = "demo_study", "Run the demo study", "demo"
 
     def declare(self) -> list[Any]:
         return [
-            declare.number("ITERATIONS", "Iterations", "For each of 2 am and 2 pm.", 200, 1, 100_000, whole=True),
-            declare.output_folder("FOLDER", "Study folder", "A new or empty folder, or that of an earlier demo."),
+            declare.number(
+                "ITERATIONS",
+                "Iterations",
+                "This many iterations are run for each time of day (2 am and 2 pm).",
+                200,
+                1,
+                100_000,
+                whole=True,
+            ),
+            declare.output_folder(
+                "FOLDER", "Study folder", "Choose a new or empty folder, or that of an earlier demo."
+            ),
             QgsProcessingOutputHtml("REPORT", "Report"),
             QgsProcessingOutputHtml("RISK_REPORT", "Risk assessment"),
             QgsProcessingOutputFile("SCENARIOS", "Scenarios of the risk assessment"),

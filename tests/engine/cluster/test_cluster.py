@@ -93,14 +93,14 @@ def test_what_goes_wrong_with_a_cluster_is_named_and_nothing_is_lost(cluster, vi
     cluster.add_workers(1)
     with monkeypatch.context() as patched:
         patched.setattr(client, "ENGINE", "another")
-        with pytest.raises(QgsProcessingException, match="another version of Highground"):
+        with pytest.raises(QgsProcessingException, match="a different version of Highground"):
             run("run_simulation", **inputs, SCHEDULER=cluster.address)
     with pytest.raises(QgsProcessingException, match=r"is lost|failed"):
         run("run_simulation", **inputs, SCHEDULER=cluster.address, log=when_past(30, cluster.scheduler.kill)[0])
     assert any("Going on from" in note for note in run("run_simulation", **inputs).log.notes)
 
 
-@pytest.mark.parametrize(("cancels", "message"), [(False, "has not answered for"), (True, "Cancelled")])
+@pytest.mark.parametrize(("cancels", "message"), [(False, "has not answered for"), (True, "Canceled")])
 def test_a_scheduler_that_goes_silent_does_not_hold_the_run(cluster, village, monkeypatch, cancels, message):
     cluster.add_workers(1)
     inputs = {**village.inputs(), "ITERATIONS": 1000, "HOURS": "2"}

@@ -87,9 +87,12 @@ WRONG = "state.agents['clock'] += 600"
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"numpy": "numpy<1"}, r"No numba was found that accepts this QGIS's numpy \d.*never replaced"),
-        ({"on_compile": SEGFAULT}, r"crashed a helper process in its trial, with signal 11.*not installed"),
-        ({"on_import": "raise OSError('no LLVM')"}, r"failed its trial.*no LLVM"),
+        (
+            {"numpy": "numpy<1"},
+            r"No version of numba was found that works with this QGIS's numpy \d.*never replaces numpy",
+        ),
+        ({"on_compile": SEGFAULT}, r"crashed a worker process during its test, with signal 11.*not installed"),
+        ({"on_import": "raise OSError('no LLVM')"}, r"failed its test.*no LLVM"),
         ({"on_run": WRONG}, "its results differ from those of plain Python"),
     ],
     ids=["numpy", "crash", "import", "wrong"],
@@ -125,7 +128,7 @@ def test_a_download_goes_by_qgis_s_proxy_and_can_be_cancelled(profile, monkeypat
         QgsSettings().setValue(f"proxy/proxy{name}", value)
     threading.Thread(target=lambda: until(lambda: proxy.requests) and log.cancel(), daemon=True).start()
     try:
-        with pytest.raises(QgsProcessingException, match="Cancelled"):
+        with pytest.raises(QgsProcessingException, match="Canceled"):
             run("check_installation", NUMBA=INSTALL, log=log)
     finally:
         QgsSettings().remove("proxy")
@@ -138,7 +141,7 @@ def test_a_cancel_in_the_trial_leaves_nothing_nor_does_an_earlier_kill(profile, 
     (profile / "0123abcd.part" / "new").mkdir(parents=True)
     log, folder = Log(), numba_wheels(tmp_path / "wheels", on_compile=hanging(tmp_path / "pid"))
     threading.Thread(target=lambda: pid_in(tmp_path / "pid") and log.cancel(), daemon=True).start()
-    with pytest.raises(QgsProcessingException, match="Cancelled"):
+    with pytest.raises(QgsProcessingException, match="Canceled"):
         install(folder, log=log)
     assert contents(profile) == [] and not is_running(pid_in(tmp_path / "pid"))
 
@@ -148,7 +151,7 @@ def test_after_a_crash_numba_is_used_again_only_once_it_passes(village, profile,
     numba_choice.remember_crash("signal 11", True)
     checked = run("check_installation", REPORT=TEMPORARY)
     assert checked["HAS_NUMBA"] == 0 and "press Try numba again" in Path(checked["REPORT"]).read_text(encoding="utf-8")
-    with pytest.raises(QgsProcessingException, match="crashed a helper process again"):
+    with pytest.raises(QgsProcessingException, match="crashed a worker process again"):
         run("check_installation", NUMBA=TRY_AGAIN)
     assert numba_choice.remembered_crash()
     (tmp_path / "mended").touch()
@@ -158,7 +161,7 @@ def test_after_a_crash_numba_is_used_again_only_once_it_passes(village, profile,
 def test_check_installation_outlives_a_numba_that_crashes_on_import(profile):
     plant_numba(on_import=SEGFAULT)
     checked = run("check_installation")
-    assert checked["HAS_NUMBA"] == 0 and any("numba: it crashed a helper" in note for note in checked.log.notes)
+    assert checked["HAS_NUMBA"] == 0 and any("numba: it crashed a worker" in note for note in checked.log.notes)
 
 
 def test_numba_is_not_removed_from_under_a_run(village, profile):
@@ -170,6 +173,6 @@ def test_numba_is_not_removed_from_under_a_run(village, profile):
 
     plant_numba()
     log, refusals = when_past(18.2, remove)
-    with pytest.raises(QgsProcessingException, match="Cancelled"):
+    with pytest.raises(QgsProcessingException, match="Canceled"):
         run("run_simulation", **village.inputs(), ITERATIONS=5000, WORKERS=1, log=log)
     assert refusals and numba_choice.own_folder()

@@ -23,7 +23,7 @@ def test_the_run_goes_on_uncompiled_and_later_ones_do_not_try(village, profile, 
     assert [how in text and "Try numba again" in text for text in first.log.warnings if "numba" in text] == [True]
     assert numba_choice.host.crash == {}  # So it is the file that remembers.
     second = village.run(5, WORKERS=2)
-    assert second.warned("it crashed a helper process", how) and (tmp_path / "tries").read_text() == "xx"
+    assert second.warned("it crashed a worker process", how) and (tmp_path / "tries").read_text() == "xx"
     assert numbers_in(first["RESULTS"]) == numbers_in(second["RESULTS"]) and first["DAMAGE"] > 0
 
 
@@ -57,6 +57,6 @@ def test_a_stored_crash_of_version_1_counts_only_for_its_own_python_and_numpy(pr
     shutil.copy(VERSION_1 / "numba_crash.json", profile / "crash-python3.0-numpy1.0-x86_64.json")
     assert numba_choice.setup().uses_numba
     own = shutil.copy(VERSION_1 / "numba_crash.json", profile / f"crash-{numba_choice.build_name()}.json")
-    assert numba_choice.why_not() == "it crashed a helper process, with signal 11: Segmentation fault"
+    assert numba_choice.why_not() == "it crashed a worker process, with signal 11: Segmentation fault"
     own.write_text("{")
     assert numba_choice.setup().uses_numba

@@ -110,7 +110,7 @@ def test_free_memory_limits_the_helpers(village, served, monkeypatch):
     monkeypatch.setattr(computer, "free_bytes", lambda: -1e12)
     outputs = village.run(40, WORKERS=8)
     assert len(set(served)) == 1
-    assert any(note.startswith("Free memory allows 1 of 8 workers") for note in outputs.log.notes)
+    assert any(note.startswith("Free memory allows 1 of 8 worker processes") for note in outputs.log.notes)
 
 
 @pytest.mark.slow
@@ -133,7 +133,7 @@ def test_helpers_that_keep_dying_stop_the_run(village, monkeypatch):
         member.helper.process.kill()
         member.asked.append((member.helper.ask("task"), task))
 
-    with pytest.raises(QgsProcessingException, match=r"One helper process after another.*out of memory"):
+    with pytest.raises(QgsProcessingException, match=r"One worker process after another.*out of memory"):
         village.run(2)
 
 
@@ -163,7 +163,8 @@ def test_the_next_interpreter_is_tried_and_noise_does_no_harm(village, profile, 
     no_interpreter(monkeypatch, script(tmp_path / "broken", "exit 3"), noisy)
     plant_numba(on_run="print('x' * 99_999); os.write(1, b'y' * 99_999); os.write(2, b'z' * 99_999); sys.stdin.read()")
     outputs = village.run(3)
-    assert not outputs.warned("helper") and api.load(outputs["RESULTS"])._results.versions["numba"] == "0.99.0"
+    assert not outputs.warned("helper") and not outputs.warned("worker")
+    assert api.load(outputs["RESULTS"])._results.versions["numba"] == "0.99.0"
 
 
 @pytest.mark.slow
@@ -207,7 +208,7 @@ def test_cancel_ends_a_helper_that_cannot_be_interrupted_and_blames_nothing(vill
     plant_numba(**{when: hanging(tmp_path / "pid")})
     inputs, log = village.inputs(), Log()
     threading.Thread(target=lambda: pid_in(tmp_path / "pid") and log.cancel()).start()
-    with pytest.raises(QgsProcessingException, match="Cancelled"):
+    with pytest.raises(QgsProcessingException, match="Canceled"):
         run("run_simulation", **inputs, WORKERS=1, log=log)
     assert not is_running(pid_in(tmp_path / "pid")) and numba_choice.remembered_crash() == ""
 
@@ -217,7 +218,7 @@ def test_a_helper_outlives_a_cancel_and_the_run_resumes(village, served, monkeyp
     monkeypatch.setattr(helper_team, "_PARTING_S", 60)
     inputs = {**village.inputs(), "ITERATIONS": 400, "WORKERS": 1}
     log, _ = when_past(30, lambda: log.cancel())
-    with pytest.raises(QgsProcessingException, match="Cancelled"):
+    with pytest.raises(QgsProcessingException, match="Canceled"):
         run("run_simulation", **inputs, log=log)
     assert is_running(served[0])
     resumed = run("run_simulation", **inputs)
