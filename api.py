@@ -63,7 +63,7 @@ class Run:
 
     def _table(self, columns: Callable[[Results, HourResults], Columns], hour: float | None) -> Columns:
         if hour is not None and hour not in self.hours:
-            raise InputError(f"The run has no hour {hour:g}. It has: {self.hours}.")
+            raise InputError(f"The run does not include the time of day {hour:g}. Its times of day are {self.hours}.")
         return tables.stacked(
             [columns(self._results, each) for each in self._results.hours if hour in (None, each.hour)]
         )

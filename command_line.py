@@ -34,13 +34,29 @@ from .engine.storage.files import require_writable
 from .engine.storage.placing import claiming
 
 Arguments = argparse.Namespace
-_HEADLINES = {"par": "People at risk", "ll_total": "Life loss", "damage": "Damage"}
+_HEADLINES = {"par": "Population at risk", "ll_total": "Life loss", "damage": "Damage"}
+_FLAGS = {
+    "Times of day": "--hours",
+    "Weights of the times of day": "--hour-weights",
+    "Iterations": "--iterations",
+    "Seed": "--seed",
+    "Stop at this precision": "--precision",
+    "Worker processes": "--workers",
+    "Dask scheduler address": "--scheduler",
+}
+
+
+def _with_flags(message: str) -> str:
+    """The engine's messages name a parameter by its label in QGIS."""
+    for label, flag in _FLAGS.items():
+        message = message.replace(f'"{label}"', flag)
+    return message
 
 
 def _between(kind: Callable[[str], Any], least: float, most: float) -> Callable[[str], Any]:
     def number(text: str) -> Any:
         if not least <= (value := kind(text)) <= most:
-            raise argparse.ArgumentTypeError(f"{text} is not from {least:,} to {most:,}")
+            raise argparse.ArgumentTypeError(f"{text} is not between {least:,} and {most:,}")
         return value
 
     return number
@@ -51,34 +67,56 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=VERSION)
     commands = parser.add_subparsers(required=True, dest="command")
     demo = commands.add_parser("demo", help="run the demo study")
-    demo.add_argument("folder", type=Path, nargs="?", default=Path("highground-demo"), help="default: highground-demo")
-    run = commands.add_parser("run", help="run a study that QGIS exported, or that of a results file")
+    demo.add_argument(
+        "folder",
+        type=Path,
+        nargs="?",
+        default=Path("highground-demo"),
+        help="the folder to write the demo in (default: highground-demo)",
+    )
+    run = commands.add_parser(
+        "run", help="run a study that was exported from QGIS, or rerun the study in a results file"
+    )
     longer = commands.add_parser("extend", help="add iterations to a finished run")
-    for each, kinds in ((run, ".hgs or .hgr"), (longer, ".hgr")):
+    for each, kinds in ((run, "a prepared study (.hgs) or a results file (.hgr)"), (longer, "a results file (.hgr)")):
         each.add_argument("file", type=Path, help=kinds)
         each.add_argument(
             "-o",
             "--output",
             type=Path,
             required=each is longer,
-            help="the results file to write, for Load results in QGIS",
+            help="the results file to write; open it with Load results in QGIS",
         )
         each.add_argument("--report", type=Path, help="an HTML report to write")
-    run.add_argument("--hours", help="such as 2,14; default: the file's")
-    run.add_argument("--hour-weights", default="", help="such as 123/168,45/168; default: the file's")
-    run.add_argument("--seed", type=_between(int, 0, 2**31 - 1), help="default: the file's")
+    run.add_argument("--hours", help="times of day, such as 2,14 (default: those in the file)")
+    run.add_argument(
+        "--hour-weights",
+        default="",
+        help="weights of the times of day, such as 123/168,45/168 (default: those in the file)",
+    )
+    run.add_argument(
+        "--seed", type=_between(int, 0, 2**31 - 1), help="seed of the random numbers (default: the one in the file)"
+    )
     for each in (demo, run, longer):
         each.add_argument(
-            "--iterations", type=_between(int, 1, 10_000_000), required=each is longer, help="for each hour, in all"
+            "--iterations",
+            type=_between(int, 1, 10_000_000),
+            required=each is longer,
+            help="total number of iterations for each time of day",
         )
         each.add_argument(
-            "--precision", type=_between(float, 0.001, 100), help="stop once the mean is known to this percentage"
+            "--precision",
+            type=_between(float, 0.001, 100),
+            help="stop once mean life loss is known to within this percentage",
         )
         each.add_argument(
-            "--workers", type=_between(int, 0, 1024), default=0, help="helper processes; default: one a core"
+            "--workers",
+            type=_between(int, 0, 1024),
+            default=0,
+            help="number of worker processes (default: one per core)",
         )
         each.add_argument("--scheduler", default="", help="the address of a Dask scheduler")
-        each.add_argument("--units", choices=SYSTEMS, default=METRIC, help="of the report")
+        each.add_argument("--units", choices=SYSTEMS, default=METRIC, help="units of the report")
     return parser
 
 
@@ -99,7 +137,9 @@ def _study(given: Arguments, monitor: Monitor) -> StudyFile:
     weights = stated_hour_weights(given.hour_weights, hours)
     if not weights and study.hour_weights and len(hours) > 1:
         if sorted(hours) != sorted(study.hours):
-            raise InputError("The file's weights are for other hours than --hours. Give --hour-weights too.")
+            raise InputError(
+                "The weights in the file are for different times of day than --hours. Give --hour-weights too."
+            )
         weights = [study.hour_weights[study.hours.index(each)] for each in hours]
     return replace(study, hours=hours, hour_weights=weights, seed=study.seed if given.seed is None else given.seed)
 
@@ -139,7 +179,7 @@ def _watched(work: Callable[[Monitor], Results]) -> Results:
         while not is_done:
             is_done = bool(wait([future], 0.2).done)
             for text, is_warning in monitor.status.messages[said:]:
-                print("Warning: " * is_warning + text, file=sys.stderr, flush=True)
+                print("Warning: " * is_warning + _with_flags(text), file=sys.stderr, flush=True)
                 said += 1
             if (left_s := time_left.update(time.monotonic(), monitor.status.fraction)) is not None:
                 print(f"About {duration(left_s)} left", file=sys.stderr, flush=True)
@@ -155,11 +195,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with claiming(filter(None, (study, given.output, given.report))):
             results = _watched(partial(_work, given, shlex.join(["highground", *words])))
     except HighgroundError as error:
-        print(f"highground: {error}", file=sys.stderr)
+        print(f"highground: {_with_flags(str(error))}", file=sys.stderr)
         return 130 if isinstance(error, Cancelled) else 1
     for name, label in _HEADLINES.items():
-        print(f"{label:16}{figure(results.mean(name))}")
-    print(f"{'Results':16}{given.output}" + (f"\n{'Report':16}{given.report}" if given.report else ""))
+        print(f"{label:20}{figure(results.mean(name))}")
+    print(f"{'Results':20}{given.output}" + (f"\n{'Report':20}{given.report}" if given.report else ""))
     return 0
 
 
