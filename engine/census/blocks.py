@@ -53,7 +53,7 @@ class Blocks(NamedTuple):
 
 
 def gather(sources: BlockSources, points: Points, area: Polygons | None, monitor: Monitor) -> Blocks:
-    said = {"CENSUS_YEAR": sources.census}
+    said = {'"Census year"': sources.census}
     exported = us_census.read_exported(sources.exported) if sources.exported else None
     said["the census table"] = exported.census if exported else None
     if sources.layer:
@@ -63,10 +63,10 @@ def gather(sources: BlockSources, points: Points, area: Polygons | None, monitor
         near = area.outline(LON_LAT) if area else hull(points.to(LON_LAT))
         table, polygons = us_census.download_blocks(near, _census(said), sources.urls["tiger"], sources.web, monitor)
     field = table.chosen(sources.id_field, "geoid20", "geoid10", "geoid", "geo_id", "blockid10") or table.require(
-        "GEOID20", "Choose the field of block codes (BLOCK_ID)."
+        "GEOID20", 'Choose the field in "Block ID field".'
     )
     codes = us_census.block_codes(table.unique_texts(field, "Give each block once.").tolist())
-    table.refuse(codes < 0, field, "is not a block's code of 15 digits", "Choose the right field (BLOCK_ID).")
+    table.refuse(codes < 0, field, "is not a 15-digit block code", 'Choose the right field in "Block ID field".')
     table = Table(table.name, table.columns, [f"{each:015}" for each in codes.tolist()])
     for name in (field, table.chosen(sources.population_field, *_POPULATION) or ""):
         if name[-2:] in ("10", "20"):
@@ -95,8 +95,8 @@ def _census(said: dict[str, int | None]) -> int:
     known = {source: year for source, year in said.items() if year}
     if len(set(known.values())) > 1:
         raise InputError(
-            "The blocks are of different censuses, whose codes look alike but name other places: "
-            f"{listing(f'{source} is of {year}' for source, year in known.items())}. {_PAIRS}"
+            "The inputs are from different censuses, whose block codes look alike but refer to different places: "
+            f"{listing(f'{source} is from {year}' for source, year in known.items())}. {_PAIRS}"
         )
     return next(iter(known.values()), 2020)
 
@@ -105,7 +105,7 @@ def _residents(
     sources: BlockSources, table: Table, codes: Array, found: us_census.Residents | None, census: int, monitor: Monitor
 ) -> tuple[Array, Array | None]:
     if found and (sources.population_field or sources.over_65_field):
-        raise InputError("Give the people as a census table (CENSUS_TABLE) or as fields of the blocks, not both.")
+        raise InputError('Give the population either in "Census table" or as fields of the blocks, not both.')
     field = table.chosen(sources.population_field, *_POPULATION)
     if field and not found:
         monitor.info(f"Residents are read from '{field}'.")
@@ -120,7 +120,7 @@ def _residents(
     if missing := [label for code, label in zip(codes.tolist(), table.labels) if code not in found.by_block]:
         raise InputError(
             f"The {census} census table lacks {counted(len(missing), 'block')} of '{table.name}': {listing(missing)}. "
-            "They may be of another census, or of a county that was not exported."
+            "They may be from another census, or from a county that was not exported."
         )
     residents, over_65 = np.transpose([found.by_block[code] for code in codes.tolist()])
     return residents, over_65
@@ -135,8 +135,9 @@ def counts(table: Table, field: str) -> Array:
 def _stated_share(stated: float | None, census: int, monitor: Monitor) -> float:
     if stated is None:
         monitor.warn(
-            f"No ages are given, so {_NATIONAL_OVER_65[census]:.1%} are taken to be 65 or over, as in the whole "
-            f"country in {census}. Give OVER_65, CENSUS_TABLE or OVER_65_SHARE."
+            f"No ages are given, so {_NATIONAL_OVER_65[census]:.1%} of people are assumed to be 65 or over, as in the "
+            f'whole country in {census}. To use local ages, set "Field of people aged 65 and over", "Census table" or '
+            '"Share aged 65 and over".'
         )
     return _NATIONAL_OVER_65[census] if stated is None else stated
 
@@ -144,9 +145,9 @@ def _stated_share(stated: float | None, census: int, monitor: Monitor) -> float:
 def _check_match(residents: Array, jobs: lodes.Jobs, name: str) -> None:
     has_workers = jobs.workers[residents >= _SIZEABLE] > 0
     if not (jobs.workers.any() or jobs.jobs.any()):
-        raise InputError(f"LODES has none of the blocks of '{name}'. They may be of another census or state.")
+        raise InputError(f"LODES has none of the blocks of '{name}'. They may be from another census or state.")
     if len(has_workers) >= _ENOUGH_BLOCKS and has_workers.mean() < _LEAST_MATCHED:
         raise InputError(
             f"LODES has workers in only {has_workers.mean():.0%} of the blocks of '{name}' that have {_SIZEABLE} "
-            f"people or more, so they are of different censuses. {_PAIRS}"
+            f"people or more, so LODES and the blocks are from different censuses. {_PAIRS}"
         )

@@ -63,7 +63,7 @@ def populate(
     elif census.raster and not census.layer:
         areas = _of_raster(census, Raster(Band(census.raster)), points, area, floor * is_home)
     else:
-        raise InputError("Give census polygons (CENSUS) or a population raster (RASTER), and not both.")
+        raise InputError('Set either "Census areas" or "Population raster", but not both.')
     residents, old, workers = areas.people * growth
     # Workers are under 65 as far as there are enough of those.
     young_workers = np.minimum(workers, residents - old)
@@ -89,7 +89,10 @@ def _floor_area(table: Table, chosen: str, households: Array, monitor: Monitor) 
     elif field := table.find("area_m2"):
         floor = table.numbers(field) * np.nan_to_num(table.numbers(table.find("stories"))).clip(1)
     else:
-        monitor.warn("The inventory has no areas, so each type has its usual weight. FLOOR_AREA can give them.")
+        monitor.warn(
+            "The inventory has no floor areas, so people are divided by the usual number of households in each "
+            'occupancy type. To use floor areas, set "Floor area field".'
+        )
         return households
     table.refuse(np.isnan(floor), field, "is empty", "Give every structure an area.")
     monitor.info(f"Floor area is from '{field}'.")
@@ -99,18 +102,18 @@ def _floor_area(table: Table, chosen: str, households: Array, monitor: Monitor) 
 def _shares(census: Census, residents: Array, over_65: Array | None = None, workers: Array | None = None) -> Array:
     rows = [residents]
     for given, share, cure in (
-        (over_65, census.over_65_share, "who are 65 or over (OVER_65_SHARE)"),
-        (workers, census.working_share, "who are out at work or school by day (WORKING_SHARE)"),
+        (over_65, census.over_65_share, 'who are 65 or over in "Share aged 65 and over"'),
+        (workers, census.working_share, 'who are at work or school by day in "Share away from home by day"'),
     ):
         if given is None and share is None:
-            raise InputError(f"State the share of residents {cure}.")
+            raise InputError(f"Enter the share of residents {cure}.")
         rows.append(residents * (share or 0) if given is None else given)
     return np.array(rows)
 
 
 def _of_polygons(census: Census, table: Table, polygons: Polygons, shares: Array, owner: Array, floor: Array) -> _Areas:
     field = table.needed(
-        census.fields["population"], "population", "pop", cure="Choose the field of residents (POPULATION)."
+        census.fields["population"], "population", "pop", cure='Choose the field in "Population field".'
     )
     residents, parts = counts(table, field), []
     for name in ("over_65", "workers"):
@@ -127,7 +130,9 @@ def _of_raster(census: Census, raster: Raster, points: Points, area: Polygons | 
     layout, moved = raster.layout, points.to(raster.crs)
     inside, column, row = layout.cells(moved.x, moved.y)
     if not inside.any():
-        raise InputError(f"No structure lies on {raster.name}. Check that both have the right CRS and cover one place.")
+        raise InputError(
+            f"No structure lies on {raster.name}. Check that both have the right CRS and cover the same area."
+        )
     outline = area.outline(raster.crs) if area else placing.hull(moved)
     left, top, width, height = window = _window(layout, outline.bounds, column, row)
     if width * height > _MOST_CELLS:
@@ -136,7 +141,8 @@ def _of_raster(census: Census, raster: Raster, points: Points, area: Polygons | 
     people = np.nan_to_num(raster.read(window, (rows, columns)))
     if len(bad := people[(people < 0) | (people > 1e7)]):
         raise InputError(
-            f"{raster.name} gives {bad[0]:g} people in a cell. If that means no data, declare it in the file."
+            f"{raster.name} gives {bad[0]:g} people in a cell. If that means no data, set it as the raster's no-data "
+            "value."
         )
     cell = (row - top) * width + column - left
     counted_in = np.bincount(cell, minlength=len(people)) > 0

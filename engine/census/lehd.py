@@ -34,7 +34,8 @@ def populate(
     ages = np.array([1 - blocks.over_65_share, blocks.over_65_share]) * scale
     if excess := np.count_nonzero(scale * _AT_WORK[1] * blocks.workers > scale * blocks.residents):
         monitor.info(
-            f"LODES has more people away at work than live in {counted(excess, 'block')}; nobody is home there."
+            f"In {counted(excess, 'block')}, LODES has more people away at work than there are residents, so nobody "
+            "is at home there."
         )
     people, unplaced = np.zeros((4, len(table))), np.zeros((4, len(scale)))
     for hour, at_work, weight in zip((placing.NIGHT, placing.DAY), _AT_WORK, (night, day)):

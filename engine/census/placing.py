@@ -37,7 +37,12 @@ def households_of(table: Table, own: Path | None) -> tuple[Array, Array, Array]:
     names, which = np.unique(np.char.upper(table.texts(field)), return_inverse=True)
     found = [known.get(name) or known.get(name.partition("-")[0]) for name in names.tolist()]
     unknown = np.array([each is None for each in found])[which]
-    table.refuse(unknown, field, "has no households in manual table 4-7", "Correct it, or give a table (HOUSEHOLDS).")
+    table.refuse(
+        unknown,
+        field,
+        "has no number of households in USACE (2020), table 4-7,",
+        'Correct the occupancy type, or add it in "Table of households".',
+    )
     day, night, is_home = np.array(found, float)[which].T
     return day, night, is_home > 0
 
@@ -62,7 +67,8 @@ def owners_of(polygons: Polygons, points: Points) -> Array:
     owner = polygons.owners(points)
     if (owner < 0).all():
         raise InputError(
-            f"No structure lies in '{polygons.name}'. Check that both layers have the right CRS and cover one place."
+            f"No structure lies in '{polygons.name}'. Check that both layers have the right CRS and cover the same "
+            "area."
         )
     return owner
 
@@ -79,11 +85,11 @@ def covered_shares(polygons: Polygons, area: Polygons | None, points: Points, ta
     if len(outside := np.flatnonzero(~covers(outline, moved.x, moved.y))):
         if len(outside) == len(points):
             raise InputError(
-                f"No structure lies in '{area.name}', which is to be the area that the inventory covers. Check its CRS."
+                f"No structure lies in '{area.name}', given as \"Area that the inventory covers\". Check its CRS."
             )
         monitor.warn(
-            f"Outside '{area.name}', so their own ground brings no people: {counted(len(outside), 'structure')} "
-            f"({listing(table.labels[row] for row in outside)})."
+            f"Some structures lie outside '{area.name}', and the population of the land outside it is not counted: "
+            f"{counted(len(outside), 'structure')} ({listing(table.labels[row] for row in outside)})."
         )
     fast = prep(outline)
     return np.array(
@@ -114,12 +120,13 @@ def inventory_columns(
     if len(rows):
         worst = listing(f"{table.labels[row]} ({most[row]:,.0f})" for row in rows[np.argsort(-most[rows])])
         monitor.warn(
-            f"More people than their type is likely to hold: {counted(len(rows), 'structure')}: {worst}. Look for "
-            "missing or mistyped buildings, or give the area that the inventory covers (AREA)."
+            "Some structures have more people than their occupancy type is likely to hold: "
+            f"{counted(len(rows), 'structure')}: {worst}. Look for buildings that are missing or have the wrong type, "
+            'or set "Area that the inventory covers".'
         )
     if len(rest := np.flatnonzero(~is_reached)):
         monitor.warn(
-            f"Outside '{source}', and so left with the people that they had: {counted(len(rest), 'structure')} "
+            f"Structures outside '{source}' keep the population that they had: {counted(len(rest), 'structure')} "
             f"({listing(table.labels[row] for row in rest)})."
         )
         people = np.where(is_reached, people, [np.nan_to_num(table.numbers(table.find(name))) for name in POPULATIONS])
@@ -138,8 +145,9 @@ def unplaced_columns(
     night, day = people[NIGHT, rows].sum(axis=0), people[DAY, rows].sum(axis=0)
     if len(rows):
         monitor.warn(
-            f"Left out for want of a fitting structure: {night.sum():,.0f} people at 2 am and {day.sum():,.0f} at "
-            f"2 pm, in {counted(len(rows), 'area')} ({listing(names[rows])}). {np.count_nonzero(structures[rows]):,} "
-            "of those have structures of another use. The layer UNPLACED shows them all."
+            f"People with no suitable structure are left out: {night.sum():,.0f} people at 2 am and {day.sum():,.0f} "
+            f"at 2 pm, in {counted(len(rows), 'area')} ({listing(names[rows])}). "
+            f'{np.count_nonzero(structures[rows]):,} of those areas have structures of another use. The layer "People '
+            'not placed" shows them all.'
         )
     return rows, {"area_id": names[rows], "structures": structures[rows], "pop2am": night, "pop2pm": day}

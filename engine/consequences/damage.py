@@ -22,9 +22,15 @@ _NO_DAMAGE = UncertainCurve("fixed", np.array([0.0, 1.0]), np.zeros((1, 2)))
 
 @dataclass(frozen=True)
 class ConsequenceSettings:
-    price_index: float = setting(1, number(1e-6, 1e6), "Multiplies every value in the inventory", "HEC-FDA")
-    indirect_rate_evacuees: float = setting(0.001, share, "Indirect deaths among those who leave", _TOOLBOX)
-    indirect_rate_staying: float = setting(0.005, share, "And among those at risk who stay", _TOOLBOX)
+    price_index: float = setting(
+        1, number(1e-6, 1e6), "Factor that multiplies every money value in the inventory", "HEC-FDA"
+    )
+    indirect_rate_evacuees: float = setting(
+        0.001, share, "Indirect life loss as a share of the people who evacuate", _TOOLBOX
+    )
+    indirect_rate_staying: float = setting(
+        0.005, share, "Indirect life loss as a share of the population at risk who stay", _TOOLBOX
+    )
 
     def indirect_deaths(self, people: Array, left: Array, flooded: Array) -> Array:
         """By structure; `flooded` are rows."""

@@ -25,13 +25,13 @@ class FatalitySettings:
     high_hazard: UncertainCurve = setting(
         tables.fatality_curve("high_hazard"),
         _curve,
-        "A group's fatality rate once swept away or submerged",
+        "Fatality rate of a group in high hazard, which is swept away or submerged",
         _SOURCE,
     )
     low_hazard: UncertainCurve = setting(
         tables.fatality_curve("low_hazard"),
         _curve,
-        "A group's fatality rate in water that it withstands",
+        "Fatality rate of a group in low hazard, which is in water that it can withstand",
         _SOURCE,
     )
 

@@ -29,7 +29,10 @@ def chosen_weights(table: Table, chosen: str | None, monitor: Monitor) -> dict[s
         monitor.info(f"'{field}' is read in pounds, as its name says.")
         return {KG_FIELD: np.where(np.isin(values, _NO_DATA), values, values * POUND_KG)}
     if re.search("lb|pound", field.casefold()):
-        monitor.warn(f"'{field}' is read in kilograms, though its name suggests pounds. If so, name it {LB_FIELD}.")
+        monitor.warn(
+            f"'{field}' is read in kilograms, though its name suggests pounds. If it is in pounds, rename it "
+            f"{LB_FIELD}."
+        )
     return {KG_FIELD: values}
 
 
@@ -48,8 +51,8 @@ def warn_of_unused_weights(table: Table, unweighed: Array, monitor: Monitor) -> 
         if shown_system() == US:
             limits += f" ({amount(_LEAST_KG, '_kg', ',.0f')} to {amount(_MOST_KG, '_kg', ',.0f')})"
         monitor.warn(
-            f"The weight of {counted(len(rows), 'wooden building')} is taken as unknown, because it looks like a "
-            f"no-data mark or is outside {limits}: "
+            f"The weight of {counted(len(rows), 'wooden building')} is treated as unknown, because it looks like a "
+            f"no-data value or is outside {limits}: "
             f"{listing(f'{table.labels[row]} ({given[row]:g})' for row in rows)}. Give weights in kilograms, or in "
             f"pounds in a field called {LB_FIELD}."
         )

@@ -22,7 +22,7 @@ _IN_ANY_CRS = (
 )
 X_NAMES, Y_NAMES = zip(*_IN_ANY_CRS, *_IN_DEGREES)
 _ANTARCTICA = -60
-_STATE_CRS = "State the CRS that its coordinates are in (CRS)."
+_STATE_CRS = 'Set "CRS" to the CRS that its coordinates are in.'
 
 
 def _coordinate_fields(table: Table, is_projected: bool) -> tuple[str, str] | None:
@@ -35,7 +35,7 @@ def table_points(
     table: Table, crs: str, drawn: tuple[Array, Array] | None, monitor: Monitor, sheet: CsvSheet | None
 ) -> Points:
     """`crs` is the one stated, if any. `drawn` is where QGIS has put the features, if it has."""
-    system = parse_crs(crs or LON_LAT, "The parameter CRS")
+    system = parse_crs(crs or LON_LAT, 'The parameter "CRS"')
     is_projected = not system.is_geographic
     if (fields := _coordinate_fields(table, is_projected)) is None:
         raise InputError(
@@ -53,7 +53,11 @@ def table_points(
         table.refuse(np.isnan(values), field, "is empty", "Give each structure its coordinates, or delete it.")
     named = f"'{fields[0]}' and '{fields[1]}'"
     if drawn and not np.allclose(drawn, (x, y), rtol=0, atol=1e-4):
-        cure = "They are swapped: add the layer again." if np.allclose(drawn, (y, x)) else _STATE_CRS
+        cure = (
+            "The two fields are swapped. Add the layer again with x and y the right way around."
+            if np.allclose(drawn, (y, x))
+            else _STATE_CRS
+        )
         raise InputError(f"Layer '{table.name}' has no CRS, and its points do not lie at {named}. {cure}")
     if is_projected:
         _check_projected(table, fields, x, y, crs, monitor)
@@ -64,7 +68,7 @@ def table_points(
     else:
         monitor.warn(
             f"Layer '{table.name}' has no CRS, so {named} are taken to be longitude and latitude in WGS 84 "
-            "(EPSG:4326). If they are not, state their CRS (CRS)."
+            '(EPSG:4326). If they are not, set "CRS".'
         )
     return Points(table.name, crs or LON_LAT, x, y)
 
@@ -76,8 +80,8 @@ def _check_degrees(table: Table, fields: tuple[str, str], x: Array, y: Array, cr
         basis = f"The CRS that is stated, {crs_name(crs)}, is in degrees." if crs else "The layer has no CRS."
         table.refuse(bad, field, f"cannot be a {what}", f"{basis} {_STATE_CRS}")
     cure = f"'{fields[0]}' and '{fields[1]}' look swapped: '{fields[0]}' must be the longitude."
-    table.refuse(is_swapped, fields[1], "is no inhabited latitude", cure)
-    cure = "That stands for a blank. Give each structure its coordinates, or delete it."
+    table.refuse(is_swapped, fields[1], "is not an inhabited latitude", cure)
+    cure = "That usually means that the coordinates are missing. Give each structure its coordinates, or delete it."
     table.refuse((x == 0) & (y == 0), fields[0], f"and '{fields[1]}' are both 0", cure)
 
 
@@ -85,7 +89,7 @@ def _check_projected(table: Table, fields: tuple[str, str], x: Array, y: Array, 
     if (np.abs(x) <= 180).all() and (np.abs(y) <= 180).all():
         doubt = (
             f"Layer '{table.name}': '{fields[0]}' and '{fields[1]}' look like degrees, but the CRS that is stated, "
-            f"{crs_name(crs)}, is projected. For longitude and latitude, leave CRS empty."
+            f'{crs_name(crs)}, is projected. For longitude and latitude, leave "CRS" empty.'
         )
         # No town is a few metres across.
         if fields[0].casefold() in dict(_IN_DEGREES) or 0 < max(np.ptp(x), np.ptp(y)) < 5:

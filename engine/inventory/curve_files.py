@@ -43,7 +43,7 @@ def _checked(depths: list[float], rows: dict[str, list[float]], unit_m: float, w
 def _from_table(sheet: CsvSheet, unit_m: float) -> Sections:
     """A row for each point of each curve."""
     component, depth, category = sheet.require("component"), sheet.require("depth"), sheet.find("category")
-    sheet.check_unit(depth, length_unit(unit_m), "as UNITS says")
+    sheet.check_unit(depth, length_unit(unit_m), 'as set in "Units of the depths"')
     owners = {"structures": sheet.find("struct_id"), "occupancy": sheet.find("occtype")}
     columns = {"value": sheet.require("percent"), **{name: sheet.find(name) for name in ("sd", "lower", "upper")}}
     numbers = {name: sheet.numbers(column) for name, column in columns.items() if column is not None}
@@ -59,7 +59,7 @@ def _from_table(sheet: CsvSheet, unit_m: float) -> Sections:
         section, name = named[0]
         own = curves[section, name.upper() if section == "occupancy" else name, kind]
         if not depths[row] > (depths[own[-1]] if own else -math.inf):
-            raise sheet.problem(row, depth, "must be deeper than the curve's point before.")
+            raise sheet.problem(row, depth, "must be deeper than the previous point of the curve.")
         own.append(row)
     found: Sections = {"occupancy": {}, "structures": {}}
     for (section, name, kind), own in curves.items():
@@ -101,14 +101,17 @@ def _from_fda(file: str, lines: list[list[str]], unit_m: float, monitor: Monitor
             curve = curves.setdefault((name.upper(), _FDA_COMPONENTS[row[0]]), (where, stages, {}))
             curve[2][_FDA_ROWS[row[1:]]] = values
         else:
-            raise InputError(f"{where}: a row '{row}' cannot be read. Only normal and triangular uncertainty can.")
+            raise InputError(
+                f"{where}: a row '{row}' cannot be read. Only normal and triangular uncertainty are supported."
+            )
     if not curves:
         raise InputError(f"{file} has no depth-damage curve.")
     for (name, kind), (where, depths, rows) in curves.items():
         types[name][f"{kind}_damage_pct"] = _checked(depths, rows, unit_m, f"{where}, {name}'s {kind}")
     monitor.warn(
-        f"Not read: the uncertainty of the first floor, which {counted(unsure_floors, 'type')} have, and that of the "
-        "ratio of contents to structure."
+        "The uncertainty of the first floor elevation is not imported; the file gives it for "
+        f"{counted(unsure_floors, 'occupancy type')}. The uncertainty of the content-to-structure value ratio is not "
+        "imported either."
     )
     return {"occupancy": types, "structures": {}}
 
@@ -117,7 +120,7 @@ def _fda_values(cells: list[str], where: str) -> dict[str, Any]:
     """Four cells each for the floor, the structure and the contents: a kind, a ratio and two errors in percent."""
     kind, (low, high, ratio) = cells[4].upper(), (as_number(cells[place]) for place in (6, 7, 9))
     if math.inf in (low, high, ratio) or kind not in ("", "N", "T"):
-        raise InputError(f"{where}: the structure's uncertainty must be N or T, with numbers.")
+        raise InputError(f"{where}: the structure's uncertainty must be N (normal) or T (triangular), with numbers.")
     found: dict[str, Any] = {"contents_ratio": ratio / 100} if ratio > 0 else {}
     if kind == "T":
         found["structure_variation_pct"] = triangular(-low, 0, high)

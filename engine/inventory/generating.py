@@ -40,7 +40,7 @@ def osm_buildings(source: Source, least_m2: float, largest_m2: float, monitor: M
     ):
         occtype, stories = _occupancy(tags), _stories(tags)
         if occtype == UNOCCUPIED or (not occtype and m2 < least_m2):
-            small = f"untyped and under {amount(least_m2, '_m2', 'g')}"
+            small = f"with no type and under {amount(least_m2, '_m2', 'g')}"
             skipped[tags.get("amenity", tags["building"]) if occtype else small] += 1
             continue
         if not occtype and m2 > largest_m2:
@@ -56,11 +56,12 @@ def osm_buildings(source: Source, least_m2: float, largest_m2: float, monitor: M
         monitor.info(f"Left out as unoccupied: {listing((f'{n:,} {kind}' for kind, n in skipped.most_common()), 20)}.")
     if large:
         monitor.warn(
-            f"Untyped but over {amount(largest_m2, '_m2', ',g')}, and so taken to be workplaces (COM1): "
-            f"{counted(len(large), 'building')} ({listing(large)}). Retype those that are flats."
+            f"Buildings that have no type and are over {amount(largest_m2, '_m2', ',g')} are assumed to be workplaces "
+            f"(COM1): {counted(len(large), 'building')} ({listing(large)}). Change the occupancy type of any that are "
+            "apartments."
         )
     if not records:
-        raise InputError("None of the buildings is one that people stay in.")
+        raise InputError("None of the buildings is of a type that people occupy.")
     points = points.take(np.array(rows))
     for record, outline in zip(records, outline_texts(points, [_outer_rings(shapes[row]) for row in rows])):
         record[OUTLINE_FIELD] = outline
@@ -90,7 +91,7 @@ def _stories(tags: dict[str, str]) -> float | None:
 
 def parcel_uses(table: Table, use_field: str, path: Path, monitor: Monitor) -> tuple[Array, dict[str, list[Any]]]:
     """The parcels that are built on, and what a table of land uses gives each."""
-    sheet, field = read_sheet(path, ("use",)), table.require(use_field, "Choose the field of land uses (USE_FIELD).")
+    sheet, field = read_sheet(path, ("use",)), table.require(use_field, 'Choose the field in "Land use field".')
     use, occtype, row_of = sheet.require("use"), sheet.require("occtype"), dict[str, int]()
     for row, name in enumerate(sheet.texts(use)):
         if row_of.setdefault(_code(name), row) != row:
@@ -103,7 +104,7 @@ def parcel_uses(table: Table, use_field: str, path: Path, monitor: Monitor) -> t
     chosen = np.array([row_of[_code(name)] for name in uses])
     built = np.flatnonzero(np.char.upper(sheet.texts(occtype))[chosen] != UNOCCUPIED)
     if not len(built):
-        raise InputError(f"By {sheet.name}, no parcel has a building.")
+        raise InputError(f"According to {sheet.name}, no parcel has a building.")
     monitor.info(f"Left out as unbuilt: {counted(len(table) - len(built), 'parcel')}.")
     columns = {}
     for name in ("occtype", "bldgtype", "stories", "found_m", "cont_ratio"):
@@ -138,7 +139,10 @@ def from_counts(
     types = dict.fromkeys(re.sub(r"I$", "", name) for name in built_in_types())
     fields = {name: field for name in types if (field := table.find(name, f"{name}I", name.replace("-", "_")))}
     if not fields:
-        raise InputError(f"Layer '{table.name}' has no field of counts, named by occupancy type: RES1, RES3A, COM1…")
+        raise InputError(
+            f"Layer '{table.name}' has no field of counts. Name each field of building counts for its occupancy type, "
+            "such as RES1, RES3A or COM1."
+        )
     if strays := [each for each in table.columns if _LIKE_A_TYPE.fullmatch(each) and each not in fields.values()]:
         raise InputError(
             f"Layer '{table.name}' has counts of no known occupancy type: {listing(strays)}. Rename or delete them."
@@ -150,7 +154,7 @@ def from_counts(
         monitor.warn(f"Counts are rounded to whole buildings, {counts.sum():,} in place of {given.sum():,.1f}.")
     if not 0 < counts.sum() <= _MOST_STRUCTURES:
         raise InputError(
-            f"Layer '{table.name}' counts {counts.sum():,} buildings; 1 to {_MOST_STRUCTURES:,} can be made."
+            f"Layer '{table.name}' counts {counts.sum():,} buildings. The total must be from 1 to {_MOST_STRUCTURES:,}."
         )
     values = {}
     for name, suffix in (("val_struct", "val"), ("val_cont", "con"), ("val_vehic", "veh")):
@@ -158,9 +162,9 @@ def from_counts(
         if any(columns):
             values[name] = np.array([table.numbers(each) for each in columns]) * value_unit
             for column, lost in zip(columns, (values[name] > 0) & (counts == 0)):
-                table.refuse(lost, column or "", "is a value with no building to hold it")
+                table.refuse(lost, column or "", "gives a value for an occupancy type with no buildings")
     field = table.chosen(id_field, "censusbloc", "censusblock", "geoid20", "geoid10", "geoid", "id")
-    blocks = table.unique_texts(field, "Name each block once.") if field else None
+    blocks = table.unique_texts(field, "Give each block a unique ID.") if field else None
     records, places, names = [], [], list(fields)
     for row, shape in enumerate(polygons.shapes()):
         monitor.progress(row / len(table))
@@ -170,7 +174,10 @@ def from_counts(
             shares = {name: each[kind, row] / counts[kind, row] for name, each in values.items()}
             own_id = None if blocks is None else f"{blocks[row]}-{number}"
             records.append({"struct_id": own_id, "occtype": names[kind], **shares})
-    monitor.warn("The structures are spread evenly over each block, not where they stand. Use them for screening only.")
+    monitor.warn(
+        "The structures are spread evenly over each block, and are not at their real locations. Use them for "
+        "screening only."
+    )
     return table_of(table.name, records), Points(table.name, polygons.crs, *np.concatenate(places).T.copy())
 
 

@@ -15,7 +15,7 @@ from ..common.monitor import Monitor
 from ..defaults import buildings
 from ..geometry.shapes import Points
 from ..settings.shown_units import stored_amount
-from ..settings.units import FOOT_M, LENGTH_UNITS_M, feet, length_unit
+from ..settings.units import FOOT_M, LENGTH_UNITS_M, feet, length_unit, spelled
 from ..storage.attribute_table import Table, as_text, stable_ids
 from ..storage.csv_reading import CsvSheet
 from .building_weights import KG_FIELD, chosen_weights
@@ -94,7 +94,9 @@ def import_inventory(
     stated = defaults.get("bldgtype", "").strip().upper()
     columns["bldgtype"] = _with_construction(columns, gaps["bldgtype"], stated, bool(source["bldgtype"]), monitor)
     if unknown := sorted(set(columns["occtype"].tolist()) - built_in_types().keys()):
-        monitor.warn(f"Occupancy types that the alternative will have to define: {listing(unknown)}.")
+        monitor.warn(
+            f"These occupancy types are not built in, so the alternative will have to define them: {listing(unknown)}."
+        )
     columns |= chosen_weights(table, fields.get(KG_FIELD), monitor)
     inventory = Table(table.name, {**table.columns, **{n: each.tolist() for n, each in columns.items()}}, table.labels)
     columns["stability"] = assign(DEFAULT_RULES, inventory, monitor)
@@ -107,12 +109,15 @@ def height_unit_m(field: str, chosen: bool, units: str | None, monitor: Monitor)
     implied = FOOT_M if field.casefold() == "found_ht" else 1.0 if field.casefold() in HEIGHTS else None
     if chosen and units is not None:
         if implied not in (None, LENGTH_UNITS_M[units]):
-            monitor.warn(f"'{field}' is read in {units}, as stated, though its name suggests otherwise.")
+            monitor.warn(f"'{field}' is read in {spelled(units)}, as stated, though its name suggests otherwise.")
         return LENGTH_UNITS_M[units]
     if implied is None:
-        raise InputError(f"State whether the heights in '{field}' are in metres or feet (UNITS).")
+        raise InputError(
+            f"The units of the heights in '{field}' are unknown. Choose meters or feet in \"Units of the height "
+            'fields".'
+        )
     if implied == FOOT_M:
-        monitor.info(f"'{field}' is read in feet, as the NSI has it.")
+        monitor.info(f"'{field}' is read in feet, as in the NSI.")
     return implied
 
 
@@ -126,7 +131,11 @@ def check_units(sheet: CsvSheet, table: Table, fields: Mapping[str, str], units:
         heights.setdefault(field, "metres")
     for column, field in enumerate(sheet.head):
         if field in heights:
-            sheet.check_unit(column, heights[field], "as its name implies unless the field is chosen and UNITS is set")
+            sheet.check_unit(
+                column,
+                heights[field],
+                'as its name implies. To override that, choose the field and set "Units of the height fields"',
+            )
         else:
             sheet.check_heading(column)
 
@@ -145,17 +154,17 @@ def _with_overture_stories(table: Table, field: str | None, stories: Array, moni
         return stories
     if (height := _overture_height(table)) is None:
         monitor.warn(
-            f"'{table.find('height')}' is not used for the stories, because the layer does not look like Overture Maps "
-            "buildings and so its unit is unknown. If it is the building's height in metres, add an empty field "
+            f"'{table.find('height')}' is not used for the stories, because the layer does not look like Overture "
+            "Maps buildings and so its unit is unknown. If it is the building's height in meters, add an empty field "
             "called num_floors."
         )
         return stories
     height_m = table.numbers(height, 0, _TALLEST_M)
     if (used := np.isnan(stories) & (height_m > 0)).any():
         monitor.warn(
-            f"'{height}' gives the stories of {counted(int(used.sum()), 'structure')}. It is read in metres, as "
-            f"Overture Maps has it, with a story for each {stored_amount(buildings.STORY_M, '_m', 'g')}, less one for "
-            "the roof. If it is in feet, convert it first, or people will shelter on floors that do not exist."
+            f"'{height}' gives the stories of {counted(int(used.sum()), 'structure')}. It is read in meters, as in "
+            f"Overture Maps, with one story for each {stored_amount(buildings.STORY_M, '_m', 'g')}, less one for the "
+            "roof. If it is in feet, convert it first, or people will shelter on floors that do not exist."
         )
     return np.where(used, np.maximum(np.nan_to_num(height_m) // buildings.STORY_M - 1, 1), stories)
 
@@ -176,7 +185,7 @@ def _with_stories(columns: Mapping[str, Array], missing: Array, monitor: Monitor
         tally = listing(f"{n} for {counted(count, 'structure')}" for n, count in Counter(usual[missing]).most_common())
         monitor.warn(
             f"'stories' is not given for {_named(columns['struct_id'][missing])}. Highground assumes it from the "
-            f"occupancy type: {tally}. To state the local height, set the default number of stories (DEFAULT_STORIES)."
+            f'occupancy type: {tally}. To use a local value instead, set "Default number of stories".'
         )
     return np.where(missing, usual, columns["stories"])
 
@@ -191,9 +200,9 @@ def _with_construction(
     code = {name.upper(): each for each, name in names.items()}.get(stated, stated)
     if stated and code not in names:
         monitor.warn(
-            f"The default stability rules do not know the local construction type '{stated}' (DEFAULT_BLDGTYPE). Use "
-            f"one of {listing(f'{each} ({name})' for each, name in names.items())}, or give it a rule of your own in "
-            "Assign stability."
+            f"The default stability rules do not know the local construction type '{stated}'. In \"Local construction "
+            f'type", use one of {listing(f"{each} ({name})" for each, name in names.items())}, or give it a rule of '
+            "your own in Assign stability."
         )
     too_tall = (stories > buildings.MOST_STORIES.get(code, np.inf)) & (usual != code)
     assumed = missing & too_tall if stated else missing
@@ -208,8 +217,7 @@ def _with_construction(
             f"stories. For {_named(ids[assumed])}, {basis}"
             if stated
             else f"'bldgtype' is not given for {_named(ids[assumed])}. {basis} Construction decides which buildings "
-            "collapse, so state the local construction type (DEFAULT_BLDGTYPE): for example, M where houses are of "
-            "brick or stone."
+            'collapse, so set "Local construction type". For example, enter M where houses are of brick or stone.'
         )
     return np.where(assumed, usual, np.where(missing, stated, columns["bldgtype"]))
 
@@ -218,7 +226,10 @@ def _whole_stories(stories: Array, ids: Array, monitor: Monitor) -> Array:
     # Half a story is no floor to climb to; but under one story is still a building.
     whole = np.where(stories > 0, np.maximum(np.floor(stories), 1), 0).astype(np.int64)
     if (changed := whole != stories).any():
-        monitor.warn(f"Part stories are rounded down, to no less than one: {listing(ids[changed])}.")
+        monitor.warn(f"Fractional numbers of stories are rounded down, to a minimum of one: {listing(ids[changed])}.")
     if (tall := whole > _MOST_STORIES).any():
-        monitor.warn(f"More stories than any building has, so nobody in them can drown: {listing(ids[tall])}.")
+        monitor.warn(
+            "These structures have more stories than any real building, so nobody in them can drown: "
+            f"{listing(ids[tall])}."
+        )
     return whole

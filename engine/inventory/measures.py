@@ -44,7 +44,7 @@ def apply_measure(
         raise InputError("No structure is chosen. Check the area, its CRS and the expression.")
     columns: dict[str, Array] = {}
     if kind in ("relocate", "buy out") and (measure.height_m is not None or measure.crest):
-        raise InputError(f"To {kind} takes no height.")
+        raise InputError(f'The measure \'{kind}\' takes no height. Clear "Height" and "Elevation".')
     if kind == "buy out":
         emptied = zip((*POPULATIONS, *VALUES), (*structures.population, *structures.values))
         columns = {name: each * ~chosen for name, each in emptied}
@@ -57,7 +57,10 @@ def apply_measure(
         height_m = np.zeros(len(table))
         height_m[chosen] = _height_m(measure, structures.take(chosen))
         if kind != "ring levee" and (high := chosen & (height_m == 0)).any():
-            monitor.info(f"Already above that elevation, and so unchanged: {counted(int(high.sum()), 'structure')}.")
+            monitor.info(
+                "Structures that are already above that elevation are unchanged: "
+                f"{counted(int(high.sum()), 'structure')}."
+            )
             chosen &= ~high
         if kind == "raise":
             columns["found_m"] = structures.heights_m[0] + height_m
@@ -71,7 +74,7 @@ def apply_measure(
         taken = set(columns[RING_FIELD])
         names = (name for name in map("ring {}".format, count(1)) if name not in taken)
         columns[RING_FIELD][chosen] = np.array(list(islice(names, len(rings))))[ring].tolist()
-        monitor.info(f"{counted(len(rings), 'ring')}.")
+        monitor.info(f"The measure adds {counted(len(rings), 'ring levee')}.")
     earlier = table.texts(table.find(MEASURE_FIELD))
     columns[MEASURE_FIELD] = np.where(chosen, np.char.lstrip(np.char.add(earlier, f", {kind}"), ", "), earlier)
     monitor.info(f"{kind.capitalize()}: {counted(int(chosen.sum()), 'structure')}.")
@@ -82,20 +85,21 @@ def _height_m(measure: Measure, chosen: Structures) -> Array | float:
     if measure.height_m is not None and not measure.crest:
         return measure.height_m
     if measure.height_m is not None or not measure.crest:
-        raise InputError(f"'{measure.kind}' needs a height (HEIGHT), or else an elevation (ELEVATION) and a terrain.")
+        raise InputError(f'The measure \'{measure.kind}\' needs either "Height", or "Elevation" with "Terrain".')
     elevation_m, terrain, unit_m = measure.crest
     height_m = elevation_m - ground_m(terrain, chosen.points, chosen.ids, unit_m)
     height_m = (height_m - chosen.heights_m[0] * (measure.kind in ("raise", "flood-proof"))).clip(0)
     if not 0 < height_m.max() <= 100:
         raise InputError(
-            f"That elevation gives heights of up to {amount(height_m.max(), '_m', ',.1f')}. Check it, and UNITS."
+            f'That elevation gives heights of up to {amount(height_m.max(), "_m", ",.1f")}. Check "Elevation" and '
+            '"Units of the elevation".'
         )
     return height_m
 
 
 def _relocated(points: Points, chosen: Array, sites: Points | None) -> Points:
     if sites is None:
-        raise InputError("To relocate, give the new sites (SITES).")
+        raise InputError('To relocate structures, set "Relocation sites".')
     sites.require_near(points)
     nearest = sites.to(points.crs).take(cKDTree(sites.in_space()).query(points.take(chosen).in_space())[1])
     x, y = points.x.copy(), points.y.copy()

@@ -16,17 +16,26 @@ from .structures import Structures
 
 @dataclass(frozen=True)
 class PopulationSettings:
-    limited_mobility_under_65: float = setting(0.051, share, "Share who cannot climb or swim", "Manual table 4-6")
-    limited_mobility_over_65: float = setting(0.226, share, "The same, over 65", "Manual table 4-6")
-    structure_disability: bool = setting(
-        True, flag, "A structure's own u65disable and o65disable replace those two", "Highground's own"
+    limited_mobility_under_65: float = setting(
+        0.051, share, "Share of people under 65 who cannot climb or swim", "USACE (2020), table 4-6"
     )
-    can_swim: float = setting(0.45, share, "Share of able people who can swim", "Manual table 4-6")
+    limited_mobility_over_65: float = setting(
+        0.226, share, "Share of people over 65 who cannot climb or swim", "USACE (2020), table 4-6"
+    )
+    structure_disability: bool = setting(
+        True,
+        flag,
+        "Where a structure has the fields u65disable and o65disable, they replace the shares with limited mobility",
+        "Highground's own",
+    )
+    can_swim: float = setting(
+        0.45, share, "Share of people without limited mobility who can swim", "USACE (2020), table 4-6"
+    )
     day_share: UncertainCurve = setting(
         {"hour": [0, 4, 10, 17, 24], "value": [0, 0, 1, 1, 0]},
         certain_curve("hour", (0, 24)),
-        "Weight of the 2 pm population against the 2 am one, by hour",
-        "Manual 10.3.2",
+        "Mix of the two populations at each time of day: 0 is the 2 am population and 1 is the 2 pm population",
+        "USACE (2020), section 10.3.2",
     )
 
     def limited_shares(self, structures: Structures) -> Array:

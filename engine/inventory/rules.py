@@ -131,12 +131,14 @@ def assign(rules: list[Rule], table: Table, monitor: Monitor) -> Array:
     """Each structure's curve; empty where no rule covers it."""
     names = np.array([*(rule.stability for rule in rules), ""])[first_met(rules, table)[0]]
     tally = Counter(names[names != ""].tolist()).most_common()
-    monitor.info("Stability: " + (", ".join(f"{count:,} {name}" for name, count in tally) or "none") + ".")
+    monitor.info(
+        "Stability curves assigned: " + (", ".join(f"{count:,} {name}" for name, count in tally) or "none") + "."
+    )
     if any(each.weighs for rule in rules for each in rule.conditions):
         warn_of_unused_weights(table, names == "wood_buoyant", monitor)
     if uncovered := [table.labels[row] for row in np.flatnonzero(names == "")]:
         monitor.warn(
             f"No stability rule covers {counted(len(uncovered), 'structure')}: {listing(uncovered, 50)}. Their "
-            "'stability' is empty, and a run will stop if the flood reaches one. Add a rule for them."
+            "'stability' field is empty, and a run will stop if the flood reaches one. Add a rule for them."
         )
     return names

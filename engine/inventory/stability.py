@@ -76,7 +76,7 @@ def _points(value: Any, where: str) -> Array:
         raise InputError(f"{where} must be two or more pairs of [depth in m, velocity in m/s].")
     points = np.array(sorted(pairs))
     if (np.diff(points[:, 0]) == 0).any() or (np.diff(points[:, 1]) > 0).any():
-        raise InputError(f"{where}: each depth must come once, and velocity must not rise with depth.")
+        raise InputError(f"{where}: each depth must appear only once, and velocity must not rise with depth.")
     return points
 
 

@@ -17,59 +17,84 @@ from ..layers.writing import POINT, point_shapes, write_layer
 
 
 class ApplyMeasure(Algorithm):
-    """Makes a copy of an inventory in which some structures are raised, flood-proofed, relocated, bought out, ringed by
-    a levee or given a shelter. Run either simulation on the copy, with the same seed, and compare.
+    """Makes a copy of a structure inventory in which some structures are raised, flood-proofed, relocated, bought out,
+    ringed by a levee or given a shelter. Run either simulation method on the copy with the same seed, and compare the
+    results.
 
-    Apply it again to add another measure. For earlier or faster warnings, change the alternative.
+    To add another measure, run this algorithm again on the copy. For earlier or faster warnings, change the alternative
+    instead.
     """
 
     NAME, TITLE, GROUP = "apply_measure", "Apply a measure", "inventory"
 
     def declare(self) -> list[Any]:
         return [
-            declare.layer("INPUT", "Structure inventory", "It is not changed.", [declare.POINTS]),
-            declare.option("MEASURE", "Measure", "What is done to the chosen structures.", list(MEASURES), 0),
+            declare.layer("INPUT", "Structure inventory", "This layer is copied, not changed.", [declare.POINTS]),
+            declare.option(
+                "MEASURE", "Measure", "The measure is applied to every chosen structure.", list(MEASURES), 0
+            ),
             declare.layer(
                 "AREA",
                 "Structures in this area",
-                "Each polygon is one levee. Without it, each structure has its own.",
+                "Structures inside these polygons are chosen. For a ring levee, each polygon is one levee; without "
+                "polygons, each structure has its own.",
                 [declare.POLYGONS],
                 True,
             ),
             declare.expression(
-                "EXPRESSION", "Structures that match this expression", "With an area too, they must meet both."
+                "EXPRESSION",
+                "Structures that match this expression",
+                "If you also give an area, a structure must meet both conditions.",
             ),
             declare.number(
                 "HEIGHT",
                 "Height (m)",
-                "The raise; flood-proofing above the floor; or a levee's crest or a shelter's floor above the ground.",
+                "Enter how far to raise the structure, the height of flood-proofing above the floor, or the height of "
+                "a levee crest or shelter floor above the ground.",
                 None,
                 0.001,
                 100,
             ),
             declare.layer(
-                "SITES", "Relocation sites", "To relocate: each goes to the nearest.", [declare.POINTS], True
+                "SITES",
+                "Relocation sites",
+                "Each relocated structure moves to the nearest of these points.",
+                [declare.POINTS],
+                True,
             ),
             declare.advanced(
                 declare.number(
-                    "ELEVATION", "Elevation", "In place of a height: the level to reach.", None, -2000, 30_000
+                    "ELEVATION",
+                    "Elevation",
+                    "Enter the elevation that the measure must reach, instead of a height.",
+                    None,
+                    -2000,
+                    30_000,
                 )
             ),
-            declare.advanced(declare.raster("TERRAIN", "Terrain", "Needed with an elevation.")),
+            declare.advanced(
+                declare.raster("TERRAIN", "Terrain", "The terrain is needed only if you enter an elevation.")
+            ),
             declare.advanced(declare.units("Units of the elevation", "The terrain must have the same units.")),
             declare.sink(
-                "OUTPUT", "Structure inventory with the measure", "Every structure, with its id.", declare.POINTS
+                "OUTPUT",
+                "Structure inventory with the measure",
+                "The copy has every structure, with the same IDs.",
+                declare.POINTS,
             ),
             declare.output_number("CHOSEN", "Structures chosen"),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
         if not job.given("AREA") and not job.given("EXPRESSION"):
-            raise InputError("Choose the structures by an area (AREA) or an expression (EXPRESSION): true is all.")
+            raise InputError(
+                'Choose the structures with "Structures in this area" or "Structures that match this expression". To '
+                "choose all of them, enter the expression true."
+            )
         layer, crest = read_layer(job, "INPUT"), None
         if job.given("ELEVATION"):
             if (terrain := job.raster("TERRAIN")) is None:
-                raise InputError("An elevation needs the terrain (TERRAIN).")
+                raise InputError('"Elevation" is set, so "Terrain" is needed too.')
             crest = (job.number("ELEVATION") * job.unit_m(), terrain, job.unit_m())
         sites = read_layer(job, "SITES").points() if job.given("SITES") else None
         area, height_m = optional_polygons(job, "AREA"), job.optional_number("HEIGHT")
@@ -93,5 +118,8 @@ def _matches(layer: Layer, text: str) -> Array:
         context.setFeature(feature)
         found[row] = bool(expression.evaluate(context))
         if expression.hasParserError() or expression.hasEvalError():
-            raise InputError(f"EXPRESSION fails: {expression.parserErrorString() or expression.evalErrorString()}")
+            raise InputError(
+                'The expression in "Structures that match this expression" cannot be evaluated: '
+                f"{expression.parserErrorString() or expression.evalErrorString()}."
+            )
     return found

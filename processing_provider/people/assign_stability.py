@@ -18,10 +18,10 @@ from .inventories import weight_parameter
 
 
 class AssignStability(Algorithm):
-    """Gives each structure the stability curve of the first rule that it meets.
+    """Gives each structure a building stability curve, from the first rule that the structure matches.
 
-    Rules can test any field. Without a file of rules, the default ones go by occupancy, construction,
-    stories and weight. Structures that no rule covers are named in the log, and their 'stability' is left empty.
+    Rules can test any field. The default rules use occupancy type, construction type, number of stories and weight.
+    Structures that match no rule are listed in the log, and their 'stability' field is left empty.
     """
 
     NAME, TITLE, GROUP = "assign_stability", "Assign stability", "inventory"
@@ -29,14 +29,20 @@ class AssignStability(Algorithm):
     def declare(self) -> list[Any]:
         return [
             declare.layer(
-                "INPUT", "Structure inventory", "From Import structures.", [declare.POINTS, declare.POLYGONS]
+                "INPUT",
+                "Structure inventory",
+                "Use a layer made by Import structures.",
+                [declare.POINTS, declare.POLYGONS],
             ),
-            declare.rules("Stability rules", "Ordered rules, and any curves of your own. Edit opens them in a form."),
+            declare.rules(
+                "Stability rules",
+                "This file holds rules in order, and any curves of your own. Click Edit to open it in a form.",
+            ),
             weight_parameter(),
             declare.sink(
                 "OUTPUT",
                 "Structure inventory with stability criteria",
-                "The input, with 'stability' filled in.",
+                "This is a copy of the input, with 'stability' filled in.",
                 declare.POINTS,
             ),
             declare.output_number("UNCOVERED", "Structures that no rule covers"),

@@ -37,13 +37,14 @@ _TEXT_FIELDS = ("struct_id", "id", "occtype", "bldgtype", "use", _BLOCK_FIELD)
 
 def source_parameters(label: str, help: str) -> list[Any]:
     # Given any kind of geometry too, QGIS's list of layers would leave the tables out.
-    help += " Points, polygons, or a table with fields x and y, or longitude and latitude."
+    help += " It can be points, polygons, or a table with fields x and y, or longitude and latitude."
     return [
         declare.layer("INPUT", label, help, [declare.TABLE]),
         declare.crs(
             "CRS",
             "CRS, for a layer that has none",
-            "Not used for a layer that states its own. If not set, coordinates in degrees are taken to be WGS 84.",
+            "This is ignored if the layer has its own CRS. If it is not set, coordinates in degrees are read as WGS "
+            "84.",
         ),
     ]
 
@@ -57,7 +58,7 @@ def text_file(value: Any) -> Path | None:
 def read_buildings(job: Job, fields: Mapping[str, str]) -> Layer:
     """INPUT with a geometry and a CRS. `fields` are those that the user has chosen."""
     if not (crs := job.crs("CRS")) and job.given("CRS") and job.text("CRS"):
-        raise InputError(f"CRS is '{job.text('CRS')}', which QGIS does not know. Choose a CRS, or leave it empty.")
+        raise InputError(f"\"CRS\" is '{job.text('CRS')}', which QGIS does not know. Choose a CRS, or leave it empty.")
     if sheet := _sheet(job):
         sheet = replace(sheet, head=[each if each in fields.values() else _field_name(each) for each in sheet.head])
     layer = _layer_of(sheet, fields) if sheet else read_layer(job, "INPUT")
@@ -67,12 +68,12 @@ def read_buildings(job: Job, fields: Mapping[str, str]) -> Layer:
         return _placed(job, layer, crs or wkt(layer.crs), None, sheet)
     if own := wkt(layer.crs):
         if crs and (name := job.engine(lambda _: "" if same_crs(own, crs) else crs_name(own), 0, 0)):
-            job.monitor.warn(f"Layer '{layer.name}' has its own CRS, {name}. The one stated is not used for it.")
+            job.monitor.warn(f"Layer '{layer.name}' has its own CRS, {name}. The \"CRS\" parameter is ignored.")
         return layer
     if crs:
         return replace(_with_block_codes(layer), crs=crs_of(crs))
     if QgsWkbTypes.flatType(layer.wkb_type) != POINT:
-        raise InputError(f"Layer '{layer.name}' has no CRS. State the CRS that its coordinates are in (CRS).")
+        raise InputError(f"Layer '{layer.name}' has no CRS. Set \"CRS\" to the CRS that its coordinates are in.")
     places = [
         (math.nan,) * 2 if each.isEmpty() else (each.asPoint().x(), each.asPoint().y()) for each in layer.geometries
     ]

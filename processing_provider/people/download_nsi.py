@@ -15,12 +15,13 @@ from .inventories import inventory_sink, write_inventory
 
 
 class DownloadNsi(Algorithm):
-    """Makes an inventory from the US National Structure Inventory, with its people, values and disability rates.
+    """Makes a structure inventory from the US National Structure Inventory (NSI), with its population, values and
+    disability rates.
 
-    Give an area, or else a flood event, for all that it reaches and a margin.
+    Give an area to download. Or give a flood event, to download the area that it floods plus a margin.
 
-    Review its placement, types, foundation heights and people before relying on it. For a file that you already
-    have, use Import structures.
+    Review the locations, occupancy types, foundation heights and population before relying on them. For an NSI file
+    that you already have, use Import structures.
     """
 
     NAME, TITLE, GROUP = "download_nsi", "Download the NSI", "inventory"
@@ -28,10 +29,14 @@ class DownloadNsi(Algorithm):
     def declare(self) -> list[Any]:
         return [
             declare.layer(
-                "AREA", "Area", "All that the floods could reach, in any CRS.", [declare.POLYGONS], optional=True
+                "AREA",
+                "Area",
+                "The polygons should cover everything that could flood. They can be in any CRS.",
+                [declare.POLYGONS],
+                optional=True,
             ),
             *event_parameters(optional=True),
-            declare.option("VERSION", "Version", "The edition of the NSI.", list(nsi.VERSIONS), 0),
+            declare.option("VERSION", "Version", "Choose the edition of the NSI.", list(nsi.VERSIONS), 0),
             *download_parameters(NSI_URL=("the NSI", nsi.ROOT)),
             inventory_sink(),
         ]
@@ -41,8 +46,10 @@ class DownloadNsi(Algorithm):
             area = read_layer(job, "AREA").polygons()
         elif job.given("EVENT"):
             area = job.engine(partial(flooded_area, open_event(job)), 0, 0.3)
-            job.monitor.info("The inventory covers the flooded area and a margin. A larger flood needs a larger one.")
+            job.monitor.info(
+                "The inventory covers the flooded area and a margin. A larger flood needs a larger inventory."
+            )
         else:
-            raise InputError("Give an area (AREA), or a flood event whose flooded area is wanted (EVENT).")
+            raise InputError('Set "Area", or set "Flood event" to download the area that it floods.')
         version = job.option("VERSION") or ""
         return write_inventory(job, partial(nsi.download_nsi, area, version, job.text("NSI_URL"), downloader(job)))

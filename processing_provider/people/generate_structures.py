@@ -11,10 +11,10 @@ from .inventories import default_parameters, inventory_sink, write_inventory
 
 
 class GenerateStructures(Algorithm):
-    """Makes an inventory from counts of buildings by block and occupancy, as HEC-FIA does from Hazus.
+    """Makes a structure inventory from counts of buildings by block and occupancy type, as HEC-FIA does from Hazus.
 
-    Each block's buildings are spread evenly over it, and those of a type share its value. They are not where the
-    real ones stand, so this is for screening.
+    The buildings are spread evenly over each block. The block's value for each occupancy type is divided equally among
+    the buildings of that type. The locations are not real, so use the result for screening only.
     """
 
     NAME, TITLE, GROUP = "generate_structures", "Generate structures from counts", "inventory"
@@ -24,15 +24,20 @@ class GenerateStructures(Algorithm):
             declare.layer(
                 "INPUT",
                 "Blocks",
-                "With a field of counts for each type, such as RES1 or Hazus's RES1I. Fields such as RES1_val, "
-                "RES1_con and RES1_veh can give the block's total value of structures, contents and vehicles.",
+                "The layer needs a field of building counts for each occupancy type, such as RES1 or Hazus's RES1I. "
+                "Fields such as RES1_val, RES1_con and RES1_veh can give the block's total value of structures, "
+                "contents and vehicles.",
                 [declare.POLYGONS],
             ),
-            declare.field("BLOCK_ID", "Block ID field", "If none is chosen: CensusBlock, GEOID20, GEOID10 or id."),
+            declare.field(
+                "BLOCK_ID",
+                "Block ID field",
+                "If none is chosen, a field called CensusBlock, GEOID20, GEOID10 or id is used.",
+            ),
             declare.number(
                 "VALUE_UNIT",
                 "Multiplier of the money values",
-                "1000 if they are in thousands, as in Hazus.",
+                "Enter 1000 if the values are in thousands, as in Hazus.",
                 1,
                 1e-6,
                 1e9,

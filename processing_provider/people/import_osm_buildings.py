@@ -11,11 +11,14 @@ from .inventories import default_parameters, inventory_sink, write_inventory
 
 
 class ImportOsmBuildings(Algorithm):
-    """Makes an inventory from OpenStreetMap's buildings, with their use, stories and area where those are mapped.
+    """Makes a structure inventory from OpenStreetMap buildings, with their use, stories and area where those are
+    mapped.
 
-    Garages, sheds, barns and the like are left out. Most buildings are mapped with no type, and get the defaults.
-    Few have a material, so state the local construction type: low houses are otherwise taken to be wood.
-    Check against imagery that the area is fully mapped, and then populate the inventory.
+    Garages, sheds, barns and the like are left out. Most buildings are mapped with no type, and get the default values.
+    Few have a material, so set "Local construction type". Otherwise low houses are assumed to be wood.
+
+    Check against imagery that the area is fully mapped. Then add people with Populate from a census or Populate from
+    LEHD.
     """
 
     NAME, TITLE, GROUP = "import_osm_buildings", "Import buildings from OpenStreetMap", "inventory"
@@ -25,14 +28,19 @@ class ImportOsmBuildings(Algorithm):
             *osm_parameters(),
             declare.advanced(
                 declare.number(
-                    "LEAST_AREA", "Minimum footprint (m²)", "A smaller building with no type is a shed.", 25, 0, 1e4
+                    "LEAST_AREA",
+                    "Minimum footprint (m²)",
+                    "A smaller building with no type is left out as a shed.",
+                    25,
+                    0,
+                    1e4,
                 )
             ),
             declare.advanced(
                 declare.number(
                     "LARGEST_HOME",
                     "Largest footprint of a home (m²)",
-                    "A larger building with no type is a workplace.",
+                    "A larger building with no type is assumed to be a workplace.",
                     1000,
                     1,
                     1e7,

@@ -12,10 +12,11 @@ from .import_structures import ImportStructures, chosen_fields
 
 
 class ImportParcels(ImportStructures):
-    """Makes an inventory with a structure at the centre of each built parcel, typed by its land use.
+    """Makes a structure inventory with one structure at the center of each built parcel. The parcel's land use gives
+    the occupancy type.
 
-    On a large parcel the centre can be far from the building, and so in other water. A parcel's own attributes
-    prevail over those of its use.
+    On a large parcel the center can be far from the building, and can flood differently. A parcel's own attributes
+    override those in the table of land uses.
     """
 
     NAME, TITLE = "import_parcels", "Import parcels"
@@ -24,13 +25,13 @@ class ImportParcels(ImportStructures):
 
     def declare_source(self) -> list[Any]:
         return [
-            *source_parameters("Parcels", "With a field of land uses."),
-            declare.field("USE_FIELD", "Land use field", "If none is chosen: use."),
+            *source_parameters("Parcels", "The layer needs a land use field."),
+            declare.field("USE_FIELD", "Land use field", "If none is chosen, a field called use is used."),
             declare.file(
                 "USES",
                 "Table of land uses",
-                "Columns 'use' and 'occtype', which is 'none' for land with no building. Optional: bldgtype, stories, "
-                "found_m, and cont_ratio for contents as a share of the structure's value.",
+                "The table needs the columns 'use' and 'occtype' ('none' for land with no building). Optional columns "
+                "are bldgtype, stories, found_m and cont_ratio (the content-to-structure value ratio).",
                 declare.TABLE_FILES,
             ),
         ]

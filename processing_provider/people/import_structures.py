@@ -22,12 +22,15 @@ def chosen_fields(job: Job) -> dict[str, str]:
 
 
 class ImportStructures(Algorithm):
-    """Makes an inventory from points or footprints in any CRS, and gives it the default stability rules.
+    """Makes a structure inventory from points or building footprints in any CRS, and applies the default stability
+    rules.
 
-    Fields of the National Structure Inventory are recognised. A missing value gets a default, and the field
-    'defaulted' says which did. Ids are made unique, and do not depend on the order of the features. The
-    layer's other fields are kept, for stability rules to use. Footprints also give 'area_m2', and 'outline_m',
-    with which a run finds the water against their walls.
+    The field names of the National Structure Inventory (NSI) are recognized. A missing value gets a default, and the
+    field 'defaulted' lists those attributes. IDs are made unique, and do not depend on the order of the features. The
+    layer's other fields are kept, so that stability rules can use them.
+
+    Footprints also give the fields 'area_m2' and 'outline_m'. A run uses the outline to find the water against the
+    walls.
     """
 
     NAME, TITLE, GROUP = "import_structures", "Import structures", "inventory"
@@ -35,7 +38,7 @@ class ImportStructures(Algorithm):
     HAS_WALLS = True
 
     def declare_source(self) -> list[Any]:
-        return source_parameters("Buildings", "One feature for each structure.")
+        return source_parameters("Buildings", "The layer has one feature for each structure.")
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         if text_file(parameters.get("INPUT")):

@@ -33,7 +33,7 @@ ATTRIBUTES = {
     "val_vehic": ("Vehicle value", ""),
     "val_other": ("Other value", ""),
 }
-_WHERE_MISSING = "Used wherever the field is missing or empty."
+_WHERE_MISSING = "This is used where the field is missing or empty."
 
 
 def default_parameters() -> list[Any]:
@@ -59,17 +59,18 @@ def default_parameters() -> list[Any]:
         declare.text(
             "DEFAULT_BLDGTYPE",
             "Local construction type, where none is given",
-            "State here how local buildings are built: W wood, M masonry, C concrete, S steel or H manufactured. "
-            f"{_WHERE_MISSING} W is not given to a building of over {MOST_STORIES['W']} stories, nor H to one of over "
-            f"{MOST_STORIES['H']}. If not set, Highground assumes a type from height and occupancy, and low houses "
-            "are wood.",
+            "Enter how local buildings are built: W (wood), M (masonry), C (concrete), S (steel) or H (manufactured). "
+            f"It fills missing values, but W is not used above {MOST_STORIES['W']} stories, nor H above "
+            f"{MOST_STORIES['H']}. If it is not set, Highground assumes a type from height and occupancy, and low "
+            "houses are wood.",
             optional=True,
         ),
         declare.advanced(
             declare.number(
                 "DEFAULT_STORIES",
                 "Default number of stories",
-                f"0 is an open place. {_WHERE_MISSING} If not set, Highground assumes 1 to 3 from the occupancy type.",
+                f"{_WHERE_MISSING} 0 means an outdoor location. If it is not set, Highground assumes 1 to 3 from the "
+                "occupancy type.",
                 None,
                 *RANGES["stories"],
                 whole=True,
@@ -78,7 +79,7 @@ def default_parameters() -> list[Any]:
         declare.number(
             "DEFAULT_POPULATION",
             "Default population",
-            f"People under 65, by day and by night. {_WHERE_MISSING} If not set: 0.",
+            f"It counts people under 65, by day and by night. {_WHERE_MISSING} If not set: 0.",
             None,
             *RANGES["pop2amu65"],
         ),
@@ -100,14 +101,16 @@ def read_defaults(job: Job) -> dict[str, Any]:
 
 def weight_parameter() -> Any:
     meaning = (
-        "The weight of a house in kilograms, which chooses the light or the heavy curve for buoyant wood. It is "
-        "copied to weight_kg. If none is chosen, a field called weight_kg or weight_lb (in pounds) is used."
+        "The weight of a house in kilograms selects the light or heavy stability curve for buoyant wood. It is copied "
+        "to weight_kg. If none is chosen, a field called weight_kg or weight_lb (in pounds) is used."
     )
     return declare.advanced(declare.field("WEIGHT_KG_FIELD", "Weight field (kg)", meaning))
 
 
 def inventory_sink() -> Any:
-    return declare.sink("OUTPUT", "Structure inventory", "Points, with heights in metres.", declare.POINTS)
+    return declare.sink(
+        "OUTPUT", "Structure inventory", "Each structure is a point, with heights in meters.", declare.POINTS
+    )
 
 
 def write_inventory(job: Job, make: Callable[[Monitor], tuple[Table, Points]]) -> dict[str, str]:

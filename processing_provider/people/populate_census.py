@@ -12,37 +12,72 @@ from .populating import Populating
 
 
 class PopulateCensus(Populating):
-    """Gives an inventory anywhere its people, from census polygons or a population raster.
+    """Adds population to a structure inventory in any country, from census polygons or a population raster.
 
-    By night each area's residents are in its homes, by floor area. By day those who work or study are in all of
-    the inventory's other buildings, by floor area. Nobody comes in from outside the study, or leaves it.
+    At night, the residents of each census area are divided among its homes in proportion to floor area. By day, those
+    who work or study are divided in the same way among all of the inventory's other buildings. Nobody enters or leaves
+    the study area.
     """
 
     NAME, TITLE = "populate_census", "Populate from a census"
 
     def declare_source(self) -> list[Any]:
         return [
-            declare.layer("CENSUS", "Census areas", "Polygons with their residents.", [declare.POLYGONS], True),
-            declare.field("POPULATION", "Population field", "If none is chosen: population or pop.", "CENSUS"),
-            declare.field(
-                "OVER_65", "Field of people aged 65 and over", "A count. If none is chosen: over_65.", "CENSUS"
+            declare.layer(
+                "CENSUS", "Census areas", "Each polygon needs its number of residents.", [declare.POLYGONS], True
             ),
             declare.field(
-                "WORKERS", "Field of residents away from home by day", "A count. If none is chosen: workers.", "CENSUS"
+                "POPULATION",
+                "Population field",
+                "If none is chosen, a field called population or pop is used.",
+                "CENSUS",
             ),
-            declare.raster("RASTER", "Population raster", "In place of polygons. People in each cell, not a density."),
-            declare.number("OVER_65_SHARE", "Share aged 65 and over", "Needed if there is no field.", None, 0, 1),
-            declare.number("WORKING_SHARE", "Share away from home by day", "Needed if there is no field.", None, 0, 1),
+            declare.field(
+                "OVER_65",
+                "Field of people aged 65 and over",
+                "It holds a count, not a share. If none is chosen, a field called over_65 is used.",
+                "CENSUS",
+            ),
+            declare.field(
+                "WORKERS",
+                "Field of residents away from home by day",
+                "It holds a count, not a share. If none is chosen, a field called workers is used.",
+                "CENSUS",
+            ),
+            declare.raster(
+                "RASTER",
+                "Population raster",
+                "Use this instead of census areas. Each cell holds a number of people, not a density.",
+            ),
+            declare.number(
+                "OVER_65_SHARE",
+                "Share aged 65 and over",
+                "Enter a share from 0 to 1 if no field gives the count.",
+                None,
+                0,
+                1,
+            ),
+            declare.number(
+                "WORKING_SHARE",
+                "Share away from home by day",
+                "Enter a share from 0 to 1 if no field gives the count.",
+                None,
+                0,
+                1,
+            ),
             declare.advanced(
                 declare.field(
-                    "FLOOR_AREA", "Floor area field", "If none is chosen: floor_m2, sqft, or area_m2 times stories."
+                    "FLOOR_AREA",
+                    "Floor area field",
+                    "If none is chosen, Highground uses floor_m2, sqft, or area_m2 times stories.",
                 )
             ),
             declare.advanced(
                 declare.number(
                     "POOL_SIZE",
                     "Size of pooled raster cells (m)",
-                    "The people of a cell with no home go to the homes in its square of this size.",
+                    "Cells are grouped into squares of this size. People in a cell with no home go to the homes in "
+                    "the same square.",
                     1000,
                     0,
                     1e5,

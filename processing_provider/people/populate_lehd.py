@@ -16,66 +16,88 @@ from .populating import Populating
 
 
 class PopulateLehd(Populating):
-    """Gives a US inventory its people by night and by day, from census blocks and the Census Bureau's LODES counts
-    of jobs.
+    """Adds night and day population to a US structure inventory. It uses census blocks, and job counts from the Census
+    Bureau's LEHD Origin-Destination Employment Statistics (LODES).
 
-    Whatever is not given is downloaded: the blocks, their people and the jobs. The Census API needs a free key, in
-    the environment variable CENSUS_API_KEY. LODES7 goes with 2010 blocks and LODES8 with 2020 blocks.
+    The blocks, their population and the jobs are downloaded unless you provide them. The Census API needs a free key,
+    in the environment variable CENSUS_API_KEY. Use LODES7 with 2010 blocks and LODES8 with 2020 blocks.
     """
 
     NAME, TITLE = "populate_lehd", "Populate from LEHD"
 
     def declare_source(self) -> list[Any]:
-        share = "Where ages are not given. If not set, the national share, with a warning."
+        share = "This is used if no ages are given. If it is not set, the national share is used, with a warning."
         return [
-            declare.layer("BLOCKS", "Census blocks", "If not given, TIGER's.", [declare.POLYGONS], True),
-            declare.advanced(
-                declare.field("BLOCK_ID", "Block ID field", "If none is chosen: GEOID20, GEOID10 or GEOID.", "BLOCKS")
+            declare.layer(
+                "BLOCKS", "Census blocks", "If this is not set, TIGER blocks are downloaded.", [declare.POLYGONS], True
             ),
             declare.advanced(
                 declare.field(
-                    "POPULATION", "Population field", "If none is chosen: population, TOTPOP or POP20.", "BLOCKS"
+                    "BLOCK_ID",
+                    "Block ID field",
+                    "If none is chosen, a field called GEOID20, GEOID10 or GEOID is used.",
+                    "BLOCKS",
                 )
             ),
             declare.advanced(
                 declare.field(
-                    "OVER_65", "Field of people aged 65 and over", "A count. If none is chosen: over_65.", "BLOCKS"
+                    "POPULATION",
+                    "Population field",
+                    "If none is chosen, a field called population, TOTPOP or POP20 is used.",
+                    "BLOCKS",
+                )
+            ),
+            declare.advanced(
+                declare.field(
+                    "OVER_65",
+                    "Field of people aged 65 and over",
+                    "It holds a count, not a share. If none is chosen, a field called over_65 is used.",
+                    "BLOCKS",
                 )
             ),
             declare.file(
                 "CENSUS_TABLE",
                 "Census table",
-                "Table P12 for blocks, as data.census.gov exports it, in place of those two fields.",
+                "Table P12 for blocks, exported from data.census.gov, replaces the population and age fields.",
                 declare.TABLE_FILES,
                 optional=True,
             ),
             declare.folder(
-                "LODES", "Folder of LODES files", "od_main and od_aux, or rac and wac, under their own names.", True
+                "LODES",
+                "Folder of LODES files",
+                "The folder needs the od_main and od_aux files, or the rac and wac files, with their original names.",
+                True,
             ),
             *map(
                 declare.advanced,
                 [
                     declare.number("OVER_65_SHARE", "Share aged 65 and over", share, None, 0, 1),
                     declare.option(
-                        "CENSUS_YEAR", "Census year", "If not set: that of the inputs, or else 2020.", ["2020", "2010"]
+                        "CENSUS_YEAR",
+                        "Census year",
+                        "The default is the year of the inputs, or else 2020.",
+                        ["2020", "2010"],
                     ),
                     declare.number(
                         "LODES_YEAR",
                         "LODES year",
-                        "If not set: the latest that every state has; for a download, up to 2019 in LODES7 "
-                        "and 2021 in LODES8.",
+                        "The default is the latest year that every state has. For a download, that is at most 2019 in "
+                        "LODES7 and 2021 in LODES8.",
                         None,
                         2002,
                         2100,
                         whole=True,
                     ),
                     declare.flag(
-                        "PRIMARY_JOBS", "Primary jobs only", "JT01, which counts a person with two jobs once."
+                        "PRIMARY_JOBS",
+                        "Primary jobs only",
+                        "This uses job type JT01, which counts a person with two jobs once.",
                     ),
                     declare.flag(
                         "ANY_STRUCTURE",
                         "Use any structure where none fits",
-                        "In a block with no workplace, workers go to its homes; and residents likewise.",
+                        "Workers in a block with no workplace go to its homes. Residents of a block with no home go "
+                        "to its workplaces.",
                     ),
                 ],
             ),

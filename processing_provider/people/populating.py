@@ -25,31 +25,50 @@ class Populating(Algorithm):
 
     def declare(self) -> list[Any]:
         return [
-            declare.layer("INPUT", "Structure inventory", "From one of the imports of structures.", [declare.POINTS]),
+            declare.layer(
+                "INPUT", "Structure inventory", "Use a layer made by one of the structure imports.", [declare.POINTS]
+            ),
             *self.declare_source(),
             declare.layer(
                 "AREA",
                 "Area that the inventory covers",
-                "Census areas that lie partly outside it give only their share of people. Without it, a few "
-                "structures at the edge can get the people of a whole block.",
+                "A census area that lies partly outside this area contributes people in proportion to the part "
+                "inside. Without it, a few structures at the edge can get a whole block's population.",
                 [declare.POLYGONS],
                 optional=True,
             ),
             declare.advanced(
-                declare.number("GROWTH", "Growth since the census (%)", "In all, not a year.", 0, -99, 1000)
+                declare.number(
+                    "GROWTH",
+                    "Growth since the census (%)",
+                    "Enter the total growth, not the annual rate.",
+                    0,
+                    -99,
+                    1000,
+                )
             ),
             declare.advanced(
                 declare.file(
                     "HOUSEHOLDS",
                     "Table of households",
-                    "For your own occupancy types: columns occtype, day, night, and home (yes or no).",
+                    "This gives the households in your own occupancy types. Its columns are occtype, day, night and "
+                    "home (yes or no).",
                     declare.TABLE_FILES,
                     optional=True,
                 )
             ),
-            declare.sink("OUTPUT", "Populated structure inventory", "The input with new populations.", declare.POINTS),
             declare.sink(
-                "UNPLACED", "People not placed", "Areas with people but no fitting structure.", declare.POLYGONS, True
+                "OUTPUT",
+                "Populated structure inventory",
+                "This is a copy of the input, with the new population.",
+                declare.POINTS,
+            ),
+            declare.sink(
+                "UNPLACED",
+                "People not placed",
+                "These areas have people but no suitable structure.",
+                declare.POLYGONS,
+                True,
             ),
             declare.output_number("UNPLACED_NIGHT", "People not placed at 2 am"),
             declare.output_number("UNPLACED_DAY", "People not placed at 2 pm"),

@@ -76,7 +76,7 @@ def test_three_blocks_by_hand(populate, server, code):
     assert outputs.people == approx(EXPECTED, rel=1e-12)
     assert [(row["area_id"], row["structures"]) for row in outputs.rows("UNPLACED")] == [(C, 0)]
     assert (outputs["UNPLACED_NIGHT"], outputs["UNPLACED_DAY"]) == approx((9.8, 6.2))
-    assert outputs.warned("Left out", C)
+    assert outputs.warned("are left out", C)
     assert not any("pop2" in each for each in outputs.column("OUTPUT", "defaulted"))
     assert not server.requests
 
@@ -106,7 +106,7 @@ def test_jobs_with_no_workplace_are_reported_or_go_to_homes(populate):
     homes = inventory([(10, "RES1"), (110, "RES1"), (210, "RES1"), (900, "RES1")])
     outputs = populate(INPUT=homes)
     assert (outputs["UNPLACED_NIGHT"], outputs["UNPLACED_DAY"]) == approx((6, 114))
-    assert outputs.warned("left with the people that they had", "900")
+    assert outputs.warned("keep the population that they had", "900")
     assert outputs.people[3].tolist() == [7, 0, 0, 0]
     outputs = populate(INPUT=homes, ANY_STRUCTURE=True)
     assert (outputs["UNPLACED_DAY"], *outputs.people[:, 2:].sum(axis=1)) == approx((0, 62, 95, 6.2, 0))
@@ -115,7 +115,7 @@ def test_jobs_with_no_workplace_are_reported_or_go_to_homes(populate):
 def test_ages_and_households_of_ones_own(populate, tmp_path):
     assert populate(OVER_65=None).warned("13.0%", "2010")
     houses = inventory([(10, "RES1"), (20, "CAMP")])
-    with pytest.raises(QgsProcessingException, match=r"no households.*'CAMP'.*HOUSEHOLDS"):
+    with pytest.raises(QgsProcessingException, match=r"no number of households.*'CAMP'.*Table of households"):
         populate(INPUT=houses)
     (tmp_path / "h.csv").write_text("occtype;day;night;home\ncamp;0;1,5;Yes\n")
     outputs = populate(INPUT=houses, HOUSEHOLDS=tmp_path / "h.csv", OVER_65=None, OVER_65_SHARE=0)
@@ -136,23 +136,23 @@ def test_an_exported_census_table(populate, tmp_path):
     assert populate(**exported(tmp_path)).people == approx(EXPECTED)
     with pytest.raises(QgsProcessingException, match=f"lacks 1 block.*{C}"):
         populate(**exported(tmp_path, rows=slice(1, None)))
-    with pytest.raises(QgsProcessingException, match="census table is of 2020, the field 'GEOID10' is of 2010"):
+    with pytest.raises(QgsProcessingException, match="census table is from 2020, the field 'GEOID10' is from 2010"):
         populate(**exported(tmp_path, "P12_{:03}N"))
 
 
 @pytest.mark.parametrize(
     ("main", "parameters", "message"),
     [
-        (od(MAIN, "20230321"), {}, "different censuses.*LODES8 is of 2020"),
-        (od(MAIN), {"BLOCKS": lambda: blocks("GEOID20")}, "'GEOID20' is of 2020, LODES7 is of 2010"),
-        (od(MAIN), {"BLOCKS": lambda: blocks("GEOID", POP20=50), "POPULATION": "POP20"}, "'POP20' is of 2020"),
+        (od(MAIN, "20230321"), {}, "different censuses.*LODES8 is from 2020"),
+        (od(MAIN), {"BLOCKS": lambda: blocks("GEOID20")}, "'GEOID20' is from 2020, LODES7 is from 2010"),
+        (od(MAIN), {"BLOCKS": lambda: blocks("GEOID", POP20=50), "POPULATION": "POP20"}, "'POP20' is from 2020"),
         (od([]), {}, "co_od_main.*cut short"),
         (od(MAIN)[:-20], {}, "co_od_main.*cut short"),
         (gzip.decompress(od(MAIN))[:-12], {}, "co_od_main.*cut short"),
         (od([("8.031E+13", "8.031E+13", 1)]), {}, "spreadsheet"),
         (b"<html>Not found</html>", {}, "no column 'h_geocode'"),
         (od(MAIN), {"LODES_YEAR": 2015}, "no LODES file such as co_od_main_JT00_2015"),
-        (od(MAIN), {"BLOCKS": lambda: blocks(code=lambda each: each[-4:])}, "not a block's code"),
+        (od(MAIN), {"BLOCKS": lambda: blocks(code=lambda each: each[-4:])}, "not a 15-digit block code"),
         (od(MAIN), {"BLOCKS": lambda: blocks(code=lambda each: f"08099{each[5:]}")}, "none of the blocks"),
         (od(MAIN), {"BLOCKS": lambda: blocks(old=50)}, "'old' is more than 'TOTPOP'"),
         (od(MAIN), {"BLOCKS": lambda: blocks(TOTPOP=None)}, "'TOTPOP' is empty"),
@@ -226,7 +226,7 @@ def test_everything_can_be_downloaded_and_the_key_is_kept_nowhere(populate, serv
 
 
 def test_failures_of_the_services(populate, services, server, monkeypatch):
-    with pytest.raises(QgsProcessingException, match=r"co_rac_S000_JT00_2003.*404.*LODES_YEAR"):
+    with pytest.raises(QgsProcessingException, match=r"co_rac_S000_JT00_2003.*404.*LODES year"):
         populate(**services, LODES_YEAR=2003)
     monkeypatch.delenv("CENSUS_API_KEY")
     with pytest.raises(QgsProcessingException, match=r"web page.*CENSUS_API_KEY"):
@@ -266,8 +266,8 @@ def test_the_latest_year_with_workplaces_is_taken(populate, server, tmp_path, st
     inputs = {"BLOCKS": in_state(fips), "LODES": None if is_download else tmp_path}
     outputs = populate(**inputs)
     assert outputs.people == approx(EXPECTED)
-    assert outputs.warned(f"those of {last}", "2019", state.upper())
-    with pytest.raises(QgsProcessingException, match=r"a state supplied no jobs.*LODES_YEAR"):
+    assert outputs.warned(f"are from {last}", "2019", state.upper())
+    with pytest.raises(QgsProcessingException, match=r"a state supplied no job data.*LODES year"):
         populate(**inputs, LODES_YEAR=2019)
 
 
@@ -275,7 +275,7 @@ def test_the_latest_year_with_workplaces_is_taken(populate, server, tmp_path, st
 def test_a_territory_without_jobs_is_explained(populate, server, tmp_path, fips, name):
     (tmp_path / "pr_rac_S000_JT00_2019.csv").write_bytes(totals_in("72")["rac"])
     for folder in (None, tmp_path):
-        with pytest.raises(QgsProcessingException, match=f"no jobs in {name} for any year.*populate_census"):
+        with pytest.raises(QgsProcessingException, match=f"no jobs in {name} for any year.*Populate from a census"):
             populate(BLOCKS=in_state(fips), LODES=folder)
     assert not server.requests
 
@@ -287,9 +287,9 @@ def test_puerto_rico_with_workplaces_of_ones_own(populate, tmp_path):
 
 
 def test_no_older_year_is_taken_for_a_server_that_fails_or_has_nothing(populate, server):
-    with pytest.raises(QgsProcessingException, match=r"any year from 2002 to 2019.*LODES_URL"):
+    with pytest.raises(QgsProcessingException, match=r"any year from 2002 to 2019.*Web address of LODES"):
         populate(LODES=None)
-    with pytest.raises(QgsProcessingException, match=r"Either the address \(LODES_URL\) is wrong, or LODES7 lacks"):
+    with pytest.raises(QgsProcessingException, match='Either "Web address of LODES" is wrong, or LODES7 lacks'):
         populate(LODES=None, LODES_YEAR=2015)
     server.replies["/LODES7/co/wac/co_wac_S000_JT00_2019.csv.gz"] = status(503)
     with pytest.raises(QgsProcessingException, match=r"co_wac_S000_JT00_2019.*503"):
@@ -303,7 +303,7 @@ def test_an_earlier_year_that_is_kept_serves_while_the_server_is_gone(populate, 
     server.stop()
     outputs = populate(LODES=None)
     assert outputs.people == approx(EXPECTED)
-    assert outputs.warned("those of 2016, which were downloaded before", "Cannot download co_wac_S000_JT00_2019")
+    assert outputs.warned("are from 2016, and were downloaded before", "Cannot download co_wac_S000_JT00_2019")
     with pytest.raises(QgsProcessingException, match="Cannot download"):
         populate(LODES=None, DOWNLOAD_AGAIN=True)
 

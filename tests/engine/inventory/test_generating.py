@@ -89,8 +89,8 @@ def test_a_parcels_area_is_not_its_buildings(tmp_path):
     census = layer("Polygon", [(box(0, 0, 999, 999), {"pop": 160})])
     outputs = run("populate_census", INPUT=houses, CENSUS=census, OVER_65_SHARE=0, WORKING_SHARE=0)
     assert outputs.column("OUTPUT", "pop2amu65") == approx([20, 140])
-    assert outputs.warned("no areas")
-    assert outputs.warned("More people than their type", "2 structures")
+    assert outputs.warned("no floor areas")
+    assert outputs.warned("more people than their occupancy type", "2 structures")
 
 
 @pytest.mark.parametrize(

@@ -127,8 +127,8 @@ def test_earlier_and_faster_warnings_save_lives_contents_and_vehicles(study, sce
     [
         ({"HEIGHT": 1, "EXPRESSION": None}, "AREA.*EXPRESSION"),
         ({"HEIGHT": 1, "EXPRESSION": "stories > 5"}, "No structure is chosen"),
-        ({"HEIGHT": 1, "EXPRESSION": "storeys > 5"}, "EXPRESSION fails.*storeys"),
-        ({}, "needs a height"),
+        ({"HEIGHT": 1, "EXPRESSION": "storeys > 5"}, "cannot be evaluated.*storeys"),
+        ({}, 'needs either "Height"'),
         ({"ELEVATION": 5}, "TERRAIN"),
         ({"MEASURE": RELOCATE}, "SITES"),
         ({"MEASURE": BUY_OUT, "HEIGHT": 1}, "takes no height"),

@@ -132,7 +132,7 @@ def test_an_implausible_weight_is_unknown_and_named(field, chosen):
     inventory = imported(*houses, {"bldgtype": "C", field: 3e7}, WEIGHT_KG_FIELD=field if chosen else None)
     for outputs in (inventory, run("assign_stability", INPUT=inventory["OUTPUT"])):
         assert outputs.column("OUTPUT", "stability") == [UNKNOWN] * 6 + ["engineered"]
-        assert outputs.warned("The weight of 6 wooden buildings is taken as unknown", "b4 (99999)")
+        assert outputs.warned("The weight of 6 wooden buildings is treated as unknown", "b4 (99999)")
 
 
 def test_a_weight_is_not_misread():

@@ -59,7 +59,7 @@ def test_a_spreadsheet_s_form_is_read(tmp_path, encoding):
 def test_projected_coordinates_need_their_crs(tmp_path, way):
     x, y = Transformer.from_crs(4326, 32613, always_xy=True).transform(-104.9, 39.6)
     source = WAYS[way](saved(tmp_path, f"x,y\n{x},{y}\n"))
-    with pytest.raises(QgsProcessingException, match=r"cannot be a longitude.*no CRS.*\(CRS\)"):
+    with pytest.raises(QgsProcessingException, match=r'cannot be a longitude.*no CRS.*Set "CRS"'):
         run("import_structures", INPUT=source)
     outputs = run("import_structures", INPUT=source, CRS="EPSG:32613")
     assert (places(outputs), outputs["OUTPUT"].crs().authid()) == ([approx((x, y))], "EPSG:32613")
@@ -179,7 +179,7 @@ def test_overture_s_floors_prevail_over_its_height_in_metres(units):
     found, outputs = stories(*({"num_floors": n, "height": h} for n, h in given), UNITS=units, DEFAULT_STORIES=7)
     assert found == [2, 3, 2, 1, 7]
     assert "'num_floors' gives the stories of 1 structure." in outputs.log.notes
-    assert outputs.warned("'height' gives the stories of 3 structures. It is read in metres", "If it is in feet")
+    assert outputs.warned("'height' gives the stories of 3 structures. It is read in meters", "If it is in feet")
 
 
 def test_a_height_is_used_only_where_the_layer_is_overture_s():

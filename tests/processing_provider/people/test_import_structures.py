@@ -32,7 +32,7 @@ def test_mapped_fields_units_and_defaults():
         "DEFAULT_POPULATION": 2.5,
     }
     given = ({"floors": "2", "step": 2}, {"floors": None, "step": None})
-    with pytest.raises(QgsProcessingException, match="'step' are in metres or feet"):
+    with pytest.raises(QgsProcessingException, match=r"'step' are unknown\. Choose meters or feet"):
         imported(*given, **parameters)
     outputs = imported(*given, **parameters, UNITS=1, DEFAULT_OCCTYPE="com1", DEFAULT_FOUND_M=0.25)
     found = [
@@ -155,8 +155,10 @@ def test_missing_stories_and_construction_follow_the_building():
     assert [f"{row['bldgtype']}{row['stories']}" for row in outputs.rows()] == list(cases.values())
     listed = [{"bldgtype", "stories"} & set(each.split()) for each in outputs.column("OUTPUT", "defaulted")]
     assert listed == [{"bldgtype"} if stories else {"bldgtype", "stories"} for _, stories in cases]
-    assert outputs.warned("8 wood (W), 7 masonry (M), 4 concrete (C), 2 steel (S), 1 manufactured", "DEFAULT_BLDGTYPE")
-    assert outputs.warned("1 for 10 structures, 2 for 6 structures, 3 for 2 structures", "DEFAULT_STORIES")
+    assert outputs.warned(
+        "8 wood (W), 7 masonry (M), 4 concrete (C), 2 steel (S), 1 manufactured", "Local construction type"
+    )
+    assert outputs.warned("1 for 10 structures, 2 for 6 structures, 3 for 2 structures", "Default number of stories")
 
 
 @pytest.mark.parametrize(
