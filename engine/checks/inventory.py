@@ -35,19 +35,35 @@ def check_structures(structures: Structures, problems: Problems) -> None:
     names, which = np.unique(structures.occtype, return_inverse=True)
     families, types = [name.partition("-")[0] for name in names.tolist()], structures.occtype
     rows, people = crowded(types, structures.population)
-    add("warning", "implausible population", rows, [f"{people[row]:,.0f} people in a {types[row]}." for row in rows])
+    add(
+        "warning",
+        "implausible population",
+        rows,
+        [f"The structure has {people[row]:,.0f} people, and its type is {types[row]}." for row in rows],
+    )
 
     stories = structures.stories
     too_tall = stories > np.array([_MOST_STORIES.get(each, _MOST_STORIES[""]) for each in families])[which]
     rows = np.flatnonzero(too_tall)
-    add("warning", "implausible stories", rows, [f"{stories[row]} stories in a {types[row]}." for row in rows])
+    add(
+        "warning",
+        "implausible stories",
+        rows,
+        [f"The structure has {stories[row]} stories, and its type is {types[row]}." for row in rows],
+    )
     named = np.array([int(found[1]) if (found := re.match(r"RES1-(\d)S", name)) else 0 for name in names])[which]
     rows = np.flatnonzero((named > 0) & (stories > 0) & (stories.clip(0, 3) != named) & ~too_tall)
     add(
-        "note", "stories unlike the type", rows, [f"{stories[r]} stories, but {types[r]}'s damage curve." for r in rows]
+        "note",
+        "stories unlike the type",
+        rows,
+        [f"The structure has {stories[r]} stories, but uses the damage curve of {types[r]}." for r in rows],
     )
 
     _, first, count = np.unique(structures.points.places(), return_index=True, return_counts=True)
     add(
-        "warning", "stacked points", first[count > 1], [f"{each} structures at one place." for each in count[count > 1]]
+        "warning",
+        "stacked points",
+        first[count > 1],
+        [f"{each} structures are at the same point." for each in count[count > 1]],
     )

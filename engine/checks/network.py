@@ -28,7 +28,9 @@ def check_joins(roads: Roads, drivable: Array, gap_m: float, problems: Problems)
         part, total_m = lines.components(among)
         apart = np.flatnonzero(among & on_main & (part != total_m.argmax()))
         rows = apart[np.unique(part[apart], return_index=True)[1]]
-        details = (f"{how} joins these {amount(total_m[part[row]], '_m', ',.0f')} to the main network." for row in rows)
+        details = (
+            f"{how} joins these {amount(total_m[part[row]], '_m', ',.0f')} of road to the main network." for row in rows
+        )
         problems.add("warning", "island", middles.take(rows), roads.ids[rows], details)
         on_main[apart] = False
 
@@ -50,7 +52,7 @@ def _dangles(roads: Roads, node: Array, gap_m: float, problems: Problems) -> Non
     near = np.sort(near[(other != line[which]) & ~is_joined], order=["i", "v", "j"])
     near = near[np.unique(near["i"], return_index=True)[1]]
     details = (
-        f"Ends about {amount(gap, '_m', '.0f')} from {roads.ids[owner[at]]}, which it does not join."
+        f"The road ends about {amount(gap, '_m', '.0f')} from {roads.ids[owner[at]]}, which it does not join."
         for _, at, gap in near
     )
     problems.add("warning", "dangle", loose.take(near["i"]), roads.ids[line[near["i"]]], details)
@@ -88,7 +90,9 @@ def check_routes(
             is_sink = ~np.isin(group, group[tail[group[tail] != group[head]]])
             into = piece[(group[tail] != group[head]) & is_sink[head] & ~escapes[head] & is_road[piece]]
             where = roads.lines.at(pieces.road[into], pieces.from_m[into] + pieces.length_m[into])
-            detail = "Vehicles can enter but never leave. At the edge of the map, put a destination here."
+            detail = (
+                "Vehicles can enter but never leave. If this is the edge of the study area, put a destination here."
+            )
             problems.add("warning", "one-way trap", where, roads.ids[pieces.road[into]], detail)
     # Drivers whose way starts on foot can walk all of it.
     can_leave[DRIVE] |= can_leave[WALK] & ~is_road[network.entry_piece[DRIVE]]
@@ -110,6 +114,7 @@ def _far(noun: str, points: Points, names: Array, roads: Roads, far_m: float, pr
     distance_m = roads.lines.nearest(points, np.ones(len(roads.ids), bool)).distance_m
     rows = np.flatnonzero(distance_m > far_m)
     details = (
-        f"{amount(distance_m[row], '_m', ',.0f')} from a road, which people walk in a straight line." for row in rows
+        f"It is {amount(distance_m[row], '_m', ',.0f')} from a road. People walk that distance in a straight line."
+        for row in rows
     )
     problems.add("warning", f"{noun} far from a road", points.take(rows), names[rows], details)

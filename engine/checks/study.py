@@ -75,7 +75,8 @@ def _check_water(event: FloodEvent, parts: StudyParts, problems: Problems, monit
         depth_m = over_floors_m(event, sites, places.floor_m, monitor)
         rows = np.flatnonzero(depth_m > 0)
         details = (
-            f"{amount(depth_m[row], '_m', '.2f')} of water over its floor. Move it, or give its floor_m."
+            f"The water is {amount(depth_m[row], '_m', '.2f')} over its floor. Move it, or give its floor height in "
+            "'floor_m'."
             for row in rows
         )
         problems.add("error", "destination under water", places.points.take(rows), places.names[rows], details)
@@ -97,10 +98,14 @@ def _check_water(event: FloodEvent, parts: StudyParts, problems: Problems, monit
         )
         early, over = (water["wet_before"] == 1) & ~is_clear, (water["depth_m"] > 0) & is_clear
         problems.add(
-            "warning", "road wet before the hazard", middles.take(early), roads.ids[early], "A bridge needs an offset."
+            "warning",
+            "road wet before the hazard",
+            middles.take(early),
+            roads.ids[early],
+            "If it is a bridge, it needs a vertical offset.",
         )
         details = (
-            f"Taken never to flood, with {amount(depth, '_m', '.1f')} of water under it."
+            f"The bridge is assumed never to flood. The water under it is {amount(depth, '_m', '.1f')} deep."
             for depth in water["depth_m"][over]
         )
         problems.add("warning", "bridge to review", middles.take(over), roads.ids[over], details)

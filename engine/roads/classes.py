@@ -15,23 +15,35 @@ _LOCAL = CLASSES["A40-A49"]
 
 
 def _by_class(name: str, read: Reader, meaning: str) -> Any:
-    return setting(_LOCAL[name], read, meaning, "Manual table 6-2, by class")
+    return setting(_LOCAL[name], read, meaning, "USACE (2020), table 6-2, for each class")
 
 
 @dataclass(frozen=True)
 class RoadClass:
-    lanes: int = _by_class("lanes", number(1, 20, whole=True), "Lanes in one direction")
+    lanes: int = _by_class("lanes", number(1, 20, whole=True), "Number of lanes in one direction")
     free_flow_kmh: float = _by_class("free_flow_kmh", number(0.1, 300), "Speed on an empty road")
     stop_and_go_kmh: float = _by_class("stop_and_go_kmh", number(0.1, 300), "Speed in a jam, or through water")
     break_point_per_lane_km: float = _by_class(
         "break_point_per_lane_km", number(0, 1000), "Density at which traffic starts to slow"
     )
-    jam_per_lane_km: float = _by_class("jam_per_lane_km", number(1, 1000), "Density of a jam")
-    power: float = _by_class("power", number(0.1, 20), "Greenshields power term")
-    u_turns: bool = setting(True, flag, "Drivers may turn between junctions; not on A00-A19", "Manual 10.4.2.1")
-    vehicles: bool = setting(True, flag, "Open to vehicles; not A71 and A72", "Manual table 6-1")
+    jam_per_lane_km: float = _by_class(
+        "jam_per_lane_km", number(1, 1000), "Density at which traffic is jammed and moves at the stop-and-go speed"
+    )
+    power: float = _by_class("power", number(0.1, 20), "Power term of the Greenshields speed-density curve")
+    u_turns: bool = setting(
+        True,
+        flag,
+        "Drivers may turn around between junctions (by default, not on classes A00 to A19)",
+        "USACE (2020), section 10.4.2.1",
+    )
+    vehicles: bool = setting(
+        True, flag, "Vehicles may use roads of this class (by default, all but A71 and A72)", "USACE (2020), table 6-1"
+    )
     background_per_lane_km: float = setting(
-        0, number(0, 1000), "Vehicles on the road that are not evacuating", "LifeSim has none (manual 12.1)"
+        0,
+        number(0, 1000),
+        "Density of vehicles that are on the road but are not evacuating",
+        "LifeSim has no background traffic: USACE (2020), section 12.1",
     )
 
     def speed_kmh(self, per_lane_km: Array) -> Array:

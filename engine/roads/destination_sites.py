@@ -56,8 +56,8 @@ def suggest(
     leads_out = is_main & ~wet[piece] & np.isfinite(from_water[tail]) & (to_water[tail] < clearance_m)
     arcs = np.flatnonzero(leads_out & ((to_water[head] >= clearance_m) | is_dead_end[head]))
     nowhere = InputError(
-        f"No {'road' if any_road else 'main road'} leads {amount(clearance_m, '_m', 'g')} out of the flood. Give roads "
-        "that reach high ground, a smaller CLEARANCE, or set ANY_ROAD."
+        f"No {'road' if any_road else 'main road'} leads {amount(clearance_m, '_m', 'g')} out of the flood. Use roads "
+        'that reach high ground, reduce "Distance beyond the water", or turn on "Include local roads".'
     )
     if not len(arcs):
         raise nowhere
@@ -74,11 +74,18 @@ def suggest(
     names = np.array([f"Exit {number}" for number in range(1, len(kept) + 1)])
     dry_m = sum_by(land[pieces.tail[dry]], pieces.length_m[dry], size)[land[node]]
     doubts = {
-        "beyond the model": (np.isnan(at_end[kept]), "Beyond the flood model, where the flood may go on"),
-        "near the water": (to_water[node] < clearance_m, "Where a road ends short of the clearance"),
+        "beyond the model": (
+            np.isnan(at_end[kept]),
+            "These destinations are beyond the flood model, where the flood may continue",
+        ),
+        "near the water": (
+            to_water[node] < clearance_m,
+            'These destinations are at road ends closer to the flood than "Distance beyond the water"',
+        ),
         "little dry road": (
             dry_m < _ISLAND_M,
-            f"On under {amount(_ISLAND_M, '_m', ',g')} of dry road, so perhaps on an island",
+            f"These destinations connect to under {amount(_ISLAND_M, '_m', ',g')} of dry road, so they may be on an "
+            "island",
         ),
     }
     for found, doubt in doubts.values():

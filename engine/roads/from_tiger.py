@@ -55,7 +55,11 @@ def tiger_roads(table: Table, lines: Lines, water: Polygons | None, monitor: Mon
         records.append({**record, "mtfcc": kind.mtfcc})
     monitor.warn(
         "TIGER has no directions, lanes or speeds, so every road is two-way, even each side of a freeway."
-        + ("" if water else " Nor has it bridges: give the water that they cross (WATER), or rivers will close them.")
+        + (
+            ""
+            if water
+            else ' TIGER has no bridges either. Set "Rivers and lakes", or rivers will close the roads that cross them.'
+        )
     )
     return finish(table.name, lines.vertices.crs, parts, records, monitor)
 

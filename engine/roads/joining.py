@@ -107,18 +107,20 @@ def piece_at(lines: Lines, pieces: Pieces, line: Array, along_m: Array) -> Array
 def _check_distances(distance_m: Array, layer: str, names: Array, noun: str, monitor: Monitor) -> None:
     if distance_m.min() > _ELSEWHERE_M:
         raise InputError(
-            f"The nearest road is {amount(distance_m.min() / 1000, '_km', ',.0f')} from any {noun} in '{layer}'. Check "
-            "that both layers have the right CRS and belong to one study."
+            f"The nearest road is {amount(distance_m.min() / 1000, '_km', ',.0f')} from any {noun} in '{layer}'. "
+            "Check that both layers have the right CRS and cover the same area."
         )
     if noun == "destination" and (lost := distance_m > _ELSEWHERE_M).any():
         raise InputError(
-            f"More than {amount(_ELSEWHERE_M / 1000, '_km', 'g')} from any road: the destination "
-            f"{listing(names[lost])} in '{layer}'. Check its CRS, or put it where the roads leave the study."
+            f"The destination {listing(names[lost])} in '{layer}' is more than "
+            f"{amount(_ELSEWHERE_M / 1000, '_km', 'g')} from any road. Check its CRS, or put it where the roads leave "
+            "the study area."
         )
     if (far := distance_m > _FAR_M).any():
         monitor.warn(
-            f"More than {amount(_FAR_M, '_m', 'g')} from a road, at most {amount(distance_m.max(), '_m', ',.0f')}: "
-            f"{counted(int(far.sum()), noun)} ({listing(names[far])}). People walk that distance in a straight line."
+            f"The nearest road is more than {amount(_FAR_M, '_m', 'g')} from {counted(int(far.sum()), noun)} "
+            f"({listing(names[far])}), and up to {amount(distance_m.max(), '_m', ',.0f')} away. People walk that "
+            "distance in a straight line."
         )
 
 

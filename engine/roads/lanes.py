@@ -45,7 +45,8 @@ def lanes_one_way(
         lanes[assumed] = 1
         monitor.warn(
             f"No lanes are given for {counted(int(assumed.sum()), 'two-way main road')}, so Highground assumes one "
-            "each way. Set 'dir_lanes' on those that have more; it prevails over the class's lanes in the alternative."
+            "each way. Set 'dir_lanes' on those that have more. That field overrides the lanes of the road class in "
+            "the alternative."
         )
     if wide := np.count_nonzero(np.isnan(lanes) & (cfcc < "A40")):
         monitor.info(

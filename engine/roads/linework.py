@@ -38,9 +38,9 @@ def finish(name: str, crs: str, parts: list[Array], records: list[dict[str, Any]
         records[row] |= {"cfcc": WALKWAYS[0], "review": records[row]["review"] or reason}
     if stray.any() or cut_off.any():
         monitor.info(
-            f"In scraps of under {amount(_FRAGMENT_M, '_m', 'g')}: {counted(int(stray.sum()), 'road')} joined to "
-            f"nothing, which are left out, and {np.count_nonzero(cut_off & ~stray):,} joined only by paths, which are "
-            "for walkers."
+            f"Some groups of roads are under {amount(_FRAGMENT_M, '_m', 'g')} long in all. Those joined to nothing "
+            f"are left out: {counted(int(stray.sum()), 'road')}. Those joined only by paths are used only on foot: "
+            f"{np.count_nonzero(cut_off & ~stray):,}."
         )
     rows = np.flatnonzero(~stray)
     table = table_of(name, [{**records[r], "offset_m": CLEAR_M * (records[r]["review"] == "bridge")} for r in rows])

@@ -99,8 +99,9 @@ def warn_of_dropped_tags(table: Table, monitor: Monitor) -> None:
     if missing := [tag for tag in _OSMNX_DROPS if not tag_field(table, tag)]:
         monitor.warn(
             f"This layer from osmnx has no field for {listing(missing)}. osmnx drops these tags unless they are added "
-            "to ox.settings.useful_tags_way, and makes a reversible road two-way. Closed roads may so be open to cars, "
-            "and low bridges clear of the water. Import roads from OpenStreetMap reads them all."
+            "to ox.settings.useful_tags_way, and makes a reversible road two-way. As a result, closed roads may be "
+            "open to cars, and low bridges may be raised clear of the water. Import roads from OpenStreetMap reads "
+            "them all."
         )
 
 

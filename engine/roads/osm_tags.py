@@ -26,15 +26,15 @@ TAGS = tuple(dict.fromkeys((*_ONEWAY, "oneway:conditional", "junction", *_ACCESS
 _DIRECTIONS = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1, "no": 0, "false": 0, "0": 0, "alternating": 0}
 _NO = {"no", "false", "f", "0", "none", "nan"}
 
-_CLOSED = "Closed to cars by their access tags, and so for walkers: {}."
+_CLOSED = "Access tags close some roads to cars, so they are used only on foot: {}."
 _REVERSIBLE = (
-    "One-way in a direction that changes with the time of day, and so closed to cars: {}. To open one, give it a road "
+    "One-way roads whose direction changes with the time of day are closed to cars: {}. To open one, give it a road "
     "class in 'cfcc' and set 'oneway'."
 )
 _DIRECTION = "The one-way tags are unclear, or depend on the time, on {}. Check 'oneway' on them."
 _UNKNOWN = "An access tag has a value that is not known, and is ignored, on {}. Check that cars may use them."
 _LOW = (
-    "Boardwalks, and bridges that are tagged as flooding or are of an unknown kind, have the water on the ground under "
+    "Boardwalks, and bridges that are tagged as flood-prone or are of an unknown kind, flood with the ground under "
     "them: {}. Give the deck's height above the terrain in 'offset_m', or a river in its channel will close them."
 )
 

@@ -102,7 +102,7 @@ def prepare_roads(
     if not len(rows):
         raise InputError(f"Layer '{table.name}' has no line with any length.")
     if len(rows) < len(lines):
-        monitor.warn(f"Left out for having no length: {listing(ids[lines.length_m == 0])}.")
+        monitor.warn(f"These roads have no length, and are left out: {listing(ids[lines.length_m == 0])}.")
     joined = _joined(_reversed(lines, direction < 0).take(rows), monitor)
     _warn_of_gaps(joined, ids[rows], monitor)
     found = {"road_id": ids, "cfcc": cfcc, "oneway": np.abs(direction), "offset_m": offset, "dir_lanes": lanes}
@@ -115,15 +115,15 @@ def prepare_roads(
 
 def _classes(codes: list[str], field: str | None, default: str, monitor: Monitor) -> Array:
     if not default:
-        raise InputError("Give a default road class, such as A41.")
+        raise InputError('Enter a class in "Default road class", such as A41.')
     if field is None:
-        monitor.warn(f"No field of road classes was chosen or recognised, so every road is {default}.")
+        monitor.warn(f"No road class field was chosen or recognized, so every road is {default}.")
         return np.full(len(codes), default)
     # A code shaped like a CFCC is kept even if it is new, since the alternative can define it.
     classes = [code if re.fullmatch(r"[A-Z]\d\d", code) else CFCC_OF.get(code) for code in codes]
     if unknown := [code.lower() or "(empty)" for code, found in zip(codes, classes) if found is None]:
         monitor.warn(
-            f"'{field}' has no known class for {counted(len(unknown), 'road')}, which are {default}: "
+            f"'{field}' has no known class for {counted(len(unknown), 'road')}, which get class {default}: "
             f"{listing(sorted(set(unknown)))}."
         )
     if any(code in CFCC_OF for code in codes):
@@ -137,7 +137,7 @@ def _directions(
     """As OpenStreetMap's tag `oneway` would have them."""
     field = table.chosen(chosen, "oneway", "one_way")
     if field is None:
-        monitor.warn("No one-way field was chosen or recognised, so every road is two-way.")
+        monitor.warn("No one-way field was chosen or recognized, so every road is two-way.")
         return ["no"] * len(table)
     words = np.char.lower(tag_texts(table, field))
     # "F" is false among true and false, but forward among Geofabrik's B, F and T, where T is backward.
@@ -151,7 +151,7 @@ def _directions(
         ~is_tag & ~np.isin(words, [*_FORWARD, *_BACKWARD, *_BOTH, *_COMPASS, "reversible"]),
         field,
         "is not a known direction",
-        "Use yes, no, -1 (against the line), or north, east, south or west.",
+        "Use yes, no, -1 (against the line's direction), or north, east, south or west.",
     )
     lon, lat = (np.diff(each[lines.ends()], axis=0)[0] for each in lines.vertices.lon_lat())
     for word, (east, north) in _COMPASS.items():
@@ -177,7 +177,10 @@ def _offsets(table: Table, chosen: str | None, units: str | None) -> Array:
     unit = 1.0
     if field is not None and field.casefold() != "offset_m":
         if units is None:
-            raise InputError(f"State whether the offsets in '{field}' are in metres or feet (UNITS).")
+            raise InputError(
+                f"The units of the offsets in '{field}' are unknown. Choose meters or feet in \"Units of the vertical "
+                'offset".'
+            )
         unit = LENGTH_UNITS_M[units]
     return table.numbers(field, OFFSET_RANGE_M[0] / unit, OFFSET_RANGE_M[1] / unit) * unit
 
@@ -207,11 +210,11 @@ def shut_in(lines: Lines, ids: Array, by_car: Array, is_closed: Array, monitor: 
     found = by_car & ~np.isin(part, part[largest])
     if found.any():
         monitor.warn(
-            "Access tags, a reversible direction or a path merged by osmnx close the only way by car between the "
-            f"rest and {counted(int(found.sum()), 'road')} ({listing(ids[found])}), "
-            f"{amount(lines.length_m[found].sum() / 1000, '_km', ',.1f')} in all. They are for walkers, so that people "
-            f"there can leave; their field 'review' is '{SHUT_IN}'. If cars can get out, give them and the closed road "
-            "a road class in 'cfcc'."
+            f"Cars cannot reach the rest of the network from {counted(int(found.sum()), 'road')} "
+            f"({listing(ids[found])}), {amount(lines.length_m[found].sum() / 1000, '_km', ',.1f')} in all. The only "
+            "way out is closed by access tags, a reversible direction or a path merged by osmnx. These roads become "
+            f"paths, so that people can leave on foot, and their field 'review' is '{SHUT_IN}'. If cars can get out, "
+            "give these roads and the closed road a road class in 'cfcc'."
         )
     return found
 
@@ -219,9 +222,9 @@ def shut_in(lines: Lines, ids: Array, by_car: Array, is_closed: Array, monitor: 
 def warn_of_bridges(count: int, monitor: Monitor) -> None:
     if count:
         monitor.warn(
-            f"{counted(count, 'road')} on bridges never flood, having an offset of "
-            f"{stored_amount(CLEAR_M, '_m', 'g')}. Give those that could the deck's true height above the terrain; "
-            "their field 'review' is 'bridge'."
+            f"Bridges are given a vertical offset of {stored_amount(CLEAR_M, '_m', 'g')}, so {counted(count, 'road')} "
+            "will never flood. Their field 'review' is 'bridge'. If a bridge could flood, enter its deck's true "
+            "height above the terrain in 'offset_m'."
         )
 
 
@@ -247,7 +250,7 @@ def _warn_of_gaps(lines: Lines, ids: Array, monitor: Monitor) -> None:
     node, (part, total_m) = lines.junctions, lines.components()
     if (apart := part != total_m.argmax()).any():
         monitor.warn(
-            f"The roads form {len(np.unique(part))} separate networks. Not joined to the largest: "
+            f"The roads form {len(np.unique(part))} separate networks. These roads are not joined to the largest: "
             f"{listing(np.sort(ids[apart]))}."
         )
     inner = np.setdiff1d(np.arange(len(lines.vertices)), lines.ends())

@@ -132,9 +132,9 @@ def spur_water(event: SeriesEvent, network: Network, tolerance: float, monitor: 
     water = sample(event, places, tolerance, monitor).water
     if len(wet := np.unique(spurs.pieces.road[wet_before(water, event)])):
         monitor.warn(
-            f"Already wet when the hazard occurs or the flood model starts: {counted(len(wet), 'straight way')} on "
-            f"foot from a structure or a destination to the nearest road "
-            f"({listing(np.unique(network.roads.ids[network.pieces.road[spurs.joins[wet]]]))}). If one crosses a "
+            "The straight walk from a structure or destination to the nearest road is already wet at the breach, or "
+            f"when the flood model starts, in {counted(len(wet), 'place')} (roads: "
+            f"{listing(np.unique(network.roads.ids[network.pieces.road[spurs.joins[wet]]]))}). If it crosses a "
             "channel, draw the road or path that people really take."
         )
     return water

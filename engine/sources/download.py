@@ -111,7 +111,7 @@ class Downloader:
                     problem = str(error).replace(partial.name, "the reply")
                     raise _failure(request, f"{problem} Nothing was kept; try again.") from None
         except FileInUse:
-            monitor.info(f"The download is not kept for the next run, since the earlier one, {path}, is open.")
+            monitor.info(f"The download is not kept for the next run, because the earlier download, {path}, is in use.")
         if found == []:  # A service that is failing can say so too.
             discard(path)
         keep_newest(self.folder, _SUFFIXES, _CACHE_BYTES)

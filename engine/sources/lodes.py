@@ -39,7 +39,8 @@ _NOT_COVERED = {
     78: "the US Virgin Islands",
 }
 _GAPS = (
-    "In some years a state supplied no jobs, and has no wac or od files; its rac file then lacks those who work in it."
+    "In some years a state supplied no job data. It then has no wac or od files, and its rac file lacks the people "
+    "who work in that state."
 )
 _NAME = re.compile(r"([a-z]{2})_(od_main|od_aux|rac|wac)(?:_s000)?_(jt0[01])_(\d{4})\.csv(?:\.gz)?")
 _CHUNK_BYTES = 8_000_000
@@ -71,11 +72,13 @@ def states_of(blocks: Array, at_hand: Container[str] = ()) -> list[str]:
     codes = np.unique(blocks // 10**13).tolist()
     if outside := [_NOT_COVERED[code] for code in codes if code in _NOT_COVERED and STATES.get(code) not in at_hand]:
         raise InputError(
-            f"LODES has no jobs in {listing(outside)} for any year, so it cannot say where people are by day. "
-            "Populate the inventory from census areas (populate_census) instead."
+            f"LODES has no jobs in {listing(outside)} for any year, so it cannot say where people are by day. Use "
+            "Populate from a census instead."
         )
     if unknown := [f"{code:02}" for code in codes if code not in STATES]:
-        raise InputError(f"Block codes start with {listing(unknown)}, which is no state in LODES. Check BLOCK_ID.")
+        raise InputError(
+            f'Block codes start with {listing(unknown)}, which is not a state in LODES. Check "Block ID field".'
+        )
     return [STATES[code] for code in codes]
 
 
@@ -101,8 +104,9 @@ def download_jobs(
             return of_year(year, ("rac", "wac"))
         except NotFound as error:
             raise InputError(
-                f"{error} Either the address (LODES_URL) is wrong, or {edition} lacks {year} for "
-                f"{listing(states).upper()}. {_GAPS} Choose another LODES_YEAR, or leave it empty to have a year found."
+                f'{error} Either "Web address of LODES" is wrong, or {edition} lacks {year} for '
+                f'{listing(states).upper()}. {_GAPS} Choose another "LODES year", or leave it empty for Highground to '
+                "find one."
             ) from None
     # The server is asked, since the gaps change from one release to the next. All the states take one year.
     for year in range(usual, _FIRST_YEAR - 1, -1):
@@ -113,23 +117,23 @@ def download_jobs(
         except Unavailable as error:
             for kept in range(year - 1, _FIRST_YEAR - 1, -1):
                 if all(web.has(request(*each, kept)) for each in product(("wac", "rac"), states)):
-                    monitor.warn(f"The jobs are those of {kept}, which were downloaded before. {error}")
+                    monitor.warn(f"The job counts are from {kept}, and were downloaded before. {error}")
                     return of_year(kept, ("wac", "rac"))
             raise
         _tell_year(edition, states, year, usual, monitor)
         return jobs
     raise InputError(
         f"{root} has no {edition} files for {listing(states).upper()} in any year from {_FIRST_YEAR} to {usual}: the "
-        "server answered 404. Check the address (LODES_URL), or give a folder of LODES files (LODES)."
+        'server answered 404. Check "Web address of LODES", or set "Folder of LODES files".'
     )
 
 
 def _tell_year(source: str, states: Sequence[str], year: int, latest: int, monitor: Monitor) -> None:
     if year == latest:
-        monitor.info(f"The jobs are those of {year}.")
+        monitor.info(f"The job counts are from {year}.")
     else:
         monitor.warn(
-            f"The jobs are those of {year}, the latest year up to {latest} for which {source} has both homes and "
+            f"The job counts are from {year}, the latest year up to {latest} for which {source} has both homes and "
             f"workplaces in {listing(states).upper()}. {_GAPS}"
         )
 
@@ -142,7 +146,7 @@ def read_jobs(blocks: Array, folder: Path, year: int | None, primary: bool, moni
     if not years or (year and year not in years):
         raise InputError(
             f"{folder} has no LODES file such as {states[0]}_od_main_{kind.upper()}_{year or 2019}.csv.gz. It has: "
-            f"{listing(path.name for _, path in named) or 'none'}. Keep the files' own names."
+            f"{listing(path.name for _, path in named) or 'none'}. Keep the original file names."
         )
     held = {(found[1], found[2], int(found[4])) for found, _ in named if found[3] == kind}
     whole = [y for y in years if all(_is_enough({k for s, k, at in held if (s, at) == (state, y)}) for state in states)]
@@ -178,7 +182,7 @@ def _choose(
         if not _is_enough(has):
             raise InputError(
                 f"For {state.upper()} in {year}, LODES needs od_main and od_aux, or rac and wac. {_GAPS} Add the "
-                "files, or use another year's (LODES_YEAR)."
+                'files, or choose another "LODES year".'
             )
         for kind in ["wac"] if "wac" in has else sorted(has & {"od_main", "od_aux"}):
             chosen.setdefault((state, kind), set())
@@ -189,7 +193,8 @@ def _choose(
             chosen.setdefault(key, set()).add(state)
         if "rac" not in has:
             monitor.warn(
-                f"Without {state}_rac, residents who work in a state whose od_aux is not in the folder stay at home."
+                f"Without {state}_rac, residents who work in a state whose od_aux is not in the folder are assumed to "
+                "stay at home."
             )
     return chosen
 

@@ -29,7 +29,9 @@ def download_nsi(area: Polygons, version: str, root: str, web: Downloader, monit
         ring = {"type": "Polygon", "coordinates": [[each[:2] for each in part.exterior.coords]]}
         body = {"type": "FeatureCollection", "features": [{"type": "Feature", "geometry": ring, "properties": {}}]}
         url = f"{root.rstrip('/')}/{version}/structures?fmt=fc"
-        request = Request("the NSI", url, ".json", "Check NSI_URL.", json.dumps(body).encode(), "application/json")
+        request = Request(
+            "the NSI", url, ".json", 'Check "Web address of the NSI".', json.dumps(body).encode(), "application/json"
+        )
         # One reply can itself repeat an id, for structures that are distinct.
         earlier = {(x, y, each.get("fd_id")) for x, y, each in found}
         found += [

@@ -74,7 +74,7 @@ def read_features(source: Source, tags: Sequence[str], monitor: Monitor) -> list
     if not any(found.values()):
         where = source.file.name if source.file else "OpenStreetMap"
         if cut:
-            raise InputError(f"{where} has no whole {key}. {_about_cut(key, sorted(cut))}")
+            raise InputError(f"{where} has no complete {key}. {_about_cut(key, sorted(cut))}")
         raise InputError(f"{where} has no {key}{'' if area is None else ' in the area. Check its CRS'}.")
     monitor.info(CREDIT)
     return [each for name in sorted(found) for each in found[name]]
@@ -93,8 +93,8 @@ def _about_cut(key: str, names: list[str]) -> str:
     cure = "If they matter, use an extract that reaches further or keeps ways whole."
     if key == "building":
         return (
-            f"Left out as not being whole: {counted(len(names), 'building')} ({listing(names)}). Their outlines lack "
-            f"nodes or ways, or do not close, as at the edge of an extract. {cure}"
+            f"Incomplete buildings are left out: {counted(len(names), 'building')} ({listing(names)}). Their outlines "
+            f"lack nodes or ways, or do not close, as at the edge of an extract. {cure}"
         )
     return (
         f"Nodes are missing from {counted(len(names), 'way')} ({listing(names)}). Only the stretches that have them "
@@ -118,19 +118,19 @@ def _elements(source: Source, tags: Sequence[str], monitor: Monitor) -> Iterable
     if suffix in (".osm", ".xml") or start.startswith(b"<"):
         return _of_document(tags[0], source.file, read_xml(source.file))
     raise InputError(
-        f"{source.file.name} cannot be read whole as OpenStreetMap data: it is none of .pbf, .osm and Overpass's "
-        ".json. Unpack it if it is compressed, or download it again."
+        f"{source.file.name} cannot be read whole as OpenStreetMap data: it is not a .pbf, .osm or Overpass .json "
+        "file. Unpack it if it is compressed, or download it again."
     )
 
 
 def _download(source: Source, key: str, monitor: Monitor) -> list[Element]:
     if source.area is None:
-        raise InputError("Give an OpenStreetMap file (FILE), or an area to download (AREA).")
+        raise InputError('Set "OpenStreetMap file", or set "Area" to download the data.')
     west, south, east, north = source.area.bounds
     kinds = ("way", "relation") if key == "building" else ("way",)
     wanted = "".join(f'{kind}["{key}"]({south:.6f},{west:.6f},{north:.6f},{east:.6f});' for kind in kinds)
     body = urlencode({"data": f"[out:json][timeout:170];({wanted});(._;>;);out;"}).encode()
-    cure = "You can give another Overpass server (OVERPASS_URL), or an OpenStreetMap file (FILE)."
+    cure = 'You can enter another server in "Web address of Overpass", or set "OpenStreetMap file".'
     request = Request(f"OpenStreetMap's {key}s", source.url, ".json", cure, body, "application/x-www-form-urlencoded")
     return source.web.get(request, partial(_read_overpass, key), monitor)
 
@@ -147,7 +147,9 @@ def _of_document(key: str, path: Path, document: Any) -> list[Element]:
             raise InputError(f"{path.name} is incomplete: {remark.rstrip('. ')}.{cure}")
         return list(_tagged(document["elements"], key))
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
-        raise InputError(f"{path.name} is not Overpass JSON, with 'elements'. For GeoJSON, load the layer.") from error
+        raise InputError(
+            f"{path.name} is not Overpass JSON, with 'elements'. If it is GeoJSON, load it as a layer instead."
+        ) from error
 
 
 def _tagged(elements: list[dict[str, Any]], key: str) -> Iterator[Element]:

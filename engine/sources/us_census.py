@@ -26,8 +26,8 @@ _CELLS = (1, *range(20, 26), *range(44, 50))
 _VARIABLES = {2020: [f"P12_{cell:03}N" for cell in _CELLS], 2010: [f"P012{cell:03}" for cell in _CELLS]}
 _DATASETS = {2020: "2020/dec/dhc", 2010: "2010/dec/sf1"}
 _KEY_CURE = (
-    f"The Census API needs a valid key, which is free: put it in the environment variable {KEY_VARIABLE}. "
-    "Or give an exported table (CENSUS_TABLE)."
+    f"The Census API needs a valid key, which is free: put it in the environment variable {KEY_VARIABLE}. Or give an "
+    'exported table in "Census table".'
 )
 
 
@@ -69,7 +69,7 @@ def download_residents(blocks: Array, census: int, root: str, key: str, web: Dow
     for county in (f"{each:05}" for each in np.unique(blocks // 10**10)):
         query = f"get=GEO_ID,{','.join(_VARIABLES[census])}&for=block:*&in=state:{county[:2]}%20county:{county[2:]}"
         url = f"{root.rstrip('/')}/{_DATASETS[census]}?{query}"
-        request = Request(f"the people of county {county}", url, ".json", _KEY_CURE, key=key)
+        request = Request(f"the population of county {county}", url, ".json", _KEY_CURE, key=key)
         found |= web.get(request, _read_reply, monitor).by_block
     return Residents(census, found)
 
@@ -86,7 +86,7 @@ def download_blocks(near: Any, census: int, root: str, web: Downloader, monitor:
     """The blocks that meet a shape in longitude and latitude."""
 
     def get(what: str, path: str) -> tuple[Table, Polygons]:
-        request = Request(what, f"{root.rstrip('/')}/TIGER{census}/{path}.zip", ".zip", "Check TIGER_URL.")
+        request = Request(what, f"{root.rstrip('/')}/TIGER{census}/{path}.zip", ".zip", 'Check "Web address of TIGER".')
         return web.get(request, partial(read_zipped_polygons, name=f"{census} blocks", near=near), monitor)
 
     # The blocks of 2020 are published by state, and those of 2010 by county.
@@ -99,10 +99,14 @@ def download_blocks(near: Any, census: int, root: str, web: Downloader, monitor:
     parts = [each for code in codes if len((each := get(f"the blocks of {what} {code}", part.format(code)))[0])]
     if not parts:
         raise InputError(
-            f"The inventory meets no US census block ({what} codes tried: {listing(codes) or 'none'}). Check its CRS, "
-            "or use Populate from a census."
+            f"The inventory overlaps no US census block ({what} codes tried: {listing(codes) or 'none'}). Check its "
+            "CRS, or use Populate from a census."
         )
     field = f"GEOID{census % 100}"
-    ids = [code for table, _ in parts for code in table.texts(table.require(field, "Check TIGER_URL.")).tolist()]
+    ids = [
+        code
+        for table, _ in parts
+        for code in table.texts(table.require(field, 'Check "Web address of TIGER".')).tolist()
+    ]
     name, crs = parts[0][1].name, parts[0][1].crs
     return Table(name, {field: ids}, ids), Polygons(name, crs, [each for _, shapes in parts for each in shapes.wkb])

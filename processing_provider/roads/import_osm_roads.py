@@ -12,17 +12,20 @@ from ..shared.osm_source import osm_parameters, osm_source
 
 
 class ImportOsmRoads(Algorithm):
-    """Makes a road network, ready to run, from OpenStreetMap: split at junctions, with classes, directions, lanes and
-    speed limits. Paths, and roads closed to cars, are for walkers.
+    """Makes a road network from OpenStreetMap, ready for a simulation. Roads are split at junctions, and have classes,
+    directions, lanes and speed limits. Paths, and roads closed to cars, are used only on foot.
 
-    Bridges are set clear of the water, except boardwalks and those tagged as flooding. The field 'review' marks them,
-    and tunnels and fords.
+    Bridges are raised clear of the water, except boardwalks and bridges tagged as flood-prone. The field 'review' marks
+    bridges, tunnels and fords for you to check.
     """
 
     NAME, TITLE, GROUP = "import_osm_roads", "Import roads from OpenStreetMap", "roads"
 
     def declare(self) -> list[Any]:
-        return [*osm_parameters(), declare.sink("OUTPUT", "Roads", "They need no further preparing.", declare.LINES)]
+        return [
+            *osm_parameters(),
+            declare.sink("OUTPUT", "Roads", "These roads do not need Prepare roads.", declare.LINES),
+        ]
 
     def work(self, job: Job) -> dict[str, Any]:
         _, lines, columns = job.engine(partial(osm_roads, osm_source(job)))

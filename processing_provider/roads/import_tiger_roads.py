@@ -11,25 +11,26 @@ from ..layers.writing import LINE, line_shapes, write_layer
 
 
 class ImportTigerRoads(Algorithm):
-    """Makes a road network, ready to run, from the US Census Bureau's TIGER/Line roads or edges.
+    """Makes a road network from the US Census Bureau's TIGER/Line roads or edges, ready for a simulation.
 
-    Lines are split at junctions, and whatever crosses a freeway is an overpass. TIGER has no directions, lanes,
-    speeds or bridges, so OpenStreetMap is usually the better source.
+    Lines are split at junctions. A road that crosses a freeway is treated as an overpass. TIGER has no directions,
+    lanes, speeds or bridges, so OpenStreetMap is usually the better source.
     """
 
     NAME, TITLE, GROUP = "import_tiger_roads", "Import roads from TIGER", "roads"
 
     def declare(self) -> list[Any]:
         return [
-            declare.layer("INPUT", "TIGER lines", "With the field MTFCC.", [declare.LINES]),
+            declare.layer("INPUT", "TIGER lines", "The layer needs the field MTFCC.", [declare.LINES]),
             declare.layer(
                 "WATER",
                 "Rivers and lakes",
-                "Roads that meet them are bridges, set clear of the water and marked in 'review'.",
+                "A road that crosses these features becomes a bridge. It is raised clear of the water and marked in "
+                "the field 'review'.",
                 [declare.LINES, declare.POLYGONS],
                 optional=True,
             ),
-            declare.sink("OUTPUT", "Roads", "They need no further preparing.", declare.LINES),
+            declare.sink("OUTPUT", "Roads", "These roads do not need Prepare roads.", declare.LINES),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:

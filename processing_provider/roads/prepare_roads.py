@@ -12,50 +12,63 @@ _FIELDS = {"road_id": "ID_FIELD", "cfcc": "CLASS_FIELD", "oneway": "ONEWAY_FIELD
 
 
 class PrepareRoads(Algorithm):
-    """Makes a road network from lines in any CRS: classes, directions, vertical offsets and true lengths.
+    """Makes a road network from lines in any CRS. Each road gets a class, a direction, a vertical offset and its true
+    length.
 
-    Roads join only where their ends are within 2 ft, so lines that merely cross are an overpass. A bridge
-    needs an offset, or the river under it will close it.
+    Roads join only where their ends are within 2 ft, so lines that merely cross are treated as an overpass. A bridge
+    needs a vertical offset, or the river under it will close it.
 
-    Lanes in one direction are kept from 'dir_lanes', or read from OpenStreetMap's 'lanes', 'lanes:forward' and
-    'lanes:backward'. Without them, a two-way trunk, primary, secondary, tertiary or S1200 road has one lane each
-    way, and any other road has its class's.
+    The number of lanes in one direction comes from the field 'dir_lanes', or from OpenStreetMap's 'lanes',
+    'lanes:forward' and 'lanes:backward'. Without those, a two-way trunk, primary, secondary, tertiary or S1200 road has
+    one lane each way. Any other road has the lanes of its class.
 
-    Roads with OpenStreetMap's classes also have their access and bridge tags read, from fields or from GDAL's
-    'other_tags'. Such a bridge with no offset is set clear of the water. osmnx's lists of values are understood.
+    For roads with OpenStreetMap classes, the access and bridge tags are also read, from fields or from GDAL's
+    'other_tags'. A tagged bridge with no offset is raised clear of the water. Lists of values written by osmnx are
+    understood.
     """
 
     NAME, TITLE, GROUP = "prepare_roads", "Prepare roads", "roads"
 
     def declare(self) -> list[Any]:
         return [
-            declare.layer("INPUT", "Road lines", "Split at every junction.", [declare.LINES]),
+            declare.layer("INPUT", "Road lines", "The lines must be split at every junction.", [declare.LINES]),
             declare.field(
                 "CLASS_FIELD",
                 "Road class field",
-                "CFCC, OSM highway or MTFCC codes. If none is chosen: cfcc, highway, fclass or mtfcc.",
+                "It holds CFCC, OpenStreetMap highway or MTFCC codes. If none is chosen, a field called cfcc, "
+                "highway, fclass or mtfcc is used.",
             ),
             declare.field(
                 "ONEWAY_FIELD",
                 "One-way field",
-                "yes, no, -1 (against the line) or a compass direction. If none is chosen: oneway.",
+                "It holds yes, no, -1 (against the line's direction) or a compass direction. If none is chosen, a "
+                "field called oneway is used.",
             ),
             declare.field(
                 "OFFSET_FIELD",
                 "Vertical offset field",
-                "The road's height above the flood model's terrain. If none is chosen: offset_m, in metres.",
+                "It holds the road's height above the flood model's terrain. If none is chosen, a field called "
+                "offset_m is used, in meters.",
             ),
             declare.units("Units of the vertical offset", "This is needed if you choose a vertical offset field."),
             declare.advanced(
-                declare.field("ID_FIELD", "ID field", "If none is chosen: road_id, osm_id, linearid or id.")
+                declare.field(
+                    "ID_FIELD", "ID field", "If none is chosen, a field called road_id, osm_id, linearid or id is used."
+                )
             ),
             declare.advanced(
                 declare.text(
-                    "DEFAULT_CLASS", "Default road class", "For roads whose class is missing or unknown.", "A41"
+                    "DEFAULT_CLASS",
+                    "Default road class",
+                    "This is used where a road's class is missing or unknown.",
+                    "A41",
                 )
             ),
             declare.sink(
-                "OUTPUT", "Roads", "A line for each part. One-way roads point the way they run.", declare.LINES
+                "OUTPUT",
+                "Roads",
+                "Each part of a feature becomes one line. One-way roads point in the direction of travel.",
+                declare.LINES,
             ),
         ]
 

@@ -14,10 +14,11 @@ from ..shared.study_inputs import classes_parameter, read_classes
 
 
 class SuggestDestinations(Algorithm):
-    """Puts a destination on each main road that leads out of the flood, a little beyond the water.
+    """Places a destination on each main road that leads out of the flood, a short distance beyond the water.
 
-    'review' marks those that may not be safe, and 'dry_km' is the length of dry road that each is joined to. People
-    drive to the nearest, even along the flood, so include local roads where a town has no main road out.
+    The field 'review' marks destinations that may not be safe, and 'dry_km' is the length of dry road connected to each
+    one. People drive to the nearest destination, even if the route follows the flood. So turn on "Include local roads"
+    where a town has no main road out.
     """
 
     NAME, TITLE, GROUP = "suggest_destinations", "Suggest destinations", "roads"
@@ -25,13 +26,26 @@ class SuggestDestinations(Algorithm):
     def declare(self) -> list[Any]:
         return [
             *event_parameters(),
-            declare.layer("ROADS", "Roads", "Prepared or imported, and reaching beyond the flood.", [declare.LINES]),
-            declare.advanced(
-                declare.number("CLEARANCE", "Distance beyond the water (m)", "Along the roads.", 200, 1, 1e5)
+            declare.layer(
+                "ROADS", "Roads", "Use prepared or imported roads that extend beyond the flood.", [declare.LINES]
             ),
-            declare.flag("ANY_ROAD", "Include local roads", "Otherwise only classes A00 to A39."),
+            declare.advanced(
+                declare.number(
+                    "CLEARANCE",
+                    "Distance beyond the water (m)",
+                    "The distance is measured along the roads.",
+                    200,
+                    1,
+                    1e5,
+                )
+            ),
+            declare.flag(
+                "ANY_ROAD",
+                "Include local roads",
+                "If this is off, only main roads (classes A00 to A39) get destinations.",
+            ),
             classes_parameter(),
-            declare.sink("OUTPUT", "Destinations", "Points on the roads.", declare.POINTS),
+            declare.sink("OUTPUT", "Destinations", "Each destination is a point on a road.", declare.POINTS),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:

@@ -28,12 +28,12 @@ def test_destinations_are_where_main_roads_have_left_the_flood(scene):
         "short": approx((-600, 0), abs=0.01),
     }
     assert (found["east"]["dry_km"], found["east"]["review"]) == (approx(1.5, abs=0.05), None)
-    for doubt in ("short of the clearance", "perhaps on an island"):
+    for doubt in ("road ends closer to the flood", "may be on an island"):
         assert outputs.warned(doubt, found["short"]["name"])
-    assert outputs.warned("Beyond the flood model", found["short"]["name"])
+    assert outputs.warned("beyond the flood model", found["short"]["name"])
     assert exits(scene, ANY_ROAD=True)[1].keys() == {"east", "short", "local"}
     scene.roads[:] = scene.roads[2:3]
-    with pytest.raises(QgsProcessingException, match=r"No main road.*ANY_ROAD"):
+    with pytest.raises(QgsProcessingException, match=r"No main road.*Include local roads"):
         exits(scene)
 
 

@@ -272,7 +272,7 @@ def test_a_straight_way_across_a_river_is_named(scene):
     scene.water((0, 100, 300, 150), (0, 3, 1))
     outputs = scene.run()
     assert outputs.mean("stayed") == 1
-    assert outputs.warned("1 straight way on foot", "from 0", "draw the road or path")
+    assert outputs.warned("straight walk", "in 1 place", "from 0", "draw the road or path")
 
 
 def test_water_in_the_last_seconds_before_safety_counts(scene):

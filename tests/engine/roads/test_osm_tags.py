@@ -57,7 +57,7 @@ CASES = {
         ({"bridge": "low_water_crossing"}, ("A41", 0, 0, "ford")),
     ],
 }
-WARNINGS = {"access": "not known", "direction": "changes with the time of day", "water": "water on the ground"}
+WARNINGS = {"access": "not known", "direction": "changes with the time of day", "water": "flood with the ground"}
 
 
 def in_a_fan(attributes):
@@ -208,7 +208,7 @@ def test_people_behind_a_closed_road_get_out(scene, tmp_path, algorithm, gate, x
     outputs = by_either(algorithm, tmp_path, ways)
     behind = ("A71", 0, 0, "behind closed road")
     assert described(outputs)[::2] == ([OPEN, behind] if x == 200 else [behind, OPEN])
-    assert outputs.warned("Access tags", "1 road", "for walkers")
+    assert outputs.warned("closed by access tags", "1 road", "leave on foot")
     scene.street(20, 3, 10, 200, 15)
     scene.destination("hill", 1950)
     scene.water((-50, -50, 400, 50), (0, 0, 0), (30, 0, 0), (31, 6, 3))

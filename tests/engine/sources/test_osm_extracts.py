@@ -60,7 +60,7 @@ def test_only_cut_buildings_in_the_area_are_counted(tmp_path, name):
     path = write_osm(tmp_path / name, [(square(x), HOUSE) for x in (0, 10, 500)], [(12, 2), (502, 2)])
     near, far = (layer("Polygon", [(box(x, 44.9, x + 0.04, 45.1), {})], "EPSG:4326") for x in (-15.01, -14.96))
     assert run("import_osm_buildings", FILE=path, AREA=near).warned("1 building (w2)")
-    with pytest.raises(QgsProcessingException, match=r"no whole building.*1 building \(w3\)"):
+    with pytest.raises(QgsProcessingException, match=r"no complete building.*1 building \(w3\)"):
         run("import_osm_buildings", FILE=path, AREA=far)
 
 

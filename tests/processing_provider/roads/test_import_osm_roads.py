@@ -45,7 +45,7 @@ def test_osm_junctions_and_tags(tmp_path, server, form):
     }
     assert [end[1] for end in ends(roads["w2-1"])] == approx([45, 44.99])
     assert roads["w1-1"]["name"] == "Süd"
-    assert outputs.warned("on bridges never flood")
+    assert outputs.warned("Bridges", "will never flood")
     if form == "download":
         (query,) = parse_qs(server.requests[0].body.decode())["data"]
         assert 'way["highway"](44.900000,-15.100000,45.100000,-14.900000)' in query
@@ -67,7 +67,7 @@ def test_partial_osm_data_is_refused(tmp_path, server):
         path.write_bytes(path.read_bytes()[:-200])
         with pytest.raises(QgsProcessingException, match=r"cannot be read whole|cut short"):
             run("import_osm_roads", FILE=path)
-    with pytest.raises(QgsProcessingException, match=r"FILE.*AREA"):
+    with pytest.raises(QgsProcessingException, match=r'"OpenStreetMap file".*"Area"'):
         run("import_osm_roads")
 
 

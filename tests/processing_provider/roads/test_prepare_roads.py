@@ -80,7 +80,7 @@ def test_offsets_need_their_unit():
         10 * FOOT,
         0,
     ]
-    with pytest.raises(QgsProcessingException, match="metres or feet"):
+    with pytest.raises(QgsProcessingException, match="meters or feet"):
         prepared({"up": 10}, OFFSET_FIELD="up")
 
 
