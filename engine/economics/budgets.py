@@ -66,7 +66,9 @@ def read_budgets(folder: Path) -> dict[int, Budget]:
     if not budgets:
         raise InputError(f"{folder} holds no .crop or .csv file of budgets.")
     if lacking := [each.name for each in budgets.values() if each.substitute not in (None, *budgets)]:
-        raise InputError(f"The substitute crop of {listing(lacking)} has no budget. Add it, or name none.")
+        raise InputError(
+            f"The substitute crop of {listing(lacking)} has no budget. Add its budget, or remove the substitute."
+        )
     return budgets
 
 
@@ -112,7 +114,7 @@ def _cell(sheet: CsvSheet, row: int, name: str) -> str:
         return ""
     if name not in (*_NUMBERS, "row"):
         return cell
-    sheet.check_unit(column, _UNITS.get(name), "as a budget has it")
+    sheet.check_unit(column, _UNITS.get(name), "as in every crop budget")
     value = number_of(cell, sheet.decimal_mark(column))
     return cell if value == math.inf else f"{value:.15g}"
 
@@ -149,7 +151,8 @@ def _budget(values: dict[str, tuple[str, str]], costs: list[Row], losses: list[R
         raise InputError(f"{costs[0][0]}: the crop has no cost between planting and harvest.")
     if (falls := (np.diff(table[:, 1:], axis=0) < 0).any(axis=1)).any():
         current_monitor().warn(
-            f"{losses[falls.argmax() + 1][0]}: a loss is less than that of a shorter flood, whose loss is used instead."
+            f"{losses[falls.argmax() + 1][0]}: a loss is less than that of a shorter flood. The shorter flood's loss "
+            "is used instead."
         )
     substitute = int(number("substitute", 65_535)) if values["substitute"][1] else None
     late, dryout = number("late_loss", 100) / 100, number("dryout", 365)

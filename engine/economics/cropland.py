@@ -29,7 +29,10 @@ _MOST_CELLS = 1e9
 def download_cropland(event: FloodEvent, year: int, root: str, web: Downloader, path: Path, monitor: Monitor) -> None:
     moved = event.lattice(21, to_edges=True).to("EPSG:5070")
     box = f"{moved.x.min() - 30:.0f},{moved.y.min() - 30:.0f},{moved.x.max() + 30:.0f},{moved.y.max() + 30:.0f}"
-    url, cure = f"{root.rstrip('/')}/GetCDLFile?year={year}&bbox={box}", "That YEAR may not be published yet."
+    url, cure = (
+        f"{root.rstrip('/')}/GetCDLFile?year={year}&bbox={box}",
+        "The Cropland Data Layer for that year may not be published yet.",
+    )
 
     def address(reply: Path) -> str:
         if found := re.search(r"<returnURL>(.+?)</returnURL>", reply.read_text("utf-8", "replace")):
@@ -49,7 +52,7 @@ def download_cropland(event: FloodEvent, year: int, root: str, web: Downloader, 
         return Path(shutil.copyfile(reply, path))
 
     where = web.get(Request(f"the address of {year}'s cropland", url, ".xml", cure), address, monitor)
-    web.get(Request(f"the cropland of {year}", where, ".tif", "Set DOWNLOAD_AGAIN."), keep, monitor)
+    web.get(Request(f"the cropland of {year}", where, ".tif", 'Turn on "Download again".'), keep, monitor)
 
 
 def burn_fields(
@@ -58,7 +61,7 @@ def burn_fields(
     """A field's crop is a budget's name or any class's number."""
     from osgeo import gdal, ogr, osr
 
-    field = table.needed(chosen, "crop", "crop_id", cure="Choose the field of crops (CROP_FIELD).")
+    field = table.needed(chosen, "crop", "crop_id", cure='Choose the field in "Crop name field".')
     by_name = {folded(each.name.replace("_", " ")): code for code, each in budgets.items()}
     codes = np.array(
         [
@@ -66,7 +69,7 @@ def burn_fields(
             for each in table.texts(field)
         ]
     )
-    table.refuse((codes < 0) | (codes > 65_535), field, "is neither a budget's name nor a class's number")
+    table.refuse((codes < 0) | (codes > 65_535), field, "is neither the name of a crop budget nor a crop class number")
     bounds = np.array([each.bounds for each in polygons.shapes()])
     (west, south), (east, north) = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
     cell = (
@@ -78,7 +81,7 @@ def burn_fields(
         (west, cell, 0, north, 0, -cell), math.ceil((east - west) / cell), math.ceil((north - south) / cell)
     )
     if layout.width * layout.height > _MOST_CELLS:
-        raise InputError(f"The fields span {layout.width * layout.height:,} cells. Give a larger CELL_SIZE.")
+        raise InputError(f'The fields span {layout.width * layout.height:,} cells. Increase "Cell size for fields".')
     store = ogr.GetDriverByName("Memory").CreateDataSource("")
     layer = store.CreateLayer("fields", osr.SpatialReference(parse_crs(polygons.crs, table.name).to_wkt()))
     layer.GetSpatialRef().SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)

@@ -48,7 +48,10 @@ def crop_losses(
     left, top, width, height = _window(event, raster.layout, crs, path.name)
     side = math.ceil(math.sqrt(width * height / most_places))
     if side > 1:
-        monitor.warn(f"The flood is sampled once in each {side} by {side} cells of crops. MOST_PLACES can be raised.")
+        monitor.warn(
+            f"The flood is sampled once in each block of {side} by {side} crop cells. For more detail, increase "
+            '"Maximum number of sample points".'
+        )
     x0, y0 = raster.layout.at(np.array(left), np.array(top))
     _, a, b, _, c, d = raster.layout.transform
     layout, blanks = (
@@ -68,7 +71,9 @@ def crop_losses(
                 apply(rows_from(first, damage.reshape(count, width)))
             source.FlushCache()
     if not is_of_fields and (totals.acres[blanks].any() or _floods_beyond(event, raster.layout, crs, depth_m)):
-        monitor.warn(f"Some of the flood lies beyond {path.name}, or on its no data. Crops there are not counted.")
+        monitor.warn(
+            f"Some of the flood lies beyond {path.name}, or on its no-data cells. Crops there are not counted."
+        )
     return totals.losses([*_NO_CROP, *blanks], hazard)
 
 
@@ -89,7 +94,7 @@ def _window(event: FloodEvent, layout: Layout, crs: str, name: str) -> tuple[int
         for each, size in zip(layout.places(moved.x, moved.y), (layout.width, layout.height))
     )
     if left == right or top == bottom:
-        raise InputError(f"{name} does not meet the flood '{event.name}'. Check that both have the right CRS.")
+        raise InputError(f"{name} does not overlap the flood '{event.name}'. Check that both have the right CRS.")
     return left, top, right - left, bottom - top
 
 
@@ -152,14 +157,19 @@ class _CropTotals:
     def _loss(self, budget: Budget, water: dict[str, Array], places: Array) -> Array:
         arrival, duration = water["arrive_min"][places], water["dur_min"][places]
         if not np.isfinite(arrival + duration).all():
-            raise InputError(f"The flood gives no arrival or no duration on some flooded {budget.name}. Import both.")
+            raise InputError(
+                f"The flood gives no arrival time or no duration on some flooded {budget.name}. Import the flood "
+                "again with both."
+            )
         if duration.max() > _LONGEST_DAYS * 1440:
             raise InputError(
                 f"The flood stays on some {budget.name} for {duration.max() / 1440:,.0f} days, which is over ten "
                 "years. Check the unit and the no-data value of its duration."
             )
         if isinstance(self._event, SeriesEvent) and (arrival + duration >= self._event.times_min[-1] - 1e-6).any():
-            self._monitor.warn("Crops are still under water at the flood's last step, so their damage is understated.")
+            self._monitor.warn(
+                "Crops are still under water at the flood's last time step, so their damage is understated."
+            )
         return loss_an_acre(budget, self._budgets, self._hazard_day + arrival / 1440, duration / 1440)
 
     def losses(self, ignored: list[Any], hazard: datetime) -> CropLosses:
@@ -167,7 +177,7 @@ class _CropTotals:
         codes = [code for code in np.flatnonzero(self.acres).tolist() if code in budgets or code not in ignored]
         if bare := sorted((code for code in codes if code not in budgets), key=lambda code: -self.acres[code]):
             areas = listing((f"class {code} ({self.acres[code]:,.1f} acres)" for code in bare), 40)
-            self._monitor.warn(f"Flooded but with no budget, and so with no damage: {areas}.")
+            self._monitor.warn(f"These flooded crops have no budget, so no damage is counted for them: {areas}.")
         if not codes:
             self._monitor.warn("The flood reaches no crop.")
         by_crop = {

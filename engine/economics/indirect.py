@@ -43,11 +43,12 @@ def indirect_losses(
     monitor: Monitor,
 ) -> IndirectLosses:
     """A structure that loses the share `closing_damage` of its value is wholly out of use for `impact_days`."""
-    structures, cure = results.study.structures, "Choose the field of county names (COUNTY_FIELD)."
+    structures, cure = results.study.structures, 'Choose the field in "County name field".'
     names = table.unique_texts(table.needed(name_field, "county", "name", cure=cure), cure)
     if results.sequence:
         raise InputError(
-            "These results add up several floods, but the economy's shock is one flood's. Run that one alone."
+            "These results add up several floods, but indirect loss is computed for one flood. Run that flood alone, "
+            "and use its results."
         )
     if not structures.population[2].any():
         monitor.warn("The inventory has nobody under 65 by day, so the labor loss ratio is 0. Give it a population.")
@@ -55,7 +56,9 @@ def indirect_losses(
     if (owner < 0).all():
         raise InputError(f"No structure lies in '{table.name}'. Check that it has the right CRS.")
     if (outside := is_wet & (owner < 0)).any():
-        monitor.warn(f"Flooded but in no county, and so left out: {counted(int(outside.sum()), 'structure')}.")
+        monitor.warn(
+            f"Flooded structures that are in no county are left out: {counted(int(outside.sum()), 'structure')}."
+        )
 
     def by_county(values: Array) -> Array:
         return sum_by(owner[owner >= 0], values[owner >= 0], len(table))
@@ -68,8 +71,8 @@ def indirect_losses(
     value, lost_capital = structures.values[:2].sum(axis=0), is_capital * damage
     if (worthless := is_wet & (value == 0) & (young > 0)).any():
         monitor.warn(
-            f"Flooded but with no value, and so never out of use: {counted(int(worthless.sum()), 'structure')}. "
-            "Give the inventory the values of structures and contents."
+            "Flooded structures that have no value are never out of use: "
+            f"{counted(int(worthless.sum()), 'structure')}. Give the inventory the values of structures and contents."
         )
     # The manual puts every impacted structure out of use, so that a trace of damage would cost as much as a ruin.
     closed = (damage / (closing_damage * value).clip(1e-12)).clip(0, 1)
@@ -87,7 +90,8 @@ def indirect_losses(
     )
     if (beyond := (ratios > 1 + 1e-9).any(axis=0)).any():
         monitor.warn(
-            f"More is lost than the county's capital or workforce, so the ratio is 1: {listing(names[beyond])}."
+            "In these counties the loss exceeds the capital or workforce, so the ratio is set to 1: "
+            f"{listing(names[beyond])}."
         )
     ratios = ratios.clip(0, 1)
     counties = {"county": names, "capital": capital, "cap_lost": by_county(lost_capital), "cap_ratio": ratios[0]}
@@ -113,10 +117,12 @@ def indirect_losses(
 
 def _of_county(sectors: Sectors | None, name: str, counties: int, is_needed: bool) -> Sectors:
     if sectors is None or ((sectors.counties == "").any() and counties > 1):
-        raise InputError("With several counties, each row of SECTORS needs its county.")
+        raise InputError('With several counties, each row of "Table of sectors" needs its county.')
     rows = np.isin(sectors.counties, [name, name.lstrip("0"), ""])
     if is_needed and not rows.any():
-        raise InputError(f"SECTORS has no row for the county '{name}'. It has: {listing(np.unique(sectors.counties))}.")
+        raise InputError(
+            f"\"Table of sectors\" has no row for the county '{name}'. It has: {listing(np.unique(sectors.counties))}."
+        )
     return Sectors(*(each[rows] for each in sectors))
 
 
@@ -130,7 +136,10 @@ def _workforce(table: Table) -> Array:
     """As given, or by equations 11-12 and 11-13."""
     if not table.find("resid_day"):
         return _given(table, "workforce")
-    fields = [table.require(name, "Equation 11-12 needs it; write 0 for none.") for name in (*_BY_DAY, "elders")]
+    fields = [
+        table.require(name, "USACE (2020), equation 11-12, needs this field. Write 0 for none.")
+        for name in (*_BY_DAY, "elders")
+    ]
     for field in fields:
         table.refuse(np.isnan(table.numbers(field)), field, "is empty")
     by_day = sum(weight * table.numbers(field) for weight, field in zip(_BY_DAY.values(), fields))
@@ -140,7 +149,7 @@ def _workforce(table: Table) -> Array:
 def _total(table: Table, given: Array, in_inventory: Array, name: str, monitor: Monitor) -> Array:
     if np.isnan(given).any():
         monitor.warn(
-            f"Where '{table.name}' gives no '{name}', the inventory's is taken for the whole county's. Unless the "
+            f"Where '{table.name}' gives no '{name}', the inventory's total is used as the county's total. Unless the "
             "inventory covers the county, that overstates the loss ratio, and can overstate the output and jobs lost."
         )
     return np.where(np.isnan(given), in_inventory, given)

@@ -113,14 +113,17 @@ def _membership(types: Array, is_hit: Array, sectors: Sectors, monitor: Monitor)
         ]
         if is_hit.any() and len(codes) > 1 and any(codes):
             taken = listing((f"{name} has {each}" for name, each in zip(sectors.names, codes) if each), 40)
-            monitor.warn(f"SECTORS gives no 'occupancy', so occupancy types follow the sectors' names: {taken}.")
+            monitor.warn(
+                "\"Table of sectors\" gives no 'occupancy', so occupancy types are assumed from the sectors' names: "
+                f"{taken}."
+            )
     fit = np.array([[_fit(name, each) for each in codes] for name in types.tolist()]).reshape(-1, len(codes))
     is_rest, is_loose = np.array([not each for each in codes]), fit.max(axis=1) == 0
     takers = is_rest if is_rest.any() else ~is_rest
     if (is_loose & is_hit).any() and len(codes) > 1:
         monitor.warn(
             f"No sector has the occupancy types {listing(types[is_loose & is_hit])}, so their loss is shared among "
-            f"{listing(sectors.names[takers])}. List them under 'occupancy' in SECTORS."
+            f"{listing(sectors.names[takers])}. List them under 'occupancy' in \"Table of sectors\"."
         )
     return np.where(is_loose[:, None], takers, fit == fit.max(axis=1, keepdims=True))
 

@@ -25,11 +25,11 @@ from .extended_results import extended_outputs, write_extended, write_table
 
 
 class CropDamage(Algorithm):
-    """Gives the damage to crops from the flood's date, arrival and duration: growing crops lost, replanting, late
-    planting and substitutes, in every season that the water reaches.
+    """Estimates crop damage from the flood's date, arrival time and duration. It counts lost crops, replanting, late
+    planting and substitute crops, in every season that the flood affects.
 
-    Crops come from a raster of Cropland Data Layer classes, from fields, or from CropScape. Flooded crops that have no
-    budget are listed with their area.
+    The crops come from a raster of Cropland Data Layer classes, from field polygons, or from a CropScape download.
+    Flooded crops that have no budget are listed with their area.
     """
 
     NAME, TITLE, GROUP = "crop_damage", "Crop damage", "economics"
@@ -37,39 +37,74 @@ class CropDamage(Algorithm):
     def declare(self) -> list[Any]:
         return [
             event_parameters()[0],
-            declare.raster("CROPS", "Crop raster", "Each cell has a budget's id, as in the Cropland Data Layer."),
-            declare.layer("FIELDS", "Crop field polygons", "Polygons with their crop.", [declare.POLYGONS], True),
-            declare.field("CROP_FIELD", "Crop name field", "A budget's name or id. If none is chosen: crop.", "FIELDS"),
+            declare.raster(
+                "CROPS", "Crop raster", "Each cell holds the ID of a crop budget, as in the Cropland Data Layer."
+            ),
+            declare.layer(
+                "FIELDS", "Crop field polygons", "Use these instead of a crop raster.", [declare.POLYGONS], True
+            ),
+            declare.field(
+                "CROP_FIELD",
+                "Crop name field",
+                "It holds the name or ID of a crop budget. If none is chosen, a field called crop is used.",
+                "FIELDS",
+            ),
             declare.number(
                 "YEAR",
                 "Year of the Cropland Data Layer to download",
-                "The Cropland Data Layer, from CropScape.",
+                "Enter a year to download the crops from CropScape.",
                 None,
                 1997,
                 2100,
                 True,
             ),
-            declare.folder("BUDGETS", "Folder of crop budgets", "HEC-FIA's .crop files, or tables."),
+            declare.folder("BUDGETS", "Folder of crop budgets", "The folder holds HEC-FIA .crop files or CSV tables."),
             declare.text(
                 "DATE",
                 "Date of the breach",
-                "The flood event counts its times from it. Such as 2021-06-15, or 2021-06-15 14:00.",
+                "The flood's times count from this date. Write it as 2021-06-15 or 2021-06-15 14:00.",
             ),
-            declare.advanced(declare.layer("POLYGONS", "Summary polygons", "In any CRS.", [declare.POLYGONS], True)),
+            declare.advanced(
+                declare.layer(
+                    "POLYGONS",
+                    "Summary polygons",
+                    "Damage is totaled for each polygon. They can be in any CRS.",
+                    [declare.POLYGONS],
+                    True,
+                )
+            ),
             declare.file(
-                "RESULTS", "Results file to add this to", "Of a run on the same flood.", declare.RESULT_FILES, True
+                "RESULTS",
+                "Results file to add this to",
+                "Crop damage is added to a copy of this run, which should be of the same flood.",
+                declare.RESULT_FILES,
+                True,
             ),
             declare.advanced(
-                declare.number("CROP_DEPTH", "Depth that floods a crop (m)", "Duration counts from it.", 0, 0, 10)
+                declare.number(
+                    "CROP_DEPTH",
+                    "Depth that floods a crop (m)",
+                    "Flood duration is the time above this depth.",
+                    0,
+                    0,
+                    10,
+                )
             ),
             declare.advanced(
-                declare.number("CELL_SIZE", "Cell size for fields (m)", "They become a raster.", 10, 0.1, 1000)
+                declare.number(
+                    "CELL_SIZE",
+                    "Cell size for fields (m)",
+                    "Field polygons are converted to cells of this size.",
+                    10,
+                    0.1,
+                    1000,
+                )
             ),
             declare.advanced(
                 declare.number(
                     "MOST_PLACES",
                     "Maximum number of sample points",
-                    "With more cells, blocks share one.",
+                    "If there are more cells than this, the flood is sampled once for each block of cells.",
                     1_000_000,
                     1,
                     1e9,
@@ -77,10 +112,18 @@ class CropDamage(Algorithm):
                 )
             ),
             *download_parameters(CROPSCAPE_URL=("CropScape", cropland.ROOT)),
-            declare.output_raster("OUTPUT", "Crop damage", "For each cell, as a GeoTIFF."),
-            declare.sink("BY_CROP", "Crop damage by crop", "Flooded acres and damage.", declare.TABLE, True),
+            declare.output_raster("OUTPUT", "Crop damage", "This GeoTIFF holds the damage in each cell."),
+            declare.sink(
+                "BY_CROP",
+                "Crop damage by crop",
+                "This table gives each crop's flooded acres and damage.",
+                declare.TABLE,
+                True,
+            ),
             declare.advanced(
-                declare.sink("BY_POLYGON", "Crop damage by polygon", "If polygons are given.", declare.POLYGONS, True)
+                declare.sink(
+                    "BY_POLYGON", "Crop damage by polygon", "This layer needs summary polygons.", declare.POLYGONS, True
+                )
             ),
             *extended_outputs(),
             declare.output_number("DAMAGE", "Crop damage"),
@@ -88,7 +131,10 @@ class CropDamage(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         if sum(map(job.given, ("CROPS", "FIELDS", "YEAR"))) != 1:
-            raise InputError("Give one of a crop raster (CROPS), fields (FIELDS) and a year to download (YEAR).")
+            raise InputError(
+                'Set exactly one of "Crop raster", "Crop field polygons" and "Year of the Cropland Data Layer to '
+                'download".'
+            )
         event, budgets, (hazard,) = open_event(job), read_budgets(job.path("BUDGETS")), dates_of(job.text("DATE"), 1)
         results = read_results(job.path("RESULTS")) if job.given("RESULTS") else None
         output = Path(
@@ -98,7 +144,7 @@ class CropDamage(Algorithm):
         )
         raster, web, url, year = job.raster("CROPS"), downloader(job), job.text("CROPSCAPE_URL"), job.whole("YEAR")
         if output.resolve() in (*event.sources(), raster and raster.resolve()):
-            raise InputError(f"OUTPUT would overwrite {output}, which is an input. Choose another name.")
+            raise InputError(f'"Crop damage" would overwrite {output}, which is an input. Choose another name.')
         layer = read_layer(job, "FIELDS") if job.given("FIELDS") else None
         fields = (layer.table(), layer.polygons(), job.text("CROP_FIELD")) if layer else None
         cell_m, sampling = job.number("CELL_SIZE"), (job.number("CROP_DEPTH"), job.whole("MOST_PLACES"))
@@ -125,7 +171,9 @@ class CropDamage(Algorithm):
             parts = [({"dmg_crop": totals[:-1]}, areas.geometries)]
             outputs |= write_layer(job, "BY_POLYGON", parts, areas.wkb_type, areas.crs, beside=areas)
         if results and results.sources[0].name != event.name:
-            job.monitor.warn(f"The crops' flood is '{event.name}', but the run's was '{results.sources[0].name}'.")
+            job.monitor.warn(
+                f"Crop damage is for the flood '{event.name}', but the results file is for '{results.sources[0].name}'."
+            )
         return (
             outputs
             | write_table(job, "BY_CROP", losses.by_crop)

@@ -37,7 +37,10 @@ _KEPT = (
 
 
 def damage_parameters() -> list[Any]:
-    help = "With uncertainty. If not set: one result, from the curves' most likely values."
+    help = (
+        "Enter a number to sample uncertainty. If it is not set, one result is computed from the curves' most likely "
+        "values."
+    )
     iterations = declare.number("ITERATIONS", "Iterations", help, None, 1, 10_000_000, True)
     return [each for each in run_parameters([], iterations, False) if each.name() in _KEPT]
 

@@ -18,9 +18,13 @@ from ..shared.run_reports import report_output, report_parameters
 def extended_outputs() -> list[Any]:
     return [
         declare.output_file(
-            "NEW_RESULTS", "Results file with this added", "For Summarize by polygon.", declare.RESULT_FILES, True
+            "NEW_RESULTS",
+            "Results file with this added",
+            "Use this file in Summarize by polygon.",
+            declare.RESULT_FILES,
+            True,
         ),
-        *report_parameters("The run's, with this added."),
+        *report_parameters("This is the run's report, with these losses added."),
     ]
 
 

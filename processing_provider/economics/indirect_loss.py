@@ -15,33 +15,45 @@ _PERIODS = {"FLOOD_DAYS": "Flooding", "CLEANUP_DAYS": "Clean-up", "REBUILD_DAYS"
 
 
 class IndirectLoss(Algorithm):
-    """Gives each county's ratios of capital and labor lost in a run and, with a table of its sectors, the output and
-    jobs that each sector loses while damaged structures are out of use.
+    """Computes each county's capital and labor loss ratios from a run. With a table of economic sectors, it also
+    estimates the output and jobs that each sector loses while damaged structures are out of use.
 
-    The ratios follow the LifeSim manual, except that slight damage puts only part of a structure out of use. The model
-    of the economy is Highground's own, and not ECAM.
+    The ratios follow the HEC-LifeSim Technical Reference Manual (USACE 2020), except that slight damage puts only part
+    of a structure out of use. The economic model is Highground's own, not ECAM.
     """
 
     NAME, TITLE, GROUP = "indirect_loss", "Indirect economic loss", "economics"
 
     def declare(self) -> list[Any]:
         return [
-            declare.file("RESULTS", "Results file", "From any run.", declare.RESULT_FILES),
+            declare.file("RESULTS", "Results file", "The results can come from any run.", declare.RESULT_FILES),
             declare.layer(
-                "COUNTIES", "Counties", "With each one's whole 'capital' and 'workforce'.", [declare.POLYGONS]
+                "COUNTIES",
+                "Counties",
+                "The fields 'capital' and 'workforce' give the totals for each whole county.",
+                [declare.POLYGONS],
             ),
-            declare.field("COUNTY_FIELD", "County name field", "If none is chosen: county or name.", "COUNTIES"),
+            declare.field(
+                "COUNTY_FIELD",
+                "County name field",
+                "If none is chosen, a field called county or name is used.",
+                "COUNTIES",
+            ),
             *(
                 declare.stated_number(
-                    name, f"{label} (days)", "The three periods add up to the time out of use.", 0, 1e4
+                    name,
+                    f"{label} (days)",
+                    "A damaged structure is out of use for flooding, clean-up and reconstruction together.",
+                    0,
+                    1e4,
                 )
                 for name, label in _PERIODS.items()
             ),
             declare.file(
                 "SECTORS",
                 "Table of sectors",
-                "Columns county, sector, output, wages, capital_income and jobs, for a year. The column occupancy "
-                "lists each sector's occupancy types, such as 'IND' or 'COM1 COM2'.",
+                "The columns are county, sector, and annual output, wages, capital_income and jobs. The column "
+                "occupancy lists each sector's occupancy types, such as 'IND' or 'COM1 COM2'.",
                 declare.TABLE_FILES,
                 optional=True,
             ),
@@ -49,8 +61,8 @@ class IndirectLoss(Algorithm):
                 declare.number(
                     "CLOSING_DAMAGE",
                     "Damage that closes a structure (%)",
-                    "With less, that part of it is out of use. The default is assumed. With 0 any damage closes it, as "
-                    "in the LifeSim manual.",
+                    "A structure with less damage is partly out of use, in proportion. The default is an assumed "
+                    "value. With 0, any damage closes a structure, as in USACE (2020).",
                     25,
                     0,
                     100,
@@ -58,13 +70,26 @@ class IndirectLoss(Algorithm):
             ),
             *(
                 declare.advanced(
-                    declare.number(name, f"Elasticity of substitution between {what}", "1 is Cobb-Douglas.", 1, 0.1, 10)
+                    declare.number(
+                        name,
+                        f"Elasticity of substitution between {what}",
+                        "A value of 1 gives the Cobb-Douglas form.",
+                        1,
+                        0.1,
+                        10,
+                    )
                 )
                 for name, what in (("FACTOR_ELASTICITY", "labor and capital"), ("DEMAND_ELASTICITY", "sectors' goods"))
             ),
-            declare.sink("OUTPUT", "Loss ratios by county", "Of capital and of labor.", declare.TABLE),
             declare.sink(
-                "BY_SECTOR", "Output and jobs lost by sector", "Jobs lost are job-years.", declare.TABLE, True
+                "OUTPUT", "Loss ratios by county", "This table gives the capital and labor loss ratios.", declare.TABLE
+            ),
+            declare.sink(
+                "BY_SECTOR",
+                "Output and jobs lost by sector",
+                "Jobs lost are counted in job-years.",
+                declare.TABLE,
+                True,
             ),
             *extended_outputs(),
             declare.output_number("OUTPUT_LOSS", "Output lost"),

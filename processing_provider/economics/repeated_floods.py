@@ -11,29 +11,48 @@ from .damage_runs import damage_outputs, damage_parameters
 
 
 class RepeatedFloods(Algorithm):
-    """Gives the damage of a dated sequence of floods. Each can damage only the value that is there: what the earlier
-    ones left, and what has been rebuilt since.
+    """Estimates the damage from a sequence of dated floods. Each flood can damage only the value that is there at the
+    time: what earlier floods left, plus what has been rebuilt since.
     """
 
     NAME, TITLE, GROUP = "repeated_floods", "Repeated floods", "economics"
 
     def declare(self) -> list[Any]:
         return [
-            declare.files("EVENTS", "Flood events", "Two or more, in order."),
-            declare.text("DATES", "Dates of the floods", "With commas between, such as 2019-03-14, 2019-05-30."),
+            declare.files("EVENTS", "Flood events", "Choose two or more floods, in date order."),
+            declare.text(
+                "DATES", "Dates of the floods", "Separate the dates with commas, such as 2019-03-14, 2019-05-30."
+            ),
             declare.stated_number(
-                "REBUILD_DAYS", "Time to rebuild (days)", "Whatever is missing comes back evenly over it.", 0, 1e5
+                "REBUILD_DAYS",
+                "Time to rebuild (days)",
+                "Lost value is restored at a steady rate over this time.",
+                0,
+                1e5,
             ),
             declare.advanced(
-                declare.number("WAIT_DAYS", "Wait before rebuilding (days)", "From each flood's date.", 0, 0, 1e5)
+                declare.number(
+                    "WAIT_DAYS",
+                    "Wait before rebuilding (days)",
+                    "The wait is counted from each flood's date.",
+                    0,
+                    0,
+                    1e5,
+                )
             ),
             *damage_parameters(),
-            declare.sink("BY_FLOOD", "Damage by flood", "And what each would have done alone.", declare.TABLE, True),
+            declare.sink(
+                "BY_FLOOD",
+                "Damage by flood",
+                "The table also gives the damage that each flood would have done alone.",
+                declare.TABLE,
+                True,
+            ),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
         paths = job.paths("EVENTS")
         if len(paths) < 2:
-            raise InputError("Give two or more events. For one, use Damage alone.")
+            raise InputError('Choose two or more files in "Flood events". For a single flood, use Damage alone.')
         floods = [(open_event(job, path), when) for path, when in zip(paths, dates_of(job.text("DATES"), len(paths)))]
         return damage_outputs(job, floods, (job.number("WAIT_DAYS"), job.stated("REBUILD_DAYS")))

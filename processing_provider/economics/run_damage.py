@@ -17,29 +17,34 @@ from .damage_runs import damage_outputs, damage_parameters
 
 
 class RunDamage(Algorithm):
-    """Gives damage alone, from one grid of maximum depth or any flood event. It needs no people and no timing.
+    """Estimates damage without life loss, from one grid of maximum depth or from any flood event. It needs no
+    population and no flood timing.
 
-    A grid has no velocity, so on one nothing collapses.
+    A depth grid has no velocity, so no structure collapses when you use one.
     """
 
     NAME, TITLE, GROUP = "run_damage", "Damage alone", "economics"
 
     def declare(self) -> list[Any]:
         return [
-            declare.raster("MAX_DEPTH", "Maximum depth", "Or the highest water level, with a terrain."),
-            declare.raster("TERRAIN", "Terrain", "If the grid holds levels."),
+            declare.raster(
+                "MAX_DEPTH",
+                "Maximum depth",
+                "With a terrain, this grid can hold the maximum water surface elevation instead.",
+            ),
+            declare.raster("TERRAIN", "Terrain", "Give this only if the grid holds water surface elevations."),
             declare.units("Units of the flood data", "This is needed if you give grids in place of a flood event."),
             declare.advanced(
-                declare.crs("CRS", "CRS, for grids that have none", "Not used for one that states its own.")
+                declare.crs("CRS", "CRS, for grids that have none", "This is ignored if the grid has its own CRS.")
             ),
-            declare.file("EVENT", "Flood event", "From one of the flood imports.", optional=True),
+            declare.file("EVENT", "Flood event", "Use an imported flood event instead of a grid.", optional=True),
             *damage_parameters(),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
         depth = job.raster("MAX_DEPTH")
         if (depth is None) != job.given("EVENT"):
-            raise InputError("Give a grid (MAX_DEPTH) or a flood event (EVENT), and not both.")
+            raise InputError('Set either "Maximum depth" or "Flood event", but not both.')
         if depth is None:
             return damage_outputs(job, [(open_event(job), datetime.min)], (0, 0))
         # The event is never written; its path only anchors those of the grids.

@@ -182,6 +182,6 @@ def test_on_windows_a_temporary_raster_that_is_open_does_not_hide_the_error(wind
     (scratch := tmp_path / "scratch").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(scratch))
     far_away = layer("Polygon", [(box(9000, 9000, 9100, 9100), {"crop": "1"})])
-    with pytest.raises(QgsProcessingException, match=r"^crops\.tif does not meet the flood"):
+    with pytest.raises(QgsProcessingException, match=r"^crops\.tif does not overlap the flood"):
         damage(tmp_path, 1, "2021-06-15", 7, CROPS=None, FIELDS=far_away)
     assert not list(scratch.iterdir())

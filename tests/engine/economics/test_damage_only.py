@@ -64,7 +64,7 @@ def test_repeated_floods_damage_only_what_has_been_rebuilt(scene):
     for dates, message in (("2021-04-01, 2021-05-01", "3 dates"), ("2021-04-01, 2021-03-01, 2022-01-01", "later")):
         with pytest.raises(QgsProcessingException, match=message):
             run("repeated_floods", **inputs, DATES=dates)
-    with pytest.raises(QgsProcessingException, match="Give a value for REBUILD_DAYS"):
+    with pytest.raises(QgsProcessingException, match='Give a value for "Time to rebuild"'):
         run("repeated_floods", **{**inputs, "REBUILD_DAYS": None}, DATES="2021-04-01, 2021-05-01, 2022-01-01")
     periods = dict.fromkeys(("FLOOD_DAYS", "CLEANUP_DAYS", "REBUILD_DAYS"), 1)
     with pytest.raises(QgsProcessingException, match="several floods"):

@@ -157,7 +157,7 @@ def test_the_sector_of_a_structure(scene, occtype, first, second, jobs, warning)
     table = f"sector,occupancy,output,wages,capital_income,jobs\n{first},9,2,2,1000\n{second},9,2,2,3000\n"
     outputs = flooded(scene, 100, occtype)(365.25, table)
     assert outputs.column("BY_SECTOR", "job_loss") == approx(jobs)
-    assert outputs.warned(warning) if warning else not outputs.warned("SECTORS")
+    assert outputs.warned(warning) if warning else not outputs.warned("Table of sectors")
 
 
 def test_each_polygon_has_the_loss_of_its_own_structures(scene):
