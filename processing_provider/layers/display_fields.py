@@ -10,7 +10,7 @@ from ... import preferences
 from ...engine.settings.units import US
 from ...translation import tr
 from ..framework.label_units import units_in
-from .aliases import ALIASES
+from .aliases import ALIASES, FORMER_ALIASES
 from .field_types import FIELD_TYPES
 
 # It marks the field in a saved project too, and so is never translated.
@@ -26,7 +26,8 @@ def update_display_fields(layer: Any) -> None:
     """Adds them or takes them away, as the user prefers. Only a field that has our alias is known to be metric."""
     for field in [QgsField(each) for each in layer.fields()]:
         alias = tr(ALIASES[field.name()]) if field.name() in ALIASES else ""
-        if not (field.isNumeric() and field.alias() == alias and (found := units_in(alias))):
+        is_ours = field.alias() in (alias, FORMER_ALIASES.get(field.name()))
+        if not (field.isNumeric() and is_ours and (found := units_in(alias))):
             continue
         metric, unit = found
         name = f"{field.name().rpartition('_')[0]}_{unit.symbol.translate(_PLAIN)}"

@@ -44,20 +44,21 @@ class MdalMesh:
             self._provider.destroyed.disconnect()
         if self._provider is None or not self._provider.isValid() or not self._provider.faceCount():
             raise InputError(
-                f"QGIS cannot open {files[0]} as a mesh with faces. If it holds only results, as a .xmdf does, "
-                "give it as DATASETS and its mesh as MESH."
+                f"QGIS cannot open {files[0]} as a mesh with faces. If it holds only results, as a .xmdf does, give "
+                'it in "Result files" and give its mesh in "Mesh".'
             )
         for path in files[1:]:
             earlier = self._series()
             if not self._provider.addDataset(str(path)):
                 raise InputError(
-                    f"QGIS cannot read {path.name} as results on the mesh {self._name}. Give those of one run, "
-                    "and of SRH-2D those at the nodes."
+                    f"QGIS cannot read {path.name} as results on the mesh {self._name}. Give the result files of one "
+                    "model run. For SRH-2D, give the results at the nodes."
                 )
             # Some versions of QGIS number a name that is taken.
             if twice := [each for each in self._series()[len(earlier) :] if re.sub(r"_\d+$", "", each) in earlier]:
                 raise InputError(
-                    f"{path.name} and another file both hold '{twice[0]}'. Give one run's results (DATASETS)."
+                    f"{path.name} and another file both hold '{twice[0]}'. In \"Result files\", give the results of "
+                    "only one model run."
                 )
         self.crs = wkt(self._provider.crs())
         self.groups: dict[str, Group] = {}

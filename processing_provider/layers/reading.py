@@ -179,7 +179,7 @@ def read_layer(job: Job, name: str) -> Layer:
             if len(ids) % 5000 == 0:
                 job.progress(0)
     if not ids:
-        raise InputError(f"Layer '{source.sourceName()}', given as {name}, has no features.")
+        raise InputError(f"Layer '{source.sourceName()}', given as {job.label(name)}, has no features.")
     read = Layer(source.sourceName(), source.sourceCrs(), source.wkbType(), fields, ids, rows, geometries)
     layer = whole_layer(job, name)
     _warn_of_garbled_text(job, read, layer)

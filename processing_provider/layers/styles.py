@@ -44,11 +44,11 @@ _ARRIVALS = "#999999 #0d0887 #41049d #6a00a8 #8f0da4 #b12a90 #cc4778 #e16462 #f2
 def structure_results(layer: Any) -> None:
     by_hour(
         layer,
-        tr("Mean lives lost"),
+        tr("Mean life loss"),
         lambda: [
             outside(),
             Rule(tr("dry"), '"depth_m" = 0', dot("#bbbbbb", 0.9)),
-            Rule(tr("flooded, none"), '"depth_m" > 0 AND "ll_mean" = 0', dot("#ffffff", 1.1)),
+            Rule(tr("flooded, no life loss"), '"depth_m" > 0 AND "ll_mean" = 0', dot("#ffffff", 1.1)),
             *loss_rules(lambda colour, rank: dot(colour, (1.2, 1.4, 1.7, 3.0)[rank])),
         ],
     )
@@ -63,9 +63,9 @@ def structure_damage(layer: Any) -> None:
 def road_results(layer: Any) -> None:
     by_hour(
         layer,
-        tr("Mean lives lost"),
+        tr("Mean life loss"),
         lambda: [
-            Rule(tr("none"), '"ll_mean" = 0', line("#666666", 0.3)),
+            Rule(tr("no life loss"), '"ll_mean" = 0', line("#666666", 0.3)),
             *loss_rules(lambda colour, rank: line(colour, 0.45 + 0.2 * rank)),
         ],
     )
@@ -74,9 +74,9 @@ def road_results(layer: Any) -> None:
 def polygon_summary(layer: Any) -> None:
     by_hour(
         layer,
-        tr("Mean lives lost"),
+        tr("Mean life loss"),
         lambda: [
-            Rule(tr("none"), '"ll_mean" = 0', fill("#eeeeee")),
+            Rule(tr("no life loss"), '"ll_mean" = 0', fill("#eeeeee")),
             *loss_rules(lambda colour, _: fill(colour), limits=(1, 10, 100)),
         ],
     )
@@ -98,8 +98,8 @@ def inventory(layer: Any) -> None:
     set_rules(
         layer,
         [
-            Rule(tr("nobody"), f"coalesce({people}, 0) = 0", dot("#bbbbbb", 1.1)),
-            Rule(tr("with people"), f"{people} > 0", dot("#0072b2", 1.3)),
+            Rule(tr("unoccupied"), f"coalesce({people}, 0) = 0", dot("#bbbbbb", 1.1)),
+            Rule(tr("occupied"), f"{people} > 0", dot("#0072b2", 1.3)),
         ],
     )
 
@@ -118,9 +118,9 @@ def roads(layer: Any) -> None:
     set_rules(
         layer,
         [
-            Rule(tr("for walkers"), "\"cfcc\" IN ('A71', 'A72')", line("#009e73", 0.12)),
-            Rule(tr("local"), "\"cfcc\" >= 'A40' AND \"cfcc\" NOT IN ('A71', 'A72')", line("#888888", 0.25)),
-            Rule(tr("main"), "\"cfcc\" < 'A40'", line("#222222", 0.55)),
+            Rule(tr("on foot only"), "\"cfcc\" IN ('A71', 'A72')", line("#009e73", 0.12)),
+            Rule(tr("local road"), "\"cfcc\" >= 'A40' AND \"cfcc\" NOT IN ('A71', 'A72')", line("#888888", 0.25)),
+            Rule(tr("main road"), "\"cfcc\" < 'A40'", line("#222222", 0.55)),
             Rule(tr("to review"), '"review" IS NOT NULL', line("#d55e00", 1.1)),
         ],
     )
@@ -143,7 +143,7 @@ def unplaced(layer: Any) -> None:
         layer,
         [
             Rule(tr("no structure"), '"structures" = 0', fill("#bbbbbb")),
-            Rule(tr("none of the right use"), '"structures" > 0', fill("#e69f00")),
+            Rule(tr("no structure of a suitable type"), '"structures" > 0', fill("#e69f00")),
         ],
     )
 
@@ -165,7 +165,7 @@ def dv2(layer: Any) -> None:
 
 
 def crop_damage(layer: Any) -> None:
-    stepped(layer, (1, 10, 100, 1000), ("#ffffb2", *HEAT), tr("a cell"))
+    stepped(layer, (1, 10, 100, 1000), ("#ffffb2", *HEAT), tr("per cell"))
 
 
 def arrival(layer: Any) -> None:
@@ -191,7 +191,7 @@ def hydraulic_summary(layer: Any) -> None:
     ]
     colours = ("#c6dbef", "#9ecae1", "#4292c6", "#08519c", "#08306b")
     rules += [Rule(*each, symbol(colour, 1)) for each, colour in zip(depth_rules(preferences.units()), colours)]
-    set_rules(layer, [*rules, Rule(tr("wet before the hazard"), '"wet_before" = 1', symbol("#d55e00", 1.3))])
+    set_rules(layer, [*rules, Rule(tr("wet before the breach"), '"wet_before" = 1', symbol("#d55e00", 1.3))])
 
 
 def relief(layer: Any) -> None:

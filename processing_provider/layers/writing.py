@@ -135,11 +135,11 @@ def _fill(
             if shape is not None:
                 feature.setGeometry(shape)
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                raise InputError(f"Cannot write row {done + 1} of {name}: {sink.lastError()}")
+                raise InputError(f"Cannot write row {done + 1} of {job.label(name)}: {sink.lastError()}")
             if (done := done + 1) % 5000 == 0:
                 job.progress(0)
     if not sink.flushBuffer():
-        raise InputError(f"Cannot finish writing {name}: {sink.lastError()}")
+        raise InputError(f"Cannot finish writing {job.label(name)}: {sink.lastError()}")
     return str(destination), done
 
 

@@ -30,7 +30,7 @@ def test_replayed_layers_play_in_the_temporal_controller(demo):
             context, QgsDateTimeRange(start, start.addSecs(60), True, False)
         )
         assert {feature["minute"] for feature in each.getFeatures(frame)} == {30}
-    assert sorted(layers) == ["Roads over time", "Travellers over time"]
+    assert sorted(layers) == ["Evacuees over time", "Roads over time"]
 
 
 def test_layers_load_in_one_group_in_order_with_aliases(demo):

@@ -8,6 +8,7 @@ from qgis.PyQt.QtGui import QColor
 
 from highground import preferences
 from highground.processing_provider.layers import bulk_reading, planning_styles, styles
+from highground.processing_provider.layers.display_fields import update_display_fields
 from highground.processing_provider.layers.loading import restyle
 from support.messy import ALGORITHMS, HOUSE, NORTH, Study
 from support.scenes import TEMPORARY, Log, layer, line, loaded, point, rows, run, write_grid
@@ -46,6 +47,13 @@ def test_the_table_gives_feet_beside_the_stored_metres(us_units):
     assert shown["Footprint (ft²)"] == pytest.approx(1076.391)
     assert columns(houses).index("found_ft") < columns(houses).index("pop2amu65") < columns(houses).index("found_m")
     assert "found_ft" not in houses.dataProvider().fields().names()
+
+
+def test_a_layer_saved_with_a_former_alias_still_gets_feet(us_units):
+    saved = layer("Point", [(point(25, 15), {"depth_m": 0.9144})], NORTH)
+    saved.setFieldAlias(saved.fields().lookupField("depth_m"), "Greatest depth (m)")
+    update_display_fields(saved)
+    assert rows(saved)[0]["depth_ft"] == 3
 
 
 def test_feet_are_not_copied_but_an_expression_can_use_them(us_units):
@@ -140,12 +148,12 @@ def test_no_log_has_a_metric_amount_and_no_answer_changes(study, us_units):
 def test_problems_and_errors_give_us_units(us_units, small):
     far = layer("Point", [(point(1000, 609.6), {"name": "hill"})], NORTH)
     checked = small.run("check_study", {"places": far})
-    assert any(str(value).startswith("2,000 ft from a road") for row in checked.rows() for value in row.values())
-    assert small.run("run_simulation", {"places": far}).warned("More than", "ft from a road, at most 2,000 ft")
+    assert any(str(value).startswith("It is 2,000 ft from a road") for row in checked.rows() for value in row.values())
+    assert small.run("run_simulation", {"places": far}).warned("road is more than", "ft from", "up to 2,000 ft")
     with pytest.raises(QgsProcessingException, match=r"Maps with cells of 0\.05 ft"):
         run("probabilistic_maps", EVENTS=[small.event] * 2, WEIGHTS="0.5,0.5", MAP_CELL=0.01524)
 
 
 def test_a_value_of_a_stored_field_is_given_in_both(us_units):
     bridge = layer("LineString", [(line((0, 0), (99, 0)), {"highway": "primary", "bridge": "yes"})], NORTH)
-    assert run("prepare_roads", INPUT=bridge).warned("an offset of 100 m (328.1 ft)")
+    assert run("prepare_roads", INPUT=bridge).warned("a vertical offset of 100 m (328.1 ft)")
