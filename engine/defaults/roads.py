@@ -29,7 +29,7 @@ CLASSES = {
     "A71-A72": {"vehicles": False},
 }
 
-CODES_BASIS = "OSM and MTFCC codes are matched to CFCC classes by their descriptions in manual table 6-1"
+CODES_BASIS = "OSM and MTFCC codes are matched to CFCC road classes by the descriptions in USACE (2020), table 6-1"
 _CODES = {
     "A15": "motorway S1100",
     "A21": "primary S1200",

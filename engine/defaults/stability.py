@@ -40,17 +40,19 @@ SUPERSEDED: dict[str, dict[str, Any]] = {
 }
 """As version 1 of the method had them, when nothing floated."""
 
-PUBLISHED = "Manual appendix E"
+PUBLISHED = "USACE (2020), appendix E"
 _BUOYANT = (
-    "RESCDAM's 3 m²/s for the heaviest house, and floating at 2.9 m for the lightest (manual E.3), each scaled by the "
-    "root of weight (manual E-4, table E-1)"
+    "The heaviest house fails at RESCDAM's 3 m²/s, and the lightest floats at 2.9 m (USACE 2020, section E.3). Both "
+    "limits are scaled by the square root of weight (USACE 2020, equation E-4 and table E-1)"
 )
 ASSUMED = {
-    "wood_anchored": "The most likely DV² of 9.5 m³/s² is published; the bounds follow hints in manual E.2",
+    "wood_anchored": "The most likely DV² of 9.5 m³/s² is published. The bounds are inferred from USACE (2020), "
+    "section E.2",
     "wood_buoyant": _BUOYANT,
     "wood_buoyant_light": _BUOYANT,
     "wood_buoyant_heavy": _BUOYANT,
-    "manufactured": "From 13 lb/ft of drag in manual equation E-5, up to the lightest buoyant house",
+    "manufactured": "The lower bound comes from a drag of 13 lb/ft in USACE (2020), equation E-5. The upper bound is "
+    "that of the lightest buoyant house",
 }
 
 
@@ -62,7 +64,9 @@ def _rule(stability: str, match: str, *conditions: tuple[str, str, Any]) -> dict
 _WOOD = ("bldgtype", "in", ["W", "wood"])
 # Manual E.5.
 IS_LIGHT, IS_HEAVY = ("weight_kg", "<", 33_623), ("weight_kg", ">=", 33_623)
-RULES_BASIS = "Inferred from manual 4.3 and 4.5; its figure of the default rules is not in the text"
+RULES_BASIS = (
+    "The rules are inferred from USACE (2020), sections 4.3 and 4.5, whose text lacks the figure of the default rules"
+)
 RULES = [
     _rule(HUMAN, "all", ("stories", "=", 0)),
     _rule("manufactured", "any", ("occtype", "=", "RES2"), ("bldgtype", "in", ["H", "manufactured"])),

@@ -13,7 +13,8 @@ from ..sampling.distributions import Distribution
 
 SCOPE = (
     "The presets describe warnings of dam and levee failures in the US. People leave sooner after an earthquake that "
-    "they have felt, so the presets overstate a tsunami that follows one. Give a local curve for it."
+    "they have felt, so the presets overstate life loss from a tsunami that follows one. Use a local curve in that "
+    "case."
 )
 DELAYS = {"fast": Distribution("lindell", 0, 360, (1.7, 0.6)), "slow": Distribution("lindell", 0, 360, (0.5, 2.03))}
 # The two cross at 141 minutes. Beyond that they change places, so that fast is never the slower.
