@@ -33,7 +33,7 @@ class CrossCheck(NamedTuple):
 
 def cross_check(results: Results, understanding: str = "vague") -> CrossCheck:
     if results.method == DAMAGE_ONLY:
-        raise InputError("These results are of damage alone, and have no people. Give those of Run simulation.")
+        raise InputError("These results hold damage only, with no people. Give results of Run simulation.")
     found = empirical(results, understanding)
     if results.method != FULL:
         return CrossCheck(found, results.mean("ll_total"), "")

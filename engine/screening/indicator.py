@@ -25,7 +25,7 @@ RANKINGS = {"hazard indicator": "lshi", "risk reduced": "risk_red", "residual ri
 _MISLEADING = {
     "risk_red": "Ranking by risk reduced rewards weaker projects: one built for the 10-year flood scores 50 times as "
     "much as one built for the 500-year flood.",
-    "risk_res": "Ranking by residual risk flatters weaker projects: one built for the 10-year flood is given less "
+    "risk_res": "Ranking by residual risk favors weaker projects: one built for the 10-year flood is given less "
     "residual risk than one built for the 500-year flood.",
 }
 _ZONES = 10
@@ -36,6 +36,13 @@ INPUTS = {
     "level": (("level",), "LEVEL", (-2000, 30_000)),
     "par": (("par",), "PAR_FIELD", (0, 1e10)),
     "depth": (("depth",), "DEPTH_FIELD", (0, 500)),
+}
+_LABELS = {
+    "WARNING_TIME": "Lead time",
+    "ANNUAL_CHANCE": "Annual exceedance probability",
+    "LEVEL": "Water level",
+    "PAR_FIELD": "Field of population at risk",
+    "DEPTH_FIELD": "Field of mean depth",
 }
 
 
@@ -74,7 +81,9 @@ def rank_projects(
         if field and np.isnan(values).any():
             table.refuse(np.isnan(values), field, "is empty")
         if is_needed and np.isnan(values).any():
-            raise InputError(f"Layer '{table.name}' has no field '{recognised[0]}'. Add one, or give {parameter}.")
+            raise InputError(
+                f"Layer '{table.name}' has no field '{recognised[0]}'. Add one, or set \"{_LABELS[parameter]}\"."
+            )
         return values
 
     if ground:
@@ -107,8 +116,8 @@ def _by_zones(ground: ProjectAreas, level_m: Array, unit_m: float, table: Table,
             depth, people = level_m[row] - height_m[own], residents[own]
             if depth.max() > DEEPEST_M:
                 raise InputError(
-                    f"{table.labels[row]} has water {amount(depth.max(), '_m', ',.0f')} deep. Check its level and "
-                    "UNITS."
+                    f"{table.labels[row]} has water {amount(depth.max(), '_m', ',.0f')} deep. Check its water level, "
+                    'and "Units of levels and depths".'
                 )
             zone = np.minimum(depth / max(depth.max(), 1e-9) * _ZONES, _ZONES - 1).astype(np.int64)
             in_zone, depths = sum_by(zone, people, _ZONES), sum_by(zone, people * depth, _ZONES)

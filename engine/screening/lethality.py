@@ -12,6 +12,7 @@ from ..hydraulics.exposure import Peaks
 from ..hydraulics.hydrographs import Hydrographs
 from ..sampling.random_numbers import RandomNumbers, keys_of
 from ..settings.units import FOOT_M
+from ..simulation.setting_labels import label_of
 from ..simulation.simplified_settings import SimplifiedSettings
 
 SAFE, COMPROMISED, CHANCE = range(3)
@@ -44,7 +45,10 @@ class Lethality:
             names = buildings.type_names.tolist()
             own = [each or _TABLE_M.get(name) for each, name in zip(own, names)]
             if missing := [name for name, each in zip(names, own) if each is None]:
-                raise InputError(f"HEC-FIA's table has no heights for {listing(missing)}. Give lethality_heights_m.")
+                raise InputError(
+                    f"HEC-FIA's table has no lethality zone heights for {listing(missing)}. Set \"Lethality zone "
+                    'heights of this type" for each of these occupancy types in the alternative.'
+                )
         by_type = np.reshape([np.full(4, np.nan) if each is None else each for each in own], (-1, 4))[
             buildings.type_of
         ].T
@@ -75,7 +79,10 @@ class Lethality:
         draws = rng.draw("zone rate", self._keys) if rng else ()
         for zone, (name, (low, high)), u in zip((COMPROMISED, CHANCE), RANGES.items(), draws):
             if not low < rates[zone] < high:
-                raise InputError(f"With uncertainty, simplified.{name} must lie between {low:g} and {high:g}.")
+                raise InputError(
+                    f'In a run with iterations, the alternative\'s "{label_of(name)}" must lie between {low:g} and '
+                    f"{high:g}."
+                )
             mean = (rates[zone] - low) / (high - low)
             shape = np.array([mean, 1 - mean]) * settings.rate_concentration
             rates[zone] = low + (high - low) * betaincinv(*shape, u)

@@ -53,7 +53,7 @@ def travel_min(
     is_cut_off, minutes = is_reached & (study.exposure.depth_m > 0), given_min(model, safety.minutes)
     if safety.minutes is not None and (own := is_cut_off & ~np.isnan(study.structures.own("evac_min"))).any():
         monitor.warn(
-            f"EVACUATION_TIME does not apply to {counted(int(own.sum()), 'structure')} with a time of their own in the "
+            f'"Time to reach safety" does not apply to {counted(int(own.sum()), "structure")} with a time in the '
             "field 'evac_min'. Empty that field to apply it."
         )
     is_deep = study.exposure.depth_m > model.alternative.evacuation.non_evacuation_depth_m
@@ -72,7 +72,10 @@ def travel_min(
         else:
             minutes[rows] = _to_derived(points, inputs.event, model, flooded, shelters is not None, monitor) / per_min
     elif safety.boundary:
-        monitor.warn("No structure needs the hazard boundary: each has its time given, or is never cut off.")
+        monitor.warn(
+            '"Hazard area" is not used, because every structure either has a given time to reach safety or is never '
+            "cut off."
+        )
     if shelters and is_cut_off.any():
         nearest_m = study.structures.points.take(is_cut_off).nearest_m(shelters.points.take(~is_wet))
         minutes[is_cut_off] = np.minimum(minutes[is_cut_off], nearest_m / per_min)
@@ -98,11 +101,11 @@ def _to_given(points: Points, ids: Array, boundary: Polygons, monitor: Monitor) 
     outline, moved = boundary.outline(boundary.crs), points.to(boundary.crs)
     inside = within(outline, moved.x, moved.y)
     if not inside.any():
-        raise InputError(f"No flooded structure lies in '{boundary.name}', which is to be the hazard. Check its CRS.")
+        raise InputError(f"No flooded structure lies in the hazard area '{boundary.name}'. Check its CRS.")
     if not inside.all():
         monitor.warn(
-            f"Flooded but outside '{boundary.name}', and so safe as soon as they leave: "
-            f"{counted(int((~inside).sum()), 'structure')} ({listing(ids[~inside])})."
+            f"The hazard area '{boundary.name}' leaves out {counted(int((~inside).sum()), 'flooded structure')} "
+            f"({listing(ids[~inside])}). People there are safe as soon as they leave."
         )
     rings = [np.array(each.coords) for each in getattr(outline.boundary, "geoms", [outline.boundary])]
     return lines_of(boundary.name, boundary.crs, rings).nearest(points, np.ones(len(rings), bool)).distance_m * inside
@@ -132,20 +135,20 @@ def _to_derived(
         if has_shelters:
             return np.full(len(points), np.inf)
         raise InputError(
-            f"The flood model has no ground under {amount(depth_m, '_m', 'g')} deep to escape to. Give HAZARD_BOUNDARY "
-            "or EVACUATION_TIME."
+            f'The flood model has no ground under {amount(depth_m, "_m", "g")} deep to escape to. Give "Hazard area" '
+            'or "Time to reach safety".'
         )
     shore = Points(event.name, event.crs, *layout.at(column + 0.5, row + 0.5))
     monitor.info(
-        f"The hazard boundary is derived at {amount(depth_m, '_m', 'g')} deep, on cells of "
+        f"The hazard area is derived from the flood at a depth of {amount(depth_m, '_m', 'g')}, on cells of "
         f"{amount(cell_m, '_m', '.3g')}."
     )
     distance_m, nearest = cKDTree(shore.in_space()).query(points.in_space(), workers=-1)
     at_edge = ndimage.binary_dilation(np.isnan(grids["depth_m"]), iterations=_EDGE_CELLS, border_value=1)
     if doubtful := np.count_nonzero(at_edge[row, column][nearest]):
         monitor.warn(
-            f"For {counted(doubtful, 'structure')} the nearest safe ground is at the very edge of the flood model. "
-            "If the flood goes on beyond it, the way is longer: give HAZARD_BOUNDARY."
+            f"For {counted(doubtful, 'structure')} the nearest safe ground is at the very edge of the flood model. If "
+            'the flood extends beyond that edge, the distance to safety is longer. In that case, give "Hazard area".'
         )
     return (distance_m - cell_m / 2).clip(0)
 
@@ -159,7 +162,10 @@ def _is_wet(shelters: Destinations, event: FloodEvent, monitor: Monitor) -> Arra
             f"The flood reaches every shelter of '{shelters.points.name}'. Give their heights in a field 'floor_m'."
         )
     if is_wet.any():
-        monitor.warn(f"Not used, since the flood passes their 'floor_m': {listing(shelters.names[is_wet])}.")
+        monitor.warn(
+            "These shelters are not used, because the flood rises above their 'floor_m': "
+            f"{listing(shelters.names[is_wet])}."
+        )
     if np.isfinite(shelters.capacity).any():
         monitor.warn("The simplified method does not limit a shelter to its capacity.")
     return is_wet

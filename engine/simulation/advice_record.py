@@ -86,8 +86,8 @@ def warn_of_other_use(
         same = [each for each in made_for if each.files == own.files or each.water == own.water]
         if not made_for:
             monitor.warn(
-                f"{subject} does not say what it was made for, so its flood and its warning are unknown. {risk} "
-                "Check that it is for this run, or run Stay or go again."
+                f"{subject} does not record which flood and warning it was made for. {risk} Check that it suits this "
+                "run, or run Stay or go again."
             )
             continue
         if not same:
@@ -107,6 +107,7 @@ def warn_of_kept_advice(study: Study, monitor: Monitor) -> None:
     """For further runs that change the warning."""
     if study.leave_by_min is not None:
         monitor.warn(
-            "In these results people follow advice to stay or go. It is kept under every other warning that is tried "
-            "here, though it was not made for them, and can cost lives there. Start from a run without ADVICE."
+            "In these results, people follow advice to stay or go. That advice is kept for every other warning tried "
+            "here, although it was not made for those warnings and can cost lives under them. Start from a run without "
+            '"Advice to stay or go".'
         )

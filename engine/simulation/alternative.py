@@ -109,7 +109,7 @@ def alternative_of(given: Mapping[str, Any], where: str = "alternative") -> Alte
     document["occupancy"] = occupancy_settings(parts["occupancy"], f"{where}: occupancy")
     document["structures"] = parts["structures"]
     if default_stability.HUMAN in parts["building_stability"]:
-        raise InputError(f"{where}: 'human' is no building curve. Set evacuation.human_stability instead.")
+        raise InputError(f"{where}: 'human' is not a building stability curve. Set evacuation.human_stability instead.")
 
     def table(name: str, section: Any) -> dict[str, Any]:
         return {key: load(section, each, f"{where}: {name}.{key}") for key, each in document[name].items()}
@@ -209,7 +209,7 @@ def read_alternative(path: Path | None) -> Alternative:
 def write_with(path: Path, start: Path | None, sections: Mapping[str, Any]) -> None:
     """An alternative with further settings, in its sections or for some zones, types or structures."""
     if start and start.resolve() == path.resolve():
-        raise InputError(f"OUTPUT would overwrite {start}. Choose another name.")
+        raise InputError(f'The output "Alternative" would overwrite {start}. Choose another file name.')
     document = read_document(start, "alternative", FORMAT_VERSION) if start else {}
     alternative_of(document, start.name if start else "")
     for section, own in sections.items():

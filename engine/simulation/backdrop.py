@@ -84,7 +84,9 @@ def map_floods(events: Sequence[FloodEvent], study: Study, monitor: Monitor) -> 
             (found,) = deepest_m(event, part, at.x[inside] + 1j * at.y[inside])
             depth_m[inside] = np.fmax(depth_m[inside], np.nan_to_num(found))
     except InputError as error:  # The run itself is sound: it read the flood wherever it needed it.
-        monitor.warn(f"The report's map does not show the flood, which cannot be read everywhere on it. {error}")
+        monitor.warn(
+            f"The report's map does not show the flood, because the flood cannot be read over the whole map. {error}"
+        )
         return frame
     return replace(frame, depth_m=depth_m.reshape(x.shape).astype(np.float16))
 
@@ -114,7 +116,9 @@ def with_terrain(frame: Backdrop, terrain: Path, monitor: Monitor) -> Backdrop:
     ground = np.where((ground > -9000) & (ground < 1e5), ground, np.nan).reshape(rows, -1)
     lit = np.add(*np.gradient(ground))  # From the north-west.
     if not (known := np.isfinite(lit)).any():
-        monitor.warn(f"{terrain.name} has no ground on the report's map, which is drawn without it. Check its CRS.")
+        monitor.warn(
+            f"{terrain.name} has no elevations within the report's map, so the map is drawn without it. Check its CRS."
+        )
         return frame
     relief = np.tanh(lit / max(float(np.quantile(np.abs(lit[known]), 0.95)), 1e-6))
     return replace(frame, shade=np.where(known, 128 + 127 * relief, 0).astype(np.uint8))

@@ -76,7 +76,7 @@ class Draft:
     def add(self, place: Place, content: dict[str, Any]) -> None:
         """A new entry of a table. One that is not valid is refused."""
         if not place[1] or self._key(place) in self.names(place[0]):
-            raise InputError(f"'{place[1]}' is empty, or there already. Give another name.")
+            raise InputError(f"The name '{place[1]}' is empty or already in use. Give another name.")
         alternative_of({place[0]: {**self.own(place[:1]), place[1]: content}}, "")
         self.set(place[:1], place[1], content)
 

@@ -150,12 +150,12 @@ class Model:
         self.no_route = (drive & lost[DRIVE]) | (walk & lost[WALK])
         if not ((drive & ~lost[DRIVE]) | (walk & ~lost[WALK])).any():
             monitor.warn(
-                "No structure has a route to a destination, so nobody can leave. Check that the roads join, "
-                "their one-way directions, and that each destination lies on them."
+                "No structure has a route to a destination, so nobody can leave. Check that the roads connect, that "
+                "their one-way directions are right, and that each destination lies on them."
             )
         elif self.no_route.any():
             monitor.warn(
                 f"No route leads to a destination from {counted(int(self.no_route.sum()), 'structure')} "
-                f"({listing(self.study.structures.ids[self.no_route])}). Their people stay. Check that the roads "
-                "join, and their one-way directions."
+                f"({listing(self.study.structures.ids[self.no_route])}). Their occupants stay. Check that the roads "
+                "connect, and that their one-way directions are right."
             )

@@ -33,7 +33,9 @@ class RunOptions(NamedTuple):
     hour_weights: Sequence[float] | None = None
 
     def checked(self) -> RunOptions:
-        require_within(len(self.hours) * self.iterations, "iterations over all hours", "Give fewer.")
+        require_within(
+            len(self.hours) * self.iterations, "iterations over all hours", 'Reduce "Iterations" or "Times of day".'
+        )
         return self
 
 
@@ -44,9 +46,9 @@ def parse_hours(text: str) -> list[float]:
         hours = [-1.0]
     if not all(0 <= hour <= 24 for hour in hours) or len({hour % 24 for hour in hours}) < len(hours):
         raise InputError(
-            f"HOURS is '{text}'. Give different hours of the day from 0 to 24, separated by commas, such as 2,14."
+            f"\"Times of day\" is '{text}'. Give different hours from 0 to 24, separated by commas, such as 2,14."
         )
-    require_within(len(hours), "hours of the day", "Give fewer HOURS.")
+    require_within(len(hours), "hours of the day", 'Give fewer "Times of day".')
     return hours
 
 
@@ -102,6 +104,6 @@ def _is_enough(accumulators: list[Accumulator], options: RunOptions, least: int)
         return False
     if not options.precision:
         expected = sum(each.deadly_groups() for each in accumulators) * options.iterations / count
-        require_within(expected, "groups with a death, over all iterations", "Give fewer ITERATIONS.")
+        require_within(expected, "groups with a death, over all iterations", 'Reduce "Iterations".')
         return False
     return count >= least and all(is_precise(each.total("ll_total"), options.precision) for each in accumulators)

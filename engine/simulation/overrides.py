@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..inventory.structures import DISABILITY
 from ..settings.declaration import defaults_of
 from .alternative import DELAYS, SECTIONS, Alternative, plan_in, road_class_settings
 from .results import FULL, SIMPLIFIED
+from .setting_labels import label_of
 from .study import Study
 
 _ONLY_IN = {
@@ -29,20 +31,26 @@ def warn_of_overrides(study: Study, alternative: Alternative, method: str, monit
     unused = [name for name in other if any(name in each for each in changed)]
     # An alternative may well serve both methods.
     if unused and (method == SIMPLIFIED or not any(each.intersection(own) for each in changed)):
-        uses = "warning_system and mobilisation" if method == SIMPLIFIED else "first_alert and protective_action"
-        monitor.warn(f"The {method} method uses {uses}, and not {', '.join(unused)}.")
+        uses = ("warning_system", "mobilisation") if method == SIMPLIFIED else ("first_alert", "protective_action")
+        monitor.warn(f"The {method} method ignores {_labels(unused)} in the alternative. It uses {_labels(uses)}.")
     if method == FULL:
         _mobility(study, alternative, monitor)
         _roads(study, alternative, monitor)
     elif unused := sorted(_changed("population", document["population"]).intersection((*_MOBILITY, "can_swim"))):
-        monitor.warn(f"The simplified method goes by age alone, and does not use {listing(unused)}.")
+        monitor.warn(f"The simplified method distinguishes people only by age, and ignores {_labels(unused)}.")
 
 
 def warn_of_unused_delays(alternative: Alternative, monitor: Monitor) -> None:
     """For an alternative as its file has it, before any WARNING_TIME."""
     for plan in (alternative.document["warning"], *alternative.document["zones"].values()):
         if plan["issued_min"] is not None and (delays := sorted(_changed("warning", plan).intersection(DELAYS))):
-            monitor.warn(f"The alternative's issued_min overrides its {listing(delays)}. Remove one or the other.")
+            monitor.warn(
+                f'The alternative\'s "Warning issuance time" overrides its {_labels(delays)}. Remove one or the other.'
+            )
+
+
+def _labels(names: Iterable[str]) -> str:
+    return listing(f'"{label_of(name)}"' for name in names)
 
 
 def _changed(section: str, values: dict[str, Any]) -> set[str]:
@@ -52,14 +60,16 @@ def _changed(section: str, values: dict[str, Any]) -> set[str]:
 def _mobility(study: Study, alternative: Alternative, monitor: Monitor) -> None:
     if study.structures.disability is None or not alternative.population.structure_disability:
         return
-    monitor.info("Shares with limited mobility are the structures' own (u65disable, o65disable) where given.")
+    monitor.info(
+        "The shares with limited mobility come from the inventory's fields 'u65disable' and 'o65disable', where given."
+    )
     changed = _changed("population", alternative.document["population"])
     for name, field, shares in zip(_MOBILITY, DISABILITY, study.structures.disability):
         if name in changed and (count := np.count_nonzero(~np.isnan(shares))):
             monitor.warn(
-                f"The alternative's {name} of {getattr(alternative.population, name):g} is overridden by the "
-                f"inventory's field '{field}' in {counted(count, 'structure')}. To apply it to them, set "
-                "structure_disability to false."
+                f'The alternative\'s "{label_of(name)}" of {getattr(alternative.population, name):g} is overridden by '
+                f"the inventory's field '{field}' in {counted(count, 'structure')}. To apply it to them, turn off "
+                f'"{label_of("structure_disability")}".'
             )
 
 
@@ -72,6 +82,7 @@ def _roads(study: Study, alternative: Alternative, monitor: Monitor) -> None:
         changed = [code for code in given if code not in usual or given[code] != usual[code][name]]
         if own is not None and (overridden := np.isin(roads.cfcc, changed) & (own > 0)).any():
             monitor.warn(
-                f"The alternative's {name} for {listing(np.unique(roads.cfcc[overridden]))} is overridden by the field "
-                f"'{field}' on {counted(int(overridden.sum()), 'road')}. Empty that field where it should apply."
+                f'The alternative\'s "{label_of(name)}" for {listing(np.unique(roads.cfcc[overridden]))} is overridden '
+                f"by the field '{field}' on {counted(int(overridden.sum()), 'road')}. Empty that field where the "
+                "alternative should apply."
             )

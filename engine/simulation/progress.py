@@ -60,7 +60,7 @@ class Progress:
                     keep_newest(self.folder, (_SUFFIX,), _MOST_BYTES)
                     had = count
             except InputError as error:
-                monitor.info(f"The run goes on, but its progress is not saved. {error}")
+                monitor.info(f"The run continues, but its progress is not saved. {error}")
             due_s = time.monotonic() + max(EVERY_S, (time.monotonic() - began_s) / _MOST_SHARE_OF_TIME)
             return path.exists()
 
@@ -72,7 +72,7 @@ class Progress:
             yield now_and_then
         except HighgroundError:
             if save():
-                monitor.info(f"{had:,} iterations are saved. Start the same run again to go on from there.")
+                monitor.info(f"{had:,} iterations are saved. Start the same run again to resume from there.")
             raise
         if time.monotonic() - self._started_s >= EVERY_S:
             save()
@@ -91,4 +91,4 @@ def read_progress(path: Path) -> list[Accumulator]:
         saved = read_archive(path, "progress", FORMAT_VERSION, Checkpoint)
         return list(map(Accumulator, saved.hours)) if saved.method_version == METHOD_VERSION else []
     except InputError as error:
-        raise InputError(f"{error} It is this run's saved progress: delete it to start afresh.") from error
+        raise InputError(f"{error} That file is this run's saved progress. Delete it to start over.") from error

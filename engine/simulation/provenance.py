@@ -18,7 +18,7 @@ from .study import Inputs, Study
 
 
 def flood_source(event: FloodEvent) -> Source:
-    steps = counted(len(event.times_min), "step") if isinstance(event, SeriesEvent) else "maxima"
+    steps = counted(len(event.times_min), "step") if isinstance(event, SeriesEvent) else "maximum values only"
     velocity = "with" if event.has_velocity else "without"
     return Source("Flood", event.name, f"{steps}, {velocity} velocity; {crs_name(event.crs)}", fingerprint(event))
 
@@ -45,7 +45,9 @@ def sources_of(inputs: Inputs, study: Study) -> list[Source]:
     if inputs.advice and study.leave_by_min is not None:
         advised = counted(int((study.leave_by_min < np.inf).sum()), "structure")
         sources.append(
-            Source("Advice", inputs.advice.name, f"{advised} told to stay, or when", digest(study.leave_by_min))
+            Source(
+                "Advice", inputs.advice.name, f"{advised} told to stay, or when to leave", digest(study.leave_by_min)
+            )
         )
     if inputs.zones:
         names, polygons = inputs.zones

@@ -55,7 +55,7 @@ def run_prepared(
     model, progress = Model(prepared.study, alternative_of(prepared.alternative), monitor), resources.progress
     warn_of_overrides(model.study, model.alternative, FULL, monitor)
     if model.traffic is None:
-        monitor.info("Traffic is not simulated: whoever can leave their structure is safe.")
+        monitor.info("Traffic is not simulated, so anyone who can leave their structure is safe.")
     goes_on = earlier is not None and earlier.method_version == METHOD_VERSION
     accumulators = (
         list(map(_accumulator_of, earlier.hours)) if earlier and goes_on else [Accumulator() for _ in options.hours]
@@ -63,8 +63,8 @@ def run_prepared(
     path, least = progress and progress.path_of(model, options), earlier.iterations if earlier else 0
     if path and path.exists() and (saved := read_progress(path)):
         accumulators = saved
-        _require_repeat(model, options, saved, resources.executor, monitor, f"Delete {path} to start afresh.")
-        monitor.info(f"Going on from the {sum(map(len, accumulators)):,} iterations that an earlier run saved.")
+        _require_repeat(model, options, saved, resources.executor, monitor, f"Delete {path} to start over.")
+        monitor.info(f"Resuming from the {sum(map(len, accumulators)):,} iterations that an earlier run saved.")
     else:
         cure = "Run the study again with this version."
         _require_repeat(model, options, accumulators, resources.executor, monitor, cure)
@@ -74,8 +74,8 @@ def run_prepared(
         by_hour = complete(accumulators, model, options, monitor, resources.executor, after_each, least)
     if options.precision and not all(is_precise(each.total("ll_total"), options.precision) for each in by_hour):
         monitor.warn(
-            f"After all {options.iterations:,} {_IMPRECISE} {100 * options.precision:g} % at every hour, or fewer than "
-            f"{LEAST_DEADLY_ITERATIONS} of them lost a life. Allow more ITERATIONS."
+            f"After all {options.iterations:,} {_IMPRECISE} {100 * options.precision:g} % at every time of day, or "
+            f'fewer than {LEAST_DEADLY_ITERATIONS} iterations had any life loss. Increase "Iterations".'
         )
     if earlier and not goes_on:
         now = mean_of_hours(by_hour, [each.total("ll_total")[:least].mean() for each in by_hour])
@@ -87,7 +87,9 @@ def run_prepared(
 
 def prepared_in(results: Results) -> Prepared:
     if results.method != FULL:
-        raise InputError(f"Only the full method can be run on from its results. These are of the {results.method} one.")
+        raise InputError(
+            f"Only results of the full method can be used for further runs. These are from the {results.method} method."
+        )
     warnings = [each for each in results.warnings if not any(words in each for words in _OF_THAT_RUN)]
     return Prepared(results.study, results.alternative, results.sources, warnings, results.defaulted, results.record)
 
@@ -104,16 +106,21 @@ def extend(
     """To `iterations` in all, as if the run had been that long from the start."""
     prepared = prepared_in(results)
     if iterations <= results.iterations:
-        raise InputError(f"The run has {results.iterations:,} iterations already. ITERATIONS is the new total.")
+        raise InputError(
+            f'The run has {results.iterations:,} iterations already. Set "Iterations" to the new, larger total.'
+        )
     if results.indirect:
-        monitor.warn("The indirect economic loss was that of the shorter run, and is left out. Add it again.")
+        monitor.warn(
+            "The indirect economic loss was calculated for the shorter run, and is left out. Run Indirect economic "
+            "loss again to add it."
+        )
     hours = [each.hour for each in results.hours]
     options = RunOptions(hours, iterations, results.seed, workers, precision, results.hour_weights)
     if results.software != f"Highground {VERSION}" and results.method_version == METHOD_VERSION:
-        monitor.warn(f"The first {results.iterations:,} iterations are of {results.software}.")
+        monitor.warn(f"The first {results.iterations:,} iterations were run with {results.software}.")
     longer = run_prepared(prepared, options, monitor, resources, results)
     if longer.iterations == results.iterations:
-        monitor.warn("The mean was already known that precisely, so no iterations are added.")
+        monitor.warn("The mean life loss already meets the requested precision, so no iterations are added.")
     return replace(longer, crops=results.crops, command=results.command)
 
 

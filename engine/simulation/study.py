@@ -102,9 +102,9 @@ def prepare(inputs: Inputs, monitor: Monitor) -> Study:
         structures, population=structures.population * factors[zone], values=_values(structures, alternative)
     )
     most_people = max(structures.population.reshape(2, -1).sum(axis=1))
-    require_within(most_people, "people", "Check the population fields, and population_factor.")
+    require_within(most_people, "people", 'Check the population fields, and the alternative\'s "Population factor".')
     if inputs.has_people and not structures.population.any():
-        monitor.warn("The inventory holds no people, so no life can be lost. Give it a population.")
+        monitor.warn("The structure inventory holds no people, so there can be no life loss. Add a population to it.")
 
     exposure = expose(
         event,
@@ -151,15 +151,18 @@ def _behind_levees(exposure: Exposure, structures: Structures, monitor: Monitor)
     ring, has_levee = np.where(structures.rings == "", structures.ids, structures.rings), ~np.isnan(levee_m)
     over = exposure.depth_m > levee_m
     if len(overtopped := np.unique(ring[over])):
-        monitor.warn(f"Overtopped at {listing(structures.ids[over])}, and so of no help: {listing(overtopped)}.")
+        monitor.warn(
+            f"These ring levees are overtopped, and so protect no structure: {listing(overtopped)}. The water is above "
+            f"them at these structures: {listing(structures.ids[over])}."
+        )
     return exposure.kept_dry(has_levee & ~np.isin(ring, overtopped))
 
 
 def _check_measures(structures: Structures, exposure: Exposure, alternative: Alternative, monitor: Monitor) -> None:
     if (too_low := exposure.depth_m > structures.own("refuge_m")).any():
         monitor.warn(
-            f"The flood passes the shelter in {counted(int(too_low.sum()), 'structure')}, whose people stay for it all "
-            f"the same: {listing(structures.ids[too_low])}."
+            f"The flood rises above the shelter in {counted(int(too_low.sum()), 'structure')}, whose occupants still "
+            f"shelter in place: {listing(structures.ids[too_low])}."
         )
     saves = any(
         plan.contents_saved or plan.vehicles_saved for plan in (alternative.warning, *alternative.zones.values())
@@ -170,8 +173,8 @@ def _check_measures(structures: Structures, exposure: Exposure, alternative: Alt
         and (untimed := (exposure.depth_m > 0) & np.isinf(exposure.arrival_min)).any()
     ):
         monitor.warn(
-            f"A flood of maxima does not time shallow water, so no property is saved in "
-            f"{counted(int(untimed.sum()), 'structure')}."
+            "A flood with maximum values only has no arrival time for shallow water, so no contents or vehicles are "
+            f"saved in {counted(int(untimed.sum()), 'structure')}."
         )
 
 
@@ -188,10 +191,10 @@ def _check_untimed(structures: Structures, exposure: Exposure, alternative: Alte
         matters[which] |= curve.collapse_chance(inside_m[which], water.velocity_ms[which]) > 0
     if matters.any():
         monitor.warn(
-            f"The water is under the non-evacuation depth, but fast enough to keep people in or bring the building "
-            f"down, at {counted(int(matters.sum()), 'structure')} ({listing(some.ids[matters])}). A flood of maxima "
-            "does not time that, so it is taken to come at the arrival time given there, or else at that of the "
-            "nearest place with one, or else at the hazard."
+            f"At {counted(int(matters.sum()), 'structure')} ({listing(some.ids[matters])}), the water is below the "
+            "non-evacuation depth, but fast enough to keep people in or collapse the structure. A flood with maximum "
+            "values only does not say when that happens. The arrival time at the structure is used, or else the "
+            "nearest arrival time, or else the breach time."
         )
 
 
@@ -203,7 +206,7 @@ def _check_names(inputs: Inputs) -> None:
     zones = inputs.zones[0] if inputs.zones else []
     require_within(len(set(zones)), "zones", "To sum by small areas, use Summarize by polygon.")
     for name in alternative.zones.keys() - set(zones):
-        cure = suggestion(name, sorted(set(zones))) if zones else "Give the layer of zones."
+        cure = suggestion(name, sorted(set(zones))) if zones else 'Give "Emergency planning zones".'
         raise InputError(f"The alternative has settings for the zone '{name}', which is not in the study. {cure}")
     if alternative.structures and (absent := alternative.structures.keys() - set(structures.ids.tolist())):
         raise InputError(
@@ -223,7 +226,8 @@ def _check_names(inputs: Inputs) -> None:
     for plan in (alternative.warning, *alternative.zones.values()):
         for name in set(plan.destinations or ()) - set(known):
             raise InputError(
-                f"The alternative names a destination '{name}' that is not there. {suggestion(name, known)}"
+                f"The alternative names a destination '{name}' that is not in \"Destinations\". "
+                f"{suggestion(name, known)}"
             )
 
 
@@ -240,24 +244,27 @@ def _check_structures(structures: Structures, exposure: Exposure, alternative: A
         )
     if (outside := ~exposure.in_model).any():
         monitor.warn(
-            f"Outside the flood model's extent, where nothing is known of the water: "
-            f"{counted(int(outside.sum()), 'structure')} ({listing(ids[outside])}). They suffer no loss here."
+            f"The flood model's extent leaves out {counted(int(outside.sum()), 'structure')} "
+            f"({listing(ids[outside])}). Nothing is known of the water there, so no loss is counted."
         )
     most: Array | int = _MOST_WOOD_STORIES
     if structures.is_assumed is not None:
         most = np.where(structures.is_assumed, MOST_STORIES["W"], most)
     if (tall := wet & (structures.stories > most) & np.isin(structures.stability, _OF_WOOD)).any():
         monitor.warn(
-            "Too tall to have the stability of a wooden house or a mobile home, but given it: "
-            f"{counted(int(tall.sum()), 'flooded structure')} ({listing(ids[tall])}). Check their construction type. "
-            "If it was assumed, run Import structures on the inventory again."
+            "The stability curve of a wooden house or a mobile home is assigned to "
+            f"{counted(int(tall.sum()), 'flooded structure')} too tall for it ({listing(ids[tall])}). Check the "
+            "construction type. If it was assumed, run Import structures on the inventory again."
         )
     if not wet.any():
         monitor.warn("The flood reaches none of the structures. Check its units and its CRS.")
     for component, column, values in zip(COMPONENTS, VALUES, structures.values):
         types = np.unique(structures.occtype[wet & (values > 0)])
         if bare := [name for name in types if not getattr(alternative.occupancy[name], f"{component}_damage_pct")]:
-            monitor.warn(f"No {component}_damage_pct curve, so depth does no damage to '{column}' in: {listing(bare)}.")
+            monitor.warn(
+                f'These occupancy types have no "{component.capitalize()} damage" curve, so depth does no damage to '
+                f"their '{column}': {listing(bare)}."
+            )
 
 
 def prepare_network(
@@ -270,13 +277,15 @@ def prepare_network(
 ) -> FloodedNetwork:
     if not isinstance(event, SeriesEvent):
         raise InputError(
-            "A flood of maxima does not say when roads flood, so traffic cannot be simulated with it (manual 3.5). "
-            "Run without roads and destinations, or import a time series."
+            "A flood with maximum values only does not say when roads flood, so traffic cannot be simulated with it "
+            "(USACE 2020, section 3.5). Run without roads and destinations, or import a time series."
         )
     settings, drivable = alternative.evacuation, roads.drivable(alternative.road_classes)
     longest_m = settings.piece_m
     require_within(
-        np.ceil(roads.lines.length_m / longest_m).sum(), "pieces of road", "Check the roads' CRS, and longest_piece_m."
+        np.ceil(roads.lines.length_m / longest_m).sum(),
+        "pieces of road",
+        "Check the roads' CRS, and the alternative's \"Longest road segment\".",
     )
     midpoint, tolerance = settings.road_water == "midpoint", settings.hydrograph_tolerance
     edges = no_edges if midpoint else partial(water_edges, event, monitor.part(0.1, 0.3))
@@ -303,13 +312,13 @@ def _over_refuges(event: SeriesEvent, destinations: Destinations, tolerance: flo
     overtopped, flooded = water.max_depth_m().reshape(2, -1) > 0
     if (flooded & ~is_refuge).any():
         monitor.warn(
-            f"The flood reaches these destinations, which count as safe all the same: "
-            f"{listing(destinations.names[flooded & ~is_refuge])}. Move them, or give each refuge's height in a "
-            "field 'floor_m'."
+            "The flood reaches these destinations, which still count as safe: "
+            f"{listing(destinations.names[flooded & ~is_refuge])}. Move them, or give each refuge's height in a field "
+            "'floor_m'."
         )
     if overtopped.any():
         monitor.warn(
-            f"The flood overtops these refuges, so those who are in them then count as caught: "
+            "The flood overtops these refuges, so the people in them at that time count as caught: "
             f"{listing(destinations.names[overtopped])}."
         )
     return water.take(np.arange(len(points)))

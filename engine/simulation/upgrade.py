@@ -20,12 +20,12 @@ from .study_file import Prepared
 
 CORRECTED_IN = 2
 APPROXIMATE = (
-    "This study was prepared under version 1 of the method, which has since been corrected. It runs under today's, but "
-    "only approximately, since it holds no hydrographs at its structures or off its roads. A structure's worst water "
-    "comes with the non-evacuation depth, or with its first water where it stays shallower, and never falls. "
-    "With two floods, or with shallow and fast water, the toll can then be far too high or too low. The way to a road "
-    "has that road's water, and construction types and lanes are as they were. Before you rely on it, import the "
-    "structures and roads again, and run the study from its inputs."
+    "This study was prepared under version 1 of the method, which has since been corrected. It runs under the current "
+    "version only approximately, because it holds no hydrographs at its structures or off its roads. A structure's "
+    "peak water is taken to arrive with the non-evacuation depth (or with the first water, where it stays shallower) "
+    "and never to fall. With two flood peaks, or with shallow and fast water, life loss can then be far too high or "
+    "too low. The path to a road is given that road's water, and construction types and lanes are unchanged. Before "
+    "you rely on the results, import the structures and roads again, and run the study from its inputs."
 )
 
 
@@ -36,8 +36,8 @@ def is_outdated(results: Results) -> bool:
 
 def outdated(results: Results) -> str:
     return (
-        f"These results are of version {results.method_version} of the method, which has since been corrected. Their "
-        "numbers are as they were stored. Run the study again before you rely on them."
+        f"These results are from version {results.method_version} of the method, which has since been corrected. "
+        "Their numbers are shown as they were stored. Run the study again before you rely on them."
     )
 
 
@@ -57,7 +57,7 @@ def corrected(results: Results, what: str, stored: float, now: float) -> str:
     """For `what` was run again under today's method."""
     return (
         f"{since(results, 'these results were stored')}. {what} lost {toll(stored)} lives then, and {toll(now)} under "
-        "today's method, which is what is given here."
+        "the current method, whose results are given here."
     )
 
 
@@ -75,8 +75,9 @@ def upgraded_alternative(alternative: Alternative, monitor: Monitor) -> Alternat
     if not (names := _superseded(alternative.document)):
         return alternative
     monitor.warn(
-        f"The alternative spells out the earlier default curves for {listing(names)}, in which no house floats. "
-        "Today's are used in their place. Delete them from the alternative, or keep one under a name of its own."
+        f"The alternative contains the earlier default stability curves for {listing(names)}, in which no house "
+        "floats. The current defaults are used instead. Delete those curves from the alternative, or rename one to "
+        "keep it."
     )
     return alternative_of(with_todays_curves(alternative.document))
 

@@ -38,7 +38,7 @@ def assign_zones(names: list[str], polygons: Polygons, points: Points, ids: Arra
         )
     if outside.any():
         monitor.warn(
-            f"In no zone, and so under the alternative's general warning settings: "
-            f"{counted(int(outside.sum()), 'structure')} ({listing(ids[outside])})."
+            f"No zone contains {counted(int(outside.sum()), 'structure')} ({listing(ids[outside])}), so the "
+            "alternative's general warning settings apply there."
         )
     return np.array([*names, NO_ZONE])[zone]

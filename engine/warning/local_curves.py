@@ -23,6 +23,7 @@ _RANGE = re.compile(r"(?:from |between )?(.*\d) ?(?:to|and|[-\u2010-\u2015\u2212
 _NO_NUMBER = re.compile(r"[a-df-z:/]")
 _UNDER = re.compile(r"(?:<=?|≤|under|less than|up to|within) ?(\d.*)|(.*\d) or less")
 _OVER = re.compile(r"(?:>=?|≥|over|more than|at least) ?(\d.*)|(.*\d) ?(?:\+|or more|or longer|and over)")
+_CURVE_NAMES = {"first_alert": "first alert", "protective_action": "protective action initiation"}
 _MOST_POINTS, _FEW_ANSWERS, _STEP_MIN = 200, 30, 0.01
 
 
@@ -106,12 +107,12 @@ def _answers(
     if blank is None and (empty := [row for row, each in enumerate(words) if not each and not skipped[row]]):
         raise InputError(
             f"{sheet.name}, line {sheet.lines[empty[0]]}: '{name}' is empty. Write '{NEVER}' or '{UNKNOWN}' there, or "
-            "say in BLANKS what an empty cell means."
+            'set "An empty cell means".'
         )
     word = np.where(skipped, NOT_ASKED, [each or blank or "" for each in words])
     is_time = ~np.isin(word, [NEVER, UNKNOWN, NOT_ASKED])
     ends, bounds = list(map(_ends, words)), []
-    for pattern, start in ((_UNDER, "all start at minute 0"), (_OVER, "all end at OPEN_END")):
+    for pattern, start in ((_UNDER, "all start at minute 0"), (_OVER, 'all end at "End of open-ended time ranges"')):
         if len(nested := {_ends(each): each for each in words if pattern.fullmatch(each)}) > 1:
             monitor.warn(
                 f"In '{name}', the answers {listing(nested.values())} {start}, and so overlap. If they are a "
@@ -126,8 +127,8 @@ def _answers(
     earliest, latest = bounds
     for row in np.flatnonzero(is_time & [not end for _, end in ends]):
         if open_end_min is None or open_end_min <= earliest[row]:
-            cure = "Write it as a range, or give a later time for the end of open ranges (OPEN_END)."
-            raise sheet.problem(row, column, f"does not say how long it can have taken. {cure}")
+            cure = 'Write it as a range, or give a later time for "End of open-ended time ranges".'
+            raise sheet.problem(row, column, f"has no upper limit. {cure}")
         latest[row] = open_end_min
     for row in np.flatnonzero(is_time & ~((earliest >= 0) & (earliest <= latest) & (latest <= MONTH_MIN))):
         raise sheet.problem(
@@ -151,7 +152,10 @@ def _since(alerted: SurveyAnswers, left: SurveyAnswers, sheet: CsvSheet, monitor
         earliest, latest = left.earliest - alerted.latest, left.latest - alerted.earliest
         taper = np.minimum(left.latest - left.earliest, alerted.latest - alerted.earliest)
     if early := int(((latest < 0) & ~left.is_unknown).sum()):
-        monitor.warn(f"{counted(early, 'row')} left before the alert, and count as leaving at once.")
+        monitor.warn(
+            f"In {counted(early, 'row')}, people left before the alert. They count as leaving as soon as they are "
+            "alerted."
+        )
     # With no answer on the alert, those who left cannot be counted, so neither are those who never did.
     for which, minutes in ((latest <= 0, 0), ((left.earliest == np.inf) & ~np.isnan(alerted.earliest), np.inf)):
         earliest[which], latest[which], taper[which] = minutes, minutes, 0
@@ -160,14 +164,18 @@ def _since(alerted: SurveyAnswers, left: SurveyAnswers, sheet: CsvSheet, monitor
 
 def _curve(answers: SurveyAnswers, confidence: float, name: str, monitor: Monitor) -> LocalCurve:
     if (total := answers.people[~np.isnan(answers.earliest)].sum()) < _FEW_ANSWERS:
-        monitor.warn(f"The curve for {name} rests on only {total:g} answers. 'people' must be counts, not shares.")
+        monitor.warn(
+            f"The {_CURVE_NAMES[name]} curve rests on only {total:g} answers. The column 'people' must hold counts, "
+            "not shares."
+        )
     never = answers.people[answers.earliest == np.inf].sum() / total
     timed = SurveyAnswers(*(each[np.isfinite(answers.earliest) & (answers.people > 0)] for each in answers))
     weights, as_in_thesis = timed.people / total, timed.is_unknown & (confidence == 0)
     if as_in_thesis.any():
         monitor.warn(
-            f"With a confidence of 0, the {weights[as_in_thesis].sum():.0%} of unknown times in {name} are bounded as "
-            "in Silva (2025): on average half count at minute 0. Any other confidence spreads them over time."
+            f"With a confidence of 0, the unknown times in the {_CURVE_NAMES[name]} curve "
+            f"({weights[as_in_thesis].sum():.0%} of the answers) are bounded as in Silva (2025): on average, half "
+            "count at minute 0. Any other confidence spreads them over time."
         )
     minutes = _points(timed, as_in_thesis)
     chances = _chances(minutes, timed, as_in_thesis)

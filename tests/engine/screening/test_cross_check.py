@@ -199,7 +199,7 @@ def test_a_dry_town_loses_nobody_and_damage_alone_is_refused(scene):
     assert (found["GRAHAM"], found["DEKAY_MCCLELLAND"], found["SIMPLIFIED"]) == (0, 0, 0)
     inputs = scene.inputs()
     damage = run("run_damage", EVENT=inputs["EVENT"], STRUCTURES=inputs["STRUCTURES"])["RESULTS"]
-    with pytest.raises(QgsProcessingException, match="damage alone"):
+    with pytest.raises(QgsProcessingException, match="damage only"):
         run("cross_check", RESULTS=damage)
 
 

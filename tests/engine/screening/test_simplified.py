@@ -259,16 +259,16 @@ def test_what_the_method_cannot_use_is_refused_or_named(town):
     town.house(0)
     arrives(town, 10)
     town.settings["warning"]["first_alert"] = "fast"
-    assert town.simplified().warned("and not first_alert")
+    assert town.simplified().warned('ignores "First alert by day"')
     with pytest.raises(QgsProcessingException, match="No flooded structure lies in"):
         town.simplified(HAZARD_BOUNDARY=layer("Polygon", [(box(900, 0, 999, 9), {})]))
     town.settings["simplified"] = {"compromised_rate": 0.6}
-    with pytest.raises(QgsProcessingException, match=r"compromised_rate must lie between 0 and 0\.5"):
+    with pytest.raises(QgsProcessingException, match=r'"Compromised zone fatality rate" must lie between 0 and 0\.5'):
         town.simplified(ITERATIONS=2)
     town.settings["evacuation"] = {"non_evacuation_depth_m": 0.5}
     flooded = town.folder / "all"
     for minute in (0, 9):
         write_grid(flooded / f"depth{minute}.tif", [[minute] * 3] * 3, (-15, 10, 0, 15, 0, -10))
     event = run("import_grids", FOLDER=flooded, UNITS=0, TIME_UNITS=1, WITHOUT_VELOCITY=True)["OUTPUT"]
-    with pytest.raises(QgsProcessingException, match=r"no ground.*EVACUATION_TIME"):
+    with pytest.raises(QgsProcessingException, match=r"no ground.*Time to reach safety"):
         town.simplified(EVENT=event)

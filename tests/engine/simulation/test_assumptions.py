@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+from highground.engine.simulation.setting_labels import label_of
 from support.scenes import CERTAIN_DEATH, TEMPORARY, layer, report_of, run, write_json
 
 HERE = (-50, -50, 50, 50)
@@ -26,7 +27,7 @@ def test_a_tall_wooden_building_is_named(scene):
     scene.house(0, stories=20, struct_id="tower")
     scene.house(10, stories=20, bldgtype="C")
     scene.water(HERE, (0, 3, 2.2))
-    assert scene.run().warned("stability of a wooden house", "1 flooded structure (tower)")
+    assert scene.run().warned("stability curve of a wooden house", "1 flooded structure too tall for it (tower)")
 
 
 @pytest.mark.parametrize(
@@ -36,7 +37,7 @@ def test_a_share_with_limited_mobility_that_the_inventory_overrides(scene, setti
     scene.house(0, **{field: 0.2})
     assert not scene.run().warned("overridden")
     scene.settings["population"] = {setting: 1}
-    assert scene.run().warned(setting, field, "structure_disability")
+    assert scene.run().warned(label_of(setting), field, label_of("structure_disability"))
     scene.settings["population"]["structure_disability"] = False
     assert not scene.run().warned("overridden")
 
@@ -49,7 +50,7 @@ def test_a_road_class_that_its_roads_override(scene, setting, field):
     scene.destination("hill", 500)
     assert not scene.run().warned("overridden")
     scene.settings["road_classes"]["A40-A49"] = {setting: 15}
-    assert scene.run().warned(setting, "A41", field)
+    assert scene.run().warned(label_of(setting), "A41", field)
 
 
 def test_other_settings_that_would_do_nothing(scene):
@@ -57,9 +58,9 @@ def test_other_settings_that_would_do_nothing(scene):
     scene.water(HERE, (0, 0, 0), (30, 2, 0))
     scene.settings["warning"] = {"issued_min": 0, "communication_delay_min": 90, "mobilisation": "above_average"}
     outputs = scene.run()
-    assert outputs.warned("issued_min overrides its communication_delay_min")
-    assert outputs.warned("full method uses", "not mobilisation")
-    assert scene.simplified(EVACUATION_TIME=20).warned("EVACUATION_TIME", "evac_min")
+    assert outputs.warned('"Warning issuance time" overrides its "Hazard communication delay"')
+    assert outputs.warned('full method ignores "Mobilization"')
+    assert scene.simplified(EVACUATION_TIME=20).warned('"Time to reach safety"', "evac_min")
 
 
 @pytest.mark.parametrize("method", ["run", "simplified"])
@@ -83,7 +84,7 @@ def test_an_alternative_that_spells_out_the_curves_in_which_nothing_floated(scen
         ALTERNATIVE=write_json(tmp_path / "a.json", "alternative", building_stability={"manufactured": old})
     )
     assert outputs.mean("collapsed") == 1
-    assert outputs.warned("earlier default curves for manufactured")
+    assert outputs.warned("earlier default stability curves for manufactured")
     assert not scene.run(ALTERNATIVE=run("create_alternative")["OUTPUT"]).warned("earlier default")
 
 
@@ -95,10 +96,10 @@ def test_wood_that_an_earlier_import_assumed_is_named_and_can_be_assumed_afresh(
     assert [(row["bldgtype"], row["defaulted"].count("bldgtype")) for row in again.rows()] == [("C", 1), ("W", 0)]
     older = again["OUTPUT"]
     older.dataProvider().changeAttributeValues({1: {older.fields().indexOf("stability"): "wood_anchored"}})
-    assert scene.run(STRUCTURES=older).warned("Too tall", "1 flooded structure (h0)")
+    assert scene.run(STRUCTURES=older).warned("1 flooded structure too tall for it (h0)")
 
 
 def test_the_simplified_method_says_that_it_has_no_limited_mobility(scene):
     scene.house(0)
     scene.settings["population"]["limited_mobility_under_65"] = 1
-    assert scene.simplified().warned("does not use limited_mobility_under_65")
+    assert scene.simplified().warned('ignores "Share with limited mobility, under 65"')

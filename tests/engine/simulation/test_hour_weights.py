@@ -62,7 +62,7 @@ def test_runs_with_different_weights_are_never_mixed_silently(flood):
     weighted, other = flood(0, **WEIGHTED)["RESULTS"], flood(1, HOURS="14,2", **WEIGHTED)["RESULTS"]
     plain = flood(1, HOURS="14,2")["RESULTS"]
     for algorithm, inputs in (("compare_results", {"BASELINE": weighted}), ("combine_results", {"WEIGHTS": "1,0"})):
-        with pytest.raises(QgsProcessingException, match="different weights of the hours"):
+        with pytest.raises(QgsProcessingException, match="different weights of the times of day"):
             run(algorithm, **inputs, RESULTS=[weighted, other])
     assert run("compare_results", BASELINE=weighted, RESULTS=[other], HOUR_WEIGHTS="1,0").rows()[0]["mean"] == 12
     compared = run("compare_results", BASELINE=plain, RESULTS=[weighted])
@@ -83,7 +83,7 @@ def test_they_reach_the_command_by_a_prepared_study(flood, tmp_path, capsys):
     assert "--hour-weights" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(("weights", "message"), [("1", "1 number for 2 hours"), ("123,45", "sum to 168")])
+@pytest.mark.parametrize(("weights", "message"), [("1", "1 number for 2 listed times"), ("123,45", "sum to 168")])
 def test_weights_that_are_refused(flood, weights, message):
     with pytest.raises(QgsProcessingException, match=message):
         flood(0, HOUR_WEIGHTS=weights)

@@ -79,7 +79,7 @@ def test_the_cancel_button_saves_progress_that_no_other_run_takes(village, saved
         (other := Log()).progressChanged.connect(lambda percent, other=other: percent > 18.2 and other.cancel())
         with pytest.raises(QgsProcessingException, match="Cancelled"):
             run("run_simulation", **{**inputs, **change}, log=other)
-        assert not any("Going on" in note for note in other.notes)
+        assert not any("Resuming" in note for note in other.notes)
 
 
 @pytest.mark.slow
@@ -180,10 +180,10 @@ def test_progress_that_is_damaged_or_too_new_is_refused(village, saved, counted)
     cancelled(counted, 50, **inputs)
     (file,) = saved()
     rewritten(file, lambda index: index.update(version=2))
-    with pytest.raises(QgsProcessingException, match=r"format version 2.*delete it to start afresh"):
+    with pytest.raises(QgsProcessingException, match=r"format version 2.*Delete it to start over"):
         run("run_simulation", **inputs)
     file.write_bytes(file.read_bytes()[:-100])
-    with pytest.raises(QgsProcessingException, match=r"is damaged.*delete it to start afresh"):
+    with pytest.raises(QgsProcessingException, match=r"is damaged.*Delete it to start over"):
         run("run_simulation", **inputs)
 
 
@@ -194,7 +194,7 @@ def test_a_study_of_version_1_runs_but_its_progress_is_not_mixed_in(tmp_path):
     kept = progress.Progress(tmp_path)
     kept.path_of = lambda *_: Path(shutil.copy(VERSION_1 / "run.hgprogress", tmp_path))
     resumed = run_prepared(study.prepared, options, monitor, Resources(progress=kept))
-    assert not any("Going on from" in text for text, _ in monitor.status.messages)
+    assert not any("Resuming from" in text for text, _ in monitor.status.messages)
     unbroken = run_prepared(study.prepared, options, monitor, Resources())
     assert resumed.mean("ll_total") == unbroken.mean("ll_total") > 0
     longer = run("extend_run", RESULTS=VERSION_1 / "results.hgr", ITERATIONS=9)["NEW_RESULTS"]

@@ -1,4 +1,4 @@
-"""Results that version 1 of the method stored keep their numbers, and run again only under today's.
+"""Results that version 1 of the method stored keep their numbers, and run again only under the current.
 
 In the sample, 12 people stay in mobile homes under 3 m of still water. Another 12 set out down a 2 km footpath just
 before a wave, and 1,000 leave a dry building. Everyone in high hazard dies. Version 1 lost nobody; today all 24 die.
@@ -51,13 +51,13 @@ def test_they_report_what_they_held_and_that_it_is_outdated():
 def test_a_replay_gives_both_tolls():
     outputs = run("replay_iteration", RESULTS=OLD, ITERATION=3, GROUPS=TEMPORARY, AGENTS=TEMPORARY, END_TIME=3)
     assert outputs["LIFE_LOSS"] == sum(outputs.column("GROUPS", "deaths")) == 24
-    assert outputs.warned("has been corrected", "Iteration 3 lost 0 lives then, and 24 under today's")
+    assert outputs.warned("has been corrected", "Iteration 3 lost 0 lives then, and 24 under the current")
 
 
 @pytest.mark.slow
 def test_an_extension_runs_every_iteration_again(extended):
     assert extended.column("ITERATION_RESULTS", "ll_total") == [24] * 70
-    assert extended.warned("has been corrected", "first 60 lost 0 lives then, and 24 under today's")
+    assert extended.warned("has been corrected", "first 60 lost 0 lives then, and 24 under the current")
     assert "method version 3" in report_of(extended)
     longer = run("extend_run", RESULTS=extended["NEW_RESULTS"], ITERATIONS=80, REPORT=TEMPORARY)
     assert not longer.warned("has been corrected since")
@@ -73,9 +73,9 @@ def test_so_does_the_command(tmp_path, capsys):
 def test_two_methods_are_compared_with_a_warning_but_never_combined(extended):
     compared = run("compare_results", BASELINE=OLD, RESULTS=[extended["NEW_RESULTS"]])
     assert compared["DIFFERENCE"] == 24
-    assert compared.warned("Part of the difference", "is that correction")
+    assert compared.warned("Part of the difference", "is due to the correction")
     assert compared.warned("only approximately")
-    with pytest.raises(QgsProcessingException, match=r"'uncorrected' is of version 1.*cannot be mixed"):
+    with pytest.raises(QgsProcessingException, match=r"'uncorrected' is from version 1.*cannot be mixed"):
         run("combine_results", RESULTS=[str(OLD), extended["NEW_RESULTS"]], WEIGHTS="0.5,0.5")
 
 
@@ -110,7 +110,7 @@ def test_files_of_later_versions_run_on_with_no_alarm(tmp_path, capsys, folder):
     loaded = run("load_results", RESULTS=results, REPORT=TEMPORARY)
     assert (loaded["LIFE_LOSS"], loaded.log.warnings, "corrected" in report_of(loaded)) == (24, [], False)
     replayed = run("replay_iteration", RESULTS=results, ITERATION=3, GROUPS=TEMPORARY)
-    assert (replayed["LIFE_LOSS"], is_alarmed(replayed), replayed.warned("today's method")) == (24, False, False)
+    assert (replayed["LIFE_LOSS"], is_alarmed(replayed), replayed.warned("the current method")) == (24, False, False)
     assert main(["run", str(study), "-o", str(tmp_path / "run.hgr"), "--iterations", "3"]) == 0
     assert api.load(tmp_path / "run.hgr").iterations()["ll_total"].tolist() == [24] * 6  # At 2 am and 2 pm.
     assert "approximately" not in capsys.readouterr().err
@@ -143,7 +143,7 @@ def test_version_2_keeps_its_draws_and_its_intervals(second_version):
     assert (last["lower"], last["upper"]) == approx(stats.t.interval(0.95, 59, np.mean(lost), stats.sem(lost)))
     assert f" {stats.sem(lost):.2f} " in report_of(run("load_results", RESULTS=then, REPORT=TEMPORARY))
     replayed = run("replay_iteration", RESULTS=then, ITERATION=int(np.argmax(lost)) + 1, GROUPS=TEMPORARY)
-    assert (replayed["LIFE_LOSS"], replayed.warned("today's method")) == (max(lost), False)
+    assert (replayed["LIFE_LOSS"], replayed.warned("the current method")) == (max(lost), False)
 
 
 def test_version_2_is_extended_compared_and_combined_with_no_alarm(second_version):
@@ -166,5 +166,5 @@ def test_an_iteration_of_version_2_that_does_not_repeat_is_replayed_with_both_to
     stored = replace(read_results(Path(then)), hours=[replace(hour, totals=hour.totals + 1)])
     write_results(Path(then), stored)
     replayed, lost = run("replay_iteration", RESULTS=then, GROUPS=TEMPORARY, ITERATION=1), hour.total("ll_total")[0]
-    assert replayed.warned(f"lost {lost + 1:g} lives then, and {lost:g} under today's")
+    assert replayed.warned(f"lost {lost + 1:g} lives then, and {lost:g} under the current")
     assert not is_alarmed(replayed)

@@ -30,7 +30,7 @@ def test_the_ahr_survey(tmp_path):
     text = "response_min,people\n0,17\n120,10\n360,3\nunknown,54\nnever,162\n"
     outputs = fitted(tmp_path, text, CONFIDENCE=0)
     curve = outputs.document["warning"]["protective_action"]
-    assert outputs.warned("22% of unknown times", "half count at minute 0")
+    assert outputs.warned("unknown times", "22% of the answers", "half count at minute 0")
     assert (list(curve), curve["minutes"]) == (["minutes", "lower", "upper"], [0, 119.99, 120, 359.99, 360])
     assert curve["lower"] == approx([0.069, 0.069, 27 / 246, 27 / 246, 0.341], abs=1e-3)
     assert curve["upper"] == approx([0.289, 0.289, 81 / 246, 81 / 246, 0.341], abs=1e-3)
@@ -154,8 +154,8 @@ def test_nobody_leaves_before_the_time_that_they_gave(scene):
 def test_it_says_where_a_curve_reaches_further_or_less_far_than_meant(tmp_path):
     start = write_json(tmp_path / "start.json", "alternative", zones={"Hill": {"first_alert": "fast"}, "Vale": {}})
     general, night = (fitted(tmp_path, "alert_min\n5\n", ALTERNATIVE=start, AT_NIGHT=each) for each in (False, True))
-    assert general.warned("by night too") and general.warned("keep their own first_alert: Hill.")
-    assert not night.warned("by night too")
+    assert general.warned("at night too") and general.warned('keep their own "First alert by day" curve: Hill.')
+    assert not night.warned("at night too")
 
 
 def test_it_says_where_a_table_may_not_mean_what_is_read(tmp_path):
@@ -183,7 +183,7 @@ def test_an_empty_cell_means_what_the_user_says(tmp_path):
         ("alert_min\n10-Oct\n", "'10-Oct' must be minutes from 0"),
         ("alert_min\nsoon\n", "line 2, column 'alert_min'"),
         ("alert_min\nnever\n", "gives no time"),
-        ("alert_min\nover 60\n", "line 2.*'over 60' does not say how long.*OPEN_END"),
+        ("alert_min\nover 60\n", "line 2.*'over 60' has no upper limit.*End of open-ended time ranges"),
         ("left_min\n5\n", "needs 'alert_min'"),
         ("alert_min,people\n5,\n", "the number who gave"),
     ],

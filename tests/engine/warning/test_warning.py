@@ -104,7 +104,7 @@ def test_the_smallest_zone_wins_and_a_structure_in_none_is_named(scene):
     outputs = scene.run()
     assert [outputs.houses[name]["zone"] for name in ("h0", "h1", "h2")] == ["hospital", "town", "(no zone)"]
     assert (outputs.mean("cleared"), outputs.mean("stayed")) == (101, 10)
-    assert outputs.warned("In no zone", "h2")
+    assert outputs.warned("No zone contains", "h2")
 
 
 def test_warning_time_overrides_every_zone(scene):

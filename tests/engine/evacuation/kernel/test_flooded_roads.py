@@ -269,7 +269,7 @@ def test_a_refuge_inside_the_flood_is_safe_up_to_its_floor(scene, floor_m, outco
     scene.settings["fatality"] = CERTAIN_DEATH
     (group,) = scene.replay()
     assert (group["outcome"], group["deaths"]) == (outcome, deaths)
-    assert scene.outputs.warned("count as safe all the same", "tower") == (floor_m is None)
+    assert scene.outputs.warned("still count as safe", "tower") == (floor_m is None)
 
 
 @pytest.mark.parametrize("direction", [1, -1])
