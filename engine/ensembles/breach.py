@@ -63,7 +63,10 @@ def thesis_scenarios() -> Scenarios:
         Classes(numbers_of(text, ""), np.array(counts) / sum(counts))
         for text, counts in zip((THESIS_WIDTHS, THESIS_MINUTES), _THESIS_COUNTS)
     )
-    basis = "Thesis table 3.1: widths of 18 narrow embankment dams that were overtopped, and 50 formation times."
+    basis = (
+        "The probabilities come from Silva (2025), table 3.1: the breach widths of 18 narrow embankment dams that "
+        "were overtopped, and 50 formation times."
+    )
     return Scenarios(widths, minutes, basis)
 
 
@@ -78,14 +81,17 @@ def observed_scenarios(
     in_hours = sheet.find("formation_min") is None and sheet.find("formation_h") is not None
     minutes = _positive(sheet, "formation_h") * 60 if in_hours else _positive(sheet, "formation_min")
     if (widths > 1).any():
-        monitor.warn(f"Breaches wider than their crest count as all of it: {int((widths > 1).sum())} in {sheet.name}.")
+        monitor.warn(
+            f"A breach wider than its dam's crest is counted as the full crest length. {sheet.name} has "
+            f"{int((widths > 1).sum())} of these."
+        )
     widths, basis = np.minimum(widths, 1), _independence(widths, minutes, monitor)
     if mode:
         modes = [folded(each) for each in sheet.texts(sheet.require("mode"))]
         if folded(mode) not in modes:
             raise InputError(f"{sheet.name} has no failure by '{mode}'. It has: {listing(sorted(set(modes)))}.")
         if others := sorted(set(modes) - {folded(mode)}):
-            monitor.info(f"Widths are left out where the mode is: {listing(map(repr, others), 30)}.")
+            monitor.info(f"Breach widths are left out for these failure modes: {listing(map(repr, others), 30)}.")
         widths[np.array(modes) != folded(mode)] = np.nan
     if shape:
         slenderness, (low, high) = _ratio(sheet, "crest_length", "dam_height"), SHAPES[shape]
@@ -118,7 +124,7 @@ def _counted(values: Array, upper: Array, noun: str, monitor: Monitor) -> Classe
     if (place == len(upper)).any():
         raise InputError(f"A {noun} of {values.max():g} lies above the last class, {upper.max():g}. Add a class.")
     if len(values) < _FEW_FAILURES:
-        monitor.warn(f"The chances of each {noun} rest on only {len(values)} failures.")
+        monitor.warn(f"The probabilities of the {noun} classes rest on only {len(values)} failures.")
     return Classes(upper, np.bincount(order[place], minlength=len(upper)) / len(values))
 
 
@@ -128,5 +134,7 @@ def _independence(widths: Array, minutes: Array, monitor: Monitor) -> str:
         return ""
     tau, p = kendalltau(widths[both], minutes[both])
     if p < 0.05:
-        monitor.warn(f"Width and formation time go together (Kendall's tau {tau:.2f}), but are taken as independent.")
-    return f" Where both are known, Kendall's tau between them is {tau:.2f} (p = {p:.3g})."
+        monitor.warn(
+            f"Breach width and formation time are correlated (Kendall's tau {tau:.2f}), but are treated as independent."
+        )
+    return f" For failures with both values, Kendall's tau between them is {tau:.2f} (p = {p:.3g})."

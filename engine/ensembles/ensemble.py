@@ -148,7 +148,7 @@ def combine(runs: Iterable[Run], weighting: Weighting, may_differ: bool, monitor
         if run.results.iterations != first.results.iterations:
             raise InputError(
                 f"'{first.name}' has {first.results.iterations:,} iterations, but '{run.name}' has "
-                f"{run.results.iterations:,}. Members are combined iteration by iteration, so give all the same."
+                f"{run.results.iterations:,}. Runs are combined iteration by iteration, so all need the same number."
             )
         own = {each.hour: each for each in run.results.hours}
         hours = [own[each.hour] for each in first.results.hours]
@@ -211,8 +211,8 @@ def _check_probabilities(ensemble: Ensemble, monitor: Monitor) -> None:
         times = typed @ sizes[1] / (bands(typed).sum(axis=0) @ sizes[1])
         monitor.warn(
             "The annual probabilities are read as those of each flood itself, but they look like probabilities of "
-            f"exceedance, since each rarer flood is greater. If they are, the annual {sizes[0]} given here is "
-            f"{times:.3g} times what it should be: set 'The annual probabilities are' (PROBABILITY_KIND) to 'of "
+            f"exceedance, since each rarer flood is larger. If they are, the annual {sizes[0]} given here is "
+            f'{times:.3g} times what it should be. In that case, set "The annual probabilities are" to \'of '
             "exceedance'."
         )
 

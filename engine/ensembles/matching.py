@@ -56,7 +56,8 @@ def matching_rows(first: Run, other: Run, may_differ: bool, monitor: Monitor) ->
         raise InputError(f"Only one of '{first.name}' and '{other.name}' simulated people. Run both the same way.")
     if first.results.method != other.results.method:
         monitor.warn(
-            f"'{first.name}' is by the {first.results.method} method, '{other.name}' by the {other.results.method}."
+            f"'{first.name}' used the {first.results.method} method, but '{other.name}' used the "
+            f"{other.results.method} method."
         )
     for run in (first, other):
         if is_outdated(run.results):
@@ -64,14 +65,16 @@ def matching_rows(first: Run, other: Run, may_differ: bool, monitor: Monitor) ->
         elif run.results.study.is_approximate:
             monitor.warn(f"'{run.name}': {APPROXIMATE}")
     if is_outdated(first.results) != is_outdated(other.results):
-        monitor.warn(f"Part of the difference between '{first.name}' and '{other.name}' is that correction.")
+        monitor.warn(
+            f"Part of the difference between '{first.name}' and '{other.name}' is due to the correction of the method."
+        )
     elif first.results.is_stratified != other.results.is_stratified and not any(
         run.results.is_deterministic for run in (first, other)
     ):
         monitor.warn(
-            f"'{first.name}' is of version {first.results.method_version} of the method and '{other.name}' of version "
-            f"{other.results.method_version}, so they do not use the same random numbers. The result is valid, but a "
-            "difference between them is known more precisely if you run the older one again."
+            f"'{first.name}' is from version {first.results.method_version} of the method and '{other.name}' from "
+            f"version {other.results.method_version}, so they do not use the same random numbers. The result is valid, "
+            "but a difference between them is known more precisely if you run the older one again."
         )
     if first.results.seed != other.results.seed:
         monitor.warn(f"'{first.name}' and '{other.name}' have different seeds, so their random numbers differ.")
@@ -80,7 +83,9 @@ def matching_rows(first: Run, other: Run, may_differ: bool, monitor: Monitor) ->
         if not may_differ and not any(
             each.role == "Measures" for run in (first, other) for each in run.results.sources
         ):
-            raise InputError(f"{problem}: {changes}. If you changed it on purpose, set CHANGED_INVENTORY.")
+            raise InputError(
+                f'{problem}: {changes}. If that is intended, turn on "The inventory was changed on purpose".'
+            )
         monitor.info(f"Between '{first.name}' and '{other.name}', {changes}.")
     return rows
 
@@ -90,7 +95,7 @@ def _changes(first: Results, other: Results, rows: Array) -> str:
     a, b = first.study.structures, other.study.structures.take(rows)
     people = (a.population * _factors(other)[rows], b.population * _factors(first))
     differing = {
-        "place": np.linalg.norm(a.points.in_space() - b.points.in_space(), axis=1) > _SAME_PLACE_M,
+        "location": np.linalg.norm(a.points.in_space() - b.points.in_space(), axis=1) > _SAME_PLACE_M,
         "occupancy": a.occtype != b.occtype,
         "height": (a.stories != b.stories) | ~np.isclose(a.heights_m, b.heights_m, atol=1e-4).all(axis=0),
         "population": ~np.isclose(*people, atol=1e-4).all(axis=0),
@@ -112,7 +117,7 @@ def require_same_method(first: Run, other: Run) -> None:
     if is_outdated(first.results) != is_outdated(other.results):
         older, newer = sorted((first, other), key=lambda run: run.results.method_version)
         raise InputError(
-            f"'{older.name}' is of version {older.results.method_version} of the method, and '{newer.name}' of the "
+            f"'{older.name}' is from version {older.results.method_version} of the method, and '{newer.name}' from the "
             f"corrected version {newer.results.method_version}, so they cannot be mixed. Run '{older.name}' again."
         )
 
@@ -121,7 +126,10 @@ def require_same_hours(first: Run, other: Run) -> None:
     hours = [sorted(each.hour for each in run.results.hours) for run in (first, other)]
     if hours[0] != hours[1]:
         one, two = (listing(f"{hour:g}" for hour in each) for each in hours)
-        raise InputError(f"'{first.name}' is for the hours {one}, but '{other.name}' for {two}. Run both at the same.")
+        raise InputError(
+            f"'{first.name}' is for the times of day {one}, but '{other.name}' is for {two}. Run both at the same "
+            "times of day."
+        )
 
 
 def warn_of_hour_order(hours: Mapping[str, Sequence[float]], monitor: Monitor) -> None:
@@ -129,8 +137,8 @@ def warn_of_hour_order(hours: Mapping[str, Sequence[float]], monitor: Monitor) -
     (first, order), *others = hours.items()
     if any(list(each) != list(order) for _, each in others):
         monitor.warn(
-            "The runs have their hours in different orders. The weights of the hours are read in the order of "
-            f"'{first}': {listing((f'{hour:g}' for hour in order), 24)}."
+            f"The runs list their times of day in different orders. The weights are read in the order of '{first}': "
+            f"{listing((f'{hour:g}' for hour in order), 24)}."
         )
 
 
@@ -148,11 +156,13 @@ def common_weights(stored: Mapping[str, dict[float, float]], monitor: Monitor) -
     for name, own in others:
         if not np.allclose([own[hour] for hour in weights], list(weights.values()), rtol=0, atol=_SAME_WEIGHT):
             raise InputError(
-                f"'{first}' and '{name}' were run with different weights of the hours. Give the weights to use for "
-                "all (HOUR_WEIGHTS)."
+                f"'{first}' and '{name}' were run with different weights of the times of day. Set \"Weights of the "
+                'times of day" to the weights to use for all runs.'
             )
     if len(weights) > 1 and (unstated := [f"'{name}'" for name in stored if name not in stated]):
-        monitor.warn(f"The weights of the hours in '{first}' are used for {listing(unstated)} too, which had none.")
+        monitor.warn(
+            f"The weights of the times of day in '{first}' are also used for {listing(unstated)}, which had none."
+        )
     return weights
 
 

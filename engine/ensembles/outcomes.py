@@ -10,9 +10,9 @@ import numpy as np
 from ..common.arrays import Array, sum_by
 
 WHOLE_DEATHS = (
-    "A deterministic run gives mean deaths. For quantiles and the F-N curve, each structure's are rounded up or down "
-    "at random. That leaves out the uncertainty of the warning and the fatality rates, so large losses are likelier "
-    "than shown. Run with iterations before you rely on the F-N curve."
+    "A deterministic run gives mean life loss. For quantiles and the F-N curve, each structure's life loss is rounded "
+    "up or down at random. That leaves out the uncertainty of the warning and the fatality rates, so large losses are "
+    "more likely than shown. Run with iterations before you rely on the F-N curve."
 )
 _LEAST_CHANCE = 1e-9
 

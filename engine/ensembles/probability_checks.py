@@ -14,7 +14,7 @@ CLEARLY_LESS = 0.98
 
 def severity(damage: Array, at_risk: Array, lives: Array) -> tuple[str, Array]:
     """What best tells the floods' sizes. Life loss comes last, since a greater flood may be warned of earlier."""
-    sizes = {"damage": damage, "people at risk": at_risk, "life loss": lives}
+    sizes = {"damage": damage, "population at risk": at_risk, "life loss": lives}
     return next((name, each) for name, each in sizes.items() if np.ptp(each) > 0 or each is lives)
 
 
@@ -34,8 +34,8 @@ def warn_of_disorder(
     )
     monitor.warn(
         f"'{names[rare]}' is rarer than '{names[common]}' (annual probability {annual[rare]:.3g} against "
-        f"{annual[common]:.3g}), but it is the smaller by {noun} ({_shown(size[rare])} against "
-        f"{_shown(size[common])}). {verdict} Check that each flood has its own probability, in the right order."
+        f"{annual[common]:.3g}), but its {noun} is lower ({_shown(size[rare])} against {_shown(size[common])}). "
+        f"{verdict} Check that each flood has its own probability, in the right order."
     )
 
 
@@ -66,7 +66,7 @@ def warn_of_wide_bands(exceedance: Array, monitor: Monitor) -> None:
     if excess.max(initial=0) > 2:
         gap = int(excess.argmax())
         monitor.warn(
-            f"No flood is given between {falling[gap]:.3g} and {falling[gap + 1]:.3g} a year, so the rarer one stands "
-            f"for half of that band. Its chance can be overstated {excess[gap]:.3g} times in the annual figures, and "
-            "the F-N curve between the two is unknown. Add floods between them."
+            f"No flood is given between the annual probabilities {falling[gap]:.3g} and {falling[gap + 1]:.3g}, so the "
+            f"rarer flood represents half of that range. Its probability can be overstated {excess[gap]:.3g} times in "
+            "the annual figures, and the F-N curve between the two is unknown. Add floods between them."
         )

@@ -28,7 +28,7 @@ CLASS_LIMITS = {
 CLASS_NAMES = (
     "generally safe",
     "unsafe for small cars",
-    "unsafe for cars, children, the old",
+    "unsafe for cars, children, elderly",
     "unsafe for all cars and people",
     "weak buildings fail",
     "any building can fail",
@@ -109,13 +109,13 @@ def probability_maps(
         rescue.dam.require_near(wet)
         if (apart_m := np.linalg.norm(wet.in_space() - rescue.dam.in_space(), axis=1).min()) > rescue.distance_m > 0:
             monitor.warn(
-                f"The DAM is {amount(apart_m / 1000, '_km', '.3g')} from any water, so the self-rescue zone is by time "
-                "alone."
+                f'"Dam location" is {amount(apart_m / 1000, "_km", ".3g")} from any water, so the self-rescue zone '
+                "is based on arrival time alone."
             )
     if unknown := int((is_wet & (grids["coverage"] < 1 - 1e-6)).sum()):
         monitor.warn(
-            f"{amount(unknown * area_m2 / 1e6, '_km2', '.3g')} are wet in one flood but outside another's model, where "
-            "they count as dry. COVERAGE maps that."
+            f"{amount(unknown * area_m2 / 1e6, '_km2', '.3g')} are wet in one flood but outside another flood's model, "
+            'where they count as dry. The output "Coverage" shows where.'
         )
     return Maps({name: grid.reshape(layout.height, layout.width) for name, grid in grids.items()}, layout, crs, area_m2)
 
@@ -146,7 +146,10 @@ def _at(
         is_wet = water["depth_m"] > wet_m
         is_timed = is_wet & np.isfinite(water["arrive_min"])
         if (is_wet & ~is_timed).any():
-            monitor.warn(f"'{event.name}' does not time some of its water, so the arrival there is that of the others.")
+            monitor.warn(
+                f"'{event.name}' has no arrival time for some of its flooded area, so the arrival time there comes "
+                "from the other floods."
+            )
         for name, column in _QUANTITIES.items():
             moments[name].add(np.nan_to_num(water[column]) * is_wet, weight)
         moments["arrival"].add(np.where(is_timed, water["arrive_min"], 0), weight * is_timed)

@@ -49,7 +49,9 @@ def read_limits(cells: Sequence[Any]) -> list[Limit]:
     """From rows of a line's name, a number of lives, and an annual probability."""
     cells = list(cells) if any(as_text(each) for each in cells) else []
     if len(cells) % 3:
-        raise InputError("LIMITS needs three cells in each row: the line's name, lives, and annual probability.")
+        raise InputError(
+            '"Tolerable risk limits" needs three cells in each row: the line\'s name, lives, and annual probability.'
+        )
     points: dict[str, list[tuple[float, float]]] = {}
     for name, lives, annual in zip(cells[::3], cells[1::3], cells[2::3]):
         if not any(map(as_text, (name, lives, annual))):
@@ -58,14 +60,19 @@ def read_limits(cells: Sequence[Any]) -> list[Limit]:
             1 / (as_number(as_text(annual)[2:]) or math.inf) if as_text(annual).startswith("1/") else as_number(annual)
         )
         if not (0 < as_number(lives) < math.inf and 0 < chance <= 1):
-            raise InputError(f"LIMITS, '{name}': ({lives}, {annual}) must be lives above 0 and a probability up to 1.")
+            raise InputError(
+                f"In \"Tolerable risk limits\", the line '{name}' has the point ({lives}, {annual}). Lives must be "
+                "above 0, and the probability above 0 and at most 1."
+            )
         points.setdefault(as_text(name), []).append((as_number(lives), chance))
     limits = [
         Limit(name, *np.transpose(sorted(set(each), key=lambda at: (at[0], -at[1])))) for name, each in points.items()
     ]
     for each in limits:
         if len(each.lives) < 2:
-            raise InputError(f"LIMITS, '{each.name}': a line needs two or more points.")
+            raise InputError(f"In \"Tolerable risk limits\", the line '{each.name}' needs two or more points.")
         if (np.diff(each.annual) > 0).any():
-            current_monitor().warn(f"The line '{each.name}' allows a greater loss more often than a smaller. Check it.")
+            current_monitor().warn(
+                f"The limit line '{each.name}' allows a larger loss more often than a smaller one. Check its points."
+            )
     return limits

@@ -15,6 +15,12 @@ BUSINESS_HOURS = 45 / 168
 """Thesis 4.4.2: 08:00 to 17:00, five days a week."""
 ROUNDING = 0.00101
 """Three thirds typed as 0.333 pass."""
+FLOOD_WEIGHTS, _HOUR_WEIGHTS, _ANNUAL = (
+    '"Weights of the floods"',
+    '"Weights of the times of day"',
+    '"Annual probability"',
+)
+"""How messages name those parameters."""
 
 
 def numbers_of(text: str, name: str) -> Array:
@@ -36,10 +42,10 @@ def weights_of(text: str, count: int, name: str, noun: str) -> Array:
     if not text.strip():
         if count == 1:
             return np.ones(1)
-        raise InputError(f"Give {name}: a weight for each of the {counted(count, noun)}, which add up to 1.")
+        raise InputError(f"Set {name} to a weight for each of the {counted(count, noun)}. The weights must sum to 1.")
     weights = numbers_of(text, name)
     if len(weights) != count:
-        raise InputError(f"{name} has {counted(len(weights), 'number')} for {counted(count, noun)}. Give one each.")
+        raise InputError(f"{name} has {counted(len(weights), 'number')} for {counted(count, noun)}. Give one for each.")
     if (weights < 0).any():
         raise InputError(f"{name} has a negative weight, {weights.min():g}.")
     if abs(weights.sum() - 1) > ROUNDING:
@@ -48,14 +54,16 @@ def weights_of(text: str, count: int, name: str, noun: str) -> Array:
 
 
 def stated_hour_weights(text: str, hours: Sequence[float]) -> list[float] | None:
-    return weights_of(text, len(hours), "HOUR_WEIGHTS", "hour").tolist() if text.strip() else None
+    return weights_of(text, len(hours), _HOUR_WEIGHTS, "listed time").tolist() if text.strip() else None
 
 
 def hour_weights(text: str, hours: Sequence[float], monitor: Monitor) -> Array:
     if not text.strip() and sorted(hours) == [2, 14]:
-        monitor.info("2 pm stands for the 45 business hours of the week's 168, and 2 am for the rest (thesis 4.4.2).")
+        monitor.info(
+            "2 pm represents the 45 business hours of the week's 168, and 2 am the rest (Silva 2025, section 4.4.2)."
+        )
         return np.array([BUSINESS_HOURS if hour == 14 else 1 - BUSINESS_HOURS for hour in hours])
-    return weights_of(text, len(hours), "HOUR_WEIGHTS", "hour")
+    return weights_of(text, len(hours), _HOUR_WEIGHTS, "listed time")
 
 
 def flood_chances(
@@ -63,20 +71,25 @@ def flood_chances(
 ) -> tuple[Array, Array | None, Array | None]:
     """Each flood's chance given that one comes, its chance in a year, and the probability typed for it alone."""
     if not annual.strip():
-        return weights_of(weights, count, "WEIGHTS", "flood"), None, None
-    typed = numbers_of(annual, "ANNUAL_PROBABILITY")
+        return weights_of(weights, count, FLOOD_WEIGHTS, "flood"), None, None
+    typed = numbers_of(annual, _ANNUAL)
     if ((typed <= 0) | (typed > 1)).any():
-        raise InputError(f"ANNUAL_PROBABILITY is '{annual}'. Each must be above 0 and at most 1, such as 1/500.")
+        raise InputError(f"{_ANNUAL} is '{annual}'. Each number must be above 0 and at most 1, such as 1/500.")
     if len(typed) == 1 and not are_exceedances:
-        shares = weights_of(weights, count, "WEIGHTS", "flood")
+        shares = weights_of(weights, count, FLOOD_WEIGHTS, "flood")
         return shares, typed[0] * shares, None
     if len(typed) != count:
-        raise InputError(f"ANNUAL_PROBABILITY has {counted(len(typed), 'number')} for {counted(count, 'flood')}.")
+        raise InputError(
+            f"{_ANNUAL} has {counted(len(typed), 'number')} for {counted(count, 'flood')}. Give one for each."
+        )
     if weights.strip():
-        raise InputError("An annual probability for each flood already weighs them. Leave WEIGHTS empty.")
+        raise InputError(f"The floods are already weighted by their annual probabilities. Leave {FLOOD_WEIGHTS} empty.")
     chances = bands(typed).sum(axis=0) if are_exceedances else typed
     if chances.sum() > 1 + ROUNDING:
-        raise InputError(f"The annual probabilities sum to {chances.sum():.6g}. Are they those of exceedance?")
+        raise InputError(
+            f"The annual probabilities sum to {chances.sum():.6g}, which is over 1. If they are exceedance "
+            "probabilities, set \"The annual probabilities are\" to 'of exceedance'."
+        )
     return chances / chances.sum(), chances, typed
 
 

@@ -17,14 +17,14 @@ from ..simulation.alternative import Alternative, alternative_of, plan_in
 from ..simulation.assumed_values import assumed_curves, assumes_human_stability, warning_assumptions
 from ..simulation.provenance import is_still
 from ..simulation.results import Results
-from ..simulation.setting_labels import preset_label
+from ..simulation.setting_labels import label_of, preset_label
 from ..simulation.study import Study
 from ..warning import presets
 
 Change = Callable[[Study, Alternative], tuple[Study, Alternative]]
 _Ends = dict[str, Any]
 """A setting's value at each of its two bounds, under the words for that bound."""
-_OWN = "Highground's own"
+_OWN = "Highground's own choice"
 _FLOW_MS = 2.5
 """Past the 2 m/s at which masonry can fall, and short of the 3 m/s that fells people in any depth."""
 _SPEED_CHANGE = 0.25
@@ -70,7 +70,7 @@ def assumptions_of(results: Results) -> list[Assumption]:
     if has_traffic:
         slower, faster = (partial(_with_speeds, 1 + each * _SPEED_CHANGE) for each in (-1, 1))
         bounds = Bound(f"{100 * _SPEED_CHANGE:g} % faster", faster), Bound(f"{100 * _SPEED_CHANGE:g} % slower", slower)
-        basis = f"{_OWN}: about one class up or down in manual table 6-2. Capacity changes with the speed."
+        basis = f"{_OWN}: about one road class up or down in USACE (2020), table 6-2. Capacity changes with the speed."
         found.append(Assumption("Road classes", "road_classes", bounds, basis))
     if is_still(results):
         bounds = Bound("Still water", None), Bound(f"{amount(_FLOW_MS, '_ms', '.2g')} everywhere", _flowing)
@@ -101,34 +101,30 @@ def _nights(plan: dict[str, Any]) -> _Ends:
     return {"As fast as by day": plan["first_alert"], "The slowest curve of any preset": curve}
 
 
-# By setting: its name, its ends for a zone's plan, and their basis.
-_OF_WARNING: dict[str, tuple[str, Callable[[dict[str, Any]], _Ends], str]] = {
+# By setting: its ends for a zone's plan, and their basis.
+_OF_WARNING: dict[str, tuple[Callable[[dict[str, Any]], _Ends], str]] = {
     "hazard_identified_min": (
-        "Hazard identification time",
         lambda _: {"2 h 30 min before the breach": -150, "1 h after the breach": 60},
-        f"The cases of manual table 5-2 run from 2.5 hours before the failure to never. An hour after is {_OWN}.",
+        "The cases in USACE (2020), table 5-2, range from 2.5 hours before the failure to never. One hour after is "
+        f"{_OWN}.",
     ),
     "communication_delay_min": (
-        "Hazard communication delay",
         lambda _: {"None": 0, "90 min": 90},
-        "The least and the greatest at Oroville (manual table 5-3).",
+        "These are the minimum and maximum delays at Oroville in USACE (2020), table 5-3.",
     ),
     "issuance_delay_min": (
-        "Warning issuance delay",
         _delays,
-        f"An unknown delay takes each of the two presets. A preset takes half and twice its time, which is {_OWN}.",
+        f"An Unknown delay is varied from Fast to Slow. A Fast or Slow delay is halved and doubled, which is {_OWN}.",
     ),
-    "first_alert": ("First alert", lambda _: _presets("fast", "slow"), "The best and the worst presets."),
-    "first_alert_night": ("First alert by night", _nights, "The manual says only that night is slower than day."),
+    "first_alert": (lambda _: _presets("fast", "slow"), "These are the fastest and slowest presets."),
+    "first_alert_night": (_nights, "USACE (2020) says only that night is slower than day."),
     "protective_action": (
-        "Protective action initiation",
         lambda plan: _presets(*_RESPONSES[plan["protective_action"]]),
-        "The best and the worst presets that the chosen one lies between.",
+        "These are the best and worst presets that the chosen preset lies between.",
     ),
     "leave_early_lead_min": (
-        "Lead of those who leave before the warning",
         lambda _: {"60 min": 60, "None": 0},
-        "The ends of the default range.",
+        "These are the ends of the default range.",
     ),
 }
 
@@ -136,10 +132,11 @@ _OF_WARNING: dict[str, tuple[str, Callable[[dict[str, Any]], _Ends], str]] = {
 def _of_warning(results: Results) -> Iterator[Assumption]:
     """Each is changed at once in all the zones that rely on it, and in no other."""
     by_zone = warning_assumptions(results.study, results.alternative, results.hours)
-    for setting, (name, ends_of, basis) in _OF_WARNING.items():
+    for setting, (ends_of, basis) in _OF_WARNING.items():
         if zones := [zone for zone, names in by_zone.items() if setting in names]:
             safer, worse = zip(*(ends_of(plan_in(results.alternative, zone)).items() for zone in zones))
-            yield Assumption(name, setting, (_in_zones(setting, zones, safer), _in_zones(setting, zones, worse)), basis)
+            bounds = _in_zones(setting, zones, safer), _in_zones(setting, zones, worse)
+            yield Assumption(label_of(setting), setting, bounds, basis)
 
 
 def _in_zones(setting: str, zones: list[str], ends: Sequence[tuple[str, Any]]) -> Bound:
@@ -169,25 +166,25 @@ def _of_buildings(study: Study, document: dict[str, Any]) -> Iterator[Assumption
             f"Building stability: {_CURVE_NAMES[name]}",
             "building_stability",
             bounds,
-            "Every building at one end of the curve's range.",
+            "Every structure is set to one end of the curve's range.",
         )
     if (is_wood := is_wet & np.isin(structures.stability, _WOOD)).any():
         anchored = partial(_rebuilt, is_wood, dict.fromkeys(_BUOYANT, "wood_anchored"), 0)
         buoyant = partial(_rebuilt, is_wood, {"wood_anchored": "wood_buoyant"}, 0)
         basis = (
-            "The default rules take a wooden house to be anchored if it has two stories or more. A run cannot tell who "
-            "assigned the curves, so pass over this bar if yours come from a survey."
+            "The default rules treat a wooden house as anchored if it has two stories or more. A run does not record "
+            "how the curves were assigned, so ignore this bar if yours come from a survey."
         )
         bounds = Bound("All anchored", anchored), Bound("None anchored", buoyant)
         yield Assumption("Anchoring of wooden houses", "The stability rules", bounds, basis)
     if structures.is_assumed is not None and (is_assumed := structures.is_assumed & is_wet).any():
         bounds = (
-            Bound("A class stronger, a story more", partial(_rebuilt, is_assumed, _STRONGER, 1)),
-            Bound("A class weaker, a story fewer", partial(_rebuilt, is_assumed, _WEAKER, -1)),
+            Bound("One class stronger, one story more", partial(_rebuilt, is_assumed, _STRONGER, 1)),
+            Bound("One class weaker, one story fewer", partial(_rebuilt, is_assumed, _WEAKER, -1)),
         )
         basis = (
-            f"{_OWN}, wherever the import assumed either. The classes are manufactured, buoyant wood, anchored wood, "
-            "masonry and engineered."
+            f"{_OWN}, applied wherever the import assumed the construction type or number of stories. The classes are "
+            "manufactured, buoyant wood, anchored wood, masonry and engineered."
         )
         yield Assumption("Construction and stories, where assumed", "The inventory", bounds, basis)
 
@@ -211,8 +208,11 @@ def _human_stability() -> Assumption:
         )
         for each in _HUMAN
     )
-    basis = "Thesis table 3.5: the limits for adults, with the default velocity, and for children and the elderly."
-    return Assumption("Human stability", "human_stability", (strong, weak), basis)
+    basis = (
+        "The bounds are the limits in Silva (2025), table 3.5, for adults (with the default velocity) and for "
+        "children and the elderly."
+    )
+    return Assumption(label_of("human_stability"), "human_stability", (strong, weak), basis)
 
 
 def _with_speeds(factor: float, study: Study, alternative: Alternative) -> tuple[Study, Alternative]:

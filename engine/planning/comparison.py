@@ -135,8 +135,8 @@ def compare(runs: Sequence[Run], hour_weights: str, may_differ: bool, monitor: M
     counts = {run.results.iterations for run in runs}
     if len(counts) > 1:
         monitor.warn(
-            f"The runs differ in length, so only their first {min(counts):,} iterations are compared. "
-            "Damage by structure is still the mean of all."
+            f"The runs have different numbers of iterations, so only their first {min(counts):,} iterations are "
+            "compared. Damage by structure is still the mean of all iterations."
         )
     comparison = Comparison(with_common_weights(runs, hour_weights, monitor), rows, min(counts))
     for each in comparison.doubts():

@@ -129,10 +129,11 @@ def warning_times(text: str, study: Study) -> Array:
         first, *later = np.unique(np.floor(moments[np.isfinite(moments)] / 15) * 15)
         some = [later[round(each)] for each in np.linspace(0, len(later) - 1, min(len(later), _MOST_LATER))]
         return np.union1d(first - np.array(_LEADS_MIN), np.subtract.outer(some, _LATER_LEADS_MIN))
-    minutes = np.unique(numbers_of(text, "WARNING_TIMES"))
+    minutes = np.unique(numbers_of(text, '"Warning issuance times"'))
     if not 2 <= len(minutes) <= 200 or np.abs(minutes).max() > MONTH_MIN:
         raise InputError(
-            f"WARNING_TIMES is '{text}'. Give from 2 to 200 times, in minutes, within 30 days of the hazard."
+            f"\"Warning issuance times\" is '{text}'. Give from 2 to 200 times, in minutes, within 30 days of the "
+            "breach."
         )
     return minutes
 
@@ -144,14 +145,14 @@ def lead_times(results: Results, minutes: Array, tolerance: float, options: RunO
     warn_of_kept_advice(study, monitor)
     if (later := np.isfinite(water_min[1:]) & (water_min[1:] > minutes[-1] + _LATER_LEADS_MIN[0])).any():
         monitor.warn(
-            f"The water reaches {listing(study.zone_names[later])} long after the last time tried, so a later warning "
-            "could do harm there unseen."
+            f"The water reaches {listing(study.zone_names[later])} long after the last warning time tried. A later "
+            "warning could do harm there, and this analysis would not show it."
         )
     if uneven := [zone for zone in study.zone_names.tolist() if _widest_alert(alternative, zone)]:
         monitor.warn(
-            f"The first alert ends at a different share of the people by day and by night in {listing(uneven)}. A "
-            "warning at the better time of day can then save more than an earlier one, so the warning a month ahead "
-            "uses the curve that reaches more people."
+            f"In {listing(uneven)}, the first alert eventually reaches a different share of the people by day than by "
+            "night. A warning at the better time of day can then save more lives than an earlier one. The warning a "
+            "month ahead therefore uses the curve that reaches more people."
         )
     widest = alternative.with_warning(lambda zone, _: _widest_alert(alternative, zone))
     floors: dict[float, Array] = {}
@@ -176,7 +177,8 @@ def lead_times(results: Results, minutes: Array, tolerance: float, options: RunO
     if options.iterations < _FEW_ITERATIONS and np.isfinite(times.enough_min()).any():
         monitor.warn(
             f"With only {counted(options.iterations, 'iteration')}, a rare loss that an earlier warning would prevent "
-            f"can go unseen. Use {_FEW_ITERATIONS} or more before you rely on the time that is early enough."
+            f"can be missed. Use {_FEW_ITERATIONS} or more before you rely on the warning time that is reported as "
+            "early enough."
         )
     return times
 

@@ -38,6 +38,7 @@ from .weighted_floods import WeightedFloods
 _COMPARED_MIN = np.arange(181.0)
 
 
+_OTHER_RESULTS = '"Finished runs of other measures"'
 _Rerun = Callable[[RunOptions, Monitor], Sequence[HourResults]]
 _Changes = Callable[[Alternative, str, dict[str, Any]], dict[str, Any]]
 """Of a flood's alternative, given a zone's name and settings."""
@@ -117,7 +118,10 @@ def warning_candidates(
             if any(changes(*each) for each in plans):
                 yield candidate(label, kind, changes)
             else:
-                monitor.info(f"'{label}' is not tried: over its first three hours, the plan is as fast as any preset.")
+                monitor.info(
+                    f"'{label}' is not tried, because over its first three hours the alternative's curve is already as "
+                    "fast as any preset."
+                )
     if gap_min and len(zones) > 1:
         # Nobody knows which flood is coming, so all have one order.
         places = np.average([_flooding_places(study) for study, _ in baselines], 0, floods.weights)
@@ -145,15 +149,17 @@ def _sites(floods: WeightedFloods, events: Sequence[FloodEvent]) -> Iterator[_Si
     given, wanted = {fingerprint(each): each for each in events}, [run.results.sources[0] for run in floods.runs]
     for key in given.keys() - {each.sha256 for each in wanted}:
         raise InputError(
-            f"The event '{given[key].name}' is not the flood of these results, or its files have changed since."
+            f"The flood event '{given[key].name}' is not the flood of these results, or its files have changed since "
+            "the run."
         )
     for place, ((study, alternative), flood) in enumerate(zip(_baselines(floods), wanted)):
         if study.ways is None:
             raise InputError("Roads and shelters can be tried only on a run that had roads and destinations.")
         if flood.sha256 not in given:
+            label = "Flood events of the other floods" if place else "Flood event"
             raise InputError(
-                f"To try roads or shelters, give the run's flood, '{flood.name}' "
-                f"({'OTHER_EVENTS' if place else 'EVENT'}), so that their water can be read."
+                f"To try roads or shelters, give the run's flood, '{flood.name}', under \"{label}\". It is needed to "
+                "read the water at them."
             )
         yield _Site(study, alternative, given[flood.sha256], study.ways)
 
@@ -173,7 +179,9 @@ def road_candidates(
     networks = [site.flooded.network for site in sites]
     known = networks[0].roads.ids
     if not all(np.array_equal(each.roads.ids, known) for each in networks):
-        raise InputError("The floods were run with different roads. To try raising some, run all with the same ROADS.")
+        raise InputError(
+            "The floods were run with different roads. To try raising roads, run every flood with the same road layer."
+        )
     if len(unknown := np.setdiff1d(ids, known)):
         raise InputError(f"These roads to raise are not in the run: {listing(unknown)}.")
     starts = (np.searchsorted(each.pieces.road, np.arange(len(known) + 1)) for each in networks)
@@ -223,20 +231,20 @@ def finished_candidates(
     count, hashes = len(floods.runs), [run.results.sources[0].sha256 for run in floods.runs]
     cure = f"Give {counted(count, 'run')} for each measure, one after another, in the order of the floods."
     if len(others) % count:
-        raise InputError(f"OTHER_RESULTS has {counted(len(others), 'run')} for {counted(count, 'flood')}. {cure}")
+        raise InputError(f"{_OTHER_RESULTS} has {counted(len(others), 'run')} for {counted(count, 'flood')}. {cure}")
     warnings = [warning_hash(run.results.study, run.results.alternative) for run in floods.runs]
     for place, other in enumerate(others):
         if (own := other.results.sources[0]).sha256 in set(hashes) - {hashes[place % count]}:
             raise InputError(
-                f"'{other.name}' is a run of '{own.name}', but stands in the place of "
-                f"'{floods.names[place % count]}' in OTHER_RESULTS. {cure}"
+                f"'{other.name}' is a run of '{own.name}', but is listed in the position of "
+                f"'{floods.names[place % count]}' in {_OTHER_RESULTS}. {cure}"
             )
         # A measure may itself change the warning to that of another run, so this is no error.
         warning = warning_hash(other.results.study, other.results.alternative)
         if warning != warnings[place % count] and warning in warnings:
             monitor.warn(
-                f"'{other.name}' has the warning of '{floods.names[warnings.index(warning)]}', but stands in the place "
-                f"of '{floods.names[place % count]}' in OTHER_RESULTS. Check their order."
+                f"'{other.name}' has the warning of '{floods.names[warnings.index(warning)]}', but is listed in the "
+                f"position of '{floods.names[place % count]}' in {_OTHER_RESULTS}. Check the order of the runs."
             )
     for start in range(0, len(others), count):
         pairs, iterations = zip(floods.runs, others[start:]), floods.options[0].iterations
@@ -254,11 +262,16 @@ def _finished(first: Run, other: Run, iterations: int, may_differ: bool, monitor
     require_same_hours(first, other)
     warn_as_they_did([other], [first], monitor)
     if weights_by_hour(other.results) not in ({}, weights_by_hour(first.results)):
-        monitor.warn(f"'{other.name}' was run with other weights of the hours than the baseline, whose are used here.")
+        monitor.warn(
+            f"'{other.name}' was run with different weights of the times of day than the baseline. The baseline's "
+            "weights are used here."
+        )
     if not is_current:
         return partial(rerun, other.results.study, alternative_of(other.results.alternative))
     if other.results.iterations < iterations:
-        raise InputError(f"'{other.name}' has only {other.results.iterations:,} iterations. Set ITERATIONS to that.")
+        raise InputError(
+            f"'{other.name}' has only {other.results.iterations:,} iterations. Set \"Iterations\" to that number."
+        )
     return lambda *_: other.results.hours
 
 

@@ -20,7 +20,7 @@ from ..simulation.upgrade import since, toll
 def options_of(results: Results, iterations: int, workers: int, what: str) -> RunOptions:
     """For further runs that use the random numbers of these results."""
     if results.method != FULL:
-        raise InputError(f"{what} needs results of Run simulation. These are of the {results.method} method.")
+        raise InputError(f"{what} needs results of Run simulation. These are from the {results.method} method.")
     hours = [each.hour for each in results.hours]
     return RunOptions(hours, iterations, results.seed, workers, hour_weights=results.hour_weights)
 
@@ -31,7 +31,7 @@ def for_further_runs(results: Results, name: str, monitor: Monitor) -> Results:
         return results
     monitor.warn(
         f"{since(results, f'{name} was stored')}. Its life loss was {toll(results.mean('ll_total'))}. "
-        "Every figure here is from new runs under today's method."
+        "Every figure here is from new runs under the current method."
     )
     return replace(runnable(results, monitor), method_version=METHOD_VERSION)
 

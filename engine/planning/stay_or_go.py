@@ -70,8 +70,9 @@ def _unadvised(run: Run, monitor: Monitor) -> Model:
     model = Model(replace(run.results.study, leave_by_min=None), alternative, monitor)
     if model.traffic is None or not all(zone.plan.simulate_traffic for zone in model.zones):
         raise InputError(
-            f"Without traffic, leaving is taken to be safe, so there is nothing to weigh against staying in "
-            f"'{run.name}'. Run the simulation with roads and destinations, and with simulate_traffic in every zone."
+            f"'{run.name}' was run without traffic in one or more zones. Leaving then counts as safe, so there is "
+            'nothing to weigh against staying. Run the simulation with roads and destinations, and with "Simulate '
+            'traffic" on in every zone.'
         )
     return model
 
@@ -170,8 +171,8 @@ def _by_structure(models: Sequence[Model], floods: WeightedFloods, accepted: flo
     tried = probes.total(1, size)
     if np.median(tried[staying.people > 0] if staying.people.any() else 0) < _FEW_PROBES:
         monitor.warn(
-            f"Most structures were tried at fewer than {_FEW_PROBES} times, so those times are rough. Run more "
-            "ITERATIONS."
+            f"Most structures were tested at fewer than {_FEW_PROBES} departure times, so the times to leave by are "
+            'rough. Increase "Iterations".'
         )
     safe_min = probes.until(arrival_min).safe_min(accepted, size)
     # Whoever cannot set out has the risk of staying, and so counts neither way.

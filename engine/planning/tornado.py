@@ -27,7 +27,10 @@ class Tornado(NamedTuple):
 def tornado(floods: WeightedFloods, monitor: Monitor) -> Tornado:
     results, options = floods.runs[0].results, floods.options[0]
     if not (assumptions := assumptions_of(results)):
-        raise InputError("This run relied on no stand-in, so there is none to vary. Use Compare results for your own.")
+        raise InputError(
+            "This run relied on no assumed value, so there is none to vary. To test your own values, use Compare "
+            "results."
+        )
     given = results.study, alternative_of(results.alternative)
     changes = [bound.change for each in assumptions for bound in each.bounds]
     count = 1 + len(changes)

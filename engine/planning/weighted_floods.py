@@ -70,7 +70,10 @@ def weighted_floods(
                 (own.structures.ids, own.zone_names, own.zone),
             )
         ):
-            raise InputError(f"'{runs[0].name}' and '{run.name}' have different zones. Run both with the same ZONES.")
+            raise InputError(
+                f"'{runs[0].name}' and '{run.name}' have different zones. Run both with the same \"Emergency planning "
+                'zones".'
+            )
     runs = with_common_weights(runs, hour_weights, monitor)
     options = options_of(runs[0].results, *size, what)
     return WeightedFloods(runs, weights, [options._replace(seed=seed) for seed in seeds])

@@ -35,8 +35,8 @@ def check(assessment: Assessment, monitor: Monitor) -> None:
         if differing := _differences(first, run):
             monitor.warn(
                 f"'{first.name}' and '{run.name}' differ in more than their flood and its warning: "
-                f"{listing(differing)}. Unless you mean that, run both from the same inputs. Between a breach flood "
-                "and its non-breach flood, its effect counts as incremental loss."
+                f"{listing(differing)}. Unless that is intended, run both from the same inputs. Any such difference "
+                "between a breach flood and its non-breach flood counts as incremental loss."
             )
     for one, other in combinations(scenarios.loads, 2):
         if one.non_breach and (one.probability, one.non_breach) == (other.probability, other.non_breach):
@@ -109,8 +109,8 @@ def _check_pairs(assessment: Assessment, monitor: Monitor) -> None:
         lives = assessment.mean(assessment.increment(case), LIVES)
         if size[0] < CLEARLY_LESS * size[1]:
             monitor.warn(
-                f"For {where}, the breach flood is smaller by {noun} than the non-breach flood, so its incremental "
-                "loss is negative and lowers the risk. Check that the two are not swapped."
+                f"For {where}, the {noun} is lower in the breach flood than in the non-breach flood, so the "
+                "incremental loss is negative and lowers the risk. Check that the two are not swapped."
             )
         elif lives.mean < -np.nan_to_num(lives.margin):
             monitor.warn(
@@ -127,7 +127,7 @@ def _differences(one: Losses, other: Losses) -> list[str]:
         found |= {
             f"{name} settings": each for name, each in document.items() if name not in ("name", "warning", "zones")
         }
-        return found | {"method": run.setup.method, "population_factor": {each["population_factor"] for each in plans}}
+        return found | {"method": run.setup.method, "population factor": {each["population_factor"] for each in plans}}
 
     first, second = settings(one), settings(other)
     return [name for name in first | second if first.get(name) != second.get(name)]
@@ -151,9 +151,9 @@ def _check_order(assessment: Assessment, curve: list[Load], monitor: Monitor) ->
         fails = [own.p_fail if (own := load.failure(name.removeprefix("mode "))) else 1 for load, _ in floods]
         if could_be_curve and len(given) >= _FEWEST_ON_A_CURVE and are_nested(given, fails * sizes[1]):
             monitor.warn(
-                "The column annual_probability is read as the chance of each load's own range, but its numbers look "
-                "like probabilities of exceedance, since each rarer load is worse. If they are, put them in the column "
-                "'exceedance'. If not, add a row for the remaining loads, so that the ranges sum to 1."
+                "The column annual_probability is read as the probability of each load's own range, but its numbers "
+                "look like probabilities of exceedance, since each rarer load is worse. If they are, put them in the "
+                "column 'exceedance'. If not, add a row for the remaining loads, so that the ranges sum to 1."
             )
 
 

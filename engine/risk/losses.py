@@ -126,7 +126,10 @@ def require_same_hours(setups: Mapping[str, Setup]) -> None:
     for name, other in others:
         if sorted(other.hours) != sorted(setup.hours):
             one, two = (listing(f"{hour:g}" for hour in sorted(each.hours)) for each in (setup, other))
-            raise InputError(f"'{first}' is for the hours {one}, but '{name}' for {two}. Run both at the same hours.")
+            raise InputError(
+                f"'{first}' is for the times of day {one}, but '{name}' is for {two}. Run both at the same times of "
+                "day."
+            )
         if (other.method == DAMAGE_ONLY) != (setup.method == DAMAGE_ONLY):
             raise InputError(f"Only one of '{first}' and '{name}' simulates people. Run both the same way.")
 
@@ -139,11 +142,11 @@ def require_pairs(scenarios: Scenarios, setups: Mapping[Path, Setup], monitor: M
         both = f"Under the load '{load.name}', {failure.breach.name} and {load.non_breach.name}"
         if str(one) != str(other):
             raise InputError(
-                f"{both} are not run alike ({one}; {other}). The incremental loss is their difference in each "
+                f"{both} were not run the same way ({one}; {other}). The incremental loss is their difference in each "
                 "iteration, so give both the same method and number of iterations."
             )
         if one.seed != other.seed and not one.is_deterministic:
             monitor.warn(
                 f"{both} have different seeds. The mean incremental loss is valid, but its range is too wide and the "
-                "F-N curve too high. Run both with one seed."
+                "F-N curve too high. Run both with the same seed."
             )

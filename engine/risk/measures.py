@@ -83,7 +83,9 @@ def measures_of(sheet: CsvSheet, folder: Path) -> list[Measure]:
         given = [row for row in own if cells[column][row] == cells[column][row] != ""] or own[:1]
         for row in given[1:]:
             if cells[column][row] != cells[column][given[0]]:
-                raise sheet.problem(row, sheet.require(column), "differs from this measure's earlier row. Give one.")
+                raise sheet.problem(
+                    row, sheet.require(column), "differs from this measure's earlier row. Give only one value."
+                )
         return cells[column][given[0]]
 
     measures = []
@@ -111,8 +113,8 @@ def equivalent_annual_cost(measure: Measure, appraisal: Appraisal) -> float:
         return measure.cost if math.isnan(measure.annual_cost) else measure.annual_cost
     years, rate = appraisal.lifetime if math.isnan(measure.lifetime) else measure.lifetime, appraisal.discount_rate
     if years is None or rate is None:
-        lack = "Lifetime of the measures (LIFETIME)" if years is None else "Discount rate (DISCOUNT_RATE)"
-        raise InputError(f"The measure '{measure.name}' has a cost, so give {lack}.")
+        lack = "Lifetime of the measures" if years is None else "Discount rate"
+        raise InputError(f"The measure '{measure.name}' has a cost, so set \"{lack}\".")
     factor = rate / -math.expm1(-years * math.log1p(rate)) if rate else 1 / years
     return measure.cost * factor + float(np.nan_to_num(measure.annual_cost))
 
@@ -143,7 +145,7 @@ def warned_earlier(path: Path, minutes: float, workers: int, monitor: Monitor) -
     results, what = read_results(path), f"An earlier warning for {path.name}"
     options, study = options_of(results, results.iterations, workers, what), results.study
     if results.method_version != METHOD_VERSION:
-        raise InputError(f"{what} needs results of today's method. Run that flood again.")
+        raise InputError(f"{what} needs results from the current version of the method. Run that flood again.")
     alternative = alternative_of(results.alternative).with_warning(
         lambda _, plan: {"issuance_shift_min": plan["issuance_shift_min"] - minutes}
     )

@@ -104,8 +104,8 @@ class Scenarios:
             own = np.array([each.p_fail for each in load.failures])
             if self.are_exclusive and own.sum() > 1 + 1e-9:
                 raise InputError(
-                    f"{self.name}: under the load '{load.name}' the chances of failure sum to {own.sum():.6g}, so its "
-                    "modes cannot exclude one another. Take them as independent, or correct p_fail."
+                    f"{self.name}: under the load '{load.name}' the probabilities of failure sum to {own.sum():.6g}, "
+                    "so its modes cannot be mutually exclusive. Treat them as independent, or correct p_fail."
                 )
             # This is 1 - (1 - p1)(1 - p2)..., in a form that does not round a very small chance away.
             either = own.sum() if self.are_exclusive else own @ np.cumprod(np.append(1, 1 - own))[:-1]
@@ -215,10 +215,14 @@ def _failure(row: dict[str, Any], folder: Path, floods: dict[Path, Flood]) -> Fa
     """A row with no mode gives a load alone."""
     if not row["mode"]:
         if row["p_fail"] or row["breach"] or row["breach_event"]:
-            raise InputError(f"{row['where']} has a chance of failure or a breach flood, but no mode. Name the mode.")
+            raise InputError(
+                f"{row['where']} has a probability of failure or a breach flood, but no mode. Name the mode."
+            )
         return None
     if row["p_fail"] is None:
-        raise InputError(f"{row['where']} has no p_fail: the chance of failure by '{row['mode']}' under that load.")
+        raise InputError(
+            f"{row['where']} has no p_fail. Give the probability of failure by '{row['mode']}' under that load."
+        )
     breach = _flood(row, "breach", folder, floods)
     if row["p_fail"] and not breach:
         raise InputError(f"{row['where']} has no breach flood. Give its results (breach) or its event (breach_event).")
@@ -233,7 +237,10 @@ def _flood(row: dict[str, Any], column: str, folder: Path, floods: dict[Path, Fl
         name = "results/" + re.sub(r"[^\w.+-]+", "_", words.casefold()) + ".hgr"
     if not name or folded(name) == NONE:
         if event or alternative or minutes is not None:
-            raise InputError(f"{row['where']} says how to run a {column} flood, but has none. Correct or clear that.")
+            raise InputError(
+                f"{row['where']} gives an event, warning or alternative for a {column} flood, but has no such flood. "
+                "Name the flood, or clear those cells."
+            )
         return None
     path = file_in(folder, name)
     if path.suffix.casefold() == ".json":

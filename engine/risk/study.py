@@ -131,9 +131,9 @@ def _require_current(flood: Flood, run: Losses, event: FloodEvent | None, usual:
     ] + ["flood event"] * bool(event and fingerprint(event) != run.flood.sha256)
     if differing:
         raise InputError(
-            f"{flood.results} was run with another {differing[-1]} than it is now given. To run that flood again, "
-            "delete the file or give it a new name in the table. To use it as it is, clear its event, warning and "
-            "alternative."
+            f"{flood.results} was run with a different {differing[-1]} from the one now given. To run that flood "
+            "again, delete the file or give it a new name in the table. To use it as it is, clear its event, warning "
+            "and alternative."
         )
 
 
@@ -153,8 +153,8 @@ def assess(
         weights = dict.fromkeys(hours, 1 / len(hours))
         if len(hours) > 1:
             monitor.warn(
-                "The hours of the day count equally, since neither the runs nor this assessment were given weights. "
-                "Give the share of the time that each stands for in Weights of the hours (HOUR_WEIGHTS)."
+                "The times of day count equally, because neither the runs nor this assessment were given weights. Set "
+                '"Weights of the times of day" to the share of the time that each represents.'
             )
     base = Assessment(study.scenarios, {path: study.runs[path] for path in study.scenarios.floods}, weights)
     check(base, monitor)

@@ -45,7 +45,7 @@ def test_scenarios_from_past_failures(tmp_path):
     assert outputs.column("OUTPUT", "weight") == approx(np.outer([2, 3], [2, 3]).ravel() / 25)
     tau = kendalltau([0.2, 0.5, 0.1, 0.05], [0.5, 0.6, 2, 1])[0]
     assert f"is {tau:.2f}" in Path(outputs["REPORT"]).read_text()
-    assert outputs.warned("wider than their crest") and outputs.warned("only 5 failures")
+    assert outputs.warned("wider than its dam's crest") and outputs.warned("only 5 failures")
     narrow = run("breach_scenarios", **inputs, MODE="OVERTOPPING", SHAPE=0)
     assert narrow.column("OUTPUT", "weight") == approx(np.outer([2, 1], [2, 3]).ravel() / 15)
     with pytest.raises(QgsProcessingException, match="120 lies above the last class"):

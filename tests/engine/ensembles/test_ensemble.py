@@ -57,7 +57,7 @@ def test_exceedance_probabilities_are_integrated_as_trapezoids(two_floods):
     inputs = {**two_floods, "EVENTS": two_floods["EVENTS"][::-1], "HOURS": "2"}
     outputs = run("run_ensemble", **inputs, ANNUAL_PROBABILITY="1/500,1/100", PROBABILITY_KIND=1)
     assert outputs["ANNUAL_DAMAGE"] == approx((0.01 - 0.002) * (100 + 400) / 2 + 0.002 * 400)
-    assert outputs.warned("between 0.01 and 0.002", "overstated 3 times")
+    assert outputs.warned("between the annual probabilities 0.01 and 0.002", "overstated 3 times")
     assert not run("run_ensemble", **inputs, ANNUAL_PROBABILITY="1/200,1/100", PROBABILITY_KIND=1).warned("overstated")
 
 
@@ -106,10 +106,10 @@ def test_runs_of_damage_alone_give_expected_annual_damage(two_floods):
 @pytest.mark.parametrize(
     ("inputs", "message"),
     [
-        ({"WEIGHTS": "0.5,0.6"}, "WEIGHTS sum to 1.1"),
-        ({"WEIGHTS": "0.5,0.5", "HOUR_WEIGHTS": "0.5,0.4"}, "HOUR_WEIGHTS sum to 0.9"),
-        ({"WEIGHTS": "0.5,0.5", "HOURS": "3,15"}, "Give HOUR_WEIGHTS"),
-        ({"WEIGHTS": "0.5,0.5", "ANNUAL_PROBABILITY": "0.1,0.1"}, "Leave WEIGHTS empty"),
+        ({"WEIGHTS": "0.5,0.6"}, '"Weights of the floods" sum to 1.1'),
+        ({"WEIGHTS": "0.5,0.5", "HOUR_WEIGHTS": "0.5,0.4"}, '"Weights of the times of day" sum to 0.9'),
+        ({"WEIGHTS": "0.5,0.5", "HOURS": "3,15"}, 'Set "Weights of the times of day"'),
+        ({"WEIGHTS": "0.5,0.5", "ANNUAL_PROBABILITY": "0.1,0.1"}, 'Leave "Weights of the floods" empty'),
         ({"ANNUAL_PROBABILITY": "100,500"}, "at most 1"),
         ({"WEIGHTS": "0.5,0.5", "LIMITS": ["Ours", 1, 0.1]}, "two or more points"),
     ],

@@ -68,7 +68,7 @@ def test_a_dam_that_is_far_from_its_flood(tmp_path):
     floods = [maxima(tmp_path, [1], [1], [90])]
     with pytest.raises(QgsProcessingException, match="'DAM' lies nowhere near"):
         mapped(floods, "1", [], 1, DAM="45,-15 [EPSG:4326]")
-    assert mapped(floods, "1", [], 1, DAM="-15,45.18 [EPSG:4326]")[0].warned("DAM is 20 km from any water")
+    assert mapped(floods, "1", [], 1, DAM="-15,45.18 [EPSG:4326]")[0].warned('"Dam location" is 20 km from any water')
 
 
 def test_each_limit_of_table_3_5(tmp_path):
@@ -92,7 +92,7 @@ def test_floods_of_other_kinds_on_other_grids(scene):
     assert found["INUNDATION_PROBABILITY"] == approx([1, 1, 0, 0, 0.75, 0.75])
     assert found["COVERAGE"] == approx([1, 1, 1, 0.75, 0.75, 0.75])
     assert (found["DEPTH_MEAN"][0], found["ARRIVAL_MEAN"][0]) == approx((3.5, 0.25 * 12.5 + 0.75 * 35))
-    assert outputs.warned("outside another's model")
+    assert outputs.warned("outside another flood's model")
     elsewhere = maxima(scene.folder / "far", [1], [0], [9], transform=(500_000, 10, 0, 10, 0, -10))
     with pytest.raises(QgsProcessingException, match=r"coarse/event.*far/event.* lie (499|500) km apart"):
         mapped([coarse, elsewhere], "0.5,0.5", names, 1)
@@ -114,7 +114,7 @@ def test_any_floods_give_numpy_s_weighted_moments(tmp_path):
         ("0.7,0.2", "sum to 0.9"),
         ("1", "1 number for 2 floods"),
         ("1.5,-0.5", "negative"),
-        ("", "Give WEIGHTS"),
+        ("", 'Set "Weights of the floods"'),
         ("a,1", "'a' is not"),
     ],
 )

@@ -98,7 +98,7 @@ def test_results_from_different_inventories_are_refused(hamlet):
     bought = run("apply_measure", INPUT=inputs["STRUCTURES"], MEASURE=3, AREA=area)["OUTPUT"]
     assert compared(first, hamlet.run(5, STRUCTURES=bought))["DIFFERENCE"] == approx(-first.houses["h0"]["ll_mean"])
     assert compared(first, hamlet.run(5, SEED=2)).warned("different seeds")
-    with pytest.raises(QgsProcessingException, match="hours 2, but"):
+    with pytest.raises(QgsProcessingException, match="times of day 2, but"):
         compared(first, hamlet.run(5, HOURS="14"))
     hamlet.houses[1][1]["pop2amu65"] = 1
     edited = hamlet.run(5)

@@ -92,7 +92,7 @@ def test_advice_that_is_refused(lane, row, message):
 
 
 def test_what_cannot_be_run_again_is_refused(lane):
-    with pytest.raises(QgsProcessingException, match="Without traffic"):
+    with pytest.raises(QgsProcessingException, match="run without traffic"):
         run("stay_or_go", RESULTS=lane.run(ROADS=None, DESTINATIONS=None)["RESULTS"])
     with pytest.raises(QgsProcessingException, match="needs results of Run simulation"):
         run("lead_time", RESULTS=lane.simplified(EVACUATION_TIME=5)["RESULTS"])

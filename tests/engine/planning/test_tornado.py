@@ -56,7 +56,7 @@ def test_each_bound_equals_a_run_with_that_setting_and_a_zones_own_values_stay(s
     for name, bound, section, settings in [
         ("Hazard identification time", "1 h after the breach", "warning", {"hazard_identified_min": 60}),
         ("Warning issuance delay", "Slow", "warning", {"issuance_delay_min": "slow"}),
-        ("First alert", "Fast", "warning", {"first_alert": "fast"}),
+        ("First alert by day", "Fast", "warning", {"first_alert": "fast"}),
         ("First alert by night", "As fast as by day", "warning", {"first_alert_night": "unknown"}),
         (
             "Protective action initiation",
@@ -129,7 +129,7 @@ def test_assumed_construction_and_stories_are_varied_and_known_ones_are_not(scen
     scene.occupancy(roof_or_attic_access=1, roof_share=1)
     scene.settings |= {"fatality": CERTAIN_DEATH, "population": {"limited_mobility_under_65": 0}}
     found = bars(scene.run()["RESULTS"], 2).bars["Construction and stories, where assumed"]
-    assert ends(found) == {"A class stronger, a story more": 7, "A class weaker, a story fewer": 12}
+    assert ends(found) == {"One class stronger, one story more": 7, "One class weaker, one story fewer": 12}
 
 
 def test_a_safer_bound_that_costs_lives_is_pointed_out(scene):
@@ -150,7 +150,7 @@ def test_a_safer_bound_that_costs_lives_is_pointed_out(scene):
 def test_what_cannot_be_varied_is_refused(scene):
     scene.house(0, bldgtype="M")
     scene.water((-20, -20, 20, 20), (1, 0, 0), (2, 1, 1))
-    with pytest.raises(QgsProcessingException, match="no stand-in"):
+    with pytest.raises(QgsProcessingException, match="no assumed value"):
         bars(scene.run()["RESULTS"])
     with pytest.raises(QgsProcessingException, match="needs results of Run simulation"):
         bars(scene.simplified()["RESULTS"])
@@ -159,12 +159,12 @@ def test_what_cannot_be_varied_is_refused(scene):
 @pytest.mark.slow
 def test_results_of_the_first_release_are_run_under_todays_method():
     found = bars(VERSION_1 / "results.hgr", 2)
-    assert found.warned("today's method")
+    assert found.warned("the current method")
     assert all(row["ll_low"] <= row["ll_high"] for row in found.rows())
 
 
 def test_the_report_says_what_the_presets_are_for(scene):
     scene.house(0)
-    assert "overstate a tsunami" not in report_of(scene.run(REPORT=TEMPORARY))
+    assert "overstate life loss from a tsunami" not in report_of(scene.run(REPORT=TEMPORARY))
     scene.settings["warning"]["protective_action"] = "good_likely"
-    assert "overstate a tsunami" in report_of(scene.run(REPORT=TEMPORARY))
+    assert "overstate life loss from a tsunami" in report_of(scene.run(REPORT=TEMPORARY))

@@ -134,9 +134,11 @@ def test_advice_without_a_record_is_followed_with_a_warning(lane):
     lane.settings["fatality"] = CERTAIN_DEATH
     advice = layer("None", [(None, {"struct_id": "doomed", "advice": "stay", "risk_stay": 0.0})])
     outputs = lane.run(ADVICE=advice, REPORT=TEMPORARY)
-    assert outputs["LIFE_LOSS"] == 3 and "its flood and its warning are unknown" in report_of(outputs)
+    assert outputs["LIFE_LOSS"] == 3 and "does not record which flood and warning" in report_of(outputs)
     for name, more in (("lead_time", {"WARNING_TIMES": "-5,0"}), ("rank_measures", {})):
-        assert run(name, RESULTS=outputs["RESULTS"], ITERATIONS=2, **more).warned("advice", "not made for them")
+        assert run(name, RESULTS=outputs["RESULTS"], ITERATIONS=2, **more).warned(
+            "advice", "not made for those warnings"
+        )
 
 
 def test_a_likely_flood_that_harms_nobody_does_not_change_the_advice(lane, floods):
@@ -210,4 +212,4 @@ def test_finished_runs_of_one_flood_under_two_warnings_warn_if_they_change_place
     inputs = {"RESULTS": early, "OTHER_FLOODS": [late], "WEIGHTS": "3/4,1/4", "ITERATIONS": 2}
     right, wrong = (run("rank_measures", **inputs, OTHER_RESULTS=each) for each in (hills, hills[::-1]))
     assert (right["LIVES_SAVED"], right.warned("order")) == (6 / 4, False)
-    assert wrong.warned("has the warning of 'late'", "place of 'early'", "order")
+    assert wrong.warned("has the warning of 'late'", "position of 'early'", "order")

@@ -66,7 +66,7 @@ def test_modes_under_one_load(dam):
     assert "taken as independent" in report_of(found)
     exclusive = assess(dam, HEAD, *rows[:2], MODE_RULE=1)
     assert exclusive["FAILURE_PROBABILITY"] == approx(0.006) and "exclude one another" in report_of(exclusive)
-    with pytest.raises(QgsProcessingException, match=r"sum to 1\.1, so its modes cannot exclude"):
+    with pytest.raises(QgsProcessingException, match=r"sum to 1\.1, so its modes cannot be mutually exclusive"):
         assess(dam, HEAD, *rows, MODE_RULE=1)
 
 
@@ -143,7 +143,7 @@ def test_the_increment_is_paired(chancy):
     chancy.run(64, RESULTS=chancy.folder / "spill.hgr", EVENT=chancy.spill, SEED=2)
     assert assess(chancy.folder, HEAD, row).warned("different seeds", "F-N curve too high")
     chancy.run(8, RESULTS=chancy.folder / "spill.hgr", EVENT=chancy.spill)
-    with pytest.raises(QgsProcessingException, match=r"not run alike .*64 iterations.*8 iterations"):
+    with pytest.raises(QgsProcessingException, match=r"not run the same way .*64 iterations.*8 iterations"):
         assess(chancy.folder, HEAD, row)
 
 

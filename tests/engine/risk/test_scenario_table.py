@@ -91,7 +91,7 @@ def test_results_of_another_town_or_hour_are_refused(dam, riverside):
     riverside.run(2, HOURS="14", RESULTS=dam / "noon.hgr")
     riverside.house(150)
     riverside.run(2, RESULTS=dam / "other.hgr")
-    for name, words in (("noon", "for the hours 2, but 'noon' for 14"), ("other", "different inventories")):
+    for name, words in (("noon", "for the times of day 2, but 'noon' is for 14"), ("other", "different inventories")):
         with pytest.raises(QgsProcessingException, match=words):
             assess(dam, HEAD, "A,0.01,Over,0.1,large.hgr,small.hgr", f"B,0.1,Over,0.1,{name}.hgr,none")
 
@@ -99,7 +99,7 @@ def test_results_of_another_town_or_hour_are_refused(dam, riverside):
 def test_floods_without_results_are_run_each_with_its_own_warning(riverside):
     folder, (small, _, large), inputs = riverside.folder, riverside.events.values(), riverside.inputs(EVENT="")
     rows = [f"Flood,0.01,Over,0.1,seen.hgr,{large},-30,,{small}", f"Flood,0.01,Slide,0.2,,{large},,,"]
-    with pytest.raises(QgsProcessingException, match=r"no results yet: seen, .* give the inventory"):
+    with pytest.raises(QgsProcessingException, match=r'no results yet: seen, .* give "Structure inventory"'):
         assess(folder, TO_RUN, *rows)
     found = assess(folder, TO_RUN, *rows, **inputs, ITERATIONS=2, MODE_RULE=1)
     assert [(row["ll_breach"], row["ll_intact"]) for row in found.rows("BY_SCENARIO")] == [(0, 2), (16, 2)]
@@ -112,9 +112,9 @@ def test_floods_without_results_are_run_each_with_its_own_warning(riverside):
     again = assess(folder, TO_RUN, *rows, **inputs, MODE_RULE=1)
     assert again["TOTAL_LIFE_LOSS"] == found["TOTAL_LIFE_LOSS"] and again.warned("none is run")
     for old, new, words in (("-30", "-45", "warning"), (large, small, "flood event")):
-        with pytest.raises(QgsProcessingException, match=f"seen.hgr was run with another {words}"):
+        with pytest.raises(QgsProcessingException, match=f"seen.hgr was run with a different {words}"):
             assess(folder, TO_RUN, rows[0].replace(old, new), **inputs)
-    with pytest.raises(QgsProcessingException, match=r"seen\.hgr was run with another warning"):
+    with pytest.raises(QgsProcessingException, match=r"seen\.hgr was run with a different warning"):
         assess(folder, TO_RUN, rows[0].replace("-30", ""), **inputs)
     assert assess(folder, TO_RUN, rows[0].replace(large, "typo.json")).warned("typo.json", "cannot be checked")
     assert "With those taken as 0, incremental life loss is 0.028" in report_of(found)
@@ -131,13 +131,13 @@ def test_a_flood_is_run_like_its_finished_pair_and_may_have_its_own_alternative(
         f"{HEAD},breach_event,breach_alternative",
         f"A,0.1,B,1,new.hgr,small.hgr,{riverside.events['large']},summer.json",
     )
-    for wrong, words in (({"ITERATIONS": 5}, "not run alike"), ({"HOURS": "2"}, "are for the hours 9")):
+    for wrong, words in (({"ITERATIONS": 5}, "not run the same way"), ({"HOURS": "2"}, "are for the times of day 9")):
         with pytest.raises(QgsProcessingException, match=words):
             assess(folder, *lines, **inputs, **wrong)
     assert not (folder / "new.hgr").exists()
     found = assess(folder, *lines, **inputs)
     assert found.column("BY_SCENARIO", "ll_breach") == [32] and report_of(found).count("3 iterations, seed 7") == 2
-    assert found.warned("differ in more than their flood and its warning", "population_factor")
+    assert found.warned("differ in more than their flood and its warning", "population factor")
 
 
 def test_the_stored_tables_of_version_1_still_read(dam):
