@@ -26,9 +26,9 @@ _OF_RESULTS = {"ll_mean", "dmg_mean", "struct_id", "road_id", "arrivals", "minut
 
 def background_parameter() -> Any:
     help = (
-        "The layers that are switched on, such as an aerial photograph, are drawn in place of the terrain, and kept "
-        "with the results. Highground's own layers are left out, and so is any grid in discrete color classes, "
-        "which could pass for this run's flood."
+        "The visible layers, such as an aerial photograph, replace the terrain and are saved with the results. "
+        "Highground's own layers and rasters with discrete color classes are left out, since they could be mistaken "
+        "for this run's flood."
     )
     return declare.advanced(declare.flag("MAP_BACKGROUND", "Draw the report's map on the project's layers", help))
 
@@ -82,8 +82,8 @@ def with_background(job: Job, results: Results) -> Results:
     rgb = np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint8).reshape(-1, _WIDTH, 4)[..., :3]
     if (rgb == 255).all():
         job.monitor.warn(
-            "No layer that is switched on in the project shows on the report's map, so it has no background from the "
-            "project. Add one, such as an aerial photograph, and write the report again with Load results."
+            "None of the project's visible layers shows on the report's map, so the map has no background from the "
+            "project. Add a layer, such as an aerial photograph, and write the report again with Load results."
         )
         return results
     credit = "; ".join(map(_credit, layers))

@@ -11,7 +11,7 @@ from ...engine.analysis.tables import Columns
 from ...engine.common.errors import InputError
 from ...engine.common.monitor import Monitor
 from ...engine.ensembles.matching import Run, distinct, names_of
-from ...engine.ensembles.weights import weights_of
+from ...engine.ensembles.weights import FLOOD_WEIGHTS, weights_of
 from ...engine.planning.reruns import for_further_runs
 from ...engine.planning.weighted_floods import WeightedFloods, weighted_floods
 from ...engine.report.finding import Finding, write_files
@@ -25,28 +25,35 @@ from .runs import hour_weights_parameter
 _QUANTITIES = {"life loss": "ll_total", "damage": "damage"}
 
 
-def results_parameter(help: str = "From Run simulation.") -> Any:
+def results_parameter(help: str = "Use results of Run simulation.") -> Any:
     return declare.file("RESULTS", "Results file", help, declare.RESULT_FILES)
 
 
 def changed_parameter() -> Any:
     help = (
-        "Allows results whose structures have the same ids but other people, heights or places. Apply measure needs "
-        "no such leave."
+        "This allows runs whose structures have the same IDs but different populations, heights or locations. Changes "
+        "by Apply measure are always allowed."
     )
     return declare.advanced(declare.flag("CHANGED_INVENTORY", "The inventory was changed on purpose", help))
 
 
 def quantity_parameter() -> Any:
-    return declare.option("QUANTITY", "Result to examine", "The result that is looked at.", list(_QUANTITIES), 0)
+    return declare.option("QUANTITY", "Result to examine", "Choose which result to analyze.", list(_QUANTITIES), 0)
 
 
 def finding_outputs() -> list[Any]:
     return [
-        declare.output_file("REPORT", "Report", "The answer, its chart and its figures.", declare.HTML_FILES, True),
+        declare.output_file(
+            "REPORT", "Report", "The report presents the findings, with a chart and tables.", declare.HTML_FILES, True
+        ),
         declare.advanced(
             declare.output_file(
-                "CHART", "Chart", "The report's chart alone.", "PNG files (*.png)", True, by_default=False
+                "CHART",
+                "Chart",
+                "This saves the report's chart separately.",
+                "PNG files (*.png)",
+                True,
+                by_default=False,
             )
         ),
     ]
@@ -58,8 +65,8 @@ def open_results(job: Job) -> Results:
 
 
 def other_floods_parameters() -> list[Any]:
-    others = "Results of the same structures, zones and hours, each with its own flood and warning."
-    weights = "That of the results file, and then one for each other flood, such as 0.3,0.7. They must sum to 1."
+    others = "Each run has its own flood and warning, but the same structures, zones and times of day."
+    weights = "Give the results file's weight, then one for each other flood, such as 0.3,0.7. They must sum to 1."
     return [
         declare.files("OTHER_FLOODS", "Runs of other floods that could come", others, True),
         declare.text("WEIGHTS", "Weights of the floods", weights, optional=True),
@@ -67,13 +74,13 @@ def other_floods_parameters() -> list[Any]:
 
 
 def own_hour_weights_parameter() -> Any:
-    return declare.advanced(hour_weights_parameter("If empty, those kept with the results are used."))
+    return declare.advanced(hour_weights_parameter("If empty, the runs' weights are used."))
 
 
 def open_to_run(job: Job) -> WeightedFloods:
     """For an algorithm that runs the study again: RESULTS, and any other floods."""
     paths = [job.path("RESULTS"), *(job.paths("OTHER_FLOODS") if job.given("OTHER_FLOODS") else ())]
-    weights = weights_of(job.text("WEIGHTS") if job.given("WEIGHTS") else "", len(paths), "WEIGHTS", "flood")
+    weights = weights_of(job.text("WEIGHTS") if job.given("WEIGHTS") else "", len(paths), FLOOD_WEIGHTS, "flood")
     may_differ = job.given("CHANGED_INVENTORY") and job.flag("CHANGED_INVENTORY")
     hours, size = job.text("HOUR_WEIGHTS"), (job.whole("ITERATIONS"), job.whole("WORKERS"))
 
@@ -99,7 +106,7 @@ def runs_of(paths: Sequence[Path]) -> Iterator[Run]:
 def quantity(job: Job, results: Results) -> str:
     name = _QUANTITIES[job.option("QUANTITY") or ""]
     if results.method == DAMAGE_ONLY and name != "damage":
-        raise InputError("These results are of damage alone. Set QUANTITY to damage.")
+        raise InputError(f"These results hold damage only. Set {job.label('QUANTITY')} to damage.")
     return name
 
 

@@ -22,13 +22,15 @@ KINDS = {"mesh": partial(MeshSeries, MdalMesh)}
 
 def event_parameters(optional: bool = False) -> list[Any]:
     return [
-        declare.file("EVENT", "Flood event", "From one of the flood imports.", optional=optional),
+        declare.file(
+            "EVENT", "Flood event", "Give the file written by one of the flood import algorithms.", optional=optional
+        ),
         declare.advanced(
             declare.flag(
                 "WITHOUT_CACHE",
                 "Do not cache hydrographs",
-                "Hydrographs are kept in the QGIS profile, up to 2 GB, and used again while nothing that they "
-                "depend on changes. This neither uses nor adds to them.",
+                "Hydrographs are normally cached in the QGIS profile (up to 2 GB) and reused until their inputs "
+                "change. This option bypasses the cache.",
             )
         ),
     ]
@@ -43,16 +45,19 @@ def open_event(job: Job, file: Path | None = None) -> FloodEvent:
 
 
 def events_parameters() -> list[Any]:
-    return [declare.files("EVENTS", "Flood events", "From the flood imports."), weights_parameter()]
+    return [
+        declare.files("EVENTS", "Flood events", "Give files written by the flood import algorithms."),
+        weights_parameter(),
+    ]
 
 
 def weights_parameter() -> Any:
-    help = "One for each, in their order, such as 0.7,0.3 or 2/3,1/3. They must sum to 1."
+    help = "Give one weight for each flood, in order, such as 0.7,0.3 or 2/3,1/3. They must sum to 1."
     return declare.text("WEIGHTS", "Weights of the floods", help, optional=True)
 
 
 def open_events(job: Job) -> list[FloodEvent]:
     if not (paths := job.paths("EVENTS")):
-        raise InputError("Give one or more flood events (EVENTS).")
-    require_within(len(paths), "floods in an ensemble", "Give fewer EVENTS.")
+        raise InputError(f"Give one or more files under {job.label('EVENTS')}.")
+    require_within(len(paths), "floods in an ensemble", f"Give fewer files under {job.label('EVENTS')}.")
     return [open_event(job, path) for path in paths]

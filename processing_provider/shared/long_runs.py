@@ -18,14 +18,14 @@ T = TypeVar("T")
 
 
 def scheduler_parameter() -> Any:
-    help = "The address of a Dask scheduler, such as tcp://host:8786. If empty, the run is on this computer."
+    help = "To run on a Dask cluster, give an address such as tcp://host:8786. If empty, this computer is used."
     return declare.advanced(declare.text("SCHEDULER", "Dask scheduler address", help, optional=True))
 
 
 def precision_parameter() -> Any:
     help = (
-        "Stops once the 95 % interval of the mean life loss is within this share of it at every hour. ITERATIONS is "
-        "then the most. The same inputs always stop at the same iteration."
+        "The run stops once the 95 % interval of mean life loss is within this percentage of the mean at every time "
+        'of day. "Iterations" is then the maximum. The same inputs always stop at the same iteration.'
     )
     return declare.advanced(declare.number("PRECISION", "Stop at this precision (%)", help, None, 0.001, 100))
 

@@ -15,9 +15,13 @@ from ..layers.reading import optional_polygons
 def osm_parameters() -> list[Any]:
     kinds = "OpenStreetMap (*.pbf *.osm *.json)"
     return [
-        declare.file("FILE", "OpenStreetMap file", "A .pbf, an .osm, or Overpass's .json.", kinds, optional=True),
+        declare.file("FILE", "OpenStreetMap file", "Give a .pbf, .osm or Overpass .json file.", kinds, optional=True),
         declare.layer(
-            "AREA", "Area", "Only what meets it is read. Without a file, it is downloaded.", [declare.POLYGONS], True
+            "AREA",
+            "Area",
+            "Only features that intersect this area are read. Without a file, they are downloaded.",
+            [declare.POLYGONS],
+            True,
         ),
         *download_parameters(OVERPASS_URL=("Overpass", OVERPASS)),
     ]

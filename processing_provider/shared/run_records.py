@@ -36,10 +36,13 @@ _OF_FILES = ("ogr", "delimitedtext", "spatialite")
 
 
 def content_parameters() -> list[Any]:
-    polygons = "The report totals the losses in each, such as in towns or impact areas. They change no result."
-    names = "If none is chosen: name, or else the first field of text."
-    author = "If empty: the one kept with the results, or else the project's author, or else your name in QGIS."
-    terrain = "It is drawn in relief under the flood. If not given: the flood's own terrain, if it has one."
+    polygons = (
+        "The report totals the losses in each polygon, such as a town or impact area. The polygons do not affect the "
+        "run."
+    )
+    names = "If none is chosen, the field 'name' is used, or else the first text field."
+    author = "The default is the author saved with the results, then the project's author, then your QGIS user name."
+    terrain = "The terrain is drawn as shaded relief under the flood. The default is the flood's own terrain, if any."
     return [
         declare.layer("SUMMARY_POLYGONS", "Summary polygons", polygons, [declare.POLYGONS], True),
         declare.advanced(declare.field("SUMMARY_FIELD", "Summary polygon name field", names, "SUMMARY_POLYGONS")),

@@ -18,9 +18,9 @@ _ENDINGS = {"REPORT_PDF": ".pdf", "SPREADSHEET": ".xlsx"}
 
 
 def report_parameters(help: str) -> list[Any]:
-    units = "Of the report alone. If not set: those chosen in the Highground menu."
-    pdf = "The same report, on Letter paper in US units and on A4 in metric ones."
-    tables = "A sheet for each of the report's tables, with exact numbers."
+    units = "This affects only the report. The default is the units chosen in the Highground menu."
+    pdf = "The PDF uses Letter paper for US units and A4 for metric."
+    tables = "Each of the report's tables becomes a sheet, with unrounded numbers."
     return [
         declare.advanced(declare.option("REPORT_UNITS", "Units of the report", units, list(SYSTEMS))),
         declare.output_file("REPORT", "Report", help, declare.HTML_FILES, optional=True),
@@ -36,7 +36,7 @@ def report_parameters(help: str) -> list[Any]:
 def check_report_names(job: Job) -> None:
     for name, ending in _ENDINGS.items():
         if job.given(name) and (path := job.output_path(name)).suffix.casefold() != ending:
-            raise InputError(f"{name} cannot be {path.name}. End its name in {ending}.")
+            raise InputError(f"{job.label(name)} cannot be saved as {path.name}. End the file name in {ending}.")
 
 
 def report_output(job: Job, results: Results) -> dict[str, Any]:

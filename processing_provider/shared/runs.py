@@ -29,10 +29,13 @@ from .run_signal import run_signal
 from .study_inputs import zone_parameters
 
 HEADLINES = {
-    "PAR": ("par", "People at risk, mean"),
+    "PAR": ("par", "Population at risk, mean"),
     "LIFE_LOSS": ("ll_total", "Life loss, mean"),
     "DAMAGE": ("damage", "Damage, mean"),
-    "INDIRECT_LIFE_LOSS": ("ll_indir", "Indirect life loss among those at risk, mean; not part of the life loss"),
+    "INDIRECT_LIFE_LOSS": (
+        "ll_indir",
+        "Indirect life loss in the population at risk, mean (not included in life loss)",
+    ),
 }
 
 
@@ -40,11 +43,11 @@ _OF_TRAFFIC = ("ROAD_RESULTS", "DESTINATION_RESULTS")
 
 
 def workers_parameter() -> Any:
-    help = "Helper processes that run the iterations; 0 is one for each core. Free memory can limit them."
+    help = "These processes run the iterations; 0 starts one per core. Free memory can limit their number."
     return declare.advanced(declare.number("WORKERS", "Worker processes", help, 0, 0, 1024, True))
 
 
-def iterations_parameter(default: int, help: str = "For each hour.") -> Any:
+def iterations_parameter(default: int, help: str = "This number of iterations is run for each time of day.") -> Any:
     return declare.number("ITERATIONS", "Iterations", help, default, 1, 10_000_000, whole=True)
 
 
@@ -60,8 +63,8 @@ def run_options(job: Job) -> RunOptions:
 
 def hour_weights_parameter(if_empty: str) -> Any:
     help = (
-        "The share of the time that each hour stands for, in the order of the run's hours. For 2,14, "
-        "123/168,45/168 sets nights and weekends against business hours. They must sum to 1."
+        "Give the share of the time that each time of day represents, in order and summing to 1. For the times 2,14, "
+        "the weights 123/168,45/168 represent nights and weekends, and business hours."
     )
     return declare.text("HOUR_WEIGHTS", "Weights of the times of day", f"{help} {if_empty}", optional=True)
 
@@ -73,36 +76,36 @@ def input_parameters(ways: list[Any], iterations: Any) -> list[Any]:
         declare.layer(
             "STRUCTURES",
             "Structure inventory",
-            "From one of the imports of structures.",
+            "Give the layer written by one of the structure import algorithms.",
             [declare.POINTS, declare.POLYGONS],
         ),
         *ways,
         *zone_parameters(),
         declare.alternative(
             "Alternative",
-            "The settings that differ from the defaults. Edit opens them in a form.",
+            "This file holds the settings that differ from the defaults. Edit opens it in a form.",
         ),
         declare.number(
             "WARNING_TIME",
             "Warning issuance time, in minutes after the breach (negative: before)",
-            "Fixes when the warning is issued in every zone: 30 is half an hour after the breach, and -60 is an hour "
-            "before it. If not set, it is sampled as the alternative says.",
+            "The warning is issued at this time in every zone: 30 is half an hour after the breach, and -60 is an "
+            "hour before it. If not set, the time comes from the alternative.",
             None,
             -MONTH_MIN,
             MONTH_MIN,
         ),
-        declare.text("HOURS", "Times of day", "When the breach occurs, from 0 to 24, with commas between.", "2,14"),
+        declare.text(
+            "HOURS", "Times of day", "List the hours (0 to 24) at which the breach occurs, separated by commas.", "2,14"
+        ),
         declare.advanced(
-            hour_weights_parameter(
-                "They are kept with the results for all that follows. If empty, the hours count equally."
-            )
+            hour_weights_parameter("Later analyses reuse these weights. If empty, all times count equally.")
         ),
         iterations,
         declare.advanced(
             declare.number(
                 "SEED",
                 "Seed",
-                "Runs with one seed use the same random numbers, so their difference is precise.",
+                "Runs with the same seed use the same random numbers, so their difference is precise.",
                 1,
                 0,
                 2**31 - 1,
@@ -119,7 +122,7 @@ def run_parameters(ways: list[Any], iterations: Any, has_traffic: bool) -> list[
         declare.output_file(
             "RESULTS",
             "Results file",
-            "The whole run, for the study panel and for the algorithms that take results.",
+            "This file stores the whole run, for the study panel and for algorithms that analyze results.",
             declare.RESULT_FILES,
             optional=True,
         ),
@@ -131,11 +134,21 @@ def run_parameters(ways: list[Any], iterations: Any, has_traffic: bool) -> list[
 def output_parameters() -> list[Any]:
     return [
         *content_parameters(),
-        *report_parameters("One self-contained web page, with a map."),
+        *report_parameters("The report is one self-contained web page, with a map."),
         declare.sink(
-            "STRUCTURE_RESULTS", "Structure results", "Means for each structure and hour.", declare.POINTS, True
+            "STRUCTURE_RESULTS",
+            "Structure results",
+            "This layer has the mean results for each structure and time of day.",
+            declare.POINTS,
+            True,
         ),
-        declare.sink("ROAD_RESULTS", "Road results", "Means for each road and hour.", declare.LINES, True),
+        declare.sink(
+            "ROAD_RESULTS",
+            "Road results",
+            "This layer has the mean results for each road and time of day.",
+            declare.LINES,
+            True,
+        ),
         *map(declare.advanced, _further_tables()),
         *(declare.output_number(name, label) for name, (_, label) in HEADLINES.items()),
     ]
@@ -144,12 +157,16 @@ def output_parameters() -> list[Any]:
 def _further_tables() -> list[Any]:
     return [
         declare.sink(
-            "ITERATION_RESULTS", "Iteration results", "Totals for each iteration and hour.", declare.TABLE, True
+            "ITERATION_RESULTS",
+            "Iteration results",
+            "This table has the totals for each iteration and time of day.",
+            declare.TABLE,
+            True,
         ),
         declare.sink(
             "DESTINATION_RESULTS",
             "Destination results",
-            "Mean arrivals for each destination and hour.",
+            "This layer has the mean arrivals for each destination and time of day.",
             declare.POINTS,
             True,
             by_default=False,
@@ -157,12 +174,19 @@ def _further_tables() -> list[Any]:
         declare.sink(
             "TIMELINE",
             "Evacuation over time",
-            "The mean number warned, mobilized and safe by each minute.",
+            "This table has the mean number of people warned, mobilized and safe by each minute.",
             declare.TABLE,
             True,
             by_default=False,
         ),
-        declare.sink("BY_CATEGORY", "Damage by category", "Means by component.", declare.TABLE, True, by_default=False),
+        declare.sink(
+            "BY_CATEGORY",
+            "Damage by category",
+            "This table splits each category's mean damage by component.",
+            declare.TABLE,
+            True,
+            by_default=False,
+        ),
     ]
 
 

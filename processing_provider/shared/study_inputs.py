@@ -32,13 +32,18 @@ def zone_parameters() -> list[Any]:
         declare.layer(
             "ZONES",
             "Emergency planning zones",
-            "Each has its own warning, and its own settings under its name in the alternative. The smallest "
-            "zone that holds a structure applies.",
+            "Each zone has its own warning, and can have its own settings in the alternative. A structure belongs to "
+            "the smallest zone that contains it.",
             [declare.POLYGONS],
             optional=True,
         ),
         declare.advanced(
-            declare.field("ZONE_FIELD", "Zone name field", "If none is chosen: zone, name or epz.", "ZONES")
+            declare.field(
+                "ZONE_FIELD",
+                "Zone name field",
+                "If none is chosen, the field 'zone', 'name' or 'epz' is used.",
+                "ZONES",
+            )
         ),
     ]
 
@@ -52,18 +57,20 @@ def read_zones(job: Job) -> tuple[list[str], Polygons] | None:
 
 
 def destination_field() -> Any:
-    help = "If none is chosen: name, dest_id or id."
+    help = "If none is chosen, the field 'name', 'dest_id' or 'id' is used."
     return declare.advanced(declare.field("DESTINATION_FIELD", "Destination name field", help, "DESTINATIONS"))
 
 
 def traffic_parameters() -> list[Any]:
     return [
-        declare.layer("ROADS", "Roads", "Prepared or imported. Needs destinations too.", [declare.LINES], True),
+        declare.layer(
+            "ROADS", "Roads", "Give prepared or imported roads, together with destinations.", [declare.LINES], True
+        ),
         declare.layer(
             "DESTINATIONS",
             "Destinations",
-            "Safe places, each reached on foot from the nearest road. A field 'capacity' limits the people that one "
-            "takes; 'floor_m' makes it a refuge that is safe up to that depth.",
+            "Evacuees reach these safe places on foot from the nearest road. A 'capacity' field limits how many "
+            "people each takes. A 'floor_m' field makes it a refuge, safe up to that depth.",
             [declare.POINTS, declare.POLYGONS],
             True,
         ),
@@ -72,8 +79,8 @@ def traffic_parameters() -> list[Any]:
             declare.layer(
                 "ADVICE",
                 "Advice to stay or go",
-                "From Stay or go, by structure or by zone. Everyone follows it. The run warns if it was made for "
-                "another flood or warning.",
+                "Give an output of Stay or go, by structure or by zone. Everyone follows its advice. The run warns "
+                "you if the advice was made for another flood or warning.",
                 [declare.TABLE],
                 True,
             )
@@ -82,7 +89,7 @@ def traffic_parameters() -> list[Any]:
 
 
 def classes_parameter() -> Any:
-    help = "Needed only if it has road classes of its own."
+    help = "An alternative is needed only if it defines its own road classes."
     return declare.advanced(declare.alternative("Alternative", help))
 
 

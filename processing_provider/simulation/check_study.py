@@ -15,11 +15,12 @@ from ..shared.study_inputs import classes_parameter, destination_field, read_cla
 
 
 class CheckStudy(Algorithm):
-    """Looks for mistakes in a study's inputs, and gives them as points to work through.
+    """Checks a study's inputs for mistakes, and maps each problem as a point.
 
-    It finds dangles, islands and one-way traps; structures and destinations that are far from a road or cut off;
-    destinations under water; implausible populations and stories; stacked points; what is wet before the breach;
-    structures in voids of the flood or ringed by water; and bridges to review. Give whichever inputs you have.
+    It finds dangling road ends, disconnected roads and one-way traps; structures and destinations that are far from a
+    road or cut off; flooded destinations; implausible populations and numbers of stories; stacked points; places that
+    are wet before the breach; structures in gaps of the flood data or surrounded by water; and bridges to review. Give
+    whichever inputs you have.
     """
 
     NAME, TITLE, GROUP = "check_study", "Check a study", "simulation"
@@ -28,13 +29,17 @@ class CheckStudy(Algorithm):
         return [
             *event_parameters(optional=True),
             declare.layer(
-                "STRUCTURES", "Structure inventory", "As it will be run.", [declare.POINTS, declare.POLYGONS], True
+                "STRUCTURES",
+                "Structure inventory",
+                "Give the inventory that you will run.",
+                [declare.POINTS, declare.POLYGONS],
+                True,
             ),
-            declare.layer("ROADS", "Roads", "Prepared or imported.", [declare.LINES], True),
+            declare.layer("ROADS", "Roads", "Give prepared or imported roads.", [declare.LINES], True),
             declare.layer(
                 "DESTINATIONS",
                 "Destinations",
-                "All of them, whatever their zone.",
+                "Give the destinations of all zones.",
                 [declare.POINTS, declare.POLYGONS],
                 True,
             ),
@@ -44,7 +49,7 @@ class CheckStudy(Algorithm):
                 declare.number(
                     "GAP",
                     "Largest gap to report at a dead end (m)",
-                    "A loose end further off is a dead end.",
+                    "A wider gap between roads is taken as a true dead end.",
                     10,
                     1,
                     100,
@@ -54,13 +59,13 @@ class CheckStudy(Algorithm):
                 declare.number(
                     "FAR",
                     "Distance that counts as far from a road (m)",
-                    "For structures and destinations.",
+                    "Structures and destinations beyond this distance are reported.",
                     200,
                     1,
                     1e5,
                 )
             ),
-            declare.sink("OUTPUT", "Problems", "The worst first.", declare.POINTS),
+            declare.sink("OUTPUT", "Problems", "The most severe problems come first.", declare.POINTS),
             declare.output_number("ERRORS", "Errors found"),
             declare.output_number("PROBLEMS", "Problems found, of any severity"),
         ]

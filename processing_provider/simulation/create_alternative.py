@@ -9,16 +9,16 @@ from ..shared.study_inputs import read_zones, zone_parameters
 
 
 class CreateAlternative(Algorithm):
-    """Writes an alternative file with every setting at its default, for a text editor.
+    """Writes an alternative file with every setting at its default, for editing in a text editor.
 
-    It covers the warning timeline, population, evacuation, road classes, stability, fatality rates and
-    occupancy types. Each setting's name ends in its unit.
+    The file covers the warning timeline, population, evacuation, road classes, stability, fatality rates and occupancy
+    types. Each setting's name ends in its unit.
     """
 
     NAME, TITLE, GROUP = "create_alternative", "Create an alternative", "simulation"
 
     def declare(self) -> list[Any]:
-        return [*zone_parameters(), declare.output_file("OUTPUT", "Alternative", "For Run simulation.")]
+        return [*zone_parameters(), declare.output_file("OUTPUT", "Alternative", "Give this file to Run simulation.")]
 
     def work(self, job: Job) -> dict[str, Any]:
         zones, path = read_zones(job), job.output_path("OUTPUT")

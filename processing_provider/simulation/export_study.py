@@ -13,18 +13,21 @@ from ..shared.study_inputs import read_inputs, traffic_parameters
 
 
 class ExportStudy(Algorithm):
-    """Checks a study and reads its flood, as Run simulation does, and writes it as one file instead of running it.
+    """Checks a study and reads its flood, as Run simulation does, then saves it as one file instead of running it.
 
-    The command 'highground run' runs that file on any computer, without QGIS. Load results brings its results back.
+    The command 'highground run' runs that file on any computer, without QGIS. Use Load results to bring the results
+    into QGIS.
     """
 
     NAME, TITLE, GROUP = "export_study", "Export a prepared study", "simulation"
 
     def declare(self) -> list[Any]:
         return [
-            *input_parameters(traffic_parameters(), iterations_parameter(1000, "Unless the command says otherwise.")),
+            *input_parameters(
+                traffic_parameters(), iterations_parameter(1000, "The command line can override this number.")
+            ),
             declare.output_file(
-                "OUTPUT", "Prepared study", "It needs none of the inputs.", "Highground studies (*.hgs)"
+                "OUTPUT", "Prepared study", "This file runs without the original inputs.", "Highground studies (*.hgs)"
             ),
         ]
 

@@ -22,7 +22,7 @@ from ..shared.runs import (
 class ExtendRun(Algorithm):
     """Adds iterations to a finished run. The results are exactly those of a run that was that long from the start.
 
-    The results file holds all that is needed; the original inputs are not read.
+    Only the results file is needed. The original inputs are not read.
     """
 
     NAME, TITLE, GROUP = "extend_run", "Extend a run", "simulation"
@@ -30,12 +30,20 @@ class ExtendRun(Algorithm):
     def declare(self) -> list[Any]:
         return [
             results_parameter(),
-            iterations_parameter(2000, "For each hour, counting those that it has."),
-            declare.advanced(hour_weights_parameter("If empty, the run's own are kept.")),
+            iterations_parameter(
+                2000, "Give the new total for each time of day, including the iterations already run."
+            ),
+            declare.advanced(hour_weights_parameter("If empty, the run's weights are kept.")),
             precision_parameter(),
             workers_parameter(),
             scheduler_parameter(),
-            declare.output_file("NEW_RESULTS", "Extended results file", "The whole run.", declare.RESULT_FILES, True),
+            declare.output_file(
+                "NEW_RESULTS",
+                "Extended results file",
+                "This file holds both the earlier and the new iterations.",
+                declare.RESULT_FILES,
+                True,
+            ),
             *output_parameters(),
         ]
 

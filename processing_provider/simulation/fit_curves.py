@@ -9,6 +9,7 @@ from ...engine.common.errors import InputError, listing
 from ...engine.common.monitor import Monitor
 from ...engine.report.local_curves import curves_finding
 from ...engine.simulation.alternative import Alternative, read_alternative, write_with
+from ...engine.simulation.setting_labels import label_of
 from ...engine.storage.csv_reading import read_sheet
 from ...engine.warning.local_curves import COLUMNS, NEVER, NOT_ASKED, UNKNOWN, local_curves
 from ...engine.warning.plan import MONTH_MIN
@@ -18,36 +19,42 @@ from ..shared.findings import finding_outputs, write_finding, write_tables
 
 
 class FitCurves(Algorithm):
-    """Makes first-alert and response curves, with bounds, from the times of a survey or a drill, and writes them
-    into an alternative.
+    """Fits first alert and protective action initiation curves, with bounds, to the times from a survey or a drill, and
+    writes them into an alternative.
 
-    The table has a row for each answer. 'alert_min' counts from the warning, 'response_min' from the alert to leaving;
-    or give 'left_min', from the warning. A cell is minutes, a range such as '10 to 20', 'under 10' or 'over 60',
-    'never' or 'unknown'. Those who give a range are spread evenly over it. An optional column 'people' counts those
-    who gave that answer.
+    The table has a row for each answer. The column 'alert_min' is the time from the warning to the first alert, and
+    'response_min' is the time from that alert to leaving. In place of 'response_min' you can give 'left_min', the time
+    from the warning to leaving. A cell holds minutes, a range such as '10 to 20', 'under 10' or 'over 60', or the word
+    'never' or 'unknown'. People who give a range are spread evenly over it. An optional column 'people' counts the
+    people who gave that answer.
     """
 
     NAME, TITLE, GROUP = "fit_curves", "Local warning curves", "simulation"
 
     def declare(self) -> list[Any]:
         return [
-            declare.file("TABLE", "Table of times", "With one or both of the two times.", declare.TABLE_FILES),
-            declare.option(
-                "BLANKS", "An empty cell means", "Needed only if there are any.", [NEVER, UNKNOWN, NOT_ASKED]
+            declare.file(
+                "TABLE", "Table of times", "The table needs alert times, response times or both.", declare.TABLE_FILES
             ),
-            declare.alternative("Alternative to start from", "If none, the defaults."),
+            declare.option(
+                "BLANKS", "An empty cell means", "Choose one if the table has empty cells.", [NEVER, UNKNOWN, NOT_ASKED]
+            ),
+            declare.alternative("Alternative to start from", "If empty, the defaults are used."),
             declare.text(
-                "ZONE", "Zone", "The one that the curves are for. If empty, they are the general ones.", optional=True
+                "ZONE",
+                "Zone",
+                "The curves apply to this zone. If empty, they become the general settings.",
+                optional=True,
             ),
             declare.flag(
-                "AT_NIGHT", "The alert was at night", "Sets the night's first-alert curve, and not the day's."
+                "AT_NIGHT", "The alert was at night", "The first alert curve is saved for night instead of day."
             ),
             declare.advanced(
                 declare.number(
                     "CONFIDENCE",
                     "Confidence of the bounds (%)",
-                    "Widens them for the size of the sample. With 0 they are not widened, and unknown times are "
-                    "bounded as in Silva (2025).",
+                    "The bounds are widened for the sample size. With 0 they are not, and unknown times are bounded "
+                    "as in Silva (2025).",
                     90,
                     0,
                     99.9,
@@ -56,13 +63,17 @@ class FitCurves(Algorithm):
             declare.number(
                 "OPEN_END",
                 "End of open-ended time ranges (minutes)",
-                "The latest that an answer such as 'over 60' can have been. Needed only if there are any.",
+                "Answers such as 'over 60' end at this time. It is needed only for such answers.",
                 None,
                 0,
                 MONTH_MIN,
             ),
-            declare.output_file("OUTPUT", "Alternative", "With the curves in it."),
-            declare.advanced(declare.sink("CURVES", "Curves", "Their points and bounds.", declare.TABLE, True)),
+            declare.output_file("OUTPUT", "Alternative", "The fitted curves are saved in this alternative."),
+            declare.advanced(
+                declare.sink(
+                    "CURVES", "Curves", "This table lists each curve's points and bounds.", declare.TABLE, True
+                )
+            ),
             *finding_outputs(),
         ]
 
@@ -73,7 +84,9 @@ class FitCurves(Algorithm):
         settings = {name: each.setting() for name, each in curves.items()}
         if job.flag("AT_NIGHT"):
             if "first_alert" not in settings:
-                raise InputError(f"AT_NIGHT is about the alert, but {sheet.name} has no column 'alert_min'.")
+                raise InputError(
+                    f"{job.label('AT_NIGHT')} applies to the first alert, but {sheet.name} has no column 'alert_min'."
+                )
             settings["first_alert_night"] = settings.pop("first_alert")
         write_with(
             path, job.optional_path("ALTERNATIVE"), {"zones": {zone: settings}} if zone else {"warning": settings}
@@ -99,9 +112,13 @@ class FitCurves(Algorithm):
 def _warn_of_reach(alternative: Alternative, zone: str, settings: dict[str, Any], monitor: Monitor) -> None:
     if "first_alert" in settings and alternative.plan(zone).first_alert_night is None:
         monitor.warn(
-            "This alert now holds by night too, when people are slower to hear one. Set first_alert_night, or fit it "
-            "from a night's answers (AT_NIGHT)."
+            "The fitted first alert curve now applies at night too, when people are slower to receive an alert. Set "
+            '"First alert by night" in the alternative, or fit it to answers from a night with "The alert was at '
+            'night".'
         )
     for name, curve in settings.items():
         if not zone and (own := [key for key, each in alternative.document["zones"].items() if each[name] != curve]):
-            monitor.warn(f"These zones keep their own {name}: {listing(own)}. Give a ZONE to replace it.")
+            monitor.warn(
+                f'These zones keep their own "{label_of(name)}" curve: {listing(own)}. To replace it, give the zone\'s '
+                'name under "Zone".'
+            )

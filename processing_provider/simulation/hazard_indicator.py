@@ -8,10 +8,11 @@ from ..framework.algorithm import Algorithm, Job
 
 
 class HazardIndicator(Algorithm):
-    """Gives USACE's Life Safety Hazard Indicator (LSHI) from three numbers.
+    """Calculates USACE's Life Safety Hazard Indicator (LSHI) from the population at risk, lead time and mean depth.
 
-    It is a relative indicator for ranking projects, not an estimate of deaths, and cannot tell one project's
-    alternatives apart. It leaves out velocity and the time to reach safety, and so is too low near a breach.
+    The LSHI is a relative indicator for ranking projects. It is not an estimate of life loss, and cannot distinguish
+    between one project's alternatives. It ignores velocity and the time to reach safety, so it is too low near a
+    breach.
     """
 
     NAME, TITLE, GROUP = "hazard_indicator", "Hazard indicator (LSHI)", "simulation"
@@ -19,15 +20,20 @@ class HazardIndicator(Algorithm):
     def declare(self) -> list[Any]:
         return [
             declare.stated_number(
-                "PAR", "Population at risk", "Those who live in the flooded area.", *INPUTS["par"][2]
+                "PAR", "Population at risk", "Count the residents of the flooded area.", *INPUTS["par"][2]
             ),
             declare.stated_number(
-                "WARNING_TIME", "Lead time (minutes)", "From the warning until the water comes.", *INPUTS["warning"][2]
+                "WARNING_TIME",
+                "Lead time (minutes)",
+                "Lead time runs from the warning until the water arrives.",
+                *INPUTS["warning"][2],
             ),
-            declare.stated_number("DEPTH", "Mean depth", "Over the flooded area.", *INPUTS["depth"][2]),
+            declare.stated_number(
+                "DEPTH", "Mean depth", "Average the depth over the flooded area.", *INPUTS["depth"][2]
+            ),
             declare.required(declare.units("Units of the depth", "Choose the units of the mean depth.")),
             declare.output_number("LSHI", "Life Safety Hazard Indicator (relative)"),
-            declare.output_text("NOTE", "What the indicator is"),
+            declare.output_text("NOTE", "Note on the indicator's meaning"),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:

@@ -18,32 +18,42 @@ _LABELS = {
     "depth": "Mean depth",
 }
 _FOR_ALL = ("level", "warning", "chance")
-_OF_RANKINGS = "The greatest is first. Risk reduced and residual risk favor weaker projects, and give a warning."
+_OF_RANKINGS = (
+    "The highest value ranks first. Risk reduced and residual risk favor weaker projects, and raise a warning."
+)
 
 
 class RiskIndicator(Algorithm):
-    """Ranks projects by the Life Safety Hazard Indicator.
+    """Ranks projects by the Life Safety Hazard Indicator (LSHI).
 
-    With a terrain and an inventory, each project is a polygon with a water level, and its fatality rate is weighted
-    over ten zones of depth. Otherwise each is a row with its people at risk and mean depth.
+    With a terrain and a structure inventory, each project is a polygon with a water surface elevation, and its fatality
+    rate is weighted over ten depth zones. Otherwise each project is a row with its population at risk and mean depth.
 
-    These are relative indicators, not estimates of deaths. Given an annual chance, it adds the risk indicator as its
-    source words it. That favors weaker projects, so do not choose a project by it.
+    These are relative indicators, not estimates of life loss. With an annual exceedance probability, the risk indicator
+    is added as its source defines it. That indicator favors weaker projects, so do not choose a project by it.
     """
 
     NAME, TITLE, GROUP = "risk_indicator", "Rank projects (LSHI and risk indicator)", "simulation"
 
     def declare(self) -> list[Any]:
         return [
-            declare.layer("PROJECTS", "Projects", "Polygons, or any table.", [declare.TABLE]),
-            declare.raster("TERRAIN", "Terrain", "In the units of the water level."),
+            declare.layer("PROJECTS", "Projects", "Each polygon or row is one project.", [declare.TABLE]),
+            declare.raster("TERRAIN", "Terrain", "The terrain must be in the same units as the water level."),
             declare.layer(
-                "STRUCTURES", "Structure inventory", "Its people at 2 am are the residents.", [declare.POINTS], True
+                "STRUCTURES",
+                "Structure inventory",
+                "The inventory's population at 2 am counts as the residents.",
+                [declare.POINTS],
+                True,
             ),
             declare.required(declare.units("Units of levels and depths", "The terrain must have the same units.")),
             *(
                 declare.number(
-                    INPUTS[name][1], _LABELS[name], "For projects with none of their own.", None, *INPUTS[name][2]
+                    INPUTS[name][1],
+                    _LABELS[name],
+                    "This value is used for projects that have none of their own.",
+                    None,
+                    *INPUTS[name][2],
                 )
                 for name in _FOR_ALL
             ),
@@ -53,19 +63,21 @@ class RiskIndicator(Algorithm):
                     declare.field(
                         f"{name.upper()}_FIELD",
                         f"Field of {label.lower()}",
-                        f"If none is chosen: {', '.join(INPUTS[name][0])}.",
+                        f"If none is chosen, a field named {' or '.join(map(repr, INPUTS[name][0]))} is used.",
                         "PROJECTS",
                     )
                 )
                 for name, label in _LABELS.items()
             ),
-            declare.sink("OUTPUT", "Ranked projects (relative indicators)", "In the input's order.", declare.TABLE),
+            declare.sink(
+                "OUTPUT", "Ranked projects (relative indicators)", "Projects keep their input order.", declare.TABLE
+            ),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
         layer, terrain, unit_m, ground = read_layer(job, "PROJECTS"), job.raster("TERRAIN"), job.unit_m(), None
         if (terrain is None) == job.given("STRUCTURES"):
-            raise InputError("Give both a terrain and an inventory, or neither.")
+            raise InputError('Give both "Terrain" and "Structure inventory", or neither.')
         if terrain:
             houses = read_layer(job, "STRUCTURES")
             inventory = houses.table(), houses.points()

@@ -21,13 +21,13 @@ from ..shared.study_inputs import read_inputs
 
 
 class RunSimplified(BackgroundAlgorithm):
-    """Gives life loss and damage by Simplified LifeSim, the method of HEC-FIA. It needs no roads.
+    """Estimates life loss and damage with Simplified LifeSim, the method of HEC-FIA. It needs no roads.
 
-    A share of each structure's people is cleared, caught on the way or stays, by the warning's lead and the time to
-    reach safety. Those who stay are in a safe, compromised or chance zone. Where traffic or fast, shallow water
-    decides who lives, use Run simulation.
+    Each structure's people are divided into those who are cleared, are caught evacuating, or stay. The shares depend on
+    the warning's lead time and the time to reach safety. People who stay are in a safe, compromised or chance zone.
+    Where traffic or fast, shallow water decides who survives, use Run simulation instead.
 
-    It is deterministic unless iterations are given.
+    The result is deterministic unless you set "Iterations".
     """
 
     NAME, TITLE, GROUP = "run_simplified", "Run the simplified method", "simulation"
@@ -37,14 +37,15 @@ class RunSimplified(BackgroundAlgorithm):
             declare.layer(
                 "HAZARD_BOUNDARY",
                 "Hazard area",
-                "People go straight to its edge. If not given, it is where the flood passes 2 ft.",
+                "People travel in a straight line to the edge of this area. If empty, the area flooded deeper than 2 "
+                "ft is used.",
                 [declare.POLYGONS],
                 True,
             ),
             declare.number(
                 "EVACUATION_TIME",
                 "Time to reach safety (minutes)",
-                "In place of that way, in every zone. A structure's own 'evac_min' prevails.",
+                "This replaces the travel time by distance in every zone. A structure's 'evac_min' field overrides it.",
                 None,
                 0,
                 MONTH_MIN,
@@ -52,12 +53,16 @@ class RunSimplified(BackgroundAlgorithm):
             declare.layer(
                 "SHELTERS",
                 "Shelters",
-                "People go straight to one if that is quicker. In the flood, each needs a height in 'floor_m'.",
+                "People travel straight to a shelter if that is quicker. A flooded shelter needs its height in "
+                "'floor_m'.",
                 [declare.POINTS, declare.POLYGONS],
                 True,
             ),
         ]
-        help = "For each hour, with uncertainty. If not set: one result, from mean rates and median times."
+        help = (
+            "This number of iterations is sampled for each time of day. If not set, a single result is calculated "
+            "from mean rates and median times."
+        )
         iterations = declare.number("ITERATIONS", "Iterations", help, None, 1, 10_000_000, True)
         return [*run_parameters(list(map(declare.advanced, ways)), iterations, False), background_parameter()]
 

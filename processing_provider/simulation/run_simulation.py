@@ -14,14 +14,14 @@ from ..shared.study_inputs import read_inputs, traffic_parameters
 
 
 class RunSimulation(BackgroundAlgorithm):
-    """Simulates the warning, evacuation and shelter of every group of people, many times over, and gives the
-    life loss and damage with their uncertainty.
+    """Estimates life loss and damage, with their uncertainty, by simulating the warning, evacuation and sheltering of
+    every group of people many times.
 
-    With roads and destinations, vehicles and walkers meet traffic and water on their way. Without them,
-    whoever leaves before the water is too deep is safe.
+    With roads and destinations, people in vehicles and on foot meet traffic and water on their way. Without roads,
+    anyone who leaves before the water is too deep is safe.
 
-    The same inputs and seed give the same results, whatever the number of workers or the order of features.
-    A run saves its progress: after a cancel or a crash, start the same run again and it goes on.
+    The same inputs and seed give the same results, whatever the number of worker processes or the order of features. A
+    run saves its progress. If it is canceled or crashes, start the same run again to resume it.
     """
 
     NAME, TITLE, GROUP = "run_simulation", "Run simulation", "simulation"
@@ -32,7 +32,7 @@ class RunSimulation(BackgroundAlgorithm):
             background_parameter(),
             precision_parameter(),
             scheduler_parameter(),
-            declare.output_number("ITERATIONS_RUN", "Iterations run for each hour"),
+            declare.output_number("ITERATIONS_RUN", "Iterations run for each time of day"),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
