@@ -40,12 +40,12 @@ _LEAST_USUAL_RATE = 0.2
 
 
 class AssessRisk(Algorithm):
-    """Gives the annual risk of a dam or levee from a table of loads and failure modes: its probability of failure,
-    and its incremental, non-breach and total life loss and damage.
+    """Estimates the annual risk of a dam or levee from a table of loads and failure modes. It gives the probability of
+    failure, and the incremental, non-breach and total life loss and damage.
 
-    The report has F-N and f-N̄ charts against your limit lines, and ranks measures by the lives that they save in a
-    year and by their cost. Floods in the table that have no results yet are run first, each with its own warning,
-    on the inventory and roads under the advanced parameters.
+    The report has F-N and f-N̄ charts with your limit lines, and ranks measures by lives saved per year and by cost.
+    Any flood in the table that has no results yet is run first, with its own warning, using the structure inventory and
+    roads under the advanced parameters.
     """
 
     NAME, TITLE, GROUP = "assess_risk", "Assess risk", "planning"
@@ -55,23 +55,23 @@ class AssessRisk(Algorithm):
             declare.file(
                 "SCENARIOS",
                 "Scenarios",
-                "A table with a row for each failure mode under each load: load, annual_probability or exceedance, "
-                "mode, p_fail, and the results files breach and non_breach. Edit opens it in a form.",
+                "This table has a row for each failure mode under each load. Its columns are load, annual_probability "
+                "or exceedance, mode, p_fail, and the results files breach and non_breach. Edit opens it in a form.",
                 declare.SCENARIO_FILES,
             ),
             declare.option(
                 "MODE_RULE",
                 "The failure modes under one load are",
-                "Independent modes fail with the chance that any of them does, which they share in proportion to their "
-                "own chances. The chances of mutually exclusive modes add.",
+                "For independent modes, the probability that any occurs is shared in proportion to their own "
+                "probabilities. For mutually exclusive modes, the probabilities add.",
                 _RULES,
                 0,
             ),
-            hour_weights_parameter("If empty, those kept with the results are used; or else the hours count equally."),
+            hour_weights_parameter("If empty, the runs' weights are used, or else equal weights."),
             limits_parameter(),
             declare.advanced(
                 declare.layer(
-                    "POLYGONS", "Polygons", "Areas for which to total the annual risk.", [declare.POLYGONS], True
+                    "POLYGONS", "Polygons", "The annual risk is totaled in each polygon.", [declare.POLYGONS], True
                 )
             ),
             *_measure_parameters(),
@@ -79,30 +79,52 @@ class AssessRisk(Algorithm):
             changed_parameter(),
             *finding_outputs(),
             declare.sink(
-                "STRUCTURE_RESULTS", "Individual risk", "And annual loss, by structure.", declare.POINTS, True
+                "STRUCTURE_RESULTS",
+                "Individual risk",
+                "This layer has each structure's individual risk and annual loss.",
+                declare.POINTS,
+                True,
             ),
             declare.advanced(
-                declare.sink("BY_POLYGON", "Risk by polygon", "Made if polygons are given.", declare.POLYGONS, True)
+                declare.sink(
+                    "BY_POLYGON",
+                    "Risk by polygon",
+                    'This layer is written only if you give "Polygons".',
+                    declare.POLYGONS,
+                    True,
+                )
             ),
-            declare.sink("RANKING", "Ranked measures", "Made if measures are given.", declare.TABLE, True),
+            declare.sink(
+                "RANKING", "Ranked measures", 'This table is written only if you give "Measures".', declare.TABLE, True
+            ),
             *(
                 declare.advanced(declare.sink(name, label, help, declare.TABLE, True, by_default=False))
                 for name, label, help in (
-                    ("BY_MODE", "Risk by failure mode", "Each mode's probability, incremental risk and share."),
-                    ("BY_SCENARIO", "Risk by scenario", "A row for each failure mode under each load."),
-                    ("FN_CURVES", "F-N curves", "Incremental, non-breach and total, and of each mode."),
-                    ("CONSEQUENCES", "Consequences by load", "With their uncertainty, for RMC-TotalRisk."),
+                    (
+                        "BY_MODE",
+                        "Risk by failure mode",
+                        "This table has each mode's probability, incremental risk and share.",
+                    ),
+                    ("BY_SCENARIO", "Risk by scenario", "Each row is one failure mode under one load."),
+                    (
+                        "FN_CURVES",
+                        "F-N curves",
+                        "This table has the incremental, non-breach and total curves, and that of each mode.",
+                    ),
+                    (
+                        "CONSEQUENCES",
+                        "Consequences by load",
+                        "This table has the consequences with their uncertainty, for use in RMC-TotalRisk.",
+                    ),
                 )
             ),
             declare.output_number("FAILURE_PROBABILITY", "Annual probability of failure"),
             *(
-                declare.output_number(name, f"{kind.capitalize()} {NOUNS[quantity]} a year")
+                declare.output_number(name, f"Annual {kind} {NOUNS[quantity]}")
                 for name, (kind, quantity) in _ANNUAL.items()
             ),
-            declare.output_number("INDIVIDUAL_RISK", "Highest incremental individual risk a year"),
-            declare.output_number(
-                "LIMIT_RATIO", "The incremental F-N curve over the strictest limit, where it is worst"
-            ),
+            declare.output_number("INDIVIDUAL_RISK", "Highest annual incremental individual risk"),
+            declare.output_number("LIMIT_RATIO", "Highest ratio of the incremental F-N curve to the strictest limit"),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
@@ -140,20 +162,27 @@ def _measure_parameters() -> list[Any]:
         declare.file(
             "MEASURES",
             "Measures",
-            "A table of what could be done, and at what cost. A measure scales a mode's chance of failure, brings its "
-            "warning earlier, or has a table of scenarios of its own. Edit opens it in a form.",
+            "This table lists measures and their costs. A measure scales a mode's probability of failure, makes its "
+            "warning earlier, or has its own table of scenarios. Edit opens it in a form.",
             declare.MEASURE_FILES,
             optional=True,
         ),
         declare.number(
-            "LIFETIME", "Lifetime of the measures (years)", "For those that have a cost and no lifetime.", None, 1, 1000
+            "LIFETIME",
+            "Lifetime of the measures (years)",
+            "This lifetime is used for measures that have a cost but no lifetime.",
+            None,
+            1,
+            1000,
         ),
-        declare.number("DISCOUNT_RATE", "Discount rate (%)", "A year, such as 3. Needed with costs.", None, 0, 100),
+        declare.number(
+            "DISCOUNT_RATE", "Discount rate (%)", "Measures with costs need an annual rate, such as 3.", None, 0, 100
+        ),
         declare.advanced(
             declare.number(
                 "VALUE_OF_LIFE",
                 "Value of a statistical life",
-                "If it is given, a second benefit-cost ratio counts the lives saved too.",
+                "If set, a second benefit-cost ratio includes the lives saved.",
                 None,
                 0,
                 1e15,
@@ -180,6 +209,8 @@ def _write_polygons(job: Job, layer: Layer, places: Places) -> dict[str, str]:
     }
     if any(outside.values()):
         lost = " and ".join(f"{noun} of {figure(value)}" for noun, value in outside.items())
-        job.monitor.warn(f"Incremental {lost} a year lies outside every polygon, and is in none of their rows.")
+        job.monitor.warn(
+            f'Incremental {lost} per year lies outside every polygon, and is left out of "Risk by polygon".'
+        )
     inside = [({name: each[:-1] for name, each in columns.items()}, layer.geometries)]
     return write_layer(job, "BY_POLYGON", inside, layer.wkb_type, layer.crs, planning_styles.area_risk, layer)

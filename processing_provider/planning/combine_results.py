@@ -11,17 +11,19 @@ from .ensemble_outputs import ensemble_parameters, weighting_of, write_ensemble
 
 
 class CombineResults(Algorithm):
-    """Weighs finished runs into an ensemble, with the same outputs as Run an ensemble of floods.
+    """Combines finished runs into a weighted ensemble, with the same outputs as Run an ensemble of floods.
 
-    Use it to try other weights without running again, or where the members differ in more than their flood: in
-    their warning, or in their season's population.
+    Use it to try other weights without running again, or when the runs differ in more than their flood, such as in
+    their warning or their seasonal population.
     """
 
     NAME, TITLE, GROUP = "combine_results", "Combine results into an ensemble", "planning"
 
     def declare(self) -> list[Any]:
         return [
-            declare.files("RESULTS", "Results files", "Of one inventory, with the same hours and iterations."),
+            declare.files(
+                "RESULTS", "Results files", "The runs must share their inventory, times of day and iterations."
+            ),
             weights_parameter(),
             changed_parameter(),
             *ensemble_parameters(),

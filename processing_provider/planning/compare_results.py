@@ -21,21 +21,21 @@ from ..shared.findings import (
 from ..shared.runs import hour_weights_parameter
 
 _NUMBERS = {
-    "DIFFERENCE": "Life loss of the first run less the baseline's",
-    "LOWER": "The lower end of its 95 % interval",
-    "UPPER": "The upper end",
-    "KRUSKAL_P": "Kruskal-Wallis p, which ignores the pairing; judge by the interval",
+    "DIFFERENCE": "Life loss of the first run minus that of the baseline",
+    "LOWER": "Lower end of the difference's 95 % interval",
+    "UPPER": "Upper end of the difference's 95 % interval",
+    "KRUSKAL_P": "Kruskal-Wallis p-value (ignores the pairing of iterations; judge by the interval)",
 }
 _OF_TESTS = (
-    "For each pair of runs. With enough iterations any difference passes them, so judge by the interval instead."
+    "Each pair of runs is tested. With enough iterations any difference is significant, so judge by the interval."
 )
 
 
 class CompareResults(Algorithm):
-    """Gives each run's difference from a baseline, with its 95 % interval: in total, and as a map.
+    """Gives each run's difference from a baseline, with its 95 % interval, in total and as a map.
 
-    Runs with one seed use the same random numbers, so their difference is precise in few iterations. For the
-    incremental loss of a breach, the baseline is the same flood without the breach.
+    Runs with the same seed use the same random numbers, so their difference is precise after few iterations. To find
+    the incremental loss of a breach, use the same flood without the breach as the baseline.
     """
 
     NAME, TITLE, GROUP = "compare_results", "Compare results", "planning"
@@ -43,16 +43,28 @@ class CompareResults(Algorithm):
     def declare(self) -> list[Any]:
         return [
             declare.file(
-                "BASELINE", "Baseline", "Today's plan, or the flood without the breach.", declare.RESULT_FILES
+                "BASELINE", "Baseline", "Use the current plan, or the flood without the breach.", declare.RESULT_FILES
             ),
-            declare.files("RESULTS", "Results to compare with it", "Of the same inventory and hours."),
-            declare.advanced(hour_weights_parameter("If empty, the runs' own are used.")),
+            declare.files(
+                "RESULTS",
+                "Results to compare with it",
+                "These runs must have the baseline's structure inventory and times of day.",
+            ),
+            declare.advanced(hour_weights_parameter("If empty, the runs' weights are used.")),
             changed_parameter(),
             declare.sink(
-                "OUTPUT", "Differences", "By run, quantity and hour; a null hour is the mean of all.", declare.TABLE
+                "OUTPUT",
+                "Differences",
+                "Each row is one run, quantity and time of day. A row with an empty 'hour' is the mean over all times "
+                "of day.",
+                declare.TABLE,
             ),
             declare.sink(
-                "BY_STRUCTURE", "Differences by structure", "For each run, over the hours.", declare.POINTS, True
+                "BY_STRUCTURE",
+                "Differences by structure",
+                "Each run's differences are averaged over the times of day.",
+                declare.POINTS,
+                True,
             ),
             declare.advanced(
                 declare.sink("RANK_TESTS", "Rank tests", _OF_TESTS, declare.TABLE, True, by_default=False)
@@ -64,7 +76,7 @@ class CompareResults(Algorithm):
     def work(self, job: Job) -> dict[str, Any]:
         paths, may_differ = [job.path("BASELINE"), *job.paths("RESULTS")], job.flag("CHANGED_INVENTORY")
         if len(paths) < 2:
-            raise InputError("Give one or more RESULTS to compare with the baseline.")
+            raise InputError(f"Give one or more results files under {job.label('RESULTS')}.")
         weights = job.text("HOUR_WEIGHTS")
         comparison = job.engine(lambda monitor: compare(list(runs_of(paths)), weights, may_differ, monitor))
         samples, found = comparison.samples(comparison.quantities[0]), comparison.differences()

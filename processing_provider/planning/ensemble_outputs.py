@@ -17,48 +17,69 @@ from ..shared.runs import hour_weights_parameter
 
 _KINDS = ["of each flood itself", "of exceedance"]
 _NUMBERS = {
-    "PAR": "People at risk, weighted mean",
+    "PAR": "Population at risk, weighted mean",
     "LIFE_LOSS": "Life loss, weighted mean",
-    "LIFE_LOSS_SD": "Its standard deviation over all members and iterations",
+    "LIFE_LOSS_SD": "Standard deviation of life loss over all floods and iterations",
     "DAMAGE": "Damage, weighted mean",
     "ANNUAL_LIFE_LOSS": "Expected annual life loss",
     "ANNUAL_DAMAGE": "Expected annual damage",
-    "INDIVIDUAL_RISK": "Highest individual risk a year",
-    "LIMIT_RATIO": "The F-N curve over the strictest limit, where it is worst",
+    "INDIVIDUAL_RISK": "Highest annual individual risk",
+    "LIMIT_RATIO": "Highest ratio of the F-N curve to the strictest limit",
 }
 
 
 def ensemble_parameters() -> list[Any]:
     return [
         declare.advanced(
-            hour_weights_parameter(
-                "If empty, those kept with the results are used; or else 2 pm has those 45 hours and 2 am the rest."
-            )
+            hour_weights_parameter("If empty, the runs' weights are used, or else those of this example.")
         ),
         declare.text(
             "ANNUAL_PROBABILITY",
             "Annual probability",
-            "One number, such as 1/5000, that the weights share out; or one for each flood, in place of the weights.",
+            "Give one number, such as 1/5000, which is shared among the floods by their weights. Or give one number "
+            "for each flood, and no weights.",
             optional=True,
         ),
         declare.option(
             "PROBABILITY_KIND",
             "The annual probabilities are",
-            "Those of exceedance, as of the 100-year and the 500-year flood, are integrated by the trapezoid rule.",
+            "Exceedance probabilities, such as those of the 100-year and 500-year floods, are integrated by the "
+            "trapezoid rule.",
             _KINDS,
             0,
         ),
         declare.advanced(limits_parameter()),
         *finding_outputs(),
-        declare.sink("STRUCTURE_RESULTS", "Risk by structure", "Weighted and annual.", declare.POINTS, True),
-        declare.advanced(
-            declare.sink("MEMBERS", "Results by flood", "A row for each flood and hour.", declare.TABLE, True)
+        declare.sink(
+            "STRUCTURE_RESULTS",
+            "Risk by structure",
+            "This layer has each structure's weighted and annual losses.",
+            declare.POINTS,
+            True,
         ),
         declare.advanced(
-            declare.sink("BY_ITERATION", "Weighted iterations", "Thesis equations 15 and 16.", declare.TABLE, True)
+            declare.sink(
+                "MEMBERS", "Results by flood", "Each row is one flood at one time of day.", declare.TABLE, True
+            )
         ),
         declare.advanced(
-            declare.sink("DISTRIBUTION", "Weighted distribution", "With the F-N curve.", declare.TABLE, True)
+            declare.sink(
+                "BY_ITERATION",
+                "Weighted iterations",
+                "This table has each iteration's weighted mean and standard deviation (Silva 2025, equations 15 and "
+                "16).",
+                declare.TABLE,
+                True,
+            )
+        ),
+        declare.advanced(
+            declare.sink(
+                "DISTRIBUTION",
+                "Weighted distribution",
+                "This table has the weighted distribution of losses, and the F-N curve.",
+                declare.TABLE,
+                True,
+            )
         ),
         *(declare.output_number(name, label) for name, label in _NUMBERS.items()),
     ]
@@ -75,8 +96,8 @@ def weighting_of(job: Job, floods: int) -> tuple[Weighting, list[Limit]]:
 
 def limits_parameter() -> Any:
     help = (
-        "Points of each line on the F-N chart. Two points at one number of lives make a vertical part. Put your "
-        "regulator's lines in place of the example."
+        "Each row is a point of a line on the F-N chart. Two points with equal lives make a vertical step. Replace "
+        "the example with your regulator's lines."
     )
     return declare.matrix("LIMITS", "Tolerable risk limits", help, ["Line", "Lives", "Annual probability"], EXAMPLE)
 

@@ -19,12 +19,12 @@ from ..shared.runs import iterations_parameter, workers_parameter
 
 
 class LeadTime(Algorithm):
-    """Runs a study again with the warning at each of several times, and gives life loss against that time for each
-    zone.
+    """Reruns a study with the warning issued at each of several times, and gives life loss against warning time for
+    each zone.
 
-    It finds the time past which an earlier warning stops helping, by comparing each time with a warning a month
-    ahead. It also flags any time at which a warning loses more lives than none, by sending people onto roads that
-    then flood.
+    It finds the time beyond which an earlier warning stops helping, by comparing each time with a warning a month
+    ahead. It also flags any time at which a warning causes more life loss than no warning, by sending people onto roads
+    that then flood.
     """
 
     NAME, TITLE, GROUP = "lead_time", "Lead time", "planning"
@@ -35,16 +35,16 @@ class LeadTime(Algorithm):
             declare.text(
                 "WARNING_TIMES",
                 "Warning issuance times, in minutes after the breach (negative: before)",
-                "-120,0,30 tries two hours before the breach, the breach itself, and half an hour after it. If empty: "
-                "from a week before the water first comes, until it has come to all.",
+                "For example, -120,0,30 tries two hours before the breach, the breach time, and half an hour after. "
+                "If empty, times run from a week before the first structure floods until the last does.",
                 optional=True,
             ),
-            iterations_parameter(100, "For each time and hour."),
+            iterations_parameter(100, "This number of iterations is run for each warning time and time of day."),
             declare.advanced(
                 declare.number(
                     "TOLERANCE",
                     "Smallest gain worth an earlier warning (%)",
-                    "Of those who still die with the warning at that time.",
+                    "An earlier warning counts as helping only if it prevents this share of the remaining life loss.",
                     5,
                     0,
                     100,
@@ -52,19 +52,23 @@ class LeadTime(Algorithm):
             ),
             own_hour_weights_parameter(),
             workers_parameter(),
-            declare.sink("OUTPUT", "Life loss by warning time", "For each zone, and for all.", declare.TABLE),
+            declare.sink(
+                "OUTPUT", "Life loss by warning time", "This table covers each zone and the whole study.", declare.TABLE
+            ),
             declare.sink(
                 "BY_ZONE",
                 "Lead time by zone",
-                "When earlier stops helping, and when it does harm.",
+                "This table shows when an earlier warning stops helping, and when a warning does harm.",
                 declare.TABLE,
                 True,
             ),
             *finding_outputs(),
             declare.output_number(
-                "ENOUGH_TIME", "The warning time past which earlier adds little; null if none was found"
+                "ENOUGH_TIME", "Warning time beyond which an earlier warning adds little (empty if none was found)"
             ),
-            declare.output_number("DOES_HARM", "1 if a warning at any of the times does harm in any zone"),
+            declare.output_number(
+                "DOES_HARM", "Whether a warning at any time tried increases life loss in any zone (1 if so)"
+            ),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:

@@ -29,18 +29,20 @@ _USUAL = Setup((2.0, 14.0), 1000, 1, FULL)
 
 
 def missing_flood_parameters() -> list[Any]:
-    finished = "For floods that have no results. If not set: as in the finished results, or else"
+    finished = "This is used for floods without results. The default is that of the finished runs, or else"
     return [
         declare.layer(
             "STRUCTURES",
             "Structure inventory, for floods that have no results",
-            "It and the layers below are used only to run those floods.",
+            "The inventory, roads, destinations and zones are used only for floods without results.",
             [declare.POINTS, declare.POLYGONS],
             optional=True,
         ),
         *(each for each in traffic_parameters() if each.name() != "ADVICE"),
         *zone_parameters(),
-        declare.alternative("Alternative", "For floods that have no results, and no alternative in the table."),
+        declare.alternative(
+            "Alternative", "This alternative is used for floods with no results and no alternative in the table."
+        ),
         declare.number("ITERATIONS", "Iterations", f"{finished} 1,000.", None, 1, 10_000_000, whole=True),
         declare.text("HOURS", "Times of day", f"{finished} 2,14.", optional=True),
         declare.number("SEED", "Seed", f"{finished} 1.", None, 0, 2**31 - 1, whole=True),
@@ -66,7 +68,7 @@ def run_missing_floods(job: Job, study: RiskStudy) -> dict[float, float]:
     )
     if study.runs and sorted(setup.hours) != sorted(like.hours):
         hours = listing(f"{each:g}" for each in like.hours)
-        raise InputError(f"The finished results are for the hours {hours}. Leave Hours of the day (HOURS) empty.")
+        raise InputError(f"The finished results are for the times of day {hours}. Leave {job.label('HOURS')} empty.")
     study.check_setups(setup, job.monitor)
     weights = dict(zip(setup.hours, stated_hour_weights(job.text("HOUR_WEIGHTS"), setup.hours) or ()))
     if weights and study.runs and not job.given("HOURS"):
@@ -85,8 +87,8 @@ def run_missing_floods(job: Job, study: RiskStudy) -> dict[float, float]:
         )
     elif any(map(job.given, ("STRUCTURES", "ALTERNATIVE", "ITERATIONS", "SEED"))):
         job.monitor.warn(
-            "Every flood has its results already, so none is run, and the inventory, roads and iterations given "
-            "here are not used. If they have changed, delete the results files and assess the risk again."
+            "Every flood already has results, so none is run, and the inventory, roads and iterations given here are "
+            "not used. If they have changed, delete the results files and run Assess risk again."
         )
     return weights
 
@@ -95,15 +97,15 @@ def _run(job: Job, study: RiskStudy, floods: list[Flood], options: RunOptions) -
     names = [study.names[each.results] for each in floods]
     if not job.given("STRUCTURES"):
         raise InputError(
-            f"These floods have no results yet: {listing(names)}. To run them, give the inventory (STRUCTURES), "
-            "and any roads and destinations, under the advanced parameters."
+            f"These floods have no results yet: {listing(names)}. To run them, give {job.label('STRUCTURES')}, and any "
+            "roads and destinations, under the advanced parameters."
         )
     for each in floods:
         require_writable(each.results)
     usual = job.optional_path("ALTERNATIVE")
     runs = [(open_event(job, each.event), each.alternative or usual, each.warning_min) for each in floods]
     members = list(map(Member, names, read_inputs_of(job, runs), (each.results for each in floods)))
-    job.monitor.info(f"Running {listing(names)}, with {counted(options.iterations, 'iteration')} for each hour.")
+    job.monitor.info(f"Running {listing(names)}, with {counted(options.iterations, 'iteration')} for each time of day.")
 
     def run(monitor: Monitor, resources: Resources) -> None:
         for _ in run_members(members, options.checked(), monitor, resources):

@@ -28,37 +28,49 @@ from ..shared.runs import iterations_parameter, workers_parameter
 class RankMeasures(Algorithm):
     """Tries measures one at a time on a finished run, and ranks them by the lives that they save.
 
-    It always tries a faster alert, a better response, an earlier warning and, with zones, a staged one. To try
-    raising roads or new shelters, give them and the run's flood. Any other measure can join as a finished run.
-    With the runs of other floods, under the advanced parameters, it ranks by the lives saved over all of them, by
-    their weights.
+    It always tries a faster first alert, faster protective action, an earlier warning and, with zones, a staged
+    warning. To try raised roads or new shelters, give those layers and the run's flood event. You can add any other
+    measure as a finished run.
+
+    If you add runs of other floods under the advanced parameters, measures are ranked by the weighted lives saved over
+    all floods.
     """
 
     NAME, TITLE, GROUP = "rank_measures", "What helps most", "planning"
 
     def declare(self) -> list[Any]:
-        gap = "Each zone is warned this long after the one that floods before it. 0 leaves it out."
-        finished = "With the same seed and hours. With several floods, give each measure's runs in the floods' order."
+        gap = "Each zone is warned this long after the zone that floods before it. Enter 0 to skip this measure."
+        finished = (
+            "These runs need the same seed and times of day. With several floods, list each measure's runs in the "
+            "order of the floods."
+        )
         return [
             results_parameter(),
             *map(declare.advanced, other_floods_parameters()),
-            declare.number("EARLIER", "Issue the warning earlier by (minutes)", "0 leaves it out.", 30, 0, 10_000),
+            declare.number(
+                "EARLIER", "Issue the warning earlier by (minutes)", "Enter 0 to skip this measure.", 30, 0, 10_000
+            ),
             declare.advanced(declare.number("STAGE_GAP", "Gap between staged warnings (minutes)", gap, 15, 0, 1000)),
             declare.advanced(
                 declare.flag(
-                    "BY_ZONE", "Also try each zone alone", "The faster alert, better response and earlier warning."
+                    "BY_ZONE",
+                    "Also try each zone alone",
+                    "Each warning measure except staging is also tried zone by zone.",
                 )
             ),
             *event_parameters(optional=True),
             declare.advanced(
                 declare.files(
-                    "OTHER_EVENTS", "Flood events of the other floods", "Only to try roads or shelters.", True
+                    "OTHER_EVENTS",
+                    "Flood events of the other floods",
+                    "These flood events are needed only to try roads or shelters.",
+                    True,
                 )
             ),
             declare.layer(
                 "ROADS",
                 "Roads to raise",
-                "With their road_id: select them in the roads or the road results.",
+                "Select the roads in the road layer or the road results. They need the field 'road_id'.",
                 [declare.TABLE],
                 True,
             ),
@@ -66,27 +78,34 @@ class RankMeasures(Algorithm):
                 declare.field(
                     "ROAD_FIELD",
                     "Project name field",
-                    "Roads of one name are raised together. If none is chosen, all are.",
+                    "Roads with the same name are raised together. If no field is chosen, all are raised together.",
                     "ROADS",
                 )
             ),
-            declare.number("HEIGHT", "Raise the roads by (m)", "If not set: clear of the flood.", None, 0.01, 100),
+            declare.number(
+                "HEIGHT", "Raise the roads by (m)", "If not set, the roads are raised above the flood.", None, 0.01, 100
+            ),
             declare.layer(
                 "SHELTERS",
                 "New shelters",
-                "Each name is tried alone. Fields as for destinations.",
+                "Each named shelter is tried alone. Use the same fields as for destinations.",
                 [declare.POINTS, declare.POLYGONS],
                 True,
             ),
             declare.files("OTHER_RESULTS", "Finished runs of other measures", finished, True),
             own_hour_weights_parameter(),
             changed_parameter(),
-            iterations_parameter(200, "For each measure and hour."),
+            iterations_parameter(200, "This number of iterations is run for each measure and time of day."),
             workers_parameter(),
-            declare.sink("OUTPUT", "Measures, ranked", "Lives saved, with the 95 % interval.", declare.TABLE),
+            declare.sink(
+                "OUTPUT",
+                "Measures, ranked",
+                "This table has each measure's lives saved, with the 95 % interval.",
+                declare.TABLE,
+            ),
             *finding_outputs(),
-            declare.output_text("BEST", "The measure that saves most"),
-            declare.output_number("LIVES_SAVED", "The lives that it saves"),
+            declare.output_text("BEST", "Measure that saves the most lives"),
+            declare.output_number("LIVES_SAVED", "Lives saved by the best measure"),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:

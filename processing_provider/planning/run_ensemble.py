@@ -19,24 +19,27 @@ from .ensemble_outputs import ensemble_parameters, weighting_of, write_ensemble
 
 
 class RunEnsemble(Algorithm):
-    """Simulates several floods with one seed, and weighs them and the hours of the day into one distribution of
-    life loss.
+    """Simulates several floods with the same seed, and combines them into one distribution of life loss, weighted by
+    flood and time of day.
 
-    With annual probabilities it also gives expected annual life loss and damage, each structure's individual risk,
-    and an F-N chart.
+    With annual probabilities, it also gives expected annual life loss and damage, each structure's individual risk, and
+    an F-N chart.
     """
 
     NAME, TITLE, GROUP = "run_ensemble", "Run an ensemble of floods", "planning"
 
     def declare(self) -> list[Any]:
-        of_a_run = input_parameters(traffic_parameters(), iterations_parameter(1000, "For each flood and hour."))
+        of_a_run = input_parameters(
+            traffic_parameters(),
+            iterations_parameter(1000, "This number of iterations is run for each flood and time of day."),
+        )
         inputs = [
             *(each for each in of_a_run if each.name() not in ("EVENT", "HOUR_WEIGHTS")),
             workers_parameter(),
             scheduler_parameter(),
         ]
         folder = declare.output_folder(
-            "FOLDER", "Folder for each flood's results", "A results file for each flood, numbered in order."
+            "FOLDER", "Folder for each flood's results", "Each flood gets a results file, numbered in order."
         )
         return [*events_parameters(), *inputs, *ensemble_parameters(), folder]
 

@@ -22,25 +22,30 @@ from ..shared.runs import iterations_parameter, workers_parameter
 
 
 class StayOrGo(Algorithm):
-    """Maps, for each structure, the risk of sheltering against that of leaving, and the last safe time to leave.
+    """Compares the risk of sheltering in each structure with the risk of leaving it, and maps the last safe time to
+    leave.
 
-    Leaving is tried in the traffic of everyone else, under the run's own warning. Advice for one flood can cost lives
-    in another, so add the runs of all that could come, with their weights. Give either output to Run simulation as
-    its advice, after any changes of your own.
+    Departures are tested in everyone else's traffic, under the run's own warning. Advice for one flood can cost lives
+    in another, so add the runs of all floods that could occur, with their weights. To simulate the advice, edit either
+    output as needed and give it to Run simulation as "Advice to stay or go".
     """
 
     NAME, TITLE, GROUP = "stay_or_go", "Stay or go", "planning"
 
     def declare(self) -> list[Any]:
         return [
-            results_parameter("From Run simulation, with roads."),
+            results_parameter("Use results of Run simulation with roads."),
             *other_floods_parameters(),
-            iterations_parameter(500, "For each hour. A household is tried at one time in about every 20."),
+            iterations_parameter(
+                500,
+                "This number of iterations is run for each time of day. Each household tests a departure time in "
+                "about one iteration in 20.",
+            ),
             declare.advanced(
                 declare.number(
                     "ACCEPTED",
                     "Accepted probability of not reaching safety (%)",
-                    "It is safe to leave until the chance passes this.",
+                    "Leaving counts as safe until this probability is exceeded.",
                     5,
                     0.1,
                     50,
@@ -49,10 +54,20 @@ class StayOrGo(Algorithm):
             own_hour_weights_parameter(),
             changed_parameter(),
             workers_parameter(),
-            declare.sink("OUTPUT", "Advice by structure", "Over the weighted floods and hours.", declare.POINTS),
-            declare.sink("BY_ZONE", "Advice by zone", "Where a whole zone must have one order.", declare.TABLE, True),
+            declare.sink(
+                "OUTPUT", "Advice by structure", "The advice weighs all floods and times of day.", declare.POINTS
+            ),
+            declare.sink(
+                "BY_ZONE",
+                "Advice by zone",
+                "Use this table where a whole zone must be given the same order.",
+                declare.TABLE,
+                True,
+            ),
             *finding_outputs(),
-            declare.output_number("LIVES_SAVED", "Lives saved by the advice for each structure, against all going"),
+            declare.output_number(
+                "LIVES_SAVED", "Lives saved by the advice by structure, compared with telling everyone to go"
+            ),
         ]
 
     def work(self, job: Job) -> dict[str, Any]:
