@@ -34,7 +34,8 @@ from .engine.storage.files import require_writable
 from .engine.storage.placing import claiming
 
 Arguments = argparse.Namespace
-_HEADLINES = {"par": "Population at risk", "ll_total": "Life loss", "damage": "Damage"}
+_HEADLINES = {"par": "People at risk", "ll_total": "Life loss", "damage": "Damage"}
+"""Programs may read these lines, so their words stay."""
 _FLAGS = {
     "Times of day": "--hours",
     "Weights of the times of day": "--hour-weights",
@@ -198,8 +199,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"highground: {_with_flags(str(error))}", file=sys.stderr)
         return 130 if isinstance(error, Cancelled) else 1
     for name, label in _HEADLINES.items():
-        print(f"{label:20}{figure(results.mean(name))}")
-    print(f"{'Results':20}{given.output}" + (f"\n{'Report':20}{given.report}" if given.report else ""))
+        print(f"{label:16}{figure(results.mean(name))}")
+    print(f"{'Results':16}{given.output}" + (f"\n{'Report':16}{given.report}" if given.report else ""))
     return 0
 
 

@@ -211,7 +211,7 @@ class SeriesEvent(FloodEvent):
 
     def set_clock(self, minutes: Any, source: object) -> None:
         """From the times of the steps on the model's own clock."""
-        require_within(len(minutes), "steps in a flood", "Use a longer output interval in the flood model.")
+        require_within(len(minutes), "time steps in a flood", "Use a longer output interval in the flood model.")
         self.clock_min = np.asarray(minutes, float)
         self.times_min = self.clock_min - self.hazard_min
         if len(self.times_min) < 2 or not (np.diff(self.times_min) > 0).all():

@@ -29,7 +29,9 @@ def by_category(results: Results) -> Iterator[Part]:
 def sequence(results: Results) -> Iterator[Part]:
     if results.sequence:
         yield html.heading("Repeated floods")
-        yield _table("Repeated floods", results.sequence, ("Date", "Flood", "Damage", "Had it come alone"), 2)
+        yield _table(
+            "Repeated floods", results.sequence, ("Date", "Flood", "Damage", "Damage without earlier floods"), 2
+        )
 
 
 def crops(results: Results) -> Iterator[Part]:
@@ -46,10 +48,10 @@ def crops(results: Results) -> Iterator[Part]:
 def indirect(results: Results) -> Iterator[Part]:
     if losses := results.indirect:
         yield html.heading("Indirect economic loss")
-        heads = ("County", "Capital", "Lost", "Capital ratio", "Workforce", "Hours lost", "Labor ratio")
+        heads = ("County", "Capital", "Capital lost", "Capital ratio", "Workforce", "Hours lost", "Labor ratio")
         yield _table("Indirect loss by county", losses.by_county, heads, 1)
         if losses.by_sector["sector"]:
-            labels = ("County", "Sector", "Output a year", "Output lost", "Jobs", "Job-years lost")
+            labels = ("County", "Sector", "Annual output", "Output lost", "Jobs", "Job-years lost")
             yield _table("Indirect loss by sector", losses.by_sector, labels, 2)
             days = losses.impact_days
             period = "one year" if days is None else f"the {days:,g} days that damaged structures are out of use"

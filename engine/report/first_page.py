@@ -190,7 +190,7 @@ def _life_loss(results: Results) -> Iterator[Part]:
 
 
 def _day_and_night(results: Results) -> Iterator[Part]:
-    names = {"ll_total": "Life loss", "par": "People at risk", "damage": "Damage"}
+    names = {"ll_total": "Life loss", "par": "Population at risk", "damage": "Damage"}
     ranged = ("ll_total", "damage") if results.has_range else ()
     head, exact_head, rows, exact = ["Time of day", "Breach at"], ["Time of day", "Breach at", "Weight"], [], []
     for name, label in names.items():

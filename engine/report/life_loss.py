@@ -64,7 +64,7 @@ def overall(results: Results) -> Iterator[Part]:
         error = float(estimate(loss, results.is_stratified).error) if len(loss) > 1 else np.nan
         places = (hour.total("ll_struct").mean(), hour.total("ll_road").mean())
         rows.append([clock(hour.hour), loss.mean(), error, *np.quantile(loss, [0, 0.05, 0.5, 0.95, 1]), *places])
-    head = ["Breach at", "Mean", "Standard error", "Least", "5 %", "Median", "95 %", "Most", "Indoors", "On roads"]
+    head = ["Breach at", "Mean", "Standard error", "Minimum", "5 %", "Median", "95 %", "Maximum", "Indoors", "On roads"]
     yield Table("Life loss", head, rows)
     yield html.note(
         "The standard error is that of the mean, and it shrinks with more iterations. The spread between iterations "
@@ -76,7 +76,7 @@ def overall(results: Results) -> Iterator[Part]:
 
 
 def _by_area(results: Results, name: str, label: str, names: Sequence[str], areas: Areas, sort: bool = False) -> Table:
-    heads = {"structures": "Structures", "par": "At risk", "ll_mean": "Life loss", "ll_p05": "5 %", "ll_p95": "95 %"}
+    heads = {"structures": "Structures", "par": "PAR", "ll_mean": "Life loss", "ll_p05": "5 %", "ll_p95": "95 %"}
     heads |= {"ll_struct": "Indoors", "ll_road": "On roads", "dmg_mean": "Damage"}
     if not results.has_range:
         del heads["ll_p05"], heads["ll_p95"]
@@ -129,7 +129,7 @@ def arrival(results: Results, system: str) -> Iterator[Part]:
     used = np.unique(band)
     areas = Areas([np.flatnonzero(band == each) for each in used], None)
     yield html.heading("Life loss by arrival time")
-    yield _by_area(results, "By arrival time", "The water arrives", [names[each] for each in used], areas)
+    yield _by_area(results, "By arrival time", "Arrival time", [names[each] for each in used], areas)
     yield html.note(
         "Structures are grouped by the time at which the non-evacuation depth "
         f"({record.non_evacuation_depth(results, system)}) reaches them. Life loss on roads is counted at the "
@@ -208,9 +208,9 @@ def warning(results: Results) -> Iterator[Part]:
 def indirect(results: Results) -> Iterator[Part]:
     if "ll_indir" in results.hours[0].total_names:
         at_risk, dry = zip(*(indirect_deaths(results, hour) for hour in results.hours))
-        rows = {"Among people at risk": at_risk, "Among evacuees of structures that stay dry": dry}
+        rows = {"Among the population at risk": at_risk, "Among evacuees of structures that stay dry": dry}
         yield html.heading("Indirect life loss")
-        yield by_hour(results, "Indirect life loss", "Deaths", rows)
+        yield by_hour(results, "Indirect life loss", "Indirect life loss", rows)
         yield html.note(
             "Indirect life loss is a screening estimate: a share of the people who evacuate, and of the population at "
             "risk who stay. It is not included in any other figure in this report. Among evacuees of dry structures, "

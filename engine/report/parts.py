@@ -9,25 +9,6 @@ from typing import Any, Callable, NamedTuple, Union
 from ..settings.time_text import from_breach
 from . import html
 
-# Programs may read the spreadsheet, so its headings stay as they were released. These are the page's words for them.
-_ON_THE_PAGE = {
-    "At risk": "PAR",
-    "Least": "Minimum",
-    "Most": "Maximum",
-    "Greatest depth (m)": "Maximum depth (m)",
-    "Greatest depth (ft)": "Maximum depth (ft)",
-    "Lives lost there": "Lives lost in place",
-    "Lost there": "Lost in place",
-    "The water arrives": "Arrival time",
-    "Water arrives": "Arrival time",
-    "Mean arrivals at": "Mean arrivals by destination",
-    "Deaths": "Indirect life loss",
-    "Had it come alone": "Damage without earlier floods",
-    "Lost": "Capital lost",
-    "Output a year": "Annual output",
-    "Stand-in": "Assumed value",
-}
-
 
 class Minutes(float):
     """A time from the breach. Infinity is never."""
@@ -86,7 +67,7 @@ def _table(table: Table) -> str:
     if not table.shown:
         return ""
     rows = (list(map(cell, row)) for row in table.rows[: table.shown])
-    page = html.table([_ON_THE_PAGE.get(each, each) for each in table.head], rows, table.text_columns, table.kind)
+    page = html.table(table.head, rows, table.text_columns, table.kind)
     if len(table.rows) > table.shown:
         page += html.note(
             f"These are the first {table.shown:,} of {len(table.rows):,} rows. The spreadsheet has them all."

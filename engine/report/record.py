@@ -115,7 +115,7 @@ def assumptions(results: Results, system: str) -> Iterator[Part]:
         + ' The algorithm "Which assumptions matter" shows how each changes life loss.' * (results.method == FULL)
     )
     rows = [assumed_row(row, system) for row in results.stand_ins]
-    yield Table("Stand-in defaults", ["Stand-in", "Basis"], rows, 2)
+    yield Table("Assumed values", ["Assumed value", "Basis"], rows, 2)
 
 
 def _uses_presets(results: Results) -> bool:

@@ -105,7 +105,7 @@ def _evacuation(results: Results) -> Iterator[Part]:
         for place, name in enumerate(results.study.ways.network.destinations.names.tolist()):
             earlier = rows.get(name, [0.0] * len(results.hours))
             rows[name] = [had + hour.traffic.arrivals[place] for had, hour in zip(earlier, results.hours)]
-        yield by_hour(results, "Arrivals", "Mean arrivals at", rows, shown=40)
+        yield by_hour(results, "Arrivals", "Mean arrivals by destination", rows, shown=40)
 
 
 def _curves(results: Results) -> Table:

@@ -149,7 +149,7 @@ def _tables(results: Results, check: CrossCheck, system: str) -> Iterator[Part]:
         for severity, row in (("Medium", 1), ("Low", 0))
         for warning, people, rate in zip(_WARNING_TIMES, found.people[row], found.rates[row, :, 0])
     ]
-    yield Table("Graham", ["Flood severity", "Warning time", "At risk", "Graham's rate", "Life loss"], rows, 2)
+    yield Table("Graham", ["Flood severity", "Warning time", "PAR", "Graham's rate", "Life loss"], rows, 2)
     limit = (
         f"The flood has no velocity, so severity is medium where a structure's water is {MEDIUM_DEPTH_M:.4g} m deep."
         if is_still(results)

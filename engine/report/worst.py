@@ -32,10 +32,10 @@ def by_depth(results: Results, system: str) -> Iterator[Part]:
     unit, edges, columns = unit_of("_m", system), DEPTH_EDGES[system], mean_columns(results, structure_columns)
     band = np.searchsorted(np.array([0, *edges]) * unit.size * (1 + 1e-6), results.study.exposure.depth_m)
     names = ["dry, or not modeled", *class_names(edges)]
-    heads = {"par": "At risk", "ll_mean": "Lives lost there", "ll_away": "After leaving", "dmg_mean": "Damage"}
+    heads = {"par": "PAR", "ll_mean": "Lives lost in place", "ll_away": "After leaving", "dmg_mean": "Damage"}
     heads = {key: label for key, label in heads.items() if key in columns}
     totals = [np.bincount(band, minlength=len(names)), *(sum_by(band, columns[key], len(names)) for key in heads)]
-    head = [f"Greatest depth ({unit.symbol})", "Structures", *heads.values()]
+    head = [f"Maximum depth ({unit.symbol})", "Structures", *heads.values()]
     yield Table("By depth", head, list(zip(names, *totals)))
 
 
@@ -46,10 +46,10 @@ def structures(results: Results, system: str) -> Iterator[Part]:
     table["Collapse"] = np.array(list(map(Share, columns["p_collapse"])), object)
     losses = [columns["dmg_mean"]]
     if results.method != DAMAGE_ONLY:
-        table["Water arrives"] = np.array(list(map(Minutes, columns["arrive_min"])), object)
+        table["Arrival time"] = np.array(list(map(Minutes, columns["arrive_min"])), object)
         table |= {
-            "At risk": columns["par"],
-            "Lost there": columns["ll_mean"],
+            "PAR": columns["par"],
+            "Lost in place": columns["ll_mean"],
             "After leaving": columns["ll_away"],
         }
         losses.append(columns["ll_mean"] + columns["ll_away"])

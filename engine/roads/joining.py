@@ -93,7 +93,7 @@ def _attach(lines: Lines, drivable: Array, points: Points) -> Nearest:
 
 def _cut_spurs(lines: Lines, joins: Array, first_node: int, longest_m: float, edges: Edges) -> Pieces:
     """Their nodes follow those of the roads, but for the ones where they join them."""
-    require_within(np.ceil(lines.length_m / longest_m).sum(), "pieces of road", "Give roads near the structures.")
+    require_within(np.ceil(lines.length_m / longest_m).sum(), "road segments", "Give roads near the structures.")
     pieces = cut(lines, *edges(lines, np.zeros(len(lines))), longest_m)[0]
     is_last = np.diff(pieces.road, append=-1) != 0
     head = np.where(is_last, joins[pieces.road], pieces.head + first_node)

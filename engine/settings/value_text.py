@@ -32,7 +32,7 @@ def in_words(value: Any, name: str, system: str) -> str:
         return ", ".join(in_words(each, name, system) for each in value) or "none"
     parts = {key: each for key, each in value.items() if key not in ("comment", "distribution")}
     if value.get("distribution") in ("uniform", "triangular"):
-        likeliest = f", likeliest {number_text(value['most_likely'], unit)}" if "most_likely" in value else ""
+        likeliest = f", most likely {number_text(value['most_likely'], unit)}" if "most_likely" in value else ""
         return (
             f"{value['distribution']} from {number_text(value['min'], unit)} to "
             f"{in_words(value['max'], name, system)}{likeliest}"

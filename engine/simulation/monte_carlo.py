@@ -34,7 +34,9 @@ class RunOptions(NamedTuple):
 
     def checked(self) -> RunOptions:
         require_within(
-            len(self.hours) * self.iterations, "iterations over all hours", 'Reduce "Iterations" or "Times of day".'
+            len(self.hours) * self.iterations,
+            "iterations over all times of day",
+            'Reduce "Iterations" or "Times of day".',
         )
         return self
 
@@ -48,7 +50,7 @@ def parse_hours(text: str) -> list[float]:
         raise InputError(
             f"\"Times of day\" is '{text}'. Give different hours from 0 to 24, separated by commas, such as 2,14."
         )
-    require_within(len(hours), "hours of the day", 'Give fewer "Times of day".')
+    require_within(len(hours), "times of day", 'Give fewer "Times of day".')
     return hours
 
 
@@ -104,6 +106,6 @@ def _is_enough(accumulators: list[Accumulator], options: RunOptions, least: int)
         return False
     if not options.precision:
         expected = sum(each.deadly_groups() for each in accumulators) * options.iterations / count
-        require_within(expected, "groups with a death, over all iterations", 'Reduce "Iterations".')
+        require_within(expected, "groups with life loss, over all iterations", 'Reduce "Iterations".')
         return False
     return count >= least and all(is_precise(each.total("ll_total"), options.precision) for each in accumulators)

@@ -31,7 +31,7 @@ from .study_file import Prepared, prepare_run
 from .upgrade import corrected, upgraded
 
 _IMPRECISE = "iterations the mean life loss is not known to within"
-_OF_THAT_RUN = (_IMPRECISE, NO_NUMBA, HELPER)
+_OF_THAT_RUN = (_IMPRECISE, NO_NUMBA, HELPER, "helper process")  # Older results have the last.
 """Words of the warnings that are not about the study."""
 
 

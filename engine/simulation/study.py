@@ -284,7 +284,7 @@ def prepare_network(
     longest_m = settings.piece_m
     require_within(
         np.ceil(roads.lines.length_m / longest_m).sum(),
-        "pieces of road",
+        "road segments",
         "Check the roads' CRS, and the alternative's \"Longest road segment\".",
     )
     midpoint, tolerance = settings.road_water == "midpoint", settings.hydrograph_tolerance

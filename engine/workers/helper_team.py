@@ -199,7 +199,7 @@ class HelperTeam:
                     "other programs, or use a smaller study area."
                 )
             self._monitor.warn(
-                f"A helper process ended ({how}), perhaps for lack of memory. Its iterations are run again, so the "
+                f"A worker process ended ({how}), perhaps for lack of memory. Its iterations are run again, so the "
                 "results are the same."
             )
             self._size = max(self._size - 1, 1)

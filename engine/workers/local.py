@@ -17,7 +17,7 @@ from .helper_team import HelperTeam, NoHelper, NumbaCrash
 from .scheduling import Task, in_order
 
 T = TypeVar("T")
-HELPER = "helper process"
+HELPER = "worker process"
 """Every warning about them has these words."""
 WORTH_WARM_S, WORTH_COLD_S = 0.1, 0.6
 """A shorter job without traffic is done sooner than helpers are ready for it."""

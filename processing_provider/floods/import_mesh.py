@@ -18,6 +18,8 @@ from ..framework.parameter_names import on_screen, with_script_names
 from ..layers.mdal import MdalMesh
 from .flood_import import Describer, FloodImport, terrain, units
 
+_QUANTITIES = {"level": "water surface elevation", "bed": "bed elevation", "unit_flow": "unit flow"}
+
 
 class ImportMesh(FloodImport):
     """Imports mesh results as a flood event: TELEMAC, TUFLOW, TUFLOW FV, ANUGA, BASEMENT, HYDRO_AS-2D, D-Flow FM, 3Di,
@@ -54,7 +56,7 @@ class ImportMesh(FloodImport):
                 declare.advanced(
                     declare.text(
                         f"{role.upper()}_GROUP",
-                        f"Dataset group of {role.replace('_', ' ')}",
+                        f"Dataset group of {_QUANTITIES.get(role, role)}",
                         f"The default is a group with a name like '{known[0]}' or '{known[1]}'.",
                         optional=True,
                     )

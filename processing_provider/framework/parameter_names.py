@@ -33,11 +33,12 @@ def with_script_names(message: str, algorithm: Any) -> str:
         if not isinstance(each, QgsProcessingModelAlgorithm)
     ]
     names = {label: _named(label, [algorithm]) or _named(label, others) for label in quoted}
-    pairs = [f'"{label}" is {name}' for label, name in names.items() if name]
+    pairs = [f'"{label}" is {name}' for label, name in names.items() if name not in ("", label)]
     return f"{message} In a script, {' and '.join(pairs)}." if pairs else message
 
 
 def _named(label: str, algorithms: list[Any]) -> str:
-    """Empty unless they agree."""
-    found = {each.name() for one in algorithms for each in one.parameterDefinitions() if on_screen(each) == label}
+    """Empty unless they agree. An input goes before an output with the same label."""
+    alike = [each for one in algorithms for each in one.parameterDefinitions() if on_screen(each) == label]
+    found = {each.name() for each in [each for each in alike if not each.isDestination()] or alike}
     return found.pop() if len(found) == 1 else ""

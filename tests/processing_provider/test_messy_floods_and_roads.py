@@ -135,7 +135,7 @@ def test_a_study_past_a_limit_is_refused_before_it_is_run(scene, monkeypatch):
     scene.settings["warning"]["population_factor"] = 1000
     for inputs, message in (
         ({}, "1,000,000,000 people, and the limit is 50,000,000"),
-        ({"HOURS": ",".join(str(n / 10) for n in range(200))}, "200 hours of the day"),
+        ({"HOURS": ",".join(str(n / 10) for n in range(200))}, "200 times of day"),
         ({"HOURS": "1,2,3", "ITERATIONS": 10**7}, "30,000,000 iterations"),
     ):
         with pytest.raises(QgsProcessingException, match=message):
@@ -144,7 +144,7 @@ def test_a_study_past_a_limit_is_refused_before_it_is_run(scene, monkeypatch):
     scene.road("round the world", *((0, y) for y in (-4e6, 4e6) * 3))
     scene.destination("end", 0, 100)
     scene.settings["evacuation"]["longest_piece_m"] = 5
-    with pytest.raises(QgsProcessingException, match="pieces of road, and the limit is 5,000,000"):
+    with pytest.raises(QgsProcessingException, match="road segments, and the limit is 5,000,000"):
         scene.run()
 
 
@@ -153,9 +153,9 @@ def test_a_study_past_a_limit_is_refused_before_it_is_run(scene, monkeypatch):
     [
         "features in a layer",
         "zones",
-        "steps in a flood",
+        "time steps in a flood",
         "floods in an ensemble",
-        "groups with a death, over all iterations",
+        "groups with life loss, over all iterations",
     ],
 )
 def test_each_other_limit_is_kept(village, monkeypatch, what):

@@ -60,7 +60,7 @@ def test_repeated_floods_damage_only_what_has_been_rebuilt(scene):
     assert run(
         "summarize_by_polygon", RESULTS=outputs["RESULTS"], POLYGONS=layer("Polygon", [(box(-9, -9, 9, 9), {})])
     ).column("OUTPUT", "dmg_mean") == approx([1150])
-    assert "Had it come alone" in Path(outputs["REPORT"]).read_text()
+    assert "Damage without earlier floods" in Path(outputs["REPORT"]).read_text()
     for dates, message in (("2021-04-01, 2021-05-01", "3 dates"), ("2021-04-01, 2021-03-01, 2022-01-01", "later")):
         with pytest.raises(QgsProcessingException, match=message):
             run("repeated_floods", **inputs, DATES=dates)

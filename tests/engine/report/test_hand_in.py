@@ -317,7 +317,7 @@ def test_settings_and_presets_are_shown_by_their_labels_and_stored_by_their_keys
     changed = dict(book["Changed settings"])
     assert (changed["Protective action initiation"], changed["First alert by day (zone: Harbor)"]) == (preset, "Slow")
     assert "farm_buildings" in changed.values()
-    assert f"Protective action initiation: {preset}" in dict(book["Stand-in defaults"])
+    assert f"Protective action initiation: {preset}" in dict(book["Assumed values"])
     assert "protective_action: poor_unknown" in dict(read_results(Path(outputs["RESULTS"])).stand_ins)
 
 

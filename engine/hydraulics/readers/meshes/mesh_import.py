@@ -87,8 +87,8 @@ def _groups(mesh: MeshFile, chosen: Mapping[str, str], metadata: FloodMetadata, 
         if names["level"]:
             raise InputError(
                 f"{source} has the water surface elevation '{names['level']}', but no time series of depth and no bed "
-                f'elevation. Its groups are: {listing(mesh.groups, 30)}. Set "Dataset group of bed", or give '
-                '"Terrain".'
+                f'elevation. Its groups are: {listing(mesh.groups, 30)}. Set "Dataset group of bed elevation", or '
+                'give "Terrain".'
             )
         raise InputError(
             f"{source} has no time series of depth, and none of water surface elevation with a bed elevation. Its "
@@ -97,7 +97,7 @@ def _groups(mesh: MeshFile, chosen: Mapping[str, str], metadata: FloodMetadata, 
     if metadata.terrain and not names["level"]:
         raise InputError(
             f'A terrain is given, but {source} has no time series of water surface elevation. Set "Dataset group of '
-            'level".'
+            'water surface elevation".'
         )
     if names["depth"]:
         names["bed"], names["level"] = None, names["level"] if metadata.terrain else None
