@@ -17,7 +17,7 @@ CONTENTS = (
     "api.py",
     "preferences.py",
     "translation.py",
-    "forms/*.py",
+    "forms/**/*.py",
     "models/*.model3",
     "i18n/*.qm",
     "metadata.txt",

@@ -9,6 +9,7 @@ import sys
 import time
 import zipfile
 
+import grimp
 import pytest
 from pytest import approx
 
@@ -56,6 +57,15 @@ def plugins_in(home):
 def test_the_zip_in_a_fresh_profile(the_zip, demo, tmp_path):
     shutil.unpack_archive(the_zip, plugins_in(tmp_path))
     assert demo_in_profile(tmp_path, "highground") == first_iterations(demo)
+
+
+def test_the_zip_has_every_module_that_its_modules_import(the_zip):
+    """qgis_process loads no forms, so the demo would run without them."""
+    graph = grimp.build_graph("highground", cache_dir=None)
+    needed = graph.find_upstream_modules("highground.plugin") | graph.find_upstream_modules("highground.api")
+    with zipfile.ZipFile(the_zip) as archive:
+        packed = {name.removesuffix(".py").removesuffix("/__init__").replace("/", ".") for name in archive.namelist()}
+    assert "highground.forms.study.panel" in needed and needed - packed == set()
 
 
 def test_a_git_clone_of_any_name_in_the_plugins_folder(demo, tmp_path):
