@@ -12,6 +12,7 @@ from ..engine.simulation.alternative import FORMAT_VERSION
 from ..engine.simulation.draft import Draft
 from ..translation import tr
 from .file_editor import FileEditor
+from .key_labels import about_a_file
 from .pages import OccupancyPage, Page, RoadsPage, SectionPage, StabilityPage, StudyNames, WarningPage
 from .setting_rows import Row
 from .warning_names import following
@@ -42,7 +43,7 @@ class AlternativeEditor(FileEditor):
         super().__init__(tr("Alternative"), path, parent)
         self._known, self._shown = known or StudyNames(), list(_pages()).index(page)
         self.name, self.notes, self.pages = QLineEdit(), QLineEdit(), QListWidget()
-        self.name.setPlaceholderText(tr("The file's name"))
+        self.name.setPlaceholderText(tr("If empty, the file's name is used"))
         self.pages.addItems([label for label, _ in _pages().values()])
         self.pages.setFixedWidth(self.pages.sizeHintForColumn(0) + 24)
         self.pages.setSpacing(3)
@@ -92,7 +93,7 @@ class AlternativeEditor(FileEditor):
         return self.page.form.first_problem()
 
     def contradiction(self) -> str:
-        return self.draft.problem
+        return about_a_file(self.draft.problem)
 
     def _turn_page(self, row: int) -> None:
         if row != self._shown and self.has_pending_error():

@@ -53,8 +53,8 @@ def road(axes: Any, kind: RoadClass, system: str) -> None:
     per_km, speed = unit_of("_per_lane_km", system), unit_of("_kmh", system)
     density = np.linspace(0, 1.1 * kind.jam_per_lane_km, 200)
     axes.plot(density / per_km.size, kind.speed_kmh(density) / speed.size, color=BLUE, linewidth=2)
-    axes.set(xlabel=with_unit(tr("Vehicles"), per_km), ylabel=with_unit(tr("Speed"), speed), ylim=(0, None))
-    axes.set_title(tr("Peak flow: {flow:,.0f} a lane an hour").format(flow=kind.peak_per_lane_h()), fontsize=10)
+    axes.set(xlabel=with_unit(tr("Vehicle density"), per_km), ylabel=with_unit(tr("Speed"), speed), ylim=(0, None))
+    axes.set_title(tr("Peak flow: {flow:,.0f} per lane per hour").format(flow=kind.peak_per_lane_h()), fontsize=10)
 
 
 def stability(axes: Any, curve: BuildingCurve, system: str) -> None:
@@ -64,6 +64,6 @@ def stability(axes: Any, curve: BuildingCurve, system: str) -> None:
     extent = (0, 8 / speed.size, 0, 8 / length.size)
     shading = axes.imshow(chance, cmap="YlOrRd", vmin=0, vmax=1, origin="lower", extent=extent, aspect="auto")
     axes.figure.colorbar(
-        shading, ax=axes, format=PercentFormatter(1, 0), location="bottom", label=tr("Chance of collapse")
+        shading, ax=axes, format=PercentFormatter(1, 0), location="bottom", label=tr("Probability of collapse")
     )
     axes.set(xlabel=with_unit(tr("Velocity"), speed), ylabel=with_unit(tr("Depth above the floor"), length))

@@ -43,7 +43,7 @@ class _Options(QStyledItemDelegate):
 
 class Conditions(Grid):
     def __init__(self, fields: Callable[[], Sequence[str]]) -> None:
-        super().__init__([tr("Field"), tr("Test"), tr("Value, or for 'in' a list with commas")], False)
+        super().__init__([tr("Field"), tr("Operator"), tr("Value (for 'in', a list with commas)")], False)
         self.setItemDelegateForColumn(0, _Options(self, fields))
         self.setItemDelegateForColumn(1, _Options(self, lambda: OPERATORS))
         self.setEditTriggers(self.editTriggers() | Grid.EditTrigger.SelectedClicked)

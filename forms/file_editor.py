@@ -102,7 +102,7 @@ class FileEditor(QDialog):
     def has_pending_error(self) -> bool:
         if row := self.pending_error():
             self.complain(
-                tr("Correct or reset '{field}' first: {problem}").format(
+                tr('Correct or reset "{field}" first. {problem}').format(
                     field=row.label.text(), problem=row.problem.text()
                 )
             )
@@ -111,7 +111,7 @@ class FileEditor(QDialog):
     def save(self) -> bool:
         if self.path is None:
             return self._save_as()
-        question = tr("{name} has been changed by something else since it was opened here. Replace it?")
+        question = tr("{name} has been changed outside this editor since it was opened here. Replace it?")
         is_ours = self._on_disk() in (None, self._last_seen)
         return (is_ours or agrees(self, question.format(name=self.path.name))) and self._write(self.path)
 

@@ -24,7 +24,9 @@ class Grid(QTableWidget):
         self.setHorizontalHeaderLabels(heads)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
-        self.setToolTip(tr("Paste from a spreadsheet with Ctrl+V. A paste at the first cell replaces the whole table."))
+        self.setToolTip(
+            tr("Paste from a spreadsheet with Ctrl+V. Pasting into the first cell replaces the whole table.")
+        )
         self.itemChanged.connect(self._edited)
 
     def show_rows(self, rows: Sequence[Sequence[str]]) -> None:
@@ -49,7 +51,7 @@ class Grid(QTableWidget):
         if not pasted:
             return
         if left + max(map(len, pasted)) > width:
-            self.window().complain(tr("That has more columns than fit here, so nothing was pasted."))
+            self.window().complain(tr("The clipboard has more columns than fit here, so nothing was pasted."))
             return
         rows = [] if (top, left, len(pasted[0])) == (0, 0, width) and len(pasted) > 1 else self.cells()
         rows += [[""] * width for _ in range(top + len(pasted) - len(rows))]

@@ -34,13 +34,13 @@ class OwnCurves:
 
     def add(self, place: Place, content: dict[str, Any]) -> None:
         if place[1] in self.own(place):
-            raise InputError(tr("There is a curve of that name already."))
+            raise InputError(tr("A curve with that name already exists. Choose another name."))
         rules_of({"rules": [], "curves": {place[1]: content}}, "")
         self.set(place, place[1], content)
 
     def remove(self, place: Place) -> None:
         if any(rule["stability"] == place[1] for rule in self._document["rules"]):
-            raise InputError(tr("A rule gives that curve. Change the rule first."))
+            raise InputError(tr("A rule assigns that curve, so it cannot be removed. Change the rule first."))
         del self._document["curves"][place[1]]
 
 
@@ -49,5 +49,10 @@ class OwnCurvesPage(StabilityPage):
         form = super().make_form(name)
         form.rows[name].editor.setEnabled(name not in default.CURVES)
         if name in default.CURVES:
-            form.add_heading(tr("To change a built-in curve, use the alternative; or Add a copy of it."))
+            form.add_heading(
+                tr(
+                    "A built-in curve cannot be changed here. Change it in the alternative editor, or click Add "
+                    "to copy it."
+                )
+            )
         return form

@@ -24,6 +24,7 @@ from ..engine.simulation.draft import Place
 from ..engine.warning.plan import WarningPlan
 from ..translation import tr
 from . import charts
+from .key_labels import about_a_file, curve_label
 from .plot import Drawing, Plot
 from .setting_rows import Rows, paragraph, section_rows
 from .uncertain import building_curve
@@ -148,7 +149,7 @@ class EntriesPage(Page):
         try:
             change()
         except InputError as error:
-            self.window().complain(str(error).removeprefix(": "))
+            self.window().complain(about_a_file(str(error)))
         else:
             self.list_entries(name)
             self.changed.emit()
@@ -164,7 +165,8 @@ class WarningPage(EntriesPage):
         super().__init__(store, system, known)
         self.side.insertWidget(1, self.hour)
         meaning = tr(
-            "For a tsunami or a river flood, “the breach” is the earthquake or the moment that warnings count from."
+            "For a tsunami or a river flood, “the breach” means the earthquake, or the moment from which warning "
+            "times are measured."
         )
         self.side.insertWidget(2, paragraph(meaning))
         self.hour.activated.connect(self.redraw)
@@ -173,7 +175,7 @@ class WarningPage(EntriesPage):
         return tr("Zone")
 
     def prompt(self) -> str:
-        return tr("The zone's name, as in the layer of zones")
+        return tr("Name of the zone, as it is in the layer of emergency planning zones")
 
     def names(self) -> dict[str, str]:
         return {"": tr("All zones"), **{name: name for name in (*self.store.names(self.TABLE), *self.known.zones)}}
@@ -195,12 +197,12 @@ class RoadsPage(EntriesPage):
         return tr("Road class")
 
     def prompt(self) -> str:
-        return tr("A code such as A41, or a range such as A40-A45")
+        return tr("Road class code (such as A41) or range of codes (such as A40-A45)")
 
     def names(self) -> dict[str, str]:
         kinds = {"A00-A19": tr("highways"), "A20-A29": tr("primary roads"), "A30-A39": tr("secondary roads")}
         kinds |= {"A40-A49": tr("local roads"), "A50-A69": tr("tracks, ramps and service roads")}
-        kinds |= {"A70-A75": tr("alleys and paths"), "A71-A72": tr("for walkers only")}
+        kinds |= {"A70-A75": tr("alleys and paths"), "A71-A72": tr("pedestrians only")}
         names = {name: f"{name}: {kinds[name]}" if name in kinds else label for name, label in super().names().items()}
         return dict(sorted(names.items(), key=lambda pair: pair[0] == EVERY))
 
@@ -225,7 +227,7 @@ class OccupancyPage(EntriesPage):
         return tr("Occupancy type")
 
     def prompt(self) -> str:
-        return tr("The name of a new type, which starts as the one shown")
+        return tr("Name of the new occupancy type. It is based on the type that is shown.")
 
     def new_entry(self) -> dict[str, Any]:
         return {} if self._current == EVERY else {"based_on": self._current}
@@ -235,7 +237,7 @@ class OccupancyPage(EntriesPage):
 
     def drawing(self, name: str) -> Drawing:
         kind = load(Occupancy, self.store.settings((self.TABLE, name)), "")
-        labels = (tr("Structure"), tr("Contents"), tr("Vehicles, from the ground"), tr("Other"))
+        labels = (tr("Structure"), tr("Contents"), tr("Vehicles (depth above ground)"), tr("Other"))
         named = {
             label: curve for label, each in zip(labels, COMPONENTS) if (curve := getattr(kind, f"{each}_damage_pct"))
         }
@@ -250,7 +252,10 @@ class StabilityPage(EntriesPage):
         return tr("Stability curve")
 
     def prompt(self) -> str:
-        return tr("The name of a new curve, which starts as the one shown")
+        return tr("Name of the new curve. It starts as a copy of the curve that is shown.")
+
+    def names(self) -> dict[str, str]:
+        return {name: curve_label(name) for name in self.store.names(self.TABLE)}
 
     def new_entry(self) -> dict[str, Any]:
         return dict(copy.deepcopy(self.store.settings((self.TABLE,))[self._current]))
@@ -260,7 +265,14 @@ class StabilityPage(EntriesPage):
         source = basis or (default_stability.PUBLISHED if is_built_in else "")
         form = Rows(self.store, (self.TABLE,), self.system)
         setting = Setting(default_stability.CURVES.get(name), read_building_curve, "", source, bool(basis))
+        form.add_note(
+            tr(
+                "Each bound sets the limits at which a structure collapses. DV is depth times velocity, and DV² is "
+                "depth times velocity squared. The flow limits apply only above the minimum velocity."
+            )
+        )
         form.add_row(name, setting, building_curve(self.system), "")
+        form.rows[name].label.setText(curve_label(name))  # Not shown, but an error names it.
         form.rows[name].reset.setVisible(is_built_in)
         form.refresh()
         return form

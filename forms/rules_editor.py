@@ -31,6 +31,7 @@ from ..processing_provider.layers.reading import attributes_of
 from ..translation import tr
 from .conditions import Conditions, cells_of
 from .file_editor import FileEditor
+from .key_labels import about_a_file, curve_label
 from .own_curves import OwnCurves, OwnCurvesPage
 from .pages import StudyNames
 from .setting_rows import Row, paragraph
@@ -53,7 +54,7 @@ class RulesEditor(FileEditor):
         self._table: Table | None = None
         self.layers, self.rules, self.tally = QgsMapLayerComboBox(), QTableWidget(0, 4), paragraph()
         self.curve, self.match, self.conditions = QComboBox(), QComboBox(), Conditions(self._fields)
-        self.then_defaults, self.tabs = QCheckBox(tr("Then the default rules")), QTabWidget()
+        self.then_defaults, self.tabs = QCheckBox(tr("Apply the default rules after these")), QTabWidget()
         self.tools = {"add": QPushButton(tr("Add a rule")), "remove": QPushButton(tr("Remove"))}
         self.tools |= {"up": QPushButton(tr("Move up")), "down": QPushButton(tr("Move down"))}
         self._lay_out()
@@ -68,7 +69,7 @@ class RulesEditor(FileEditor):
         self.open_file(path)
         self.layers.layerChanged.connect(self._choose_layer)
         self.rules.itemSelectionChanged.connect(self._show_rule)
-        self.curve.activated.connect(lambda: self._set("stability", self.curve.currentText()))
+        self.curve.activated.connect(lambda: self._set("stability", self.curve.currentData()))
         self.match.activated.connect(lambda place: self._set("match", ("all", "any")[place]))
         self.conditions.changed.connect(lambda: self._set("conditions", self.conditions.conditions()))
         self.then_defaults.clicked.connect(self._set_then_defaults)
@@ -80,25 +81,26 @@ class RulesEditor(FileEditor):
         self.resize(self.width() - 200, self.height())
 
     def _lay_out(self) -> None:
-        self.rules.setHorizontalHeaderLabels([tr("Curve"), tr("For structures where"), tr("Matches"), tr("Takes")])
+        self.rules.setHorizontalHeaderLabels([tr("Curve"), tr("For structures where"), tr("Matches"), tr("Assigned")])
         self.rules.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.rules.horizontalHeader().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
         self.rules.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
         self.rules.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
         self.rules.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.match.addItems([tr("all of these hold"), tr("any of these holds")])
+        self.match.addItems([tr("all of these are true"), tr("any of these is true")])
         self.curve.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.layers.setMinimumWidth(260)
         layout = QVBoxLayout(page := QWidget())
-        layout.addLayout(_row_of(QLabel(tr("Count in")), self.layers))
+        layout.addLayout(_row_of(QLabel(tr("Count the structures in")), self.layers))
         basis = tr(
-            "Each structure gets the curve of the first rule that it meets. The default rules are a stand-in. {basis}."
+            "Each structure is assigned the stability curve of the first rule that it matches. The default rules are "
+            "assumed. {basis}."
         )
         layout.addWidget(paragraph(basis.format(basis=tr(default.RULES_BASIS))))
         layout.addWidget(self.rules, 3)
         layout.addLayout(_row_of(*self.tools.values(), self.then_defaults))
         layout.addWidget(self.tally)
-        layout.addLayout(_row_of(QLabel(tr("The chosen rule gives")), self.curve, QLabel(tr("where")), self.match))
+        layout.addLayout(_row_of(QLabel(tr("The selected rule assigns")), self.curve, QLabel(tr("where")), self.match))
         layout.addWidget(self.conditions, 2)
         self.tabs.addTab(page, tr("Rules"))
         self.body.addWidget(self.tabs)
@@ -132,7 +134,7 @@ class RulesEditor(FileEditor):
         try:
             rules_of(self._document, "")
         except InputError as error:
-            return str(error).removeprefix(": ")
+            return about_a_file(str(error))
         return ""
 
     def note_change(self) -> None:
@@ -142,12 +144,16 @@ class RulesEditor(FileEditor):
         self.rules.setRowCount(len(own))
         for row, rule in enumerate(own):
             joint = f" {tr('or') if rule.get('match') == 'any' else tr('and')} "
-            test = joint.join(" ".join(cells_of(each)).strip() for each in rule["conditions"]) or tr("anything")
-            for column, text in enumerate((rule["stability"], test, *(counts[row] if counts else ("", "")))):
+            test = joint.join(" ".join(cells_of(each)).strip() for each in rule["conditions"]) or tr("any structure")
+            for column, text in enumerate(
+                (curve_label(rule["stability"]), test, *(counts[row] if counts else ("", "")))
+            ):
                 self.rules.setItem(row, column, QTableWidgetItem(text))
 
     def _count(self) -> list[tuple[str, str]]:
-        self.tally.setText(tr("Choose an inventory above, to count its structures.") if self._table is None else "")
+        self.tally.setText(
+            tr("Choose a structure inventory above to count the matches.") if self._table is None else ""
+        )
         if self._table is None or self.contradiction():
             return []
         rules, own = rules_of(self._document, "")[0], len(self._document["rules"])
@@ -157,7 +163,10 @@ class RulesEditor(FileEditor):
             self.tally.setText(str(error))
             return []
         taken = np.bincount(first, minlength=len(rules) + 1)
-        text = tr("Of {all:,} structures: {own:,} by these rules, {defaults:,} by the default ones, {rest:,} by none.")
+        text = tr(
+            "Of {all:,} structures, {own:,} are assigned a curve by these rules, {defaults:,} by the default rules, "
+            "and {rest:,} by no rule."
+        )
         self.tally.setText(
             text.format(all=len(first), own=taken[:own].sum(), defaults=taken[own:-1].sum(), rest=taken[-1])
         )
@@ -185,8 +194,9 @@ class RulesEditor(FileEditor):
             widget.setEnabled(bool(own))
         rule = own[self._chosen()] if own else {"stability": "", "conditions": []}
         self.curve.clear()
-        self.curve.addItems([*self.curves.names(), default.HUMAN])
-        self.curve.setCurrentIndex(self.curve.findText(rule["stability"]))
+        for name in (*self.curves.names(), default.HUMAN):
+            self.curve.addItem(curve_label(name), name)
+        self.curve.setCurrentIndex(self.curve.findData(rule["stability"]))
         self.match.setCurrentIndex(int(rule.get("match") == "any"))
         self.conditions.show_conditions(rule["conditions"])
 

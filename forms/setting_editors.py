@@ -12,12 +12,13 @@ from ..engine.settings.units import Unit, unit_of
 from ..engine.simulation.setting_labels import FROM_BREACH, preset_label
 from ..engine.warning import presets, systems
 from ..translation import tr
+from .key_labels import part_labels
 from .time_field import TimeSetting
 from .uncertain import Axes, criteria, curve_forms, distribution_forms
 from .values import SHARE, Choice, Editor, Flag, Form, Number, Record, Rows, Text, constant
 
 
-def _presets(name: str) -> Sequence[str]:
+def presets_of(name: str) -> Sequence[str]:
     known: dict[str, Any] = {
         "issuance_delay_min": presets.ISSUANCE,
         "first_alert": presets.first_alert(),
@@ -38,14 +39,16 @@ def _axes(name: str, system: str) -> Axes:
     if name.endswith("hazard"):
         return Axes("exceedance_frequency", tr("Exceedance frequency"), tr("Fatality rate"), SHARE, SHARE, {})
     if name in ("day_share", "activity_factor"):
-        return Axes("hour", tr("Hour of the day"), tr("Share"), Unit(), SHARE, {})
+        return Axes("hour", tr("Time of day"), tr("Share"), Unit(), SHARE, {})
     return Axes("minutes", tr("Minutes"), tr("Share"), Unit(), SHARE, {"minutes": [0, 60], "value": [0, 0.5]})
 
 
 def editor_for(name: str, kind: str, setting: Setting, unset: str, system: str, destinations: Sequence[str]) -> Editor:
     """`kind` is the setting's annotation, and `unset` what None means for it, if anything."""
     unit = SHARE if setting.read is share else unit_of(name, system)
-    forms = [constant(unset, None)] * bool(unset) + [constant(tr(preset_label(each)), each) for each in _presets(name)]
+    forms = [constant(unset, None)] * bool(unset) + [
+        constant(tr(preset_label(each)), each) for each in presets_of(name)
+    ]
     if kind == "bool":
         return Flag()
     if name == "issuance_shift_min":
@@ -71,7 +74,7 @@ def editor_for(name: str, kind: str, setting: Setting, unset: str, system: str, 
             lambda _: list(destinations) or [tr("A destination's name")],
             partial(Rows, [tr("Name")]),
         )
-        forms += [constant(tr("None: stay put"), []), some]
+        forms += [constant(tr("None (nobody leaves)"), []), some]
     if kind.startswith("list[float]"):
         forms.append(_own_heights(unit))
     return Choice(forms)
@@ -82,14 +85,19 @@ def _own_system() -> Form:
         return systems.SYSTEMS[before if isinstance(before, str) else "eas"]._asdict()
 
     def editor() -> Editor:
-        return Record({key: (key, Number(SHARE)) for key in systems.System._fields}, 2)
+        return Record({key: (part_labels()[key], Number(SHARE)) for key in systems.System._fields})
 
-    return Form(tr("Own parameters"), lambda value: isinstance(value, dict) and "k" in value, start, editor)
+    return Form(tr("Custom parameters"), lambda value: isinstance(value, dict) and "k" in value, start, editor)
 
 
 def _own_heights(unit: Unit) -> Form:
     def editor() -> Editor:
-        labels = (tr("Compromised"), tr("Chance zone"), tr("Compromised, over 65"), tr("Chance zone, over 65"))
+        labels = (
+            tr("Compromised zone"),
+            tr("Chance zone"),
+            tr("Compromised zone, over 65"),
+            tr("Chance zone, over 65"),
+        )
         return Record({place: (label, Number(unit)) for place, label in enumerate(labels)})
 
-    return Form(tr("Own heights"), bool, lambda _: [3.9624, 4.572, 1.2192, 1.8288], editor)
+    return Form(tr("Custom heights"), bool, lambda _: [3.9624, 4.572, 1.2192, 1.8288], editor)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import fields
 from html import escape
@@ -17,10 +16,10 @@ from ..engine.common.errors import InputError
 from ..engine.settings.declaration import Setting, settings_of
 from ..engine.settings.time_text import from_breach
 from ..engine.settings.units import METRIC, unit_of
-from ..engine.settings.value_text import in_words
 from ..engine.simulation.draft import Draft, Place, built_in
 from ..engine.simulation.setting_labels import FROM_BREACH, LABELS, NOTES
 from ..translation import tr
+from .key_labels import about_a_field, distribution_labels, value_label, within_sentence
 from .setting_editors import editor_for
 from .values import Editor, laid_out
 
@@ -41,10 +40,10 @@ def _time_in_words(value: Any) -> str:
         return from_breach(value)
     if "of" in value:
         return tr(", or ").join(map(_time_in_words, value["of"]))
-    names = {"min": tr("earliest"), "most_likely": tr("likeliest"), "mean": tr("mean"), "median": tr("median")}
+    names = {"min": tr("earliest"), "most_likely": tr("most likely"), "mean": tr("mean"), "median": tr("median")}
     names["max"] = tr("latest")
     times = [f"{label} {from_breach(value[key])}" for key, label in names.items() if key in value]
-    return ", ".join([value["distribution"], *times])
+    return ", ".join([within_sentence(distribution_labels()[value["distribution"]]), *times])
 
 
 class Problem(QLabel):
@@ -92,11 +91,9 @@ class Row(QObject):
         self.label.setStyleSheet("font-weight: bold" if is_own and self._shown != default else "")
         words = self.unset if default is None else self._in_words(default)
         is_inherited = len(self._place) > 1 and default != built_in(self._place)[self._name]
-        grade = f"<b style='color: #b35900'>{tr('Stand-in')}</b>: " if self._setting.assumed else ""
+        grade = f"<b style='color: #b35900'>{tr('Assumed.')}</b> " if self._setting.assumed else ""
         note = tr("Inherited: {value}.") if is_inherited else tr("Default: {value}.")
-        note = escape(
-            note.format(value=words if len(words) < 110 or self._name in FROM_BREACH else tr("a curve"))
-        ) * bool(words)
+        note = escape(note.format(value=words)) * bool(words)
         source = "" if is_inherited or not self._setting.source else f" {grade}{escape(tr(self._setting.source))}."
         self.note.setText(f"<small>{note}{source}</small>")
 
@@ -107,7 +104,7 @@ class Row(QObject):
             return (tr("{minutes:g} min earlier") if value < 0 else tr("{minutes:g} min later")).format(
                 minutes=abs(value)
             )
-        return in_words(value, self._name, self.system).replace("_", " ")
+        return value_label(value, self._name, self.system)
 
     def _edited(self) -> None:
         try:
@@ -125,12 +122,7 @@ class Row(QObject):
         """The engine names a value by its path in the file, and gives numbers in SI."""
         if self._name in FROM_BREACH and "is above max" in error:
             return tr("The earliest time is after the latest.")
-        text = (
-            re.sub(r"\0\.([\w.]+)\[(\d+)\]", r"\1 in row \2", error)
-            .replace("\0.", "")
-            .replace("\0: ", "")
-            .replace("\0", tr("It"))
-        )
+        text = about_a_field(error)
         is_converted = error.startswith("\0") and unit_of(self._name, self.system).size != 1
         return (
             text[:1].upper()

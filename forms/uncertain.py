@@ -17,26 +17,12 @@ from ..engine.settings.units import Unit, unit_of
 from ..engine.settings.value_text import SHAPES
 from ..translation import tr
 from . import charts
+from .key_labels import distribution_labels, exceed_labels, part_labels
 from .plot import Plot
 from .time_field import TimeSetting
 from .values import Choice, Editor, Form, Number, Record, Rows, constant, laid_out
 
 _MOST_POINTS = 14
-
-
-def _words() -> dict[str, str]:
-    return {
-        "min": tr("Least"),
-        "max": tr("Most"),
-        "most_likely": tr("Likeliest"),
-        "mean": tr("Mean"),
-        "sd": tr("Deviation"),
-        "median": tr("Median"),
-        "log_sd": tr("Log deviation"),
-        "value": tr("Value"),
-        "lower": tr("Lower"),
-        "upper": tr("Upper"),
-    }
 
 
 def _read_or_none(read: Reader, value: Any) -> Any:
@@ -48,7 +34,7 @@ def _read_or_none(read: Reader, value: Any) -> Any:
 
 def distribution_forms(read: Reader, unit: Unit, is_from_breach: bool = False) -> list[Form]:
     """A new form starts as near as it can to the one before."""
-    words = _words() | ({"min": tr("Earliest"), "max": tr("Latest")} if is_from_breach else {})
+    words = part_labels() | ({"min": tr("Earliest"), "max": tr("Latest")} if is_from_breach else {})
 
     def number(name: str, blank: str = "") -> Editor:
         if is_from_breach and name not in (*SHAPES, "sd"):
@@ -79,16 +65,14 @@ def distribution_forms(read: Reader, unit: Unit, is_from_breach: bool = False) -
 
     def editor(kind: str) -> Editor:
         needed, extra = PARAMETERS[kind]
-        parts = {
-            name: (words.get(name, name), number(name, tr("none") * (name in extra))) for name in (*needed, *extra)
-        }
-        return Record(parts, 1 if is_from_breach else 2)
+        parts = {name: (words[name], number(name, tr("none") * (name in extra))) for name in (*needed, *extra)}
+        return Record(parts, 2 if kind == "uniform" and not is_from_breach else 1)
 
     def is_of(kind: str, value: Any) -> bool:
         return isinstance(value, dict) and value.get("distribution") == kind
 
-    names = {"uniform": tr("Uniform"), "triangular": tr("Triangular"), "normal": tr("Normal")}
-    names |= {"lognormal": tr("Lognormal"), "lindell": tr("Lindell's, in hours")}
+    names = distribution_labels()
+    mixture = names.pop("either")
     return [
         Form(
             tr("Fixed"),
@@ -101,7 +85,7 @@ def distribution_forms(read: Reader, unit: Unit, is_from_breach: bool = False) -
             for kind, label in names.items()
         ),
         Form(
-            tr("Either of two or more"),
+            mixture,
             partial(is_of, "either"),
             lambda before: {"distribution": "either", "of": [start("uniform", before)] * 2},
             partial(_Mixture, read, unit, is_from_breach),
@@ -141,8 +125,10 @@ class Curve(Editor):
         self._read, self._axes, self._keys = read, axes, (axes.key, *names)
         heads = [
             charts.with_unit(axes.x, axes.x_unit),
-            *(axes.y if n == "value" else _words()[n] for n in names),
+            *(axes.y if n == "value" else part_labels()[n] for n in names),
         ]
+        if len(heads) > 2:  # The columns are then too narrow for one line.
+            heads = ["\n".join(each.rsplit(" ", 1)) for each in heads]
         self.rows, self.plot = Rows(heads, [axes.x_unit, *[axes.y_unit] * len(names)]), Plot(240, 170)
         self._shown: dict[str, Any] = {}
         self.plot.setFixedHeight(170)
@@ -182,10 +168,10 @@ def curve_forms(read: Reader, axes: Axes, is_certain: bool, has_plot: bool) -> l
 
     labels = {
         "fixed": tr("A curve"),
-        "normal": tr("A curve with a deviation"),
+        "normal": tr("A curve with a standard deviation"),
         "uniform": tr("A curve between two bounds"),
     }
-    labels["triangular"] = tr("A likeliest curve, with bounds")
+    labels["triangular"] = tr("A most likely curve, with bounds")
     return [
         Form(labels[kind], partial(fits, names), partial(start, names), partial(Curve, read, axes, names, has_plot))
         for names, kind in KINDS.items()
@@ -194,13 +180,13 @@ def curve_forms(read: Reader, axes: Axes, is_certain: bool, has_plot: bool) -> l
 
 
 def criteria(read: Reader, system: str) -> Editor:
-    labels = {"depth_m": tr("Depth"), "velocity_ms": tr("Velocity"), "dv_m2s": tr("DV")}
-    return Record(
-        {key: (label, Choice(distribution_forms(read, unit_of(key, system)))) for key, label in labels.items()}
-    )
+    labels, keys = part_labels(), ("depth_m", "velocity_ms", "dv_m2s")
+    return Record({key: (labels[key], Choice(distribution_forms(read, unit_of(key, system)))) for key in keys})
 
 
 def building_curve(system: str) -> Editor:
+    labels, when = part_labels(), exceed_labels()
+
     def limit(key: str) -> Editor:
         return Number(unit_of(key, system), tr("none"))
 
@@ -210,27 +196,14 @@ def building_curve(system: str) -> Editor:
 
     def bound() -> Editor:
         line = Form(tr("A table"), lambda value: isinstance(value, list), lambda _: [[1, 3], [3, 1]], points)
-        any_one = Form(tr("Any one limit is passed"), lambda value: value in (None, "any"), lambda _: None)
-        labels = {
-            "dv_m2s": tr("DV"),
-            "floats_m": tr("Floats at"),
-            "dv2_m3s2": tr("DV²"),
-            "velocity_ms": tr("Velocity"),
-            "depth_m": tr("Depth alone"),
-        }
-        parts = {key: (label, limit(key)) for key, label in labels.items()}
-        parts["points"] = (tr("Own line"), Choice([constant(tr("None"), None), line]))
-        return Record(
-            {
-                **parts,
-                "exceed": (tr("Falls when"), Choice([any_one, constant(tr("All flow limits are passed"), "all")])),
-            }
-        )
+        any_one = Form(when["any"], lambda value: value in (None, "any"), lambda _: None)
+        parts = {key: (labels[key], limit(key)) for key in ("dv_m2s", "floats_m", "dv2_m3s2", "velocity_ms", "depth_m")}
+        parts["points"] = (labels["points"], Choice([constant(tr("None"), None), line]))
+        return Record({**parts, "exceed": (labels["exceed"], Choice([any_one, constant(when["all"], "all")]))})
 
     forms = [
         constant(tr("Not used"), None),
         Form(tr("Used"), lambda value: isinstance(value, dict), lambda _: {"dv_m2s": 3}, bound),
     ]
-    names = {"lower": tr("Weakest"), "most_likely": tr("Likeliest"), "upper": tr("Strongest")}
-    parts: dict[str, tuple[str, Editor]] = {"min_velocity_ms": (tr("Only above"), limit("_ms"))}
-    return Record(parts | {key: (label, Choice(forms)) for key, label in names.items()})
+    parts: dict[str, tuple[str, Editor]] = {"min_velocity_ms": (labels["min_velocity_ms"], limit("_ms"))}
+    return Record(parts | {key: (labels[key], Choice(forms)) for key in ("lower", "most_likely", "upper")})

@@ -63,12 +63,12 @@ class Numerals:
             plain, scale = plain[:-1].strip(), 0.01 if self.unit == SHARE else 1
         if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", plain) and QLocale().decimalPoint() != ",":
             raise InputError(
-                tr("'{text}' could have a decimal comma or a thousands mark. Leave it out, or use a point.").format(
+                tr("The comma in '{text}' could mark decimals or thousands. Remove it, or use a decimal point.").format(
                     text=text
                 )
             )
         if not re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,2})?", plain):
-            raise InputError(tr("'{text}' is not a number.").format(text=text) if text else tr("Give a number."))
+            raise InputError(tr("'{text}' is not a number.").format(text=text) if text else tr("Enter a number."))
         value = float(f"{float(plain.replace(',', '.')) * scale:.12g}")
         return int(value) if value.is_integer() and abs(value) < 1e15 else value
 

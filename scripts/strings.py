@@ -18,7 +18,8 @@ from highground.engine.report import replay_legend
 from highground.engine.roads.classes import RoadClass
 from highground.engine.settings.declaration import settings_of
 from highground.engine.simulation.alternative import SECTIONS
-from highground.engine.simulation.setting_labels import LABELS, NOTES
+from highground.engine.simulation.setting_labels import LABELS, NOTES, preset_label
+from highground.forms.setting_editors import presets_of
 from highground.processing_provider.catalogue import ALGORITHMS
 from highground.processing_provider.layers.aliases import ALIASES
 from highground.processing_provider.layers.replay_styles import REPLAY_ALIASES
@@ -77,6 +78,7 @@ def texts() -> list[str]:
     found |= {*NOTES.values()}
     for headings in LABELS.values():
         found |= {*headings, *(text for rows in headings.values() for row in rows for text in row[1:])}
+        found |= {preset_label(each) for rows in headings.values() for row in rows for each in presets_of(row[0])}
     for path in (*ROOT.glob("forms/**/*.py"), *ROOT.glob("processing_provider/**/*.py")):
         calls = (node for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if isinstance(node, ast.Call))
         arguments = (each.args[0] for each in calls if getattr(each.func, "id", "") == "tr")

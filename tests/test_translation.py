@@ -36,7 +36,7 @@ def test_what_the_forms_and_dialogs_say_can_be_translated(desktop, screen, scene
         said += [algorithm.displayName(), *(each.description() for each in algorithm.parameterDefinitions())]
         # What is left is units, symbols, and a standard button that Qt translates.
         assert {text for text in said if "¡" not in text and re.search("[a-z]{5}", text)} == {"Cancel"}
-        assert marker.asked - {""} <= set(known)
+        assert {"Poor preparedness, high perceived risk"} < marker.asked - {""} <= set(known)
         scene.house(0)
         assert scene.run()["PAR"] == 0  # Options are still understood.
     finally:

@@ -98,14 +98,14 @@ def test_us_units_are_shown_and_si_is_saved(edit):
     type_in(speed.editor.box, "2.5")
     assert saved(editor) == {"evacuation": {"non_evacuation_depth_m": 0.9144, "walking_speed_kmh": 4.02336}}
     type_in(depth.editor.box, "400")
-    assert depth.problem.text() == "It is 121.92. It must be from 0 to 100. These numbers are in m."
+    assert depth.problem.text() == "The value is 121.92. It must be from 0 to 100. These numbers are in m."
 
 
 def test_a_default_shows_its_source_and_can_be_reset(edit):
     editor = edit("evacuation", evacuation={"reroute_share": 0.3})
     reroute = row(editor, "reroute_share")
     assert "Default: 0.8. Manual table 6-5." in reroute.note.text()
-    assert ["Stand-in" in each.note.text() for each in (reroute, row(editor, "human_stability"))] == [False, True]
+    assert ["Assumed." in each.note.text() for each in (reroute, row(editor, "human_stability"))] == [False, True]
     click(reroute.reset)
     assert (reroute.editor.box.text(), reroute.reset.isEnabled(), saved(editor)) == ("0.8", False, {"evacuation": {}})
 
@@ -114,7 +114,7 @@ def test_an_error_shows_beside_its_field_and_nothing_wrong_is_saved(edit):
     editor = edit("population")
     swim = row(editor, "can_swim")
     for text, message in (
-        ("1.5", "It is 1.5. It must be from 0 to 1."),
+        ("1.5", "The value is 1.5. It must be from 0 to 1."),
         ("most", "'most' is not a number."),
         ("1,200", "thousands"),
     ):
@@ -122,9 +122,34 @@ def test_an_error_shows_beside_its_field_and_nothing_wrong_is_saved(edit):
         assert swim.problem.isVisible() and message in swim.problem.text()
         assert saved(editor) == {}
     click_cell(editor.pages, 0)
-    assert (editor.pages.currentRow(), "Can swim" in editor.problem.text()) == (2, True)
+    assert (editor.pages.currentRow(), "Share who can swim" in editor.problem.text()) == (2, True)
     type_in(swim.editor.box, "60 %")
     assert (swim.problem.isVisible(), saved(editor)) == (False, {"population": {"can_swim": 0.6}})
+
+
+def test_notes_and_errors_use_the_words_on_the_screen_and_not_the_file_s_keys(edit):
+    delay = {"distribution": "triangular", "min": 0, "most_likely": 10, "max": 30}
+    warning = {"protective_action": "poor_likely", "communication_delay_min": delay}
+    editor = edit(known=StudyNames(["Town"]), warning=warning)
+    field = row(editor, "communication_delay_min")
+    for key, text, message in (
+        ("most_likely", "50", "Most likely is 50. It must be from 0 to 30."),
+        ("min", "40", '"Minimum" (40) is above "Maximum" (30).'),
+    ):
+        type_in(field.editor.inner.parts[key].box, text)
+        assert field.problem.text() == message
+    for key in ("min", "most_likely"):
+        type_in(field.editor.inner.parts[key].box, "0")
+    choose(editor.page.entries, "Town")
+    assert "Inherited: Poor preparedness, high perceived risk." in row(editor, "protective_action").note.text()
+    assert "triangular (minimum 0 min, most likely 0 min" in row(editor, "communication_delay_min").note.text()
+    click_cell(editor.pages, 5)
+    choose(editor.page.entries, "Wood, anchored")
+    curve = row(editor, "wood_anchored")
+    assert "most likely (DV² 9.5 m³/s²)" in curve.note.text()
+    type_in(curve.editor.parts["lower"].inner.parts["dv_m2s"].box, "-1")
+    click_cell(editor.pages, 0)
+    assert editor.problem.text().startswith('Correct or reset "Wood, anchored" first. Lower bound, DV is -1.')
 
 
 def test_settings_that_contradict_one_another_are_not_saved(edit):
@@ -132,6 +157,7 @@ def test_settings_that_contradict_one_another_are_not_saved(edit):
     choose(editor.page.entries, "A40-A49")
     type_in(row(editor, "stop_and_go_kmh").editor.box, "90")
     assert ("stop-and-go" in editor.problem.text(), saved(editor)) == (True, {})
+    assert editor.problem.text().startswith("Road class A40")
     type_in(row(editor, "free_flow_kmh").editor.box, "95")
     assert saved(editor) == {"road_classes": {"A40-A49": {"stop_and_go_kmh": 90, "free_flow_kmh": 95}}}
 
@@ -210,7 +236,7 @@ def test_a_new_occupancy_type_with_its_curve_plotted(edit):
 
 def test_a_stability_curve_is_changed_and_reset(edit):
     editor = edit("building_stability")
-    choose(editor.page.entries, "masonry")
+    choose(editor.page.entries, "Masonry")
     type_in(row(editor, "masonry").editor.parts["lower"].inner.parts["dv_m2s"].box, "5")
     assert saved(editor)["building_stability"]["masonry"]["lower"] == {"dv_m2s": 5}
     click(editor.page.remove)

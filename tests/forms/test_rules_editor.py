@@ -41,7 +41,7 @@ def counts(editor):
 def test_counts_follow_the_rules_and_their_order(screen, houses, tmp_path):
     editor = screen(RulesEditor(None))
     assert counts(editor) == [[0, 0, 0, 2, 2, 0, 0, 3], [0, 0, 0, 2, 2, 0, 0, 1]]
-    assert "1 by none" in editor.tally.text()
+    assert "1 by no rule" in editor.tally.text()
     click_tab(editor.tabs, "Curves")
     answer("adobe")
     click(editor.curves.add)
@@ -57,7 +57,7 @@ def test_counts_follow_the_rules_and_their_order(screen, houses, tmp_path):
     assert counts(editor)[1] == [0, 0, 0, 2, 2, 1, 0, 0, 0]
     paste(editor.conditions, "bldgtype\tin\tX, Y", 1)
     choose(editor.match, "any")
-    assert (counts(editor)[1][4], "0 by none" in editor.tally.text()) == (3, True)
+    assert (counts(editor)[1][4], "0 by no rule" in editor.tally.text()) == (3, True)
     answer(tmp_path / "rules.json")
     click(editor.buttons["save"])
     assigned = run("assign_stability", INPUT=houses, RULES=editor.path).column("OUTPUT", "stability")
@@ -86,12 +86,13 @@ def test_rules_open_and_save_unchanged_and_errors_are_named(screen, houses, tmp_
     click(editor.buttons["save"])
     assert json.loads(path.read_text()) == before
     tick(editor.then_defaults)
-    assert "2 by these rules, 3 by the default ones, 1 by none" in editor.tally.text()
+    assert "2 are assigned a curve by these rules, 3 by the default rules, and 1 by no rule" in editor.tally.text()
     paste(editor.conditions, "height\t>\t3", 1)
     assert "has no field 'height'" in editor.tally.text()
     type_in_cell(editor.conditions, 1, 2, "tall")
     click(editor.buttons["save"])
     assert ("must be a number" in editor.problem.text(), json.loads(path.read_text())) == (True, before)
+    assert editor.problem.text().startswith("In rule 1, condition 2, value")
     click_tab(editor.tabs, "Curves")
     click(editor.curves.remove)
     assert "Change the rule first" in editor.problem.text()

@@ -20,7 +20,7 @@ def test_a_number_is_no_time_until_its_side_is_chosen(screen):
     assert seen == [None, -2, -120, 120]
 
 
-@pytest.mark.parametrize(("text", "problem"), [("-30", "minus sign"), ("soon", "not a number"), ("", "Give a number")])
+@pytest.mark.parametrize(("text", "problem"), [("-30", "minus sign"), ("soon", "not a number"), ("", "Enter a number")])
 def test_what_is_not_a_length_of_time_is_refused(screen, text, problem):
     field = screen(RelativeTime())
     choose(field.side, "before the breach")
