@@ -203,7 +203,7 @@ def _bars(canvas: Any) -> list[Any]:
 def _give_notice(canvas: Any) -> None:
     _withdraw_notice(canvas)
     for bar in _bars(canvas):
-        notice = bar.createMessage(tr("Replay"), tr("The maps of results are hidden until you end it."))
+        notice = bar.createMessage(tr("Replay"), tr("The result layers are hidden until you end the replay."))
         notice.setObjectName(_NOTICE)
         notice.layout().addWidget(button := QPushButton(tr("End the replay")))
         button.clicked.connect(lambda: stop(canvas))

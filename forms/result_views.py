@@ -29,8 +29,17 @@ class View(NamedTuple):
 
 
 def quantities() -> dict[str, str]:
-    names = {"ll_total": tr("Lives lost"), "ll_struct": tr("Lives lost indoors"), "ll_road": tr("Lives lost on roads")}
-    return names | {"par": tr("People at risk"), "caught": tr("Caught"), "stayed": tr("Stayed"), "damage": tr("Damage")}
+    names = {
+        "ll_total": tr("Life loss"),
+        "ll_struct": tr("Life loss in structures"),
+        "ll_road": tr("Life loss on roads"),
+    }
+    return names | {
+        "par": tr("Population at risk"),
+        "caught": tr("Caught"),
+        "stayed": tr("Stayed"),
+        "damage": tr("Damage"),
+    }
 
 
 def has(results: Results, quantity: str) -> bool:
@@ -50,7 +59,7 @@ def box_view(runs: Sequence[Run], quantity: str) -> View:
         (place, run, hour) for place, run in enumerate(runs) if has(run.results, quantity) for hour in run.results.hours
     ]
     if not cases:
-        return message(tr("Tick a run that has this quantity."))
+        return message(tr("Check a run that has this result."))
     samples, hours = [hour.total(quantity) for *_, hour in cases], sorted({hour.hour for *_, hour in cases})
     table = {"run": np.array([run.name for _, run, _ in cases]), "hour": np.array([hour.hour for *_, hour in cases])}
     table |= {"quantity": np.full(len(cases), quantity), "mean": np.array([each.mean() for each in samples])}
@@ -85,7 +94,7 @@ def scatter_view(hour: HourResults, quantity: str, against: Input | None, chosen
         axes.scatter(x[chosen - 1], y[chosen - 1], 90, facecolors="none", edgecolors=RED, linewidths=2)
         axes.axhline(y.mean(), color=GREY, linestyle="--", linewidth=1)
         axes.set(xlabel=plain(label, 50), ylabel=quantities()[quantity])
-        axes.set_title(tr("Click a dot to choose it for replay"), fontsize=9, color=GREY)
+        axes.set_title(tr("Click a dot to choose an iteration to replay"), fontsize=9, color=GREY)
 
     return View({label if against else "iteration": x, quantity: y, "iteration": numbers}, draw)
 
@@ -98,10 +107,10 @@ def nearest(view: View, axes: Any, x: float, y: float) -> int:
 
 def evacuation_view(results: Results, hour: HourResults) -> View:
     if results.method == DAMAGE_ONLY:
-        return message(tr("This run has no people."))
+        return message(tr("This run estimates damage only."))
 
     def draw(axes: Any) -> None:
-        labels = (tr("Warned"), tr("Mobilised"), tr("Safe"), tr("Everyone"), tr("Water arrives"))
+        labels = (tr("Warned"), tr("Mobilized"), tr("Safe"), tr("Everyone"), tr("Water arrives"))
         draw_evacuation(axes, results, hour, labels)
         axes.set(xlabel=tr("Minutes after the breach (negative: before)"), ylabel=tr("People"))
         tight = {"columnspacing": 0.8, "handlelength": 1.4, "handletextpad": 0.4, "borderaxespad": 0}

@@ -58,7 +58,9 @@ class WorstPlaces(QWidget):
                     item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
                 self.table.setItem(row, column, item)
         self.hint.setText(
-            tr("Means, from the worst down. Click one to zoom to it.") if len(self._rows) else tr("No losses here.")
+            tr("Values are means, with the greatest loss first. Click a row to zoom to it.")
+            if len(self._rows)
+            else tr("There are no losses to list.")
         )
         return columns
 

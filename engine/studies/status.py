@@ -31,7 +31,7 @@ from .stamps import FLOOD_FILES, Stamps, files_in_scenarios
 
 RESULT_KINDS = (RUN, RISK, ANALYSIS)
 _ORDER = {kind: place for place, kind in enumerate((FLOOD, *LAYERS))}
-_NOUNS = {FLOOD: "flood", ALTERNATIVE: "alternative", INVENTORY: "inventory", ROADS: "road network"}
+_NOUNS = {FLOOD: "flood", ALTERNATIVE: "alternative", INVENTORY: "structure inventory", ROADS: "road network"}
 _NOUNS |= {DESTINATIONS: "layer of destinations", ZONES: "layer of zones", AREAS: "layer of summary polygons"}
 _NOUNS |= {RUN: "run", "SCENARIOS": "table of scenarios, or a file that it names,"}
 
@@ -66,7 +66,7 @@ def changes(study: StudyFolder, part: Part, stamps: Stamps) -> Iterator[str]:
                 continue
         except InputError as error:
             if part.kind in RESULT_KINDS:
-                yield f"It cannot be checked. {error}"
+                yield f"Its inputs cannot be checked. {error}"
             continue
         if part.kind == FLOOD:
             yield "The flood model's files have changed since they were imported."
@@ -98,7 +98,7 @@ def troubles(study: StudyFolder, stamps: Stamps) -> dict[tuple[str, str], Troubl
             stale = [each for each in study.parts if each.source == source and (each.kind, source) in found]
             reasons += [f"Its {_NOUNS.get(each.kind, 'input')} '{each.name}' is out of date." for each in stale]
             if new := study.successor(source):
-                reasons.append(f"Its run {file_of(source).name} has been made again, as {new.path.name}.")
+                reasons.append(f"It uses the run {file_of(source).name}, which has been replaced by {new.path.name}.")
         if reasons:
             found[part.kind, part.source] = Trouble(False, list(dict.fromkeys(reasons)))
     return found

@@ -104,7 +104,7 @@ class AddMenu(QMenu):
                 raise InputError(time.problem())
             self._show(with_warning_at(self._desk.current.required(), minutes, self._start()))
 
-        ask(self._window, self._title(), {tr("Warning issued"): (time := RelativeTime())}, use)
+        ask(self._window, self._title(), {tr("Warning issuance time"): (time := RelativeTime())}, use)
 
     def _add_copy(self) -> None:
         def use() -> None:

@@ -51,7 +51,9 @@ class LayerChoice(QComboBox):
             wanted = {PLACES: tr("points or polygons"), LINES: tr("lines"), POLYGONS: tr("polygons")}[self._shapes]
             raise InputError(tr("{name} is not a layer of {shapes}.").format(name=self.currentText(), shapes=wanted))
         if not layer.project() and len(layer.dataProvider().subLayers()) > 1:
-            text = tr("{name} holds several layers. Add the right one to the project, and choose it there.")
+            text = tr(
+                "{name} holds several layers. Add the one you need to the project, and then choose it from the list."
+            )
             raise InputError(text.format(name=self.currentText()))
         return layer
 

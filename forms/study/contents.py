@@ -39,17 +39,26 @@ def headings() -> dict[str, tuple[str, str]]:
     """Each kind's heading, and what it means to have none."""
     return {
         FLOOD: (tr("Floods"), tr("A run needs a flood.")),
-        INVENTORY: (tr("Inventory"), tr("A run needs an inventory of structures and people.")),
+        INVENTORY: (tr("Inventory"), tr("A run needs a structure inventory.")),
         ROADS: (
             tr("Roads"),
-            tr("Without roads, whoever leaves before the water comes is safe. Destinations need them."),
+            tr(
+                "Without roads, everyone who leaves before the water arrives is counted as safe. A study with "
+                "destinations needs roads."
+            ),
         ),
-        DESTINATIONS: (tr("Destinations"), tr("Roads need destinations: the safe places that people go to.")),
+        DESTINATIONS: (
+            tr("Destinations"),
+            tr("A study with roads needs destinations, the safe places that people evacuate to."),
+        ),
         ZONES: (tr("Zones"), tr("Without emergency planning zones, everyone has the same warning.")),
-        AREAS: (tr("Summary polygons"), tr("With summary polygons, a report gives the life loss in each.")),
-        ALTERNATIVE: (tr("Alternatives"), tr("A run needs an alternative, which says when the warning comes.")),
-        RUN: (tr("Runs"), tr("Check floods and alternatives above, and press Run.")),
-        RISK: (tr("Risk assessment"), tr("Assess risk weighs the runs by their annual probabilities.")),
+        AREAS: (tr("Summary polygons"), tr("With summary polygons, a report gives the life loss in each polygon.")),
+        ALTERNATIVE: (
+            tr("Alternatives"),
+            tr("A run needs an alternative, which holds the warning time and the other settings."),
+        ),
+        RUN: (tr("Runs"), tr("Check floods and alternatives above, and click Run.")),
+        RISK: (tr("Risk assessment"), tr("Assess risk weights the runs by their annual probabilities.")),
         ANALYSIS: (tr("Analyses"), tr("Comparisons and other analyses of the runs are kept here.")),
     }
 
@@ -134,7 +143,7 @@ class Contents(QTreeWidget):
         lines = [part.name, *(trouble.reasons if (trouble := self.trouble(part)) else ())]
         if part.kind == RUN and not part.stamps:
             lines.append(
-                tr("It was made outside the study, so Highground cannot tell whether its inputs have changed.")
+                tr("This run was made outside the study, so Highground cannot tell whether its inputs have changed.")
             )
         lines += [tr("Warning: {text}").format(text=each) for each in part.warnings]
         return "\n".join([*lines, str(part.path)])

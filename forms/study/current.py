@@ -71,14 +71,14 @@ class CurrentStudy(QObject):
         self.changed.emit()
 
     def may_leave(self, window: Any) -> bool:
-        question = tr("The open study is temporary until the project is saved. Leave it, and lose its runs?")
+        question = tr("The open study is temporary until the project is saved. Close it and lose its runs?")
         return not (self.study and self.study.is_temporary and self.study.of_kind(RUN)) or agrees(window, question)
 
     def may_open(self, folder: Path, window: Any) -> bool:
         """For a study that the user has not asked to open."""
         if not self.study or self.study.is_temporary or self.study.path == folder.resolve():
             return self.may_leave(window)
-        question = tr("A project remembers one study. Open this one in place of '{name}', whose folder stays?")
+        question = tr("A project can have only one study. Open this study in place of '{name}'? No folder is deleted.")
         return agrees(window, question.format(name=self.study.path.name))
 
     def resume(self, _: Any = None) -> None:
@@ -123,7 +123,9 @@ class CurrentStudy(QObject):
 
     def _move_beside_project(self, study: StudyFolder) -> None:
         if not (beside := self._project.absolutePath()) or is_temporary(beside):
-            raise InputError(tr("Save the project as a file in a folder of your own, and the study moves beside it."))
+            raise InputError(
+                tr("Save the project as a file in a permanent folder. The study then moves into that folder.")
+            )
         name, old = tr("{project} study").format(project=self._project.baseName()), study.path
         study.move_to(unused_folder(Path(beside), name))
         follow_move(old, study.path)

@@ -15,6 +15,7 @@ from ...engine.common.errors import InputError
 from ...engine.simulation.results import read_results
 from ...engine.studies.folder import FLOOD, RUN, Part, StudyFolder
 from ...engine.studies.status import troubles
+from ...processing_provider.framework.parameter_names import on_screen
 from ...processing_provider.framework.python_command import inputs_of
 from ...translation import tr
 from .contents import Troubles
@@ -81,8 +82,12 @@ class Desk(QObject):
             return self.open_dialog(algorithm, parameters_of(part, algorithm) | with_a_map)
         algorithm, given, missing = inputs_of(read_results(part.path).command if part.kind == RUN else "")
         if algorithm is None:
-            raise InputError(tr("The study does not know how '{name}' was made.").format(name=part.name))
-        self.tell(tr("Choose these again: {names}.").format(names=", ".join(missing)) if missing else "", not missing)
+            raise InputError(
+                tr("The study has no record of the tool and inputs that made '{name}'.").format(name=part.name)
+            )
+        labels = ", ".join(f'"{on_screen(algorithm.parameterDefinition(each))}"' for each in missing)
+        text = tr("These inputs could not be filled in. Choose them again: {names}.").format(names=labels)
+        self.tell(text if missing else "", not missing)
         self.open_dialog(algorithm, given)
 
     def check(self) -> None:

@@ -83,7 +83,7 @@ def first_run(study: StudyFolder, choices: Choices, note_change: Callable[[], No
             try:
                 yield from make(DESTINATIONS, tr("Suggested destinations"), "suggest_destinations", **inputs)
             except InputError as error:
-                text = tr("{why} Use that tool in the toolbox, or choose destinations of your own in this form.")
+                text = tr("{why} Run Suggest destinations from the toolbox, or choose your own destinations here.")
                 raise InputError(text.format(why=error)) from None
     alternative = with_warning_at(study, choices.warning_min, None)
     note_change()
@@ -91,5 +91,7 @@ def first_run(study: StudyFolder, choices: Choices, note_change: Callable[[], No
     if warned := [
         each.name for each in study.parts if each.warnings and each.kind in (FLOOD, INVENTORY, ROADS, DESTINATIONS)
     ]:
-        return tr("The study is made. Read the warnings of {parts} in the Study tab.").format(parts=", ".join(warned))
-    return tr("The study is made.")
+        return tr("The study was created. Read the warnings about {parts} in the Study tab.").format(
+            parts=", ".join(warned)
+        )
+    return tr("The study was created.")

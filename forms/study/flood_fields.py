@@ -35,7 +35,7 @@ class FloodFields(QObject):
         self._problem, self._about_event = "", ""
         self.file, self.terrain, self.crs = QgsFileWidget(), QgsFileWidget(), QgsProjectionSelectionWidget()
         self.file.setFilter(tr("HEC-RAS plan results or a flood event (*.hdf *.json);;All files (*.*)"))
-        self.file.lineEdit().setPlaceholderText(tr("HEC-RAS plan results, such as River.p01.hdf"))
+        self.file.lineEdit().setPlaceholderText(tr("Such as River.p01.hdf, or a flood event file"))
         self.terrain.setFilter(tr("Terrain (*.vrt *.tif *.tiff);;All files (*.*)"))
         self.way, self.elapsed, self.date, self.arrival = QComboBox(), Span(), QLineEdit(), RelativeTime()
         self.date.setPlaceholderText("02JAN1999 14:30")
@@ -57,10 +57,10 @@ class FloodFields(QObject):
         self.breach_note.setText(self._about_breach(facts) if facts and has_clock else self._about_event)
         is_found = facts and facts.terrain and self.terrain.filePath() == str(facts.terrain)
         lacking = tr(
-            "The plan's terrain was not found. Without one, a 2D cell is as deep all over as at its lowest point, "
-            "and losses are overstated."
+            "The plan's terrain was not found. Without a terrain, the depth at the lowest point of each 2D cell "
+            "applies to the whole cell, so losses are overstated."
         )
-        self.terrain_note.setText(tr("The plan names this terrain.") if is_found else lacking)
+        self.terrain_note.setText(tr("This is the terrain that the plan uses.") if is_found else lacking)
         return {
             self.breach: has_clock,
             self.breach_note: has_clock or bool(self._about_event),
@@ -76,7 +76,7 @@ class FloodFields(QObject):
     def parameters(self) -> dict[str, Any] | None:
         """Of Import HEC-RAS results, or None for a flood event. Raises InputError."""
         if self._problem or not self.name:
-            raise InputError(self._problem or tr("Choose a flood."))
+            raise InputError(self._problem or tr("Choose the HEC-RAS plan results, or a flood event file."))
         if (facts := self.facts) is None:
             return None
         parameters: dict[str, Any] = {"PLAN": self.path(), "TERRAIN": self.terrain.filePath().strip() or None}
@@ -84,11 +84,11 @@ class FloodFields(QObject):
             raise InputError(tr("The terrain {path} does not exist.").format(path=parameters["TERRAIN"]))
         if not facts.has_crs:
             if not self.crs.crs().isValid():
-                raise InputError(tr("The plan does not state its CRS. Choose the one that its model is in."))
+                raise InputError(tr("The plan does not state its CRS. Choose the CRS of the HEC-RAS model."))
             parameters["CRS"] = self.crs.crs()
         if facts.is_steady:
             if self.arrival.minutes() is None:
-                raise InputError(tr("Say when the water arrives. {why}").format(why=self.arrival.problem()))
+                raise InputError(tr('Set "Uniform arrival time". {why}').format(why=self.arrival.problem()))
             return parameters | {"ARRIVAL_TIME": self.arrival.minutes()}
         minutes = self._breach_min(facts)
         return parameters | ({} if self.way.currentData() == _RECORDED else {"HAZARD_TIME": minutes})
@@ -99,12 +99,12 @@ class FloodFields(QObject):
             return facts.breaches[0].time_min
         if way == _DATE:
             if not facts.start or (date := moment(self.date.text().strip())) is None:
-                raise InputError(tr("Give the date and time of the breach, such as 02JAN1999 14:30."))
+                raise InputError(tr("Enter the date and time of the breach, such as 02JAN1999 14:30."))
             minutes = (date.replace(tzinfo=None) - facts.start).total_seconds() / 60
         if minutes is None:
-            raise InputError(tr("Say how long after the start of the simulation the breach occurs."))
+            raise InputError(tr("Enter how long after the start of the simulation the breach occurs."))
         if not 0 <= minutes <= facts.duration_min:
-            raise InputError(tr("That breach time is outside the simulation."))
+            raise InputError(tr("The breach time is outside the period that the plan simulates."))
         return minutes
 
     def _about_breach(self, facts: PlanFacts) -> str:
@@ -129,7 +129,10 @@ class FloodFields(QObject):
         try:
             if self.path().suffix.casefold() == ".json":
                 event = read_document(self.path(), "event", FORMAT_VERSION)
-                text = tr("The breach time is the one given at its import: {minutes:g} minutes on the model's clock.")
+                text = tr(
+                    "The breach time was set when the flood was imported: {minutes:g} minutes after the start "
+                    "of the model's clock."
+                )
                 self._about_event = text.format(minutes=float(event.get("hazard_time_min", 0)))
                 self.name = str(event.get("name") or self.path().stem)
             elif self.file.filePath().strip():

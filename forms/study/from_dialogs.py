@@ -98,7 +98,7 @@ class DialogFollower(QObject):
                 current.open(Path(made.outputs["FOLDER"]))
                 part, given = current.required().at(made.outputs[RUN], RUN), made.outputs[RUN]
             elif kind and dialog.property(_IS_LEFT):
-                text = tr("It began under another project or study. Its file is {path}.")
+                text = tr("The tool was started while another project or study was open. Its output is {path}.")
                 raise InputError(text.format(path=made.files()[made.main()]))
             elif kind and (current.study or kind != ANALYSIS):
                 part, given = keep(current.required(), made), made.files()[made.main()]
@@ -107,7 +107,7 @@ class DialogFollower(QObject):
             if part and part.kind == RUN:
                 map_layers.show_run(current.required(), part)
         except InputError as error:
-            current.told.emit(tr("This is not kept in the study. {why}").format(why=error), False)
+            current.told.emit(tr("The result was not added to the study. {why}").format(why=error), False)
             return
         current.note_change()
         self.kept.emit(part, given)

@@ -132,7 +132,9 @@ def part_of(study: StudyFolder, made: Made, name: str = "") -> Part:
         if (source := _kept_output(study, each, stem, "" if key == main else key, made.context))
     }
     if main not in outputs:
-        raise InputError(tr("A study keeps files, and {output} is none.").format(output=made.files()[main]))
+        raise InputError(
+            tr("A study can keep only files, and {output} is not a file.").format(output=made.files()[main])
+        )
     return recorded(replace(part, name=name, source=outputs[main], outputs=outputs), stamps(), made.stamps)
 
 

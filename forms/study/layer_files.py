@@ -113,13 +113,13 @@ def kept_layer(study: StudyFolder, definition: Any, value: Any, context: Any, wa
         return make_permanent(layer, path)  # The study then sees later edits, and the project loses no layer.
     features = QgsProcessingParameters.parameterAsSource(definition, {definition.name(): value}, context)
     if features is None:
-        raise InputError(tr("Cannot read the layer of '{name}'.").format(name=definition.description()))
+        raise InputError(tr('Cannot read the layer chosen for "{name}".').format(name=definition.description()))
     features.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
     _save(features.materialize(QgsFeatureRequest()), path, [])
     if not source:
         text = tr(
-            "'{layer}' was saved as it was then, so the study does not see later changes to it. It is a selection, or "
-            "is in a database, or has a filter, another CRS, unsaved edits, or joined or virtual fields."
+            "The study uses a copy of '{layer}' and does not see later changes to it. A layer is copied if it is a "
+            "selection, is in a database, or has a filter, another CRS, unsaved edits, or joined or virtual fields."
         )
         warnings.append(text.format(layer=layer.name() if layer else definition.description()))
     return whole(path)

@@ -103,7 +103,7 @@ def shown_run(runs: list[Part]) -> Part | None:
 def show_input(part: Part) -> Any:
     """Gives its layer, at the top of the map unless it is in the project already."""
     if not (source := _drawn(part)):
-        raise InputError(tr("This flood has no map. Import it again with Maximum depth among the outputs."))
+        raise InputError(tr('This flood has no depth map. Import it again, and set the "Maximum depth" output.'))
     shown = [node for each in layers_on([source]) if (node := _root().findLayer(each))]
     node = next((each for each in shown if not each.parent().customProperty(RUN_GROUP)), None)
     node = node or _root().insertLayer(0, _loaded(part))

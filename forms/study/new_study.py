@@ -69,9 +69,9 @@ class NewStudy(QDialog):
         self.flood, self.other_kinds = FloodFields(self), QPushButton(tr("Another model"))
         nsi = tr("The National Structure Inventory for the flooded area (US, downloaded)")
         self.buildings = LayerChoice(PLACES, {"": tr("Choose…"), _NSI: nsi})
-        self.people, self.is_outdoors = QLineEdit(), QCheckBox(tr("They are in the open, not in buildings"))
-        self.roads = LayerChoice(LINES, {"": tr("None: whoever leaves before the water comes is safe")})
-        self.destinations = LayerChoice(PLACES, {"": tr("Where the main roads leave the flood")})
+        self.people, self.is_outdoors = QLineEdit(), QCheckBox(tr("The people are in the open, not in buildings"))
+        self.roads = LayerChoice(LINES, {"": tr("None (everyone who leaves before the water arrives is safe)")})
+        self.destinations = LayerChoice(PLACES, {"": tr("Suggested (where the main roads leave the flooded area)")})
         self.warning, self.folder, self.problem = RelativeTime(), QgsFileWidget(), Problem()
         self.folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -89,28 +89,33 @@ class NewStudy(QDialog):
         self.other_kinds.setAutoDefault(False)
         for name in FLOOD_IMPORTS[1:]:
             menu.addAction(f"{title_of(name)}…", partial(self._import_with, name))
-        laid_out(flood := QWidget(), QHBoxLayout(), self.flood.file, self.other_kinds).setStretch(0, 1)
+        self._flood_row = QWidget()
+        laid_out(self._flood_row, QHBoxLayout(), self.flood.file, self.other_kinds).setStretch(0, 1)
         self.people.setFixedWidth(76)
         self._people_row = QWidget()
         laid_out(self._people_row, QHBoxLayout(), self.people, self.is_outdoors).addStretch()
         self._people_note = paragraph(
-            tr("This layer has no population fields such as the NSI's pop2amu65."), "color: #555555"
+            tr(
+                "This layer has no population fields, such as the NSI's 'pop2amu65'. Enter the number of people in "
+                "each building."
+            ),
+            "color: #555555",
         )
         self._form = QFormLayout()
         for label, field in (
-            (tr("Flood"), flood),
+            (tr("HEC-RAS plan results"), self._flood_row),
             (tr("Terrain"), self.flood.terrain),
             ("", self.flood.terrain_note),
-            (tr("CRS of the model"), self.flood.crs),
+            (tr("CRS"), self.flood.crs),
             (tr("Breach time"), self.flood.breach),
             (" ", self.flood.breach_note),
-            (tr("Water arrives"), self.flood.arrival),
+            (tr("Uniform arrival time"), self.flood.arrival),
             (tr("Buildings"), self.buildings),
-            (tr("People at each"), self._people_row),
+            (tr("Default population"), self._people_row),
             ("", self._people_note),
             (tr("Roads (optional)"), self.roads),
             (tr("Destinations"), self.destinations),
-            (tr("Warning issued"), self.warning),
+            (tr("Warning issuance time"), self.warning),
             (tr("Study folder"), self.folder),
         ):
             self._form.addRow(label or " ", field)
@@ -118,13 +123,16 @@ class NewStudy(QDialog):
         layout.addLayout(self._form)
         layout.addWidget(
             paragraph(
-                tr("The study runs at 2 am and 2 pm with the default settings. You can change all of them afterward.")
+                tr(
+                    "The first run simulates a breach at 2 am and at 2 pm, with the default settings. You can change "
+                    "the times and the settings afterward."
+                )
             )
         )
         layout.addStretch()
         layout.addWidget(self.problem)
         layout.addWidget(self.buttons)
-        self.resize(720, 440)
+        self.resize(780, 440)
 
     def _refresh(self) -> None:
         problem, has_maxima = self.flood.problem(), bool(self.flood.facts and self.flood.facts.is_steady)
@@ -137,12 +145,16 @@ class NewStudy(QDialog):
         for field, is_shown in rows.items():
             field.setVisible(is_shown)
             self._form.labelForField(field).setVisible(is_shown)
+        is_event = bool(self.flood.name) and self.flood.facts is None
+        self._form.labelForField(self._flood_row).setText(tr("Flood event") if is_event else tr("HEC-RAS plan results"))
         if self.flood.name and self.folder.filePath() == self._suggested_folder and self.own_folder is None:
             documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
             parent = Path(QgsProject.instance().absolutePath() or Path(documents) / "Highground")
             self._suggested_folder = str(unused_folder(parent, tr("{flood} study").format(flood=self.flood.name)))
             self.folder.setFilePath(self._suggested_folder)
         self.problem.say(problem)
+        self.layout().activate()  # Qt does not make a window taller for text that wraps.
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
     def _building_fields(self) -> set[str] | None:
         layer = self.buildings.layer()
@@ -172,7 +184,7 @@ class NewStudy(QDialog):
         destinations = self.destinations.value() if roads and self.destinations.layer() else ""
         if (minutes := self.warning.minutes()) is None:
             why = "" if self.warning.is_blank() else self.warning.problem()
-            raise InputError(tr("Say when the warning is issued. {why}").format(why=why))
+            raise InputError(tr('Set "Warning issuance time". {why}').format(why=why))
         return Choices(self.flood.name, flood, buildings, roads, destinations, minutes)
 
     def _buildings(self) -> dict[str, Any] | str | None:
@@ -186,7 +198,10 @@ class NewStudy(QDialog):
             return {"INPUT": self.buildings.value()}
         if not self.people.text().strip():
             raise InputError(
-                tr("Say how many people are at each building. The study can take them from a census later.")
+                tr(
+                    'Set "Default population" to the number of people in each building. You can replace it with '
+                    "census data later."
+                )
             )
         people = {"DEFAULT_POPULATION": Numerals(Unit()).number(self.people.text().strip())}
         return {"INPUT": self.buildings.value(), **people} | (

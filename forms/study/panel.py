@@ -75,7 +75,7 @@ class StudyPanel(QgsDockWidget):
         laid_out(top := QWidget(), QHBoxLayout(), self.title, self.menu_button).setStretch(0, 1)
         self._working, self._start = QWidget(), QWidget()
         laid_out(self._working, QHBoxLayout(), self.progress, self.cancel)
-        about = paragraph(tr("A study is a folder with floods, an inventory, alternatives and their results."))
+        about = paragraph(tr("A study is a folder with floods, a structure inventory, alternatives and their results."))
         laid_out(self._start, QVBoxLayout(), about, *self.start_buttons).addStretch()
         for label in (self.status, self.problem):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -120,7 +120,7 @@ class StudyPanel(QgsDockWidget):
         """Of a dialog's work."""
         self.results_tab.forget(given)
         self.study_tab.contents.select(part)
-        self._tell(tr("'{name}' is in the study.").format(name=part.name))
+        self._tell(tr("'{name}' was added to the study.").format(name=part.name))
         if part.kind == RUN:
             replay_player.stop(self.desk.canvas)
             self.show_run(part)
@@ -138,7 +138,7 @@ class StudyPanel(QgsDockWidget):
     def _create(self, dialog: NewStudy, folder: Path, choices: Choices) -> None:
         current = self.desk.current
         if self.desk.tasks.is_busy:
-            dialog.problem.say(tr("Wait until the work in hand has ended, or cancel it."))
+            dialog.problem.say(tr("Wait until the current task has finished, or cancel it."))
         elif current.may_leave(dialog):
             dialog.hide()
             self.setUserVisible(True)
@@ -217,7 +217,7 @@ class StudyPanel(QgsDockWidget):
 
     def _refresh(self) -> None:
         study = self.desk.study
-        name = tr("A temporary study. It moves beside the project when you save that.")
+        name = tr("This study is temporary. Save the project to keep the study beside it.")
         self.title.setText(tr("No study is open.") if not study else name if study.is_temporary else study.path.name)
         self.title.setStyleSheet("font-weight: bold" if study and not study.is_temporary else "")
         self.title.setToolTip(str(study.path) if study else "")

@@ -40,7 +40,7 @@ def remake(study: StudyFolder, part: Part) -> Work:
     if (old := study.today(part)).kind == FLOOD and old.source != new.source:  # The project was saved meanwhile.
         return (yield from remake(study, old))
     study.put(new, in_place=True)
-    return " ".join([tr("'{name}' has been made again.").format(name=new.name), *new.warnings])
+    return " ".join([tr("'{name}' has been updated.").format(name=new.name), *new.warnings])
 
 
 def _import_again(study: StudyFolder, flood: Part) -> Generator[Step, Made, Part]:

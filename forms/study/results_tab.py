@@ -131,7 +131,7 @@ class ResultsTab(QWidget):
         titles = (tr("Boxes"), tr("Scatter"), tr("Evacuation"), tr("Structures"), tr("Roads"))
         for page, title in zip((self.plots[_BOXES], scatter, self.plots[_EVACUATION], *self.places), titles):
             self.tabs.addTab(page, title)
-        note = paragraph(tr("These are total losses. Assess risk gives the incremental ones."), "color: #555555")
+        note = paragraph(tr("These are total losses. For incremental losses, use Assess risk."), "color: #555555")
         rows = (self.runs, _line(*list(self.buttons.values())[:4]), _line(self.quantity, self.hour), self.tabs)
         replay = _line(QLabel(tr("Iteration")), self.iteration, self.buttons["replay"])
         layout = laid_out(self, QVBoxLayout(), *rows, note, replay)
@@ -311,7 +311,7 @@ class ResultsTab(QWidget):
 
     def _compare(self) -> None:
         if not (others := [each.part for each in self._entries if each.is_checked and each is not self._current()]):
-            raise InputError(tr("Select the baseline, and check the runs to compare with it."))
+            raise InputError(tr("Select the baseline run, and check the runs to compare with it."))
         baseline = self._selected()
         others = list(map(self._in_study, others))
         self.select(baseline)
@@ -326,7 +326,7 @@ class ResultsTab(QWidget):
 
     def _export(self, suffix: str) -> None:
         run, tasks = self._selected(), self._desk.tasks
-        if (why := self._why_outdated(run)) and not agrees(self, tr("{why} Export it even so?").format(why=why)):
+        if (why := self._why_outdated(run)) and not agrees(self, tr("{why} Export it anyway?").format(why=why)):
             return
         start = named(self._desk.current.required().stem_for(run), f".{suffix}", "export" if suffix == "gpkg" else "")
         if (path := path_to_save(self, tr("Export"), str(start), suffix)) is None:

@@ -113,7 +113,7 @@ def update(study: StudyFolder, run: Part, label: str = "") -> Work:
     made = yield from _run(study, algorithm, parameters, name_of_run(study, run, algorithm), run, label)
     text = tr("'{name}' has been run again.").format(name=made.name)
     if outside:
-        note = tr("Its new files are in the study's folder. These keep the earlier results: {files}.")
+        note = tr("Its new files are in the study's folder. These files still hold the earlier results: {files}.")
         text += " " + note.format(files=listing(outside))
     return text
 
@@ -124,7 +124,7 @@ def require_saved(study: StudyFolder, sources: list[str]) -> None:
     behind = [source for part in parts for each in part.inputs.values() for source in each]
     layers = [each for each in layers_on([*sources, *behind]) if isinstance(each, QgsVectorLayer)]
     if edited := [each.name() for each in layers if each.isModified()]:
-        raise InputError(tr("Save or discard the edits of {layers} first.").format(layers=listing(edited)))
+        raise InputError(tr("Save or discard your edits to {layers} first.").format(layers=listing(edited)))
 
 
 def layers_of(study: StudyFolder, kinds: Iterable[str]) -> dict[str, Any]:

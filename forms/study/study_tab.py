@@ -72,14 +72,16 @@ class StudyTab(QWidget):
         self.buttons["remove"].setText(tr("Remove"))
         self.details.setReadOnly(True)
         self.details.setFixedHeight(4 * self.fontMetrics().height() + 12)
-        self.details.setPlaceholderText(tr("Select a part of the study to read about it."))
+        self.details.setPlaceholderText(tr("Select an item above to see its details."))
         self.iterations.setRange(1, 10_000_000)
-        self.iterations.setToolTip(tr("For each time of day."))
-        self.hours.setToolTip(tr("When the breach occurs, from 0 to 24, with commas between."))
+        self.iterations.setToolTip(tr("The number of iterations for each time of day."))
+        self.hours.setToolTip(
+            tr("The times of day at which the breach occurs, in hours from 0 to 24, separated by commas.")
+        )
         for name in ("add", "open", "change", "remove"):
             self.buttons[name].setMinimumWidth(40)
         laid_out(actions := QWidget(), QHBoxLayout(), *list(self.buttons.values())[:4])
-        fields = (QLabel(tr("Iterations")), self.iterations, QLabel(tr("Hours of the day")), self.hours)
+        fields = (QLabel(tr("Iterations")), self.iterations, QLabel(tr("Times of day")), self.hours)
         laid_out(settings := QWidget(), QHBoxLayout(), *fields)
         layout = laid_out(self, QVBoxLayout(), self.contents, actions, self.details, settings, self.buttons["run"])
         layout.setContentsMargins(4, 4, 4, 4)
@@ -102,7 +104,12 @@ class StudyTab(QWidget):
         self.buttons["open"].setText(opens.get(kind, tr("Report") if part and page_of(part) else tr("Map")))
         self.buttons["open"].setEnabled(part is not None)
         self.buttons["change"].setText(tr("Update") if part and self._needs_update(part) else tr("Redo…"))
-        self.buttons["change"].setToolTip(tr("Update runs it again as it was set. Redo opens its dialog, filled in."))
+        self.buttons["change"].setToolTip(
+            tr(
+                "Update remakes the selected item with the same settings. Redo opens its dialog with the settings "
+                "filled in."
+            )
+        )
         self.buttons["change"].setEnabled(bool(part and (part.algorithm or kind == RUN)))
         self.buttons["remove"].setEnabled(part is not None and not self._desk.tasks.is_busy)
         floods, alternatives = len(self.contents.checked(FLOOD)), len(self.contents.checked(ALTERNATIVE))
@@ -136,7 +143,7 @@ class StudyTab(QWidget):
             self._desk.open_again(part)
 
     def _remove(self) -> None:
-        question = tr("Take '{name}' off the study's list? Its files stay in their folder.")
+        question = tr("Remove '{name}' from the study? Its files stay in their folder.")
         if (part := self.contents.part()) and agrees(self, question.format(name=part.name)):
             if part.kind == RUN:
                 map_layers.unload_run(part)
@@ -146,7 +153,9 @@ class StudyTab(QWidget):
     def _run(self) -> None:
         study = self._desk.current.required()
         if lacks := missing_for_a_run(study):
-            raise InputError(" ".join([*(headings()[each][1] for each in lacks), tr("Add what is missing.")]))
+            raise InputError(
+                " ".join([*(headings()[each][1] for each in lacks), tr("Click Add to add what is missing.")])
+            )
         floods, alternatives = self.contents.checked(FLOOD), self.contents.checked(ALTERNATIVE)
         if not floods or not alternatives:
             raise InputError(tr("Check at least one flood and one alternative."))
@@ -159,9 +168,9 @@ class StudyTab(QWidget):
         study = self._desk.current.required()
         self._desk.tasks.require_idle()
         question = tr(
-            "These must be made again first, since what they were made from has changed: {parts}.\n\nEdits that you "
-            "made to an imported layer itself are not carried over, but its file stays. To keep a layer as it is, "
-            "choose No, and add its file with Add ▸ A layer that is ready.\n\nGo on?"
+            "These items must be updated first, because their source data has changed: {parts}.\n\nEdits that you "
+            "made directly to an imported layer are not carried over, but its file is kept. To use a layer as it is, "
+            "choose No, and add its file with Add ▸ A layer that is ready.\n\nContinue?"
         )
         stale = ", ".join(each.name for each in outdated_inputs(study, floods, kinds))
         if not stale or agrees(self, question.format(parts=stale)):

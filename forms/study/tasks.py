@@ -77,7 +77,7 @@ class Tasks(QObject):
 
     def require_idle(self) -> None:
         if self.is_busy:
-            raise InputError(tr("Wait until the work in hand has ended, or cancel it."))
+            raise InputError(tr("Wait until the current task has finished, or cancel it."))
 
     def start(self, work: Work) -> None:
         self.require_idle()

@@ -102,7 +102,7 @@ def test_no_step_smears_even_after_reopening(canvas, walk, tmp_path):
     project.clear()
     assert project.read(str(tmp_path / "saved.qgz")) and project.timeSettings().timeStep() == 1
     walker, water, clock = (
-        project.mapLayersByName(each)[0] for each in ("Travellers over time", "Water over time", "Clock")
+        project.mapLayersByName(each)[0] for each in ("Evacuees over time", "Water over time", "Clock")
     )
     frame = controller.dateTimeRangeForFrameNumber
     hour = type(frame(2))(frame(2).begin(), frame(2).begin().addSecs(3600))

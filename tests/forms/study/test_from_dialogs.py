@@ -115,17 +115,17 @@ def test_a_run_does_not_join_the_project_that_was_opened_meanwhile(imported, tmp
 def test_a_run_keeps_the_layer_that_was_removed_meanwhile(imported, tmp_path):
     QgsProject.instance().write(str(tmp_path / "Mill.qgz"))
     dialog = imported.toolbox("run_simulation", ITERATIONS=1)
-    before_the_study_hears(dialog, lambda: QgsProject.instance().removeMapLayer(named("Inventory")))
+    before_the_study_hears(dialog, lambda: QgsProject.instance().removeMapLayer(named("Structure inventory")))
     imported.run_dialog(dialog)
     assert imported.study.latest("RESULTS").input("STRUCTURES") == imported.study.latest("STRUCTURES").source
 
 
 def test_a_selection_is_kept_as_it_was(imported):
-    (homes := named("Inventory")).selectByExpression("pop2amu65 = 4")
+    (homes := named("Structure inventory")).selectByExpression("pop2amu65 = 4")
     chosen = QgsProcessingFeatureSourceDefinition(homes.id(), True)
     imported.run_dialog(imported.toolbox("run_simulation", STRUCTURES=chosen, ITERATIONS=2))
     homes.removeSelection()
-    assert "'Inventory' was saved as it was then" in imported.study.latest("RESULTS").warnings[0]
+    assert "The study uses a copy of 'Structure inventory'" in imported.study.latest("RESULTS").warnings[0]
     assert api.load(again(imported)["RESULTS"]).mean("people") == 4
     assert len(rows(imported.study.latest("STRUCTURES").source)) == 2
 

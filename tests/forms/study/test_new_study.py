@@ -62,7 +62,7 @@ def test_a_plan_without_a_breach_has_its_time_asked_for(qgis, plan, tmp_path, wa
     dialog = qgis.new_study(write_plan(plan, breach_min=None), tmp_path / "study")
     choose(dialog.flood.way, way)
     field = dialog.flood.date if "date" in way else dialog.flood.elapsed.box
-    for text, why in (("", "breach"), ("01JAN1900 09:00" if "date" in way else "121", "outside the simulation")):
+    for text, why in (("", "breach"), ("01JAN1900 09:00" if "date" in way else "121", "outside the period")):
         type_in(field, text)
         click(dialog.run)
         assert why in dialog.problem.text() and not (tmp_path / "study").exists()
@@ -91,7 +91,7 @@ def test_points_without_people_are_given_some(qgis, plan, tmp_path):
     QgsProject.instance().addMapLayer(bathers)
     dialog = qgis.new_study(plan, tmp_path / "study", "Bathers")
     click(dialog.run)
-    assert "how many people" in dialog.problem.text()
+    assert 'Set "Default population"' in dialog.problem.text()
     type_in(dialog.people, "3")
     tick(dialog.is_outdoors)
     qgis.create(dialog)

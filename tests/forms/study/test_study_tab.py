@@ -77,7 +77,8 @@ def test_what_is_missing_is_said(made):
     made.panel.tabs.setCurrentIndex(0)
     made.press("run")
     assert (
-        "needs an alternative" in made.panel.problem.text() and "Roads need destinations" in made.panel.problem.text()
+        "needs an alternative" in made.panel.problem.text()
+        and "with roads needs destinations" in made.panel.problem.text()
     )
 
 

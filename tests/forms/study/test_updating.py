@@ -26,11 +26,11 @@ def test_an_edited_inventory_outdates_its_runs_until_they_are_updated(made, wind
     homes.changeAttributeValue(1, homes.fields().indexFromName("pop2amu65"), 14)
     made.panel.study_tab.iterations.setValue(3)
     made.press("run")
-    assert "Save or discard the edits of Homes inventory" in made.panel.problem.text()
+    assert "Save or discard your edits to Homes inventory" in made.panel.problem.text()
     homes.commitChanges()
     wait_until(lambda: made.listed()[f"Sunny day - {EARLY}"] == "out of date")
     made.select(f"Sunny day - {EARLY}")
-    assert "Its inventory has changed (Homes inventory.gpkg)." in made.panel.study_tab.details.toPlainText()
+    assert "Its structure inventory has changed (Homes inventory.gpkg)." in made.panel.study_tab.details.toPlainText()
     assert made.panel.results_tab.runs.item(0).text().startswith("Out of date")
     made.press("change")
     (run,) = made.study.of_kind("RESULTS")
@@ -165,7 +165,7 @@ def test_an_update_leaves_the_users_files_and_says_so(made, tmp_path):
     made.press("change")
     new = made.study.latest("RESULTS").outputs["ITERATION_RESULTS"]
     assert [int(rows(each)[0]["people"]) for each in (mine, Path(new))] == [6, 32]
-    assert "keep the earlier results: mine.csv" in made.panel.status.text()
+    assert "still hold the earlier results: mine.csv" in made.panel.status.text()
 
 
 def test_no_name_keeps_a_warning_time_that_has_been_edited(made, tmp_path):
@@ -228,7 +228,7 @@ def test_an_update_keeps_the_layers_as_the_user_left_them(qgis, plan, tmp_path, 
     results.setName("Mine")
     results.setOpacity(0.25)
     results.setSubsetString("par > 0")
-    set_people(QgsProject.instance().mapLayersByName("Inventory")[0], 30)
+    set_people(QgsProject.instance().mapLayersByName("Structure inventory")[0], 30)
     for is_canceled in (True, False):
         click(qgis.panel.study_tab.buttons["run"])
         if is_canceled:
