@@ -30,10 +30,10 @@ if TYPE_CHECKING:
 def _from_breach() -> dict[str, str]:
     """What it means to leave each parameter empty."""
     return {
-        "WARNING_TIME": tr("Leave it empty to sample the time as the alternative says."),
-        "ARRIVAL_TIME": tr("Give this only for a flood that has no times of its own."),
+        "WARNING_TIME": tr("Leave it empty to use the alternative's warning settings."),
+        "ARRIVAL_TIME": tr("Set this only if the flood data has no times of its own."),
         "END_TIME": tr("Leave it empty to play the whole flood."),
-        "RESCUE_TIME": tr("The self-rescue zone holds what is flooded by this time."),
+        "RESCUE_TIME": tr("The self-rescue zone includes the area that is flooded by this time."),
     }
 
 
@@ -119,7 +119,9 @@ class TimesInWords(_InPlace):
         try:
             words = "; ".join(map(from_breach, numbers_of(text, "WARNING_TIMES"))) if text else ""
         except InputError:
-            self.note.say(tr("Give minutes, with commas between. -60 is an hour before the breach."), True)
+            self.note.say(
+                tr("Enter minutes, separated by commas. For example, -60 is an hour before the breach."), True
+            )
         else:
             self.note.say(words or tr("-60 is an hour before the breach, and 30 is half an hour after it."))
 
@@ -152,9 +154,9 @@ class TimeParameter(_InPlace):
             return "" if self.field.is_blank() and definition.defaultValue() is None else self.field.problem()
         if not definition.minimum() <= minutes <= definition.maximum():
             if definition.minimum() == 0 and minutes < 0:
-                return tr("It cannot be before the breach.")
+                return tr("The time cannot be before the breach.")
             days = abs(definition.minimum() if minutes < 0 else definition.maximum()) // 1440
-            return tr("It can be {days:,.0f} days at most.").format(days=days)
+            return tr("The time can be {days:,.0f} days at most.").format(days=days)
         return ""
 
     def point_out(self) -> None:
@@ -197,7 +199,10 @@ class BreachTime(TimeParameter):
         self._filled_terrain: Any = None
         (since := QLabel(tr("after the start of the model's clock"))).setWordWrap(True)  # Or the page scrolls sideways.
         field.row.insertWidget(2, since, 1)
-        meaning = tr("For a tsunami or a river flood, give the earthquake or the moment that warnings count from.")
+        meaning = tr(
+            "For a tsunami or a river flood, enter the time of the earthquake, or the moment from which warning times "
+            "are measured."
+        )
         super().__init__(panel, "HAZARD_TIME", field, meaning)
         for name in {"HAZARD_DATE", "ARRIVAL_TIME"} & self._wrappers.keys():
             self._wrappers[name].widgetValueHasChanged.connect(self.explain)
@@ -216,7 +221,7 @@ class BreachTime(TimeParameter):
         else:
             is_needed = self._value("ARRIVAL_TIME") is None
         if is_needed and self.field.is_blank() and not str(self._value("HAZARD_DATE") or "").strip():
-            return tr("State when the breach occurs, even if that is at 0. Every warning counts from it.")
+            return tr('Set "Breach time", even if it is 0. All warning times are measured from it.')
         return super().problem()
 
     def hint(self) -> str:

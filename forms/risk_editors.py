@@ -40,7 +40,7 @@ _FILES |= {f"{flood}_{part}": "json" for flood in scenarios.FLOODS for part in (
 def _require_files(paths: Iterable[Path | None]) -> None:
     for path in paths:
         if path and not path.exists():
-            raise InputError(tr("There is no file {path}.").format(path=path))
+            raise InputError(tr("The file {path} does not exist.").format(path=path))
 
 
 def _minutes(cell: str) -> float | None:
@@ -168,7 +168,9 @@ class _TableEditor(FileEditor):
 
     def _explain(self) -> None:
         name = self._names[max(self.grid.currentColumn(), 0)]
-        self.help.setText(f"{name}: " + self.columns().get(name, tr("This column is kept, but it is not read.")))
+        self.help.setText(
+            f"{name}: " + self.columns().get(name, tr("Highground keeps this column but does not use it."))
+        )
         self.choose.setEnabled(name in _FILES)
         self.choose.setVisible(name not in _WARNINGS)
         self.warning.setVisible(name in _WARNINGS)
@@ -203,31 +205,40 @@ class ScenariosEditor(_TableEditor):
 
     def __init__(self, path: Path | None, parent: QWidget | None = None) -> None:
         advice = tr(
-            "Give a row for each failure mode under each load. Each flood needs its results file, or else its flood "
-            "event, which Assess risk then runs. Click a cell to see what it holds."
+            "Enter one row for each failure mode under each load. Each flood needs either a results file or a flood "
+            "event, which Assess risk then runs. Click a cell to see a description of its column."
         )
         super().__init__(tr("Risk scenarios"), advice, path, parent)
 
     def columns(self) -> dict[str, str]:
         warning = tr(
-            "When its warning is issued. The file holds minutes, and -60 is an hour before the breach. A non-breach "
-            "flood counts from the breach time that it was imported with."
+            "The warning issuance time of this flood. The file stores it in minutes: -60 is an hour before the breach. "
+            "For a non-breach flood, it is measured from the breach time that was given when the flood was imported."
         )
-        alternative = tr("Its own alternative, in place of the one given to Assess risk.")
+        alternative = tr("The alternative file for this flood. It replaces the one chosen in Assess risk.")
         return {
             "load": tr(
-                "The name of a pool level, flood or earthquake, such as Normal pool. Repeat it in each of its rows."
+                "The name of a pool level, flood or earthquake, such as Normal pool. Repeat the name in every row "
+                "of that load."
             ),
-            "annual_probability": tr("The chance in a year of a load in this range. Give this or exceedance."),
-            "exceedance": tr("The chance in a year of this load or a greater one, such as 1/1000."),
+            "annual_probability": tr(
+                "The annual probability of a load in this range. Fill in either this column or 'exceedance'."
+            ),
+            "exceedance": tr("The annual exceedance probability of this load, such as 1/1000."),
             "mode": tr(
-                "The name of the failure mode, such as Overtopping. Leave it empty if the load cannot cause one."
+                "The name of the failure mode, such as Overtopping. Leave it empty if the load cannot cause a failure."
             ),
-            "p_fail": tr("The chance of failure by this mode if the load comes, as if there were no other mode."),
+            "p_fail": tr("The probability of failure by this mode given the load, as if there were no other mode."),
             "breach": tr("The results file of the flood with this breach."),
-            "non_breach": tr("The results file of the same load with no breach. Write none if that does no harm."),
-            "stage": tr("Optional. The pool level or other size of the load, for the table of consequences."),
-            "hazard": tr("Optional. It keeps apart the loads of separate hazards, such as Flood and Earthquake."),
+            "non_breach": tr(
+                "The results file of the same load with no breach. Enter 'none' if that causes no losses."
+            ),
+            "stage": tr(
+                "Optional. The pool level or other measure of the load. It is shown in the table of consequences."
+            ),
+            "hazard": tr(
+                "Optional. The kind of load, such as Flood or Earthquake. Loads of different kinds are kept separate."
+            ),
             "breach_event": tr("The flood event of a breach flood that has no results yet."),
             "breach_warning_min": warning,
             "breach_alternative": alternative,
@@ -258,20 +269,23 @@ class MeasuresEditor(_TableEditor):
 
     def __init__(self, path: Path | None, parent: QWidget | None = None) -> None:
         advice = tr(
-            "Give a row for each measure, or one for each mode that it changes. Click a cell to see what it holds."
+            "Enter one row for each measure, or one row for each failure mode that the measure changes. Click a cell "
+            "to see a description of its column."
         )
         super().__init__(tr("Risk measures"), advice, path, parent)
 
     def columns(self) -> dict[str, str]:
         return {
-            "measure": tr("Its name, such as Raise the crest."),
-            "mode": tr("The failure mode that it changes. Leave it empty for every mode."),
-            "p_factor": tr("What the chance of failure is multiplied by: 0.1 makes it a tenth."),
-            "earlier_min": tr("How many minutes earlier the warning of the breach comes. Those floods are run again."),
-            "scenarios": tr("For any other change: a table of scenarios as they would be with the measure."),
-            "cost": tr("Its first cost, in the currency of the inventory's values."),
-            "annual_cost": tr("What it costs each year to operate and maintain."),
-            "lifetime": tr("Its lifetime in years, in place of the one given to Assess risk."),
+            "measure": tr("The name of the measure, such as Raise the crest."),
+            "mode": tr("The failure mode that the measure changes. Leave it empty if the measure changes every mode."),
+            "p_factor": tr("The factor on the probability of failure. For example, 0.1 reduces it to a tenth."),
+            "earlier_min": tr(
+                "How many minutes earlier the breach warning is issued. The affected floods are run again."
+            ),
+            "scenarios": tr("A table of the scenarios with the measure in place. Use it for any other kind of change."),
+            "cost": tr("The initial cost of the measure, in the currency of the structure inventory's values."),
+            "annual_cost": tr("The annual cost of operating and maintaining the measure."),
+            "lifetime": tr("The lifetime of the measure in years. It replaces the lifetime set in Assess risk."),
         }
 
     def described(self, sheet: CsvSheet) -> str:

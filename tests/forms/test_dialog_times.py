@@ -46,7 +46,7 @@ def test_the_warning_is_a_sentence_and_half_of_one_does_not_run(opened):
     assert value(dialog, "WARNING_TIME") == -30
     choose(warning.field.unit, "days")
     type_in(warning.field.box, "31")
-    assert not starts(dialog) and warning.note.text() == "It can be 30 days at most."
+    assert not starts(dialog) and warning.note.text() == "The time can be 30 days at most."
     dialog.setParameters({"WARNING_TIME": 120})
     assert (warning.field.box.text(), warning.field.side.currentText()) == ("2", "after the breach")
     type_in(warning.field.box, "")
@@ -76,7 +76,7 @@ def test_a_plan_with_no_breach_does_not_run_until_its_time_is_stated(opened, tmp
     breach = dialog.findChild(TimeParameter, "HAZARD_TIME")
     assert "from 1899-12-31 23:00 to 1900-01-01 02:00. It records no breach." in breach.note.text()
     QTest.keyClick(breach.field.box, Qt.Key.Key_Return)
-    assert not starts(dialog) and "State when the breach occurs" in breach.note.text()
+    assert not starts(dialog) and 'Set "Breach time"' in breach.note.text()
     type_in(breach.field.box, "1.5")
     choose(breach.field.unit, "hours")
     assert "That is 1900-01-01 00:30." in breach.note.text()
@@ -105,6 +105,6 @@ def test_the_plan_fills_in_its_breach_and_its_terrain(opened, tmp_path):
 )
 def test_every_import_asks(opened, name):
     dialog = opened(name)
-    assert not starts(dialog) and "State when the breach" in dialog.messageBar().currentItem().text()
+    assert not starts(dialog) and 'Set "Breach time"' in dialog.messageBar().currentItem().text()
     dialog.setParameters({"ARRIVAL_TIME" if name == "import_summary_grids" else "HAZARD_TIME": 0})
     assert not dialog.findChild(TimeParameter, "HAZARD_TIME").problem()

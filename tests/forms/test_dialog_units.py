@@ -49,10 +49,10 @@ def given(dialog, name):
 @pytest.mark.parametrize(
     ("algorithm", "name", "label", "typed", "si"),
     [
-        ("hydraulic_summary", "ARRIVAL_DEPTH", "Depth for arrival and duration (ft)", "0.1", 0.03048),
+        ("hydraulic_summary", "ARRIVAL_DEPTH", "Depth threshold for arrival and duration (ft)", "0.1", 0.03048),
         ("import_hecras", "MAP_CELL", "Cell size of the maps (ft)", "2", 0.6096),
         ("import_structures", "DEFAULT_FOUND_M", "Default foundation height (ft)", "-3", -0.9144),
-        ("import_osm_buildings", "LEAST_AREA", "Least footprint (ft²)", "300", 27.870912),
+        ("import_osm_buildings", "LEAST_AREA", "Minimum footprint (ft²)", "300", 27.870912),
         ("probabilistic_maps", "RESCUE_DISTANCE", "Self-rescue distance (mi)", "2.5", 4.02336),
     ],
 )
@@ -72,7 +72,7 @@ def test_a_run_is_given_metres(adapted, tmp_path):
 
 
 def test_a_default_does_not_drift(adapted):
-    box = box_under(dialog := adapted("check_study"), "Far from a road (ft)")
+    box = box_under(dialog := adapted("check_study"), "Distance that counts as far from a road (ft)")
     box.interpretText()
     assert (box.value(), given(dialog, "FAR")) == (656.168, 200)
     enter(box, "500")
@@ -93,7 +93,7 @@ def test_an_optional_value_can_be_unset_again(adapted):
 
 def test_a_metric_dialog_is_left_alone(dialog_of):
     adapt(dialog := dialog_of("check_study"))
-    assert box_under(dialog, "Far from a road (m)").value() == 200
+    assert box_under(dialog, "Distance that counts as far from a road (m)").value() == 200
 
 
 def test_no_dialog_keeps_a_metric_label_or_changes_a_value(dialog_of, us_units):
