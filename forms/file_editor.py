@@ -26,6 +26,7 @@ from ..engine.settings.units import SYSTEMS
 from ..engine.storage.files import as_json, header, read_document, write_text
 from ..processing_provider.layers.loading import restyle
 from ..translation import tr
+from .help_links import open_manual
 from .saving import agrees, path_to_save
 from .setting_rows import Problem, Row
 from .wheel import guard_wheel
@@ -35,6 +36,7 @@ class FileEditor(QDialog):
     KIND: str
     VERSION: int
     SUFFIX = "json"
+    GUIDE = "guides/alternatives"
     saved = pyqtSignal(str)
 
     def __init__(self, title: str, path: Path | None, parent: QWidget | None) -> None:
@@ -49,10 +51,12 @@ class FileEditor(QDialog):
         self.units.activated.connect(self._change_units)
         self.buttons = {"open": QPushButton(tr("Open…")), "save": QPushButton(tr("Save"))}
         self.buttons |= {"save_as": QPushButton(tr("Save as…")), "close": QPushButton(tr("Close"))}
+        self.buttons["help"] = QPushButton(tr("Help"))
         bar, layout = QHBoxLayout(), QVBoxLayout(self)
         bar.addWidget(self.units)
         bar.addStretch()
-        for button, slot in zip(self.buttons.values(), (self._open, self.save, self._save_as, self.reject)):
+        slots = (self._open, self.save, self._save_as, self.reject, lambda: open_manual(self.GUIDE))
+        for button, slot in zip(self.buttons.values(), slots):
             button.setAutoDefault(False)
             button.clicked.connect(slot)
             bar.addWidget(button)

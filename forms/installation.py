@@ -110,7 +110,7 @@ class InstallationWindow(Reader):
             self.status.setText(too_late())
             self._next = CHECK
         else:
-            cancelled = tr("Cancelled. Nothing has changed.")
+            cancelled = tr("Canceled. Nothing has changed.")
             self.status.setText(cancelled if feedback.isCanceled() else " ".join(feedback.errors[:1]))
         self._show_buttons()
         following, self._next = self._next, ""

@@ -58,7 +58,7 @@ class _InWords(QStyledItemDelegate):
 
 
 class _TableEditor(FileEditor):
-    SUFFIX = "csv"
+    SUFFIX, GUIDE = "csv", "guides/risk"
     HEADINGS: tuple[str, ...]
 
     def __init__(self, title: str, advice: str, path: Path | None, parent: QWidget | None) -> None:

@@ -169,6 +169,7 @@ _CHOICES = {
     "telephone": "Auto-dial telephones",
     "eas_tone_alert": "EAS and tone-alert radios",
     "eas_sirens_telephone": "EAS, sirens and telephones",
+    "default": "HEC-FIA's example",
     "along": "Along its whole length",
     "midpoint": "At its midpoint",
     "by_story": "By number of stories",

@@ -28,6 +28,7 @@ from ...engine.settings.units import Unit
 from ...engine.storage.files import require_writable
 from ...engine.studies.folder import FILE, Part, require_unused, unused_folder
 from ...translation import tr
+from ..help_links import open_manual
 from ..setting_rows import Problem, paragraph
 from ..time_field import RelativeTime
 from ..values import Numerals, laid_out
@@ -74,13 +75,14 @@ class NewStudy(QDialog):
         self.destinations = LayerChoice(PLACES, {"": tr("Suggested (where the main roads leave the flooded area)")})
         self.warning, self.folder, self.problem = RelativeTime(), QgsFileWidget(), Problem()
         self.folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel | QDialogButtonBox.StandardButton.Help)
         self.run = self.buttons.addButton(tr("Create and run"), QDialogButtonBox.ButtonRole.AcceptRole)
         self._lay_out()
         for signal in (self.flood.changed, self.buildings.changed, self.roads.changed):
             signal.connect(self._refresh)
         self.buttons.accepted.connect(self._start)
         self.buttons.rejected.connect(self.reject)
+        self.buttons.helpRequested.connect(partial(open_manual, "tutorials/hecras"))
         guard_wheel(self)
         self._refresh()
 

@@ -9,7 +9,10 @@ from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QDialogButtonBox
 
+from highground.forms.alternative_editor import AlternativeEditor
 from highground.forms.help_links import HelpLinks, open_manual
+from highground.forms.risk_editors import ScenariosEditor
+from highground.forms.study.new_study import NewStudy
 from highground.processing_provider.framework import toolbox
 from support.gui import button, click, settle, shown
 
@@ -59,6 +62,12 @@ def test_help_and_the_menu_open_the_site_in_the_browser(browser, dialog_of):
         press_help(dialog_of(name))
     open_manual("index")
     assert browser.titles == ["Assess risk", "HEC-RAS to life loss", "Highground"]
+
+
+def test_the_forms_help_opens_their_guides(browser, screen):
+    for form in (AlternativeEditor(None), ScenariosEditor(None), NewStudy(None)):
+        click(button(screen(form), "Help"))
+    assert browser.titles == ["Alternatives and stability rules", "Assessing risk", "From a HEC-RAS plan to a report"]
 
 
 def test_every_algorithm_has_a_page_of_its_own(browser):
