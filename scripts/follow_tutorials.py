@@ -84,11 +84,9 @@ def the_demo() -> None:
     click(study.buttons["run"])
     wait()
     click_tab(panel.tabs, "Results")
-    click_tab(results.tabs, "Boxes")
     click_cell(results.runs, 0)
     trigger(results.further, "Compare the checked runs")
     wait()
-    save(panel, "comparison")
 
 
 def the_risk_assessment() -> None:
@@ -108,7 +106,7 @@ def the_risk_assessment() -> None:
 def a_hec_ras_plan() -> None:
     plan = write_millbrook_plan(FOLDER / "Demo" / "inputs", FOLDER / "Millbrook")
     QgsProject.instance().clear()
-    for name in ("buildings", "roads"):
+    for name in ("buildings", "roads", "shelters"):
         iface.addVectorLayer(str(FOLDER / "Demo" / "inputs" / f"{name}.gpkg"), "", "ogr")
     trigger(MENU.menu, "US units")
     trigger(MENU.menu, "New study")
@@ -116,6 +114,7 @@ def a_hec_ras_plan() -> None:
     dialog.flood.file.setFilePath(str(plan))
     choose(dialog.buildings, "buildings")
     choose(dialog.roads, "roads")
+    choose(dialog.destinations, "shelters")
     type_in(dialog.warning.box, "30")
     choose(dialog.warning.side, "before the breach")
     dialog.folder.setFilePath(str(FOLDER / "Millbrook study"))

@@ -14,11 +14,11 @@ from highground.engine.inventory.occupancy import Occupancy
 from highground.engine.roads.classes import RoadClass
 from highground.engine.settings.declaration import Setting, settings_of
 from highground.engine.settings.units import METRIC
-from highground.engine.settings.value_text import in_words
 from highground.engine.simulation.alternative import SECTIONS
-from highground.engine.simulation.setting_labels import LABELS, preset_label
+from highground.engine.simulation.setting_labels import LABELS
 from highground.engine.warning.presets import SCOPE
-from highground.forms.setting_editors import _presets as presets_of
+from highground.forms.key_labels import value_label
+from highground.forms.setting_editors import presets_of
 from highground.processing_provider.framework.algorithm import Algorithm
 from highground.processing_provider.framework.parameter_names import REQUIRED, on_screen
 from highground.processing_provider.framework.toolbox import ENTRIES, page_of
@@ -142,13 +142,7 @@ def algorithm_pages(provider: Any) -> dict[Path, str]:
 
 
 def _setting(name: str, label: str, unset: str, setting: Setting) -> Row:
-    value = setting.default
-    if isinstance(value, str):
-        default = preset_label(value)
-    elif isinstance(value, dict) and any(isinstance(each, list) and len(each) > 6 for each in value.values()):
-        default = "A curve"
-    else:
-        default = unset if value is None and unset else in_words(value, name, METRIC)
+    default = unset if setting.default is None and unset else value_label(setting.default, name, METRIC)
     choices = ", ".join(f"`{each}`" for each in presets_of(name))
     meaning = f"{setting.meaning.rstrip('.')}." + f" The file's presets are {choices}." * bool(choices)
     return f"**{label}**<br>`{name}`", meaning, default, ("**Assumed.** " * setting.assumed) + setting.source
@@ -158,7 +152,8 @@ def settings_page() -> str:
     parts = [
         "These are the settings of an [alternative](../guides/alternatives.md), each with its label in the editor and "
         "its key in the file. No source publishes a default that is marked **Assumed**, and a run's report lists "
-        "those that it relied on. [References](../method/references.md) lists the sources."
+        "those that it relied on. [References](../method/references.md) lists the sources. In the file, `null` "
+        "means not set."
     ]
     for key, section in {**SECTIONS, "road_classes": RoadClass, "occupancy": Occupancy}.items():
         labels = (row for rows in LABELS[key].values() for row in rows)
