@@ -105,7 +105,9 @@ def the_risk_assessment() -> None:
 
 def a_hec_ras_plan() -> None:
     plan = write_millbrook_plan(FOLDER / "Demo" / "inputs", FOLDER / "Millbrook")
-    QgsProject.instance().clear()
+    (project := QgsProject.instance()).clear()
+    (about := project.metadata()).setAuthor("Highground tutorial")
+    project.setMetadata(about)
     for name in ("buildings", "roads", "shelters"):
         iface.addVectorLayer(str(FOLDER / "Demo" / "inputs" / f"{name}.gpkg"), "", "ogr")
     trigger(MENU.menu, "US units")
@@ -125,7 +127,7 @@ def a_hec_ras_plan() -> None:
     answer(pdf := FOLDER / "report.pdf")
     trigger(panel.results_tab.exports, "The report as PDF")
     wait()
-    subprocess.run(["pdftoppm", "-png", "-singlefile", "-r", "90", pdf, IMAGES / "report"], check=True)
+    subprocess.run(["pdftoppm", "-png", "-singlefile", "-r", "110", "-H", "680", pdf, IMAGES / "report"], check=True)
     click_tab(panel.tabs, "Study")
     panel.study_tab.contents.select(panel.desk.study.latest("EVENT"))
     save(WINDOW, "study")

@@ -38,8 +38,8 @@ _ADVANCED = ("POPULATION", "ANY_ROAD", "ZONES", "HOURS", "ITERATIONS")
 MODELS = {
     "hecras": (
         "HEC-RAS to life loss",
-        "From a HEC-RAS plan and buildings with the National Structure Inventory's fields. With prepared roads and "
-        "destinations it simulates traffic; without them, whoever leaves in time is safe.",
+        "Estimates life loss from a HEC-RAS plan and buildings with the National Structure Inventory's fields. With "
+        "prepared roads and destinations it simulates traffic; without them, whoever leaves in time is safe.",
         [
             Step("import_hecras", "PLAN TERRAIN HAZARD_TIME HAZARD_DATE CRS", {}),
             Step("import_structures", "INPUT", {}),
@@ -53,8 +53,8 @@ MODELS = {
     ),
     "grids_and_osm": (
         "Grids and OSM to life loss",
-        "From a series of grids, an OpenStreetMap file, and census areas or a population raster. Destinations are "
-        "suggested where roads leave the flood: look at them before you rely on the result.",
+        "Estimates life loss from a series of grids, an OpenStreetMap file, and census areas or a population raster. "
+        "Destinations are suggested where roads leave the flood: look at them before you rely on the result.",
         [
             Step(
                 "import_grids",

@@ -37,7 +37,11 @@ _TITLES = {
     "road_classes": "Road classes",
     "occupancy": "Occupancy types",
 }
-_NOTES = {"warning": SCOPE, "road_classes": "The defaults shown are those of classes A40 to A49."}
+_NOTES = {
+    "warning": SCOPE,
+    "road_classes": "The defaults shown are those of classes A40 to A49.",
+    "occupancy": "The defaults shown are those of a new type. Built-in types have their own damage curves.",
+}
 Row = tuple[str, ...]
 
 
@@ -63,9 +67,9 @@ def _row(parameter: Any) -> Row:
         name += ": " + ", ".join(f"{place} {each}" for place, each in enumerate(parameter.options()))
         default = parameter.options()[default] if isinstance(default, int) else None
     meaning = _as_markdown(meaning)
-    if parameter.isDestination() or default is False:
+    if parameter.isDestination() or default is False or isinstance(default, list):
         pass
-    elif isinstance(default, (str, int, float, list)):
+    elif isinstance(default, (str, int, float)):
         meaning += f" Default: `{default:.10g}`." if isinstance(default, float) else f" Default: `{default}`."
     elif parameter.metadata().get(REQUIRED) or not _has(parameter, "FlagOptional"):
         meaning += " *Required.*"
@@ -77,9 +81,10 @@ def _kind(parameter: Any) -> str:
 
 
 def _common(algorithms: list[Algorithm]) -> dict[Row, str]:
-    """The advanced parameters and the outputs that several have, each with its kind. Main inputs stay on every page."""
+    """The advanced parameters and outputs that several have, in the commonest form of each. Main inputs are not."""
     rows = [(_row(each), _kind(each)) for one in algorithms for each in one.parameterDefinitions()]
-    return {row: kind for (row, kind), count in Counter(rows).items() if kind != "Inputs" and count > 1}
+    shared = [(row, kind) for (row, kind), count in Counter(rows).most_common() if kind != "Inputs" and count > 1]
+    return dict({(row[0], row[-1], kind): (row, kind) for row, kind in reversed(shared)}.values())
 
 
 def _guide(name: str) -> str:
@@ -116,9 +121,9 @@ def _model(model: Any) -> Iterator[str]:
 
 def _index(algorithms: list[Any]) -> Iterator[str]:
     yield (
-        "Each algorithm has a page, which its **Help** button opens. They are listed here by their groups in the "
-        "Processing Toolbox. Unless a page says otherwise, a time is in minutes after the breach, a parameter is "
-        "optional, and a check box is off."
+        "Each algorithm has a page, which its **Help** button opens. They are listed by their groups in the "
+        "Processing Toolbox, which hides two. Unless a page says otherwise, a time is in minutes after the breach, a "
+        "parameter is optional, and a check box is off."
     )
     for group, members in groupby(algorithms, lambda each: each.group()):
         yield f"## {group}"

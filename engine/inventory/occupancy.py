@@ -30,7 +30,9 @@ def _heights(value: Any, where: str) -> list[float]:
 
 
 def _varies(what: str) -> Any:
-    return setting(0, _variation, f"Variation of each structure's {what}, in percent", "USACE (2020), section 12.3.3")
+    return setting(
+        0, _variation, f"Variation of the {what} of each structure, in percent", "USACE (2020), section 12.3.3"
+    )
 
 
 def _curve(what: str, default: Any = None, source: str = "HEC's published curves for each occupancy type") -> Any:

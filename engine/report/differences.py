@@ -91,9 +91,9 @@ def ranking_finding(found: Ranking, floods: WeightedFloods) -> Finding:
     heads |= {"saved_road": "Lives saved on roads", "ll_mean": "Remaining life loss"}
     caption = (
         "Each measure is simulated alone, so the lives saved cannot be added together. The line on a bar is its 95 % "
-        'interval, and a gray bar is within sampling error. A faster first alert uses the preset "Fast". Better '
-        'protective action initiation uses the preset "Good preparedness, high perceived risk". Each preset is '
-        "applied only where it is faster than the existing curve."
+        'interval, and a gray bar is within sampling error. "Faster alert" uses the first alert preset "Fast". '
+        '"Better response" uses the protective action initiation preset "Good preparedness, high perceived risk". '
+        "Each preset is applied only where it is faster than the existing curve."
     )
     details = [table_of(ranking, heads), *(case_table(choices, each) for each in cases), *basis_of_floods(floods)]
     return Finding("What helps most", answer, chart, caption, details)

@@ -45,7 +45,7 @@ def sensitivity_finding(table: Columns, quantity: str, results: Results) -> Find
         "bar is within sampling error. Better data on the input with the longest bar would narrow the result most. "
         "Whatever is sampled for each person or structure, such as collapse, counts as random variation. The speed of "
         "the alert refers to the first alert curve, and the speed of the response to the protective action initiation "
-        "curve."
+        "curve. The danger depths and the air pocket are an occupancy type's high-hazard depths."
     )
     details = [table_of(shown, {**heads, "spearman": "Rank correlation"}), *basis(results, results.iterations)]
     return Finding("What drives the spread?", answer, chart, caption, details)

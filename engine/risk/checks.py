@@ -125,7 +125,9 @@ def _differences(one: Losses, other: Losses) -> list[str]:
         plans = [document["warning"], *document["zones"].values()]
         found: dict[str, object] = {each.role.lower(): each.sha256 for each in run.sources if each.role in _LAYERS}
         found |= {
-            f"{name} settings": each for name, each in document.items() if name not in ("name", "warning", "zones")
+            f"{name.replace('_', ' ')} settings": each
+            for name, each in document.items()
+            if name not in ("name", "warning", "zones")
         }
         return found | {"method": run.setup.method, "population factor": {each["population_factor"] for each in plans}}
 

@@ -42,7 +42,7 @@ class Roads:
         if (unknown := ~np.isin(self.cfcc, list(classes))).any():
             raise InputError(
                 f"Unknown road classes: {listing(repr(str(each)) for each in np.unique(self.cfcc[unknown]))}, on roads "
-                f'{listing(self.ids[unknown])}. Correct them, or define them under "road_classes" in the alternative.'
+                f'{listing(self.ids[unknown])}. Correct them, or define them under "Road classes" in the alternative.'
             )
         codes, code = np.unique(self.cfcc, return_inverse=True)
         own = (0 * code if each is None else each for each in (self.lanes, self.speed_kmh))

@@ -43,7 +43,7 @@ class WarningPlan:
     hazard_identified_min: Distribution = setting(
         0,
         _moment,
-        "When the threat of a breach is first recognized",
+        "When the threat is first recognized, in minutes after the breach (negative: before)",
         "The breach is taken to be recognized as it occurs",
         assumed=True,
     )
@@ -77,7 +77,7 @@ class WarningPlan:
     issuance_shift_min: float = setting(
         0,
         number(-MONTH_MIN, MONTH_MIN),
-        "Moves the warning earlier or later, for example to warn zones in stages",
+        "Moves the warning later (negative: earlier), for example to warn zones in stages",
         "Highground's own",
     )
     first_alert: UncertainCurve = setting(
@@ -119,7 +119,7 @@ class WarningPlan:
     destinations: list[str] | None = setting(
         None,
         optional(list_of(text)),
-        "The destinations that evacuees try first; with none, everyone stays put",
+        "The destinations that evacuees try first. Not set means all; with an empty list, nobody leaves",
         "USACE (2020), sections 10.2.2 and 10.6",
     )
     population_factor: float = setting(
@@ -147,7 +147,7 @@ class WarningPlan:
     activity_factor: UncertainCurve = setting(
         {"hour": [0, 24], "value": [1, 1]},
         certain_curve("hour", (0, 24)),
-        "How well a broadcast reaches people in the simplified method, by time of day",
+        "How well a broadcast reaches people in the simplified method, by the hour of the warning",
         "HEC-FIA's factors are not published, so night is treated like day",
         assumed=True,
     )

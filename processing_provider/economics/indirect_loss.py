@@ -43,7 +43,7 @@ class IndirectLoss(Algorithm):
                 declare.stated_number(
                     name,
                     f"{label} (days)",
-                    "A damaged structure is out of use for flooding, clean-up and reconstruction together.",
+                    "A damaged structure is out of use for the sum of the three periods.",
                     0,
                     1e4,
                 )

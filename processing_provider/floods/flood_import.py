@@ -79,8 +79,8 @@ class FloodImport(Algorithm):
                 "HAZARD_TIME",
                 "Breach time, in minutes after the start of the model's clock",
                 "All other times count from the breach (for a tsunami or river flood, the earthquake or the moment "
-                "that warnings count from). Without a time or date, the HEC-RAS plan's breach is used, or else 0 with "
-                "a warning.",
+                "that warnings count from). Without a time or date it is 0, with a warning, unless a HEC-RAS plan "
+                "records the breach.",
                 None,
                 -1e9,
                 1e9,

@@ -40,7 +40,7 @@ class ImportHecRas(FloodImport):
                     optional=True,
                 )
             ),
-            declare.advanced(arrival_time("It applies only to a steady profile. The default is the breach time.")),
+            declare.advanced(arrival_time("It applies only to a steady profile. The default is 0.")),
         ]
 
     def describer(self, job: Job) -> Describer:

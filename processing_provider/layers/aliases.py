@@ -24,7 +24,7 @@ ALIASES = {
     # A run.
     "hour": "Time of day of the breach", "iteration": "Iteration", "zone": "Zone", "people": "People",
     "par": "Population at risk", "cleared": "People cleared", "caught": "People caught", "stayed": "People who stayed",
-    "no_route": "No evacuation route", "ll_mean": "Mean life loss", "ll_away": "Life loss on roads of those who left",
+    "no_route": "No evacuation route", "ll_mean": "Mean life loss", "ll_away": "Life loss after leaving",
     "ll_total": "Life loss", "ll_struct": "Life loss in structures", "ll_road": "Life loss on roads",
     "ll_indir": "Indirect life loss", "ll_ind_dry": "Indirect life loss, evacuees of dry structures",
     "ll_p05": "Life loss, 5th percentile", "ll_p50": "Life loss, median", "ll_p95": "Life loss, 95th percentile",

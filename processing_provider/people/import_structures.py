@@ -55,7 +55,7 @@ class ImportStructures(Algorithm):
             declare.field(
                 f"{name.upper()}_FIELD",
                 f"{label} field",
-                f"If none is chosen, a field called {name}{f', {also}' if also else ''} is used.",
+                f"If none is chosen, a field called {name}{f', or else {also},' if also else ''} is used.",
             )
             for name, (label, also) in ATTRIBUTES.items()
         ]

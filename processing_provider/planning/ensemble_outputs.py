@@ -31,7 +31,9 @@ _NUMBERS = {
 def ensemble_parameters() -> list[Any]:
     return [
         declare.advanced(
-            hour_weights_parameter("If empty, the runs' weights are used, or else those of this example.")
+            hour_weights_parameter(
+                "If empty, the runs' weights are used, or else 123/168 for 2 am and 45/168 for 2 pm."
+            )
         ),
         declare.text(
             "ANNUAL_PROBABILITY",
@@ -97,7 +99,7 @@ def weighting_of(job: Job, floods: int) -> tuple[Weighting, list[Limit]]:
 def limits_parameter() -> Any:
     help = (
         "Each row is a point of a line on the F-N chart. Two points with equal lives make a vertical step. Replace "
-        "the example with your regulator's lines."
+        "the example (F = 0.001/N) with your regulator's lines."
     )
     return declare.matrix("LIMITS", "Tolerable risk limits", help, ["Line", "Lives", "Annual probability"], EXAMPLE)
 

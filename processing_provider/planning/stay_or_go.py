@@ -38,7 +38,7 @@ class StayOrGo(Algorithm):
             *other_floods_parameters(),
             iterations_parameter(
                 500,
-                "This number of iterations is run for each time of day. Each household tests a departure time in "
+                "This number of iterations is run for each time of day. Each group tests a departure time in "
                 "about one iteration in 20.",
             ),
             declare.advanced(

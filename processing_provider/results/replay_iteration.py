@@ -56,12 +56,12 @@ class ReplayIteration(Algorithm):
 
         interval = (
             "The interval is rounded to the nearest time step. If not set, it is a round number that gives up to 120 "
-            "frames. Without the water, homes, lives lost, clock and animation outputs, it is then 1 minute."
+            "frames. Without the water, homes, lives lost, clock and animation outputs, the default is 1 minute."
         )
         end = (
             "A negative time is before the breach. If not set, the replay ends once the flood has peaked and nearly "
-            "all losses have occurred. Without the water, homes, lives lost, clock and animation outputs, it then "
-            "ends at the flood's last time step, or two hours after the first departure if that is later."
+            "all losses have occurred. Without the water, homes, lives lost, clock and animation outputs, the default "
+            "is the flood's last time step, or two hours after the first departure if that is later."
         )
         flood = "Choose the flood that the run used. Without it, water is shown only at structures and roads."
         return [
