@@ -142,8 +142,8 @@ def test_the_command_names_what_is_wrong(pip_package, exported, demo, tmp_path):
         "An output would overwrite": ["run", exported, "-o", tmp_path / "a", "--report", tmp_path / "a"],
         "it is a folder": ["run", exported, "-o", "."],
         "is not a file": ["run", "."],
-        "HOURS is '25'": ["run", exported, "--hours", 25],
-        "is not from 1 to": ["run", exported, "--iterations", 0],
+        "--hours is '25'": ["run", exported, "--hours", 25],
+        "is not between 1 and": ["run", exported, "--iterations", 0],
         "30 iterations already": ["extend", demo["RESULTS"], "--iterations", 9, "-o", tmp_path / "out.hgr"],
     }
     for message, arguments in cases.items():
@@ -175,6 +175,6 @@ def test_a_killed_run_goes_on_to_the_results_of_an_unbroken_one(pip_package, unb
             time.sleep(0.005)
         running.send_signal(how)
     assert (running.returncode, output.read_text()) == (-9 if how == signal.SIGKILL else 130, "earlier")
-    assert "Going on from" in call(pip_package / "highground", *arguments, "-o", output).stderr
+    assert "Resuming from" in call(pip_package / "highground", *arguments, "-o", output).stderr
     assert list(tmp_path.iterdir()) == [output]
     assert numbers_in(output) == numbers

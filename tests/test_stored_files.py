@@ -41,7 +41,7 @@ def test_results_of_version_1_are_summarised_and_replayed():
     ]
     then = [float(re.search(r"lost (\d+) lives then", " ".join(each.log.warnings))[1]) for each in replays]
     assert row["ll_mean"] == sum(then) / 5 > 0
-    assert all(each.warned(f"and {each['LIFE_LOSS']:g} under today's") for each in replays)
+    assert all(each.warned(f"and {each['LIFE_LOSS']:g} under the current method") for each in replays)
 
 
 def test_simplified_results_of_version_1_are_summarised():

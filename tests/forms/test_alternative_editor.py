@@ -41,7 +41,7 @@ def saved(editor):
 
 def test_what_the_presets_are_for_stands_beside_them(edit):
     labels = edit().page.form.findChildren(QLabel)
-    assert sum("overstate a tsunami" in each.text() and each.isVisible() for each in labels) == 1
+    assert sum("overstate life loss from a tsunami" in each.text() and each.isVisible() for each in labels) == 1
 
 
 def test_every_setting_has_a_row():
@@ -104,7 +104,7 @@ def test_us_units_are_shown_and_si_is_saved(edit):
 def test_a_default_shows_its_source_and_can_be_reset(edit):
     editor = edit("evacuation", evacuation={"reroute_share": 0.3})
     reroute = row(editor, "reroute_share")
-    assert "Default: 0.8. Manual table 6-5." in reroute.note.text()
+    assert "Default: 0.8. USACE (2020), table 6-5." in reroute.note.text()
     assert ["Assumed." in each.note.text() for each in (reroute, row(editor, "human_stability"))] == [False, True]
     click(reroute.reset)
     assert (reroute.editor.box.text(), reroute.reset.isEnabled(), saved(editor)) == ("0.8", False, {"evacuation": {}})

@@ -57,7 +57,7 @@ def test_cancelling_or_closing_the_window_stops_the_installation(menu, profile, 
     assert window.bar.isVisible() and "numba" in window.status.text()
     click(button(window, "Close" if closes else "Cancel"))
     if not closes:
-        assert idle(window) == ["Install numba"] and window.status.text().startswith("Cancelled")
+        assert idle(window) == ["Install numba"] and window.status.text().startswith("Canceled")
     assert list(profile.iterdir()) == [] and not is_running(pid_in(tmp_path / "pid"))
 
 
@@ -81,4 +81,4 @@ def test_after_a_crash_the_offer_is_to_try_again_and_a_failure_is_shown(menu, de
     settle()
     click(button(desktop.bar.currentItem(), "Try numba again"))
     assert idle(window := shown("InstallationWindow")) == ["Install numba", "Try numba again"]
-    assert "failed its trial" in window.status.text() and "Traceback" not in window.status.text()
+    assert "failed its test" in window.status.text() and "Traceback" not in window.status.text()

@@ -107,7 +107,7 @@ def as_task(algorithm, parameters, context, feedback, **_):
     QgsApplication.taskManager().addTask(task)
     loop.exec()
     if errors or not ended[0]:
-        raise QgsProcessingException(" ".join(errors) or "Cancelled")
+        raise QgsProcessingException(" ".join(errors) or "Canceled")
     return ended
 
 

@@ -97,7 +97,7 @@ def test_what_goes_wrong_with_a_cluster_is_named_and_nothing_is_lost(cluster, vi
             run("run_simulation", **inputs, SCHEDULER=cluster.address)
     with pytest.raises(QgsProcessingException, match=r"is lost|failed"):
         run("run_simulation", **inputs, SCHEDULER=cluster.address, log=when_past(30, cluster.scheduler.kill)[0])
-    assert any("Going on from" in note for note in run("run_simulation", **inputs).log.notes)
+    assert any("Resuming from" in note for note in run("run_simulation", **inputs).log.notes)
 
 
 @pytest.mark.parametrize(("cancels", "message"), [(False, "has not answered for"), (True, "Canceled")])
@@ -115,4 +115,4 @@ def test_a_scheduler_that_goes_silent_does_not_hold_the_run(cluster, village, mo
     log, _ = when_past(30, freeze)
     with pytest.raises(QgsProcessingException, match=message):
         run("run_simulation", **inputs, SCHEDULER=cluster.address, log=log)
-    assert any("Going on from" in note for note in run("run_simulation", **inputs).log.notes)
+    assert any("Resuming from" in note for note in run("run_simulation", **inputs).log.notes)

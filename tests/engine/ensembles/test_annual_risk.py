@@ -56,7 +56,7 @@ def test_individual_risk_in_like_houses_is_that_of_each_and_names_none(scene):
     found = annually(scene.run(100), "1/10")
     assert found["INDIVIDUAL_RISK"] == approx(1.25e-5 / 10, rel=0.02)
     assert found.column("STRUCTURE_RESULTS", "ind_risk") == approx([found["INDIVIDUAL_RISK"]] * 2000)
-    assert "in 2,000 structures that cannot be told apart" in report_of(found)
+    assert "in 2,000 structures whose risks are within sampling error of each other" in report_of(found)
 
 
 def test_individual_risk_is_not_the_unluckiest_of_like_houses(scene):
@@ -68,7 +68,7 @@ def test_individual_risk_is_not_the_unluckiest_of_like_houses(scene):
     assert max(row["ind_risk"] for row in houses) > 1.05 * true
     assert found["INDIVIDUAL_RISK"] == approx(true, rel=0.04)
     assert np.mean([row["ir_lower"] < true < row["ir_upper"] for row in houses]) >= 0.95
-    assert "a year (95 % interval 1 in" in report_of(found)
+    assert "per year (95 % interval 1 in" in report_of(found)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -142,7 +142,7 @@ def test_the_f_n_curve_has_the_probabilities_of_exceedance_that_were_given(three
     found = run("combine_results", **inputs, DISTRIBUTION=TEMPORARY, REPORT=TEMPORARY)
     assert found.column("DISTRIBUTION", "annual") == approx([3e-4, 1e-4, 4e-5])
     assert found["LIMIT_RATIO"] == approx(16 * 4e-5 / 1e-3) and "stays under" in report_of(found)
-    assert "could reach 1.80 times the line" in report_of(found)
+    assert "could reach 1.80 times the limit" in report_of(found)
 
 
 @pytest.mark.parametrize(

@@ -55,8 +55,8 @@ def test_scenarios_from_past_failures(tmp_path):
 @pytest.mark.parametrize(
     ("inputs", "message"),
     [
-        ({}, "Give one of these"),
-        ({"PRESET": 0, "WIDTH_PROBABILITIES": "1"}, "Give one of these"),
+        ({}, "Give exactly one source of probabilities"),
+        ({"PRESET": 0, "WIDTH_PROBABILITIES": "1"}, "Give exactly one source of probabilities"),
         ({"PRESET": 0, "WIDTHS": "0.5,1"}, "its own classes"),
         ({"WIDTHS": "1", "WIDTH_PROBABILITIES": "0.9"}, "sum to 0.9"),
         ({"WIDTHS": "40,80", "WIDTH_PROBABILITIES": "0.5,0.5"}, "up to 1"),

@@ -23,7 +23,7 @@ def test_equations_15_and_16_and_the_whole_distribution(two_floods):
     found = [(row["lives"], row["chance"], row["at_least"]) for row in outputs.rows("DISTRIBUTION")]
     assert np.array(found) == approx(np.array([(2, 0.45, 1), (6, 0.3, 0.55), (12, 0.15, 0.25), (16, 0.1, 0.1)]))
     assert "ANNUAL_LIFE_LOSS" not in outputs
-    assert "The median is 6, and nine outcomes in ten lie from 2 to 16" in Path(outputs["REPORT"]).read_text()
+    assert "The median is 6, and the 5–95 % range is 2 to 16" in Path(outputs["REPORT"]).read_text("utf-8")
 
 
 def test_the_thesis_s_weights_of_hours_and_of_its_likeliest_scenario(two_floods):

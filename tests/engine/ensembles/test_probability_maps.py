@@ -51,7 +51,7 @@ def test_equations_7_to_14_by_hand(tmp_path):
     for name, values in expected.items():
         assert found[name] == approx(values, abs=1e-5, nan_ok=True), name
     assert outputs["FLOODED_AREA"] == approx(3e-4, rel=1e-4)
-    assert outputs.warned("Without the DAM")
+    assert outputs.warned('"Dam location" is not set')
     lon, lat = Transformer.from_crs(LOCAL, "EPSG:4326", always_xy=True).transform(-5, 5)
     near = {"DAM": f"{lon},{lat} [EPSG:4326]", "RESCUE_DISTANCE": 0.015}
     assert mapped([first, second], "0.7,0.3", ["SELF_RESCUE_ZONE"], 3, **near)[1]["SELF_RESCUE_ZONE"] == [1, 0, 1]
@@ -66,7 +66,7 @@ def test_water_under_the_wet_depth_is_dry_in_the_means_too(tmp_path):
 
 def test_a_dam_that_is_far_from_its_flood(tmp_path):
     floods = [maxima(tmp_path, [1], [1], [90])]
-    with pytest.raises(QgsProcessingException, match="'DAM' lies nowhere near"):
+    with pytest.raises(QgsProcessingException, match="'Dam location' lies nowhere near"):
         mapped(floods, "1", [], 1, DAM="45,-15 [EPSG:4326]")
     assert mapped(floods, "1", [], 1, DAM="-15,45.18 [EPSG:4326]")[0].warned('"Dam location" is 20 km from any water')
 

@@ -253,4 +253,4 @@ def test_a_ring_levee_that_holds_adds_no_deaths(scene):
     ready(scene, 0, 60)
     outputs = scene.simplified(EVACUATION_TIME=10, REPORT=TEMPORARY)
     assert (outputs["PAR"], outputs["LIFE_LOSS"], outputs.iterations[0]["caught"]) == (0, 0, 0)
-    assert "Of 0 people at risk, 0 lose their lives." in report_of(outputs)
+    assert "The population at risk (PAR) is 0, of whom 0 lose their lives." in report_of(outputs)

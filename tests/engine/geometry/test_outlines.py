@@ -49,7 +49,7 @@ def test_a_blocked_out_shelter_is_under_water(tmp_path, depth, kind, shape, prob
     shelters = layer(kind, [(shape, {"name": "school", "floor_m": 4})])
     checked = run("check_study", EVENT=event, DESTINATIONS=shelters).rows()
     assert [row["problem"] for row in checked] == ["destination under water", f"destination {problem}"]
-    assert checked[0]["detail"].startswith("2.00 m")
+    assert checked[0]["detail"].startswith("The water is 2.00 m")
     roads = run("prepare_roads", INPUT=layer("LineString", [(line((0, 9), (99, 9)), {})]))["OUTPUT"]
     assert simulate(event, houses, ROADS=roads, DESTINATIONS=shelters, ITERATIONS=1).warned("overtops", "school")
     with pytest.raises(QgsProcessingException, match="reaches every shelter"):

@@ -14,7 +14,7 @@ def test_the_summary_names_a_house_in_the_channel_and_keeps_its_fields(valley):
     houses = layer("Point", [(point(*place), {"name": name}) for place, name in zip(PLACES, ("mill", "inn", "a", "b"))])
     outputs = run("hydraulic_summary", EVENT=run("import_grids", **valley)["OUTPUT"], INPUT=houses)
     assert (outputs["WET_BEFORE"], outputs.column("OUTPUT", "wet_before")) == (1, [1, 0, 0, 0])
-    assert outputs.warned("Wet before the hazard", "(mill)")
+    assert outputs.warned("Wet before the breach", "(mill)")
     assert [(row["name"], row["wet_min"]) for row in outputs.rows()][1::2] == [("inn", 10), ("b", None)]
 
 

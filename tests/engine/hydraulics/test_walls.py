@@ -215,7 +215,7 @@ def test_a_building_blocked_out_of_a_mesh(tmp_path, how, shape):
     event = mesh(tmp_path, 6, **{how: square(5)})
     found = water(event, inventory(shape)).first
     assert [found[name] for name in ("depth_m", "vel_ms", "arrive_min")] == approx([6, 2, 6])
-    assert not simulate(event, inventory(shape), ITERATIONS=1).warned("Outside the flood model")
+    assert not simulate(event, inventory(shape), ITERATIONS=1).warned("extent leaves out")
 
 
 def test_a_footprint_in_a_hole_of_a_dry_mesh_is_in_the_model(tmp_path):

@@ -79,13 +79,13 @@ def test_a_ring_is_overtopped_as_one(study, scene, tmp_path):
     assert study({**crest, "ELEVATION": 109.1, "AREA": one}) == [0] * 4
     assert study({**crest, "ELEVATION": 108.5, "AREA": two}) == approx([0, 0, *LOST])
     assert study({**crest, "ELEVATION": 108.5, "AREA": one}) == approx(LOST * 2)
-    assert study.outputs.warned("Overtopped at h1")
+    assert study.outputs.warned("ring levees are overtopped", "at these structures: h1")
 
 
 def test_those_given_a_shelter_stay_for_it_even_if_it_is_too_low(study, scene):
     scene.settings["warning"] |= {"protective_action": AT_ONCE, "mobilisation": AT_ONCE}
     assert study({"MEASURE": SHELTER, "HEIGHT": 3})[::2] == [10, 0]
-    assert study.outputs.warned("passes the shelter", "h0")
+    assert study.outputs.warned("rises above the shelter", "h0")
 
 
 def test_a_later_measure_is_not_confused_with_an_earlier(study):

@@ -31,7 +31,7 @@ def test_lead_time_finds_the_plateau_and_the_harm(lane):
     zones = {row["zone"]: (row["enough_min"], row["harm_from"], row["harm_to"]) for row in outputs.rows("BY_ZONE")}
     assert zones == {"(all)": (0, 18, 35), "East": (12, 18, 35), "West": (0, None, None)}
     assert (outputs["ENOUGH_TIME"], outputs["DOES_HARM"]) == (0, 1)
-    assert "more die than if all had stayed" in Path(outputs["REPORT"]).read_text()
+    assert "life loss is higher than if everyone had stayed" in Path(outputs["REPORT"]).read_text()
     assert run("lead_time", RESULTS=results, WARNING_TIMES="0,12", ITERATIONS=2)["ENOUGH_TIME"] is None
 
 
@@ -45,7 +45,7 @@ def test_times_that_save_nobody_are_not_called_early_enough(lane):
     lane.settings["fatality"] = CERTAIN_DEATH
     outputs = run("lead_time", RESULTS=lane.run()["RESULTS"], WARNING_TIMES="12,15,18", ITERATIONS=2, REPORT=TEMPORARY)
     assert (outputs.column("OUTPUT", "ll_mean"), outputs["ENOUGH_TIME"]) == ([3, 5, 6], None)
-    assert "Try earlier ones" in Path(outputs["REPORT"]).read_text()
+    assert "Try earlier times" in Path(outputs["REPORT"]).read_text()
 
 
 @pytest.mark.slow
@@ -87,7 +87,7 @@ def test_a_level_stretch_before_a_further_fall_is_no_plateau(scene, times):
     outputs = tried(scene, times)
     assert (outputs["ENOUGH_TIME"], outputs.column("BY_ZONE", "enough_min")) == (None, [None])
     assert set(outputs.column("OUTPUT", "ll_floor")) == {0}
-    assert "earlier is still helping" in report_of(outputs) and "adds little." not in report_of(outputs)
+    assert "an earlier warning still helps" in report_of(outputs) and "adds little." not in report_of(outputs)
 
 
 def test_little_is_a_share_of_the_loss_that_remains(scene):

@@ -35,10 +35,10 @@ def test_a_comparison_names_the_winner_of_each_hour(flooding):
     page = compared(hall, school, home)
     assert f"best choice {DIFFERS}, so it depends on the weights: 'school' at 02:00; 'home' at 14:00." in page
     assert "Total life loss by time of day 02:00 14:00 hall 9 9 school 2 6 home 5 1" in page
-    assert "Chance could" not in page and "order differs" not in page
+    assert "is within sampling error." not in page and "ranking differs" not in page
     assert DIFFERS not in compared(hall, school)
     page = compared(school, home, none)
-    assert f"order {DIFFERS}: 'school' is better at 02:00, and 'home' at 14:00." in page and "best choice" not in page
+    assert f"ranking {DIFFERS}: 'school' is better at 02:00, and 'home' at 14:00." in page and "best choice" not in page
 
 
 def test_the_best_measure_follows_the_weights_and_says_that_it_does(flooding):

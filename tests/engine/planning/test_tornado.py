@@ -36,7 +36,7 @@ def test_a_delay_decides_who_gets_away(scene):
         "Hazard communication delay": {"None": 0, "90 min": 10},
     }
     assert (found["LIFE_LOSS"], found["SWING"], found["WIDEST"]) == (0, 10, "Hazard identification time")
-    assert "run this again once you have settled 'Hazard identification time'" in report_of(found)
+    assert "Run this again once you have a better value for 'Hazard identification time'" in report_of(found)
     assert "'Hazard communication delay' could matter as much" in report_of(found)
 
 
@@ -144,7 +144,7 @@ def test_a_safer_bound_that_costs_lives_is_pointed_out(scene):
     found = bars(scene.run()["RESULTS"], REPORT=TEMPORARY)
     delay = found.bars["Hazard communication delay"]
     assert (ends(delay), delay["reversed"]) == ({"None": 3, "90 min": 0}, 1)
-    assert "would seem safer costs lives: 'Hazard communication delay' (None)" in report_of(found)
+    assert "would seem safer increases life loss: 'Hazard communication delay' (None)" in report_of(found)
 
 
 def test_what_cannot_be_varied_is_refused(scene):

@@ -346,7 +346,7 @@ def test_slips_in_what_the_report_uses_stop_the_run_before_it_starts(town, tmp_p
     for given, words in (
         ({"SUMMARY_POLYGONS": far}, "nowhere near the study"),
         ({"SUMMARY_POLYGONS": far, "SUMMARY_FIELD": "town"}, "no field 'town'"),
-        ({"SPREADSHEET": tmp_path / "tables.csv"}, "End its name in .xlsx"),
+        ({"SPREADSHEET": tmp_path / "tables.csv"}, "End the file name in .xlsx"),
     ):
         with pytest.raises(QgsProcessingException, match=words):
             town.run(RESULTS=tmp_path / "run.hgr", **given)

@@ -53,7 +53,7 @@ def test_the_layers_load_with_their_classes(dam):
     inputs = {"SCENARIOS": str(table(dam, *TWO_LOADS)), "POLYGONS": layer("Polygon", [(box(-9, -9, 250, 9), {})])}
     _, layers = loaded("assess_risk", inputs, "STRUCTURE_RESULTS", "BY_POLYGON")
     labels = [rule.label() for each in layers.values() for rule in each.renderer().rootRule().children()]
-    assert {"over 1 in 10,000 a year", "Incremental life loss a year over 0.01"} <= set(labels)
+    assert {"over 1 in 10,000 per year", "Annual incremental life loss over 0.01"} <= set(labels)
 
 
 def test_modes_under_one_load(dam):
@@ -63,9 +63,9 @@ def test_modes_under_one_load(dam):
     assert found["FAILURE_PROBABILITY"] == approx(0.01 * 0.75625)
     assert found.column("BY_SCENARIO", "p_combined") == approx([0.171875, 0.240625, 0.34375])
     assert found["TOTAL_LIFE_LOSS"] == approx(0.01 * (0.171875 * 2 + 0.240625 * 6 + 0.34375 * 16))
-    assert "taken as independent" in report_of(found)
+    assert "treated as independent" in report_of(found)
     exclusive = assess(dam, HEAD, *rows[:2], MODE_RULE=1)
-    assert exclusive["FAILURE_PROBABILITY"] == approx(0.006) and "exclude one another" in report_of(exclusive)
+    assert exclusive["FAILURE_PROBABILITY"] == approx(0.006) and "mutually exclusive" in report_of(exclusive)
     with pytest.raises(QgsProcessingException, match=r"sum to 1\.1, so its modes cannot be mutually exclusive"):
         assess(dam, HEAD, *rows, MODE_RULE=1)
 
@@ -82,14 +82,14 @@ def test_exceedances_are_integrated_and_the_f_n_curve_keeps_them(dam):
     )
     assert found.warned("taken as impossible under any smaller one")
     # Just past the small flood the loss could be 6, and just past the middle one 16: 1.8 and 1.6 times the line.
-    assert "stays under" in report_of(found) and "could reach 1.80 times the line" in report_of(found)
+    assert "stays under" in report_of(found) and "could reach 1.80 times the limit" in report_of(found)
 
 
 def test_a_breach_that_cannot_happen_changes_no_verdict(dam):
     for flood in ("small.hgr", ""):
         found = assess(dam, CURVE, f"Crest,1/500,Over,0,{flood},none", "PMF,1/1500,Over,0.08,large.hgr,none")
         assert found["LIMIT_RATIO"] == approx(0.08 * (1 / 500 + 1 / 1500) / 2 * 16 / 1e-3)
-        assert "all modes together lie at 1.71 times" in report_of(found)
+        assert "the total of all modes is 1.71 times" in report_of(found)
 
 
 def test_each_hazard_has_a_curve_of_its_own(dam):

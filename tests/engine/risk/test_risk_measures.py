@@ -43,7 +43,7 @@ def test_lives_saved_and_their_cost(dam):
     crest = found.measures["Crest"]
     assert (crest["annual"], crest["ll_incr"], crest["fn_ratio"]) == approx((1.5e-3, 0.013, 9))
     assert (found.measures["Paint"]["csls"], found.measures["Sirens"]["dmg_saved"]) == (None, 0)
-    assert 'saves most lives is "Sirens"' in report_of(found) and "discount rate of 3 %" in report_of(found)
+    assert 'saves the most lives is "Sirens"' in report_of(found) and "discount rate of 3 %" in report_of(found)
 
 
 def test_a_measure_with_its_own_table_is_judged_by_total_risk(dam):

@@ -104,7 +104,7 @@ def test_floods_without_results_are_run_each_with_its_own_warning(riverside):
     found = assess(folder, TO_RUN, *rows, **inputs, ITERATIONS=2, MODE_RULE=1)
     assert [(row["ll_breach"], row["ll_intact"]) for row in found.rows("BY_SCENARIO")] == [(0, 2), (16, 2)]
     assert found["INCREMENTAL_LIFE_LOSS"] == approx(0.01 * (0.1 * -2 + 0.2 * 14))
-    assert found.warned("2 fewer lives are lost with the breach") and "Warned 30 min before" in report_of(found)
+    assert found.warned("2 fewer lives are lost with the breach") and "Warning issued 30 min before" in report_of(found)
     made = sorted(folder.rglob("*.hgr"))
     assert [each.name for each in made] == ["flood_non-breach.hgr", "flood_slide.hgr", "seen.hgr"]
 
@@ -117,7 +117,7 @@ def test_floods_without_results_are_run_each_with_its_own_warning(riverside):
     with pytest.raises(QgsProcessingException, match=r"seen\.hgr was run with a different warning"):
         assess(folder, TO_RUN, rows[0].replace("-30", ""), **inputs)
     assert assess(folder, TO_RUN, rows[0].replace(large, "typo.json")).warned("typo.json", "cannot be checked")
-    assert "With those taken as 0, incremental life loss is 0.028" in report_of(found)
+    assert "With those counted as 0, incremental life loss is 0.028" in report_of(found)
     assert found.column("BY_MODE", "ll_share") == [None, None]
     assert before == [each.stat().st_mtime_ns for each in made]
 

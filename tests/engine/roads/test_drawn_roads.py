@@ -293,4 +293,7 @@ def test_the_report_parts_the_dead_from_dry_structures_from_those_at_risk(scene)
     scene.water((400, -20, 700, 60), (20, 0, 0), (21, 9, 5))
     scene.settings["fatality"] = CERTAIN_DEATH
     found = report_of(scene.run(REPORT=TEMPORARY))
-    assert "Of 3 people at risk, 3 lose their lives. Another 2 die after leaving structures that stay dry" in found
+    assert (
+        "The population at risk (PAR) is 3, of whom 3 lose their lives. "
+        "Another 2 die while evacuating from structures that stay dry" in found
+    )

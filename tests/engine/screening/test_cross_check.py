@@ -149,9 +149,9 @@ def test_the_runs_report_says_when_it_is_outside_grahams_range(scene, rate, side
     scene.nobody_leaves()
     scene.settings["fatality"] = {"high_hazard": {"exceedance_frequency": [0, 1], "value": [rate, rate]}}
     page_one, _, rest = report_of(scene.run(REPORT=TEMPORARY)).partition(" Map ")
-    sentence = f"is {side} the range that Graham's (1999) empirical method gives for these people, 30 to 350."
+    sentence = f"is {side} the range that Graham's (1999) empirical method gives for this population, 30 to 350."
     assert (sentence in page_one, sentence in rest) == (side != "within", True)
-    assert "If none of the 1,000 people in medium severity got away, that would be 750." in rest
+    assert "If none of the 1,000 people in medium severity evacuated, that rate would give a life loss of 750." in rest
 
 
 def test_houses_that_collapse_in_low_severity_are_pointed_out(scene):

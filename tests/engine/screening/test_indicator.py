@@ -79,7 +79,7 @@ def test_the_rate_is_weighted_over_ten_zones(scene, tmp_path):
         [100, 3.11, expected, expected / 100], rel=1e-5
     )
     assert (farm["lshi"], farm["rank"]) == approx((equation(8, 60, 2), 2))
-    with pytest.raises(QgsProcessingException, match="no ground under 1 structure: h5"):
+    with pytest.raises(QgsProcessingException, match="no ground elevation under 1 structure: h5"):
         run("risk_indicator", **inputs, TERRAIN=write_grid(tmp_path / "short.tif", ground[:5]))
 
 

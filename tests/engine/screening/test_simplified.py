@@ -222,7 +222,7 @@ def test_the_demo_is_summarised_and_reported_but_not_replayed(demo, iterations):
     assert sum(row["ll_mean"] for row in parts) == approx(outputs["LIFE_LOSS"])
     assert outputs["LIFE_LOSS"] > 10
     page = Path(outputs["REPORT"]).read_text()
-    assert all(words in page for words in ("simplified method", "not verified", "evacuation_speed_kmh"))
+    assert all(words in page for words in ("simplified method", "not verified", "Nominal evacuation speed"))
     assert outputs.column("TIMELINE", "warned")[-1] > outputs.column("TIMELINE", "mobilised")[-1] > 0
     with pytest.raises(QgsProcessingException, match="nothing to replay"):
         run("replay_iteration", RESULTS=outputs["RESULTS"])

@@ -18,7 +18,7 @@ def test_the_report_says_how_many_deaths_rest_on_assumed_buildings(scene):
     scene.settings["fatality"] = CERTAIN_DEATH
     scene.water(HERE, (0, 9, 5))
     found = report_of(scene.run(REPORT=TEMPORARY))
-    assert "is assumed for 2 of the 3 flooded structures. Their occupants account for 7 of the 9 deaths." in found
+    assert "is assumed for 2 of the 3 flooded structures. Their occupants account for 7 of the 9 lives lost." in found
     del scene.houses[1:]
     assert "is assumed for" not in report_of(scene.run(REPORT=TEMPORARY))
 
@@ -73,7 +73,7 @@ def test_indirect_deaths_among_evacuees_of_dry_structures_are_apart(scene, metho
     outputs = getattr(scene, method)(REPORT=TEMPORARY)
     assert (outputs["INDIRECT_LIFE_LOSS"], outputs.iterations[0]["ll_indir"]) == approx((0.003, 0.003))
     assert [(row["ll_indir"], row["ll_ind_dry"]) for row in outputs.houses.values()] == [(approx(0.003), 0), (0, 2)]
-    assert "Among people at risk 0.003 Among evacuees of structures that stay dry 2 " in report_of(outputs)
+    assert "Among the population at risk 0.003 Among evacuees of structures that stay dry 2 " in report_of(outputs)
 
 
 def test_an_alternative_that_spells_out_the_curves_in_which_nothing_floated(scene, tmp_path):

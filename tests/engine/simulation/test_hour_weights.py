@@ -27,7 +27,7 @@ def flood(two_floods):
 def test_a_run_is_weighted_and_says_how(flood):
     weighted, plain = flood(0, **WEIGHTED), flood(0)
     assert (weighted["LIFE_LOSS"], weighted["PAR"], plain["LIFE_LOSS"]) == (3, 3, 4)
-    assert "Of 3 people at risk, 3 lose their lives" in report_of(weighted)
+    assert "The population at risk (PAR) is 3, of whom 3 lose their lives" in report_of(weighted)
     assert "are weighted: 02:00 has 75 %, 14:00 has 25 %" in report_of(weighted)
     assert "are weighted equally" in report_of(plain) and "total losses" in report_of(plain)
     assert flood(0, HOURS="14,2", **WEIGHTED)["LIFE_LOSS"] == 5

@@ -50,7 +50,7 @@ def counted(monkeypatch):
 
 def cancelled(counted, stop, algorithm="run_simulation", **inputs):
     counted.update(count=0, stop=stop)
-    with pytest.raises(QgsProcessingException, match="Cancelled"):
+    with pytest.raises(QgsProcessingException, match="Canceled"):
         run(algorithm, **inputs, WORKERS=1)
     counted.update(count=0, stop=None)
 
@@ -71,13 +71,13 @@ def test_a_cancelled_run_goes_on_to_the_same_results(village, saved, counted, st
 def test_the_cancel_button_saves_progress_that_no_other_run_takes(village, saved):
     inputs, log = {**village.inputs(), "ITERATIONS": 3000}, Log()
     log.progressChanged.connect(lambda percent: percent > 21 and log.cancel())
-    with pytest.raises(QgsProcessingException, match="Cancelled"):
+    with pytest.raises(QgsProcessingException, match="Canceled"):
         run("run_simulation", **inputs, log=log)
     assert len(saved()) == 1 and any("Start the same run again" in note for note in log.notes)
     village.houses[0][1]["found_m"] = 0.1
     for change in ({"SEED": 2}, {"WARNING_TIME": 0}, {"HOURS": "14,2"}, {"STRUCTURES": village.inputs()["STRUCTURES"]}):
         (other := Log()).progressChanged.connect(lambda percent, other=other: percent > 18.2 and other.cancel())
-        with pytest.raises(QgsProcessingException, match="Cancelled"):
+        with pytest.raises(QgsProcessingException, match="Canceled"):
             run("run_simulation", **{**inputs, **change}, log=other)
         assert not any("Resuming" in note for note in other.notes)
 

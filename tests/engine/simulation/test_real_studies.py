@@ -19,7 +19,7 @@ def seaside(data):
         "WITHOUT_VELOCITY": True,
     }
     event = run("import_grids", **grids, UNITS=0, TIME_UNITS=0)
-    assert event.warned("Left out", "sample.asc")
+    assert event.warned("left out", "sample.asc")
     people = run(
         "import_structures",
         INPUT=shapefile("population_distribution"),

@@ -44,8 +44,8 @@ def test_they_report_what_they_held_and_that_it_is_outdated():
     assert outputs.warned("version 1 of the method", "corrected")
     report = report_of(outputs)
     assert "version 1 of the method" in report
-    assert "Among people at risk 0.072 Among evacuees of structures that stay dry 1" in report
-    assert "building_stability" not in report
+    assert "Among the population at risk 0.072 Among evacuees of structures that stay dry 1" in report
+    assert "Building stability" not in report.partition("Assumed values used")[0]
 
 
 def test_a_replay_gives_both_tolls():

@@ -54,7 +54,7 @@ def test_any_number_of_helpers_and_none_give_the_same_bits(village, served, monk
     no_interpreter(monkeypatch)
     alone = run("run_simulation", **inputs)
     assert numbers_in(alone["RESULTS"]) == numbers_in(one["RESULTS"])
-    assert alone.warned("No helper process could be started", "was not found", "without numba")
+    assert alone.warned("No worker process could be started", "was not found", "without numba")
     assert "numba" not in api.load(alone["RESULTS"])._results.versions
 
 
@@ -119,7 +119,7 @@ def test_a_helper_that_is_killed_changes_nothing(village, served, workers):
     inputs = {**village.inputs(), "ITERATIONS": 400, "WORKERS": workers}
     log, killed = when_past(30, lambda: os.kill(served[0], signal.SIGKILL))
     outputs = run("run_simulation", **inputs, log=log)
-    assert killed and outputs.warned("A helper process ended (signal 9: Killed)")
+    assert killed and outputs.warned("A worker process ended (signal 9: Killed)")
     assert numbers_in(outputs["RESULTS"]) == numbers_in(run("run_simulation", **inputs)["RESULTS"])
     assert numba_choice.remembered_crash() == ""
 
@@ -146,7 +146,7 @@ def test_if_no_helper_starts_the_run_goes_on_and_says_why(village, monkeypatch, 
     no_interpreter(monkeypatch, tmp_path / "absent", script(tmp_path / "python", text))
     monkeypatch.setattr(helper_team, "START_S", 0.3 if "sleep" in text else 120)
     outputs = village.run(3, WORKERS=2)
-    assert outputs.warned("No helper process could be started", reason) and outputs.iterations
+    assert outputs.warned("No worker process could be started", reason) and outputs.iterations
     assert numbers_in(outputs["RESULTS"]) == numbers_in(expected["RESULTS"]) and pool.busy() == []
 
 
@@ -222,7 +222,7 @@ def test_a_helper_outlives_a_cancel_and_the_run_resumes(village, served, monkeyp
         run("run_simulation", **inputs, log=log)
     assert is_running(served[0])
     resumed = run("run_simulation", **inputs)
-    assert any("Going on from" in note for note in resumed.log.notes)
+    assert any("Resuming from" in note for note in resumed.log.notes)
     assert numbers_in(resumed["RESULTS"]) == numbers_in(run("run_simulation", **inputs)["RESULTS"])
 
 

@@ -52,7 +52,7 @@ def test_temporary_work_is_saved_with_the_project_and_can_be_run_again(imported,
     assert [qgis.listed()[each][:9] for each in names] == ["life loss"] * 2
     assert [each.name() for each in QgsProject.instance().mapLayers().values() if not each.isValid()] == []
     assert visible_groups() == names[1:]
-    assert named("Structure results").fields().field("ll_mean").alias() == "Mean lives lost"
+    assert named("Structure results").fields().field("ll_mean").alias() == "Mean life loss"
     qgis.panel.tabs.setCurrentIndex(1)
     click_cell(qgis.panel.results_tab.runs, 0)
     assert visible_groups() == names[:1]

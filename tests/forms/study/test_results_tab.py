@@ -132,7 +132,7 @@ def test_every_layer_goes_to_one_geopackage_or_to_the_map(panel, qgis, demo, tmp
     click(panel.buttons["map"])
     qgis.wait()
     (structures,) = QgsProject.instance().mapLayersByName("Structure results")
-    assert structures.fields().field("ll_mean").alias() == "Mean lives lost"
+    assert structures.fields().field("ll_mean").alias() == "Mean life loss"
 
 
 def test_an_export_names_the_layer_that_holds_its_file(panel, demo, tmp_path, windows, monkeypatch):
@@ -201,7 +201,7 @@ def test_a_replay_does_without_a_flood_that_has_changed(panel, qgis, plan, tmp_p
     count = len(layers())
     write_plan(plan, depth_m=9)
     qgis.press("replay")
-    assert "flood event" in panel.status.text() and len(layers()) == count
+    assert "Flood event of the run" in panel.status.text() and len(layers()) == count
 
 
 def test_a_script_s_run_joins_the_study_only_when_it_is_used(panel, qgis, scene):

@@ -45,7 +45,8 @@ def test_the_hydrograph_is_of_the_town_and_in_the_users_units(tmp_path, monkeypa
     given = {"UNITS": 0, "TIME_UNITS": 1, "WITHOUT_VELOCITY": True, "HAZARD_TIME": 30}
     page = Path(run("import_grids", FOLDER=tmp_path, **given, HYDROGRAPH=TEMPORARY)["HYDROGRAPH"]).read_text()
     assert (
-        "It starts dry. Water has arrived by the step 1 h 30 min after the breach, and is deepest, at 10.0 ft" in page
+        "This location starts dry. Water has arrived by the time step 1 h 30 min after the breach, "
+        "and is deepest, at 10.0 ft" in page
     )
 
 

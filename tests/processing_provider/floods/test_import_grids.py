@@ -97,7 +97,7 @@ def test_no_data_is_dry_and_beyond_the_edge_is_unknown(tmp_path, mark, declared)
     folder = series(tmp_path, {"0": ([0, mark], [0, mark]), "5": ([1, mark], [0, mark])}, nodata=declared)
     outputs = at_houses(run("import_grids", FOLDER=folder, **SERIES)["OUTPUT"], [(5, 5), (15, 5), (25, 5)])
     assert outputs.column("STRUCTURE_RESULTS", "depth_m") == [1, 0, None]
-    assert outputs.warned("Outside the flood model", "1 structure (2)")
+    assert outputs.warned("extent leaves out", "1 structure (2)")
     assert outputs.warned("still rising", "(0)")
 
 

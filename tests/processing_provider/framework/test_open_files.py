@@ -239,7 +239,7 @@ def test_a_file_that_a_virus_scanner_holds_for_a_moment_is_waited_for(windows, o
 
 def test_a_failed_run_leaves_its_inputs_closed(windows, study, out):
     path = importing(1, out / "a.gpkg")
-    with pytest.raises(QgsProcessingException, match="HOURS is 'x'"):
+    with pytest.raises(QgsProcessingException, match="\"Times of day\" is 'x'"):
         run("run_simulation", **study | {"STRUCTURES": path, "HOURS": "x"})
     assert len(rows(importing(2, path))) == 2
 

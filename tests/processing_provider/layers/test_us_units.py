@@ -82,7 +82,7 @@ def test_a_map_has_round_feet_in_its_legend_and_metres_in_its_cells(us_units, sm
     # 2 m is 6.6 ft.
     assert QColor(*depth.renderer().shader().shade(2)[1:]) == depth.renderer().legendSymbologyItems()[2][1]
     mistaken = run("import_summary_grids", MAX_DEPTH=depth.source(), UNITS=1, WITHOUT_VELOCITY=True, ARRIVAL_TIME=5)
-    assert mistaken.warned("is in metres, but is read in feet")
+    assert mistaken.warned("is in meters, but is read in feet")
 
 
 def test_loaded_layers_follow_the_preference_and_keep_the_users_changes(us_units, small, tmp_path):

@@ -87,11 +87,11 @@ def test_bad_coordinates_are_named(tmp_path, way, place, message):
     [
         (NSI, {"CRS": "EPSG:32613"}, "look like degrees"),
         (NSI, {"CRS": "nonsense"}, "CRS"),
-        ("x,y\nft,ft\n500000,4400000\n", {"CRS": "EPSG:32613"}, "feet, but it is read in metres"),
+        ("x,y\nft,ft\n500000,4400000\n", {"CRS": "EPSG:32613"}, "feet, but it is read in meters"),
         ("a,b\n1,2\n", {}, "no fields of coordinates"),
         ("x,b\n1,2\n", {}, "no fields of coordinates"),
         ("x,y,X\n1,2,3\n", {}, "two columns"),
-        ("x,y,found_ht\ndeg,deg,m\n1,2,3\n", {}, "metres, but it is read in feet"),
+        ("x,y,found_ht\ndeg,deg,m\n1,2,3\n", {}, "meters, but it is read in feet"),
         ('x,y,val_struct\n1,2,"1,250"\n', {}, "line 2, column 'val_struct'.*thousands"),
         ("x;y;val_struct\n1,5;2;1.250\n", {}, "line 2, column 'val_struct'.*thousands"),
     ],
