@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any, Callable, Union
@@ -81,11 +82,18 @@ def alternative(start: AnyPath | None = None, *, save_as: AnyPath | None = None,
 
 
 def run(algorithm: str, **parameters: Any) -> dict[str, Any]:
-    """processing.run for one of Highground's algorithms. OUTPUT is temporary unless it is given."""
+    """processing.run for one of Highground's algorithms, but it prints warnings. OUTPUT is temporary unless given."""
     import processing
+    from qgis.core import QgsProcessingFeedback
+
+    class Printing(QgsProcessingFeedback):
+        def pushWarning(self, warning: str) -> None:
+            print(f"Warning: {warning}", file=sys.stderr)
 
     values = {name: os.fspath(each) if isinstance(each, os.PathLike) else each for name, each in parameters.items()}
-    return dict(processing.run(f"highground:{algorithm}", {"OUTPUT": "TEMPORARY_OUTPUT", **values}))
+    return dict(
+        processing.run(f"highground:{algorithm}", {"OUTPUT": "TEMPORARY_OUTPUT", **values}, feedback=Printing())
+    )
 
 
 def save_csv(table: Columns, path: AnyPath) -> None:

@@ -12,6 +12,7 @@ from pytest import approx
 from highground.engine.common.size_limits import LIMITS
 from support.millbrook_plan import BREACH_MIN, write_millbrook_plan
 from support.paths import ROOT
+from support.plans import rising_plan
 from support.scenes import TEMPORARY, run
 
 
@@ -65,7 +66,7 @@ def test_the_limits_are_those_stated():
 
 
 @pytest.mark.needs_numba
-def test_the_python_tutorial(demo, monkeypatch, tmp_path):
+def test_the_python_tutorial(demo, monkeypatch, tmp_path, capsys):
     found = run_examples("docs/tutorials/python.md", demo, monkeypatch)
     with_breach, without = (found["runs"][name].mean() for name in ("overtopping", "spillway flood"))
     assert with_breach > without
@@ -79,11 +80,14 @@ def test_the_python_tutorial(demo, monkeypatch, tmp_path):
     for given, used in ((None, BREACH_MIN), (75, 75)):
         event = found["import_plan"](plan, found["inputs"] / "terrain.tif", given)
         assert json.loads(Path(event).read_text(encoding="utf-8"))["hazard_time_min"] == approx(used, abs=1e-3)
+    capsys.readouterr()
+    found["import_plan"](rising_plan(tmp_path / "Unbreached.p01.hdf"), None)
+    assert re.search(r'Warning: .*"Breach time" is HAZARD_TIME', capsys.readouterr().err)
 
 
-def test_every_page_with_python_is_run():
+def test_no_further_page_has_python_that_is_not_run():
     pages = {each.stem for each in (ROOT / "docs").rglob("*.md") if "```python" in each.read_text(encoding="utf-8")}
-    assert pages == {"python", "planning", "install"}  # The tests of the installer make the one call in Installing.
+    assert pages == {"python", "planning", "install", "roads"}  # The last two need a folder of wheels, and osmnx.
 
 
 def test_the_generated_pages_are_current(plugin):

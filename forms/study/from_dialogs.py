@@ -46,7 +46,10 @@ def on_success(dialog: Any, then: Callable[[Any], None]) -> None:
         if succeeded:
             given, context = dict(parameters) or dialog.createProcessingParameters(), dialog.context
             algorithm = dialog.algorithm().create()  # The dialog's own goes with it.
-            dialog.highground_then(Made(algorithm, given, dict(outputs), context or project_context(), dict(stamps)))
+            warnings = getattr(dialog.feedback, "highground_warnings", [])
+            dialog.highground_then(
+                Made(algorithm, given, dict(outputs), context or project_context(), dict(stamps), warnings)
+            )
         parameters.clear()
         stamps.clear()
 

@@ -118,7 +118,10 @@ class Algorithm(QgsProcessingAlgorithm):
         job = Job(self, parameters, context, feedback)
         try:
             with showing(preferences.units()), job.monitor.as_current(), guarding_outputs(self, parameters, context):
-                return self.work(job)
+                outputs = self.work(job)
+            # For the study panel, which cannot read a dialog's log.
+            feedback.highground_warnings = list(job.monitor.warnings)
+            return outputs
         except FileInUse as error:
             message = error.advice(names_of_layers(error.files, context.project()))
         except HighgroundError as error:
