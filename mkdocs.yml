@@ -16,7 +16,10 @@ theme:
   palette:
     primary: blue grey
   features: [navigation.tabs, navigation.footer, search.highlight, content.code.copy]
-plugins: [search, offline]
+plugins:
+  - search:
+      separator: '[\s\-,:;()\[\]"/]+'  # So that "(EPZ)" is found.
+  - offline
 extra:
   generator: false
   polyfills: [assets/iframe-worker.js]

@@ -193,7 +193,8 @@ class _TableEditor(FileEditor):
     def _choose_file(self) -> None:
         row, column = self.grid.currentRow(), self.grid.currentColumn()
         suffix = _FILES[self._names[column]]
-        name, _ = QFileDialog.getOpenFileName(self, tr("Choose"), str(self.folder), f"{suffix.upper()} (*.{suffix})")
+        title = tr("Choose a results file") if suffix == "hgr" else tr("Choose a file")
+        name, _ = QFileDialog.getOpenFileName(self, title, str(self.folder), f"{suffix.upper()} (*.{suffix})")
         if name:
             self.grid.model().setData(
                 self.grid.model().index(row, column), relative_path(Path(name), self.folder) if self.path else name

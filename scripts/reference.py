@@ -20,12 +20,12 @@ from highground.engine.warning.presets import SCOPE
 from highground.forms.key_labels import value_label
 from highground.forms.setting_editors import presets_of
 from highground.processing_provider.framework.algorithm import Algorithm
-from highground.processing_provider.framework.parameter_names import REQUIRED, on_screen
+from highground.processing_provider.framework.parameter_names import REQUIRED
 from highground.processing_provider.framework.toolbox import ENTRIES, page_of
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 ALGORITHMS = DOCS / "reference" / "algorithms"
-_GENERATED = "<!-- make docs writes this page. -->"
+_GENERATED = "<!-- From make docs. -->"
 _HEAD = ("Parameter", "Meaning", "In scripts")
 _TITLES = {
     "warning": "Warning",
@@ -106,8 +106,8 @@ def _algorithm(algorithm: Algorithm, common: dict[Row, str]) -> Iterator[str]:
         if own:
             yield _table(_HEAD, own)
         if shared:
-            names = ", ".join(f"{on_screen(each)} (`{each.name()}`)" for each in shared)
-            yield f"[Common parameters](common.md#{kind.lower()}): {names}."
+            names = ", ".join(f"`{each.name()}`" for each in shared)
+            yield f"See the [common parameters](common.md#{kind.lower()}) that scripts call {names}."
         if kind == "Outputs" and values:
             yield _table(("Value returned", "In scripts"), ((o.description(), f"`{o.name()}`") for o in values))
 

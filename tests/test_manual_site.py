@@ -22,9 +22,9 @@ def test_a_page_loads_only_files_of_the_zip(site):
 def test_the_search_works_on_a_page_that_is_opened_from_the_disk(site, tmp_path):
     offline = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-background-networking", "--no-proxy-server"]
     browser = ["chromium", "--headless", "--no-sandbox", f"--user-data-dir={tmp_path}", *offline]
-    address = (site / "tutorials" / "demo.html").as_uri() + "?q=Malpasset"
+    address = (site / "tutorials" / "demo.html").as_uri() + "?q=EPZ"
     done = subprocess.run(
         [*browser, "--virtual-time-budget=30000", "--dump-dom", address], capture_output=True, text=True, timeout=300
     )
     found = re.findall(r'href="([^"?]*)[^"]*" class="md-search-result__link"', done.stdout)
-    assert (site / "method" / "validation.html").as_uri() in found, done.stderr[-2000:]
+    assert (site / "reference" / "glossary.html").as_uri() in found, done.stderr[-2000:]

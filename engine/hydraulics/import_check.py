@@ -59,7 +59,7 @@ def check_flood(event: FloodEvent, monitor: Monitor) -> SampleHydrograph | None:
     if last <= 0:
         raise InputError(
             f"The breach time, {event.hazard_min:g} min, is not before the last time step, at "
-            f'{last + event.hazard_min:g} min. Give "Breach time" in minutes on the flood model\'s clock.'
+            f'{last + event.hazard_min:g} min. Set an earlier "Breach time" on the flood model\'s clock.'
         )
     steps: list[tuple[Array, Array]] = []
     series = event.series_at(converter.x, converter.y)

@@ -87,7 +87,8 @@ def import_inventory(
         if missing.any() and name != "bldgtype" and (name != "stories" or name in defaults):
             which = _named(ids[missing]) if field or not missing.all() else "all"
             expected = not field and (name in defaults or name in _SELDOM_GIVEN)
-            (monitor.info if expected else monitor.warn)(f"'{name}' is not given, so it is {default} for {which}.")
+            shown = stored_amount(default, "_m", "g") if name.endswith("_m") else default
+            (monitor.info if expected else monitor.warn)(f"'{name}' is not given, so it is {shown} for {which}.")
     if "stories" not in defaults:
         columns["stories"] = _with_stories(columns, gaps["stories"], monitor)
     columns["stories"] = _whole_stories(columns["stories"], ids, monitor)
