@@ -41,7 +41,7 @@ class ImportGrids(FloodImport):
             declare.flag(
                 "IS_UNIT_FLOW",
                 "The velocity grids hold unit flow",
-                "Unit flow (m²/s or ft²/s) is divided by depth to give velocity. A netCDF file can declare this "
+                "Unit flow, in m²/s or ft²/s, is divided by depth to give velocity. A netCDF file can declare this "
                 "itself.",
             ),
             terrain("If the grids hold water surface elevations, the terrain is subtracted to give depth."),
