@@ -125,7 +125,7 @@ def test_a_selection_is_kept_as_it_was(imported):
     chosen = QgsProcessingFeatureSourceDefinition(homes.id(), True)
     imported.run_dialog(imported.toolbox("run_simulation", STRUCTURES=chosen, ITERATIONS=2))
     homes.removeSelection()
-    assert "The study uses a copy of 'Structure inventory'" in imported.study.latest("RESULTS").warnings[0]
+    assert "The study uses a copy of 'Structure inventory'" in imported.study.latest("RESULTS").warnings[-1]
     assert api.load(again(imported)["RESULTS"]).mean("people") == 4
     assert len(rows(imported.study.latest("STRUCTURES").source)) == 2
 
