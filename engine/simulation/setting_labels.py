@@ -36,7 +36,7 @@ LABELS: dict[str, dict[str, list[tuple[str, ...]]]] = {
             ("warning_system", "Warning system"),
             ("mobilisation", "Mobilization"),
             ("evacuation_min", "Time to reach safety", "By distance"),
-            ("activity_factor", "Activity factor by time of day"),
+            ("activity_factor", "Activity factor by hour"),
         ],
     },
     "evacuation": {
