@@ -16,7 +16,7 @@ from .. import preferences
 from ..engine.common.installation import why_unavailable
 from ..engine.settings.units import METRIC, US
 from ..engine.workers import numba_choice
-from ..processing_provider.provider import ROOT
+from ..processing_provider.framework.toolbox import ROOT
 from ..processing_provider.shared.run_signal import run_signal
 from ..processing_provider.start.check_installation import CHECK, INSTALL, TRY_AGAIN
 from ..translation import tr

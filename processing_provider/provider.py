@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
@@ -11,10 +9,8 @@ from ..engine import VERSION
 from ..engine.common.installation import REQUIRED, package
 from ..translation import tr
 from .framework.algorithm import GROUPS
-from .framework.toolbox import ENTRIES, help_url, page_of
+from .framework.toolbox import ENTRIES, ROOT, help_url, page_of
 from .start.check_installation import CheckInstallation
-
-ROOT = Path(__file__).parents[1]
 
 
 class ReadyModel(QgsProcessingModelAlgorithm):

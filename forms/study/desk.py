@@ -15,7 +15,7 @@ from ...engine.common.errors import InputError
 from ...engine.simulation.results import read_results
 from ...engine.studies.folder import FLOOD, RUN, Part, StudyFolder
 from ...engine.studies.status import troubles
-from ...processing_provider.framework.parameter_names import on_screen
+from ...processing_provider.framework.parameter_names import in_quotes
 from ...processing_provider.framework.python_command import inputs_of
 from ...translation import tr
 from .contents import Troubles
@@ -85,7 +85,7 @@ class Desk(QObject):
             raise InputError(
                 tr("The study has no record of the tool and inputs that made '{name}'.").format(name=part.name)
             )
-        labels = ", ".join(f'"{on_screen(algorithm.parameterDefinition(each))}"' for each in missing)
+        labels = ", ".join(in_quotes(algorithm.parameterDefinition(each)) for each in missing)
         text = tr("These inputs could not be filled in. Choose them again: {names}.").format(names=labels)
         self.tell(text if missing else "", not missing)
         self.open_dialog(algorithm, given)

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from ...engine.hydraulics.readers.grid_import import SeriesSource, describe_series
+from ...engine.hydraulics.readers.grid_variables import HELD
 from ...engine.hydraulics.readers.grids import STEP_GRIDS
 from ..framework import declare
 from ..framework.algorithm import Job
@@ -23,7 +24,6 @@ class ImportGrids(FloodImport):
     RARE = ("IS_UNIT_FLOW", "INTERVAL", "TERRAIN")
 
     def declare_source(self) -> list[Any]:
-        variables = {"DEPTH": "depth or water surface", "VELOCITY": "speed or x velocity", "VELOCITY_Y": "y velocity"}
         return [
             declare.folder("FOLDER", "Folder of grids", "This folder holds the depth and velocity grids."),
             declare.text(
@@ -87,13 +87,13 @@ class ImportGrids(FloodImport):
             *(
                 declare.advanced(
                     declare.text(
-                        f"{name}_VARIABLE",
+                        f"{role.upper()}_VARIABLE",
                         f"netCDF variable of {what}",
                         "Name the variable if it is not found automatically.",
                         optional=True,
                     )
                 )
-                for name, what in variables.items()
+                for role, what in HELD.items()
             ),
         ]
 

@@ -14,7 +14,7 @@ from ...engine.hydraulics.readers.quantities import ROLES
 from ..framework import declare
 from ..framework.algorithm import Job
 from ..framework.crs import wkt
-from ..framework.parameter_names import on_screen, with_script_names
+from ..framework.parameter_names import in_quotes, with_script_names
 from ..layers.mdal import MdalMesh
 from .flood_import import Describer, FloodImport, terrain, units
 
@@ -72,7 +72,7 @@ class ImportMesh(FloodImport):
             return is_valid, message
         for each in self.parameterDefinitions():
             if each.name() != "MESH" and not each.checkValueIsAcceptable(parameters.get(each.name()), context):
-                return False, with_script_names(f'The value of "{on_screen(each)}" is not valid.', self)
+                return False, with_script_names(f"The value of {in_quotes(each)} is not valid.", self)
         return True, ""
 
     def describer(self, job: Job) -> Describer:

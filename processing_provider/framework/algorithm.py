@@ -27,7 +27,7 @@ from .crs import keep_task_threads, wkt
 from .dialog_signal import dialog_signal
 from .open_layers import names_of_layers
 from .overwriting import close_layers_on_outputs, guarding_outputs
-from .parameter_names import on_screen, with_script_names
+from .parameter_names import in_quotes, with_script_names
 from .toolbox import ENTRIES, help_url, page_of
 
 T = TypeVar("T")
@@ -159,8 +159,7 @@ class Job:
         return "" if len(layers) == 1 else f"{self.algorithm.displayName()}, {self._started}"
 
     def label(self, name: str) -> str:
-        """How a message names this parameter."""
-        return f'"{on_screen(self.algorithm.parameterDefinition(name))}"'
+        return in_quotes(self.algorithm.parameterDefinition(name))
 
     def given(self, name: str) -> bool:
         value = self.parameters.get(name) if self.algorithm.parameterDefinition(name) else None

@@ -17,7 +17,7 @@ from ...engine.storage.placing import claiming
 from .model_outputs import later_outputs
 from .open_layers import close_own_layers, is_same_file, layers_on, require_released
 from .output_files import is_address, is_appended, text_of, with_format
-from .parameter_names import on_screen
+from .parameter_names import in_quotes
 
 _INPUTS = ("file", "source", "raster", "mesh", "multilayer")
 _DATABASES = (".gpkg", ".sqlite")
@@ -103,7 +103,7 @@ def _replaced_files(algorithm: Any, parameters: dict[str, Any], context: Any) ->
     replaced = []
     taken: list[tuple[_Place, str]] = []
     for each in sorted(algorithm.parameterDefinitions(), key=lambda each: each.isDestination()):
-        label = f'"{on_screen(each)}"'
+        label = in_quotes(each)
         for value in _listed(parameters.get(each.name())) * (each.isDestination() or each.type() in _INPUTS):
             if not (place := _place_of(text := text_of(value, context), each.type())):
                 continue

@@ -17,6 +17,11 @@ def on_screen(parameter: Any) -> str:
     return re.split(r", | \(", parameter.description())[0]
 
 
+def in_quotes(parameter: Any) -> str:
+    """How a message names it."""
+    return f'"{on_screen(parameter)}"'
+
+
 def is_scripted() -> bool:
     """Dialogs and the study panel run an algorithm as a task. `processing.run` and qgis_process do not."""
     return bool(QThread.currentThread() is QgsApplication.instance().thread())

@@ -18,7 +18,7 @@ from .netcdf_layouts import layout_of
 from .netcdf_vectors import vectors, without_component
 from .quantities import VALUE, Variable, best, named, peak_of, peak_time
 
-_HELD = {"depth": "depth or water surface", "velocity": "speed or x velocity", "velocity_y": "y velocity"}
+HELD = {"depth": "depth or water surface", "velocity": "speed or x velocity", "velocity_y": "y velocity"}
 """How the label of each role's netCDF variable ends."""
 
 
@@ -69,8 +69,8 @@ def variable_for(path: Path, role: str, chosen: str, metadata: FloodMetadata, mo
         )
         if not name:
             raise InputError(
-                f"Cannot tell which variable of {path.name} is the {_HELD[role]}: {listing(variables, 30)}. Name it "
-                f'in "netCDF variable of {_HELD[role]}".'
+                f"Cannot tell which variable of {path.name} is the {HELD[role]}: {listing(variables, 30)}. Name it "
+                f'in "netCDF variable of {HELD[role]}".'
             )
         monitor.info(f"'{name}' is read as the {role}.")
         return name
